@@ -1,0 +1,98 @@
+"""Rechecks for `verify`, in plain NumPy. They share no code with the kernel or the stream."""
+
+import hashlib
+from itertools import combinations, islice, permutations
+
+import numpy as np
+
+from rmcore.arrays import Array
+
+
+def _widened(values: Array) -> Array:
+    """Python integers, if a sum of these could overflow."""
+    fits = values.size == 0 or max(int(values.max()), -int(values.min())) < 2**48
+    return values if fits else values.astype(object)
+
+
+def are_orders(orders: Array) -> Array:
+    return np.asarray((np.sort(orders, axis=1) == np.arange(orders.shape[1])).all(axis=1))
+
+
+def profiles_hold(q: int, orders: Array, profiles: Array) -> Array:
+    """For each row, whether the counts are positive, rise along the order and balance."""
+    profiles, words = _widened(profiles), orders.shape[1] // q
+    counts = np.take_along_axis(profiles, orders, axis=1)
+    starts = profiles.reshape(-1, words, q).sum(axis=2)
+    ends = profiles.reshape(-1, q, words).sum(axis=1)
+    rising = (counts[:, 0] > 0) & (counts[:, 1:] > counts[:, :-1]).all(axis=1)
+    return np.asarray(rising & (starts == ends).all(axis=1))
+
+
+def potentials_hold(q: int, orders: Array, potentials: Array) -> Array:
+    """For each row, whether the running sum is never negative and is sometimes positive."""
+    potentials = _widened(potentials)
+    starts = np.take_along_axis(potentials, orders // q, axis=1)
+    ends = np.take_along_axis(potentials, orders % potentials.shape[1], axis=1)
+    sums = (starts - ends).cumsum(axis=1)
+    return np.asarray((sums >= 0).all(axis=1) & (sums > 0).any(axis=1))
+
+
+def listed_orders(grams: int, start: int, stop: int) -> Array:
+    return np.array(list(islice(permutations(range(grams)), start, stop)))
+
+
+def sampled_orders(grams: int, seed: int, numbers: Array) -> Array:
+    """The samples with these numbers, from the specification in docs/formats.md."""
+
+    def mix(z: Array) -> Array:
+        z = (z ^ z >> 30) * np.uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ z >> 27) * np.uint64(0x94D049BB133111EB)
+        return np.asarray(z ^ z >> 31)
+
+    step = np.uint64(0x9E3779B97F4A7C15)
+    first, second = np.frombuffer(hashlib.sha256(b"sample/%d" % seed).digest()[:16], "<u8")
+    states = mix(mix(first + numbers.astype(np.uint64) * step) ^ second)
+    orders = np.zeros((len(numbers), grams), np.int64)
+    for item in range(1, grams):
+        waiting = np.arange(len(numbers))
+        while len(waiting):
+            states[waiting] += step
+            products = (mix(states[waiting]) >> 32) * (item + 1)
+            fair = products % 2**32 >= 2**32 % (item + 1)
+            rows, places = waiting[fair], products[fair] >> 32
+            orders[rows, item] = orders[rows, places]
+            orders[rows, places] = item
+            waiting = waiting[~fair]
+    return orders
+
+
+def are_least(orders: Array, profiles: Array) -> Array:
+    """For each (3,2) row, whether its profile is the one shortest, by trying every rival.
+
+    A rival is any balanced choice of the six counts off the diagonal, with each loop as low as
+    its place in the order allows.
+    """
+    edges = np.array([1, 2, 3, 5, 6, 7])
+    longest = min(int(profiles.sum(axis=1).max(initial=0)), 120)  # longer rows fail outright
+    half = longest // 2 + 1
+    ac, ca, cg, ga = np.ogrid[1:half, 1:half, 1:half, 1:half]
+    rivals = np.stack(np.broadcast_arrays(ac, ga - ac + ca, ca, cg, ga, cg - ac + ca), axis=-1)
+    rivals = rivals[(rivals.min(axis=-1) > 0) & (rivals.sum(axis=-1) <= longest - 6)]
+    rival_kinds = edges[np.argsort(rivals, axis=1)] @ 9 ** np.arange(6)
+    rivals.sort(axis=1)
+    off_diagonal = np.isin(orders, edges)
+    kinds = orders[off_diagonal].reshape(-1, 6) @ 9 ** np.arange(6)
+    counts = np.take_along_axis(profiles, orders, axis=1)
+    least = np.zeros(len(orders), np.bool_)
+    for kind in np.unique(kinds):
+        choices, rows = rivals[rival_kinds == kind], np.flatnonzero(kinds == kind)
+        for places in map(list, combinations(range(9), 6)):
+            filled = np.zeros((10, len(choices)), np.int64)  # row 0 is the floor
+            filled[1:][places] = choices.T
+            for place in sorted(set(range(9)) - set(places)):
+                filled[place + 1] = filled[place] + 1
+            fitting = filled[1:, (filled[1:] > filled[:-1]).all(axis=0)]
+            same = rows[off_diagonal[rows][:, places].all(axis=1)]
+            if fitting.size:
+                least[same] = (counts[same] == fitting.min(axis=1)).all(axis=1)
+    return least

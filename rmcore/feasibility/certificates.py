@@ -1,0 +1,55 @@
+"""Verdicts, and the check of their proofs in Python's unbounded integers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from math import gcd
+
+from rmcore.arrays import Array
+from rmcore.feasibility.graph import Graph
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A profile that proves an order feasible, or a potential that proves it infeasible."""
+
+    profile: tuple[int, ...] | None = None
+    potential: tuple[int, ...] | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return self.profile is not None
+
+
+def is_profile(graph: Graph, order: Array, profile: Sequence[int], margin: int = 1) -> bool:
+    balance = [0] * (graph.rows + 1)
+    for tail, head, count in zip(graph.tail.tolist(), graph.head.tolist(), profile, strict=True):
+        balance[tail] += count
+        balance[head] -= count
+    counts = [profile[edge] for edge in order.tolist()]
+    return counts[0] > 0 and all(b - a >= margin for a, b in pairwise(counts)) and not any(balance)
+
+
+def running_weights(graph: Graph, order: Array, potential: Sequence[int]) -> list[int]:
+    ends = zip(graph.tail[order].tolist(), graph.head[order].tolist(), strict=True)
+    return list(accumulate(potential[tail] - potential[head] for tail, head in ends))
+
+
+def is_potential(graph: Graph, order: Array, potential: Sequence[int]) -> bool:
+    sums = running_weights(graph, order, potential)
+    return min(sums) >= 0 and max(sums) > 0
+
+
+def from_gaps(graph: Graph, order: Array, gaps: Sequence[int]) -> Verdict | None:
+    """The verdict that the gaps g(1) .. g(n-1) prove, if they do."""
+    common = gcd(*gaps) or 1
+    counts = accumulate((gap // common for gap in gaps), initial=1)
+    profile = tuple(count for _, count in sorted(zip(order.tolist(), counts, strict=True)))
+    return Verdict(profile=profile) if is_profile(graph, order, profile) else None
+
+
+def from_prices(graph: Graph, order: Array, prices: Sequence[int]) -> Verdict | None:
+    """The verdict that one price for each row proves, if they do."""
+    common = gcd(*prices) or 1
+    potential = (*(price // common for price in prices), 0)
+    return Verdict(potential=potential) if is_potential(graph, order, potential) else None

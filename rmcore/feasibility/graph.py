@@ -1,0 +1,66 @@
+"""The graph whose edges an order arranges.
+
+Write a(e) for edge e's incidence vector, +1 at its tail and -1 at its head, and P(k) for the sum
+of a over the first k edges of an order. If g(k) is the gap between counts k-1 and k, the counts
+balance exactly when the sum of g(k) P(k) is zero. Every solver here works on that equation. The
+last vertex is the root: its balance follows from the others, so it has no row.
+"""
+
+from functools import lru_cache
+from itertools import combinations, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rmcore.arrays import Array
+from rmcore.grams import Size
+
+CUT_LANES = 64
+
+
+class Graph(NamedTuple):
+    """A connected multigraph with as many edges into each vertex as out of it."""
+
+    tail: Array  # uint16, by edge
+    head: Array
+    rows: int  # the number of vertices, less the root
+    tree: Array  # uint16 (rows, 2): a vertex and its edge towards the root, leaves first
+    cuts: Array  # uint16 (cuts, 2): the one or two vertices of each cut that the screen tries
+    weights: Array  # int8 (blocks, edges, CUT_LANES): +1 on leaving a cut, -1 on entering
+
+
+def make_graph(tail: Array, head: Array) -> Graph:
+    rows = int(tail.max())
+    pairs = islice(combinations(range(rows + 1), 2), -(rows + 1) % CUT_LANES)
+    cuts = np.array([*((v, v) for v in range(rows + 1)), *pairs], np.uint16)
+    inside = np.zeros((rows + 1, -(-len(cuts) // CUT_LANES) * CUT_LANES), np.int8)
+    inside[cuts.T, np.arange(len(cuts))] = 1
+    weights = (inside[tail] - inside[head]).reshape(len(tail), -1, CUT_LANES).swapaxes(0, 1)
+    tree = _tree(tail, head, rows)
+    return Graph(tail.astype(np.uint16), head.astype(np.uint16), rows, tree, cuts, weights.copy())
+
+
+def _tree(tail: Array, head: Array, root: int) -> Array:
+    reached = {root: -1}
+    queue = [root]
+    for vertex in queue:
+        for edge in np.flatnonzero(head == vertex):
+            if (child := int(tail[edge])) not in reached:
+                reached[child] = int(edge)
+                queue.append(child)
+    return np.array([(v, reached[v]) for v in queue[:0:-1]], np.uint16).reshape(-1, 2)
+
+
+@lru_cache(maxsize=16)
+def de_bruijn(size: Size) -> Graph:
+    """Each gram is an edge from its prefix to its suffix."""
+    grams = np.arange(size.grams)
+    return make_graph(grams // size.q, grams % size.vertices)
+
+
+def running_sums(graph: Graph, order: Array) -> Array:
+    """The matrix whose columns are P(1) .. P(n-1)."""
+    steps = np.zeros((graph.rows + 1, len(order)), np.int64)
+    steps[graph.tail[order], np.arange(len(order))] += 1
+    steps[graph.head[order], np.arange(len(order))] -= 1
+    return steps.cumsum(axis=1)[:-1, :-1]

@@ -1,0 +1,55 @@
+"""The reference solver: the same screen and LP, with NumPy and SciPy's HiGHS."""
+
+from fractions import Fraction
+from math import lcm
+
+import numpy as np
+from scipy.optimize import linprog
+
+from rmcore.arrays import Array
+from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
+from rmcore.feasibility.exact import decide_exactly
+from rmcore.feasibility.graph import Graph, running_sums
+
+
+def decide_with_highs(graph: Graph, order: Array) -> Verdict:
+    return _screen(graph, order) or solve_with_highs(graph, order)
+
+
+def _screen(graph: Graph, order: Array) -> Verdict | None:
+    sums = graph.weights[:, order].cumsum(axis=1)
+    rises, falls = (sums > 0).any(axis=1).ravel(), (sums < 0).any(axis=1).ravel()
+    hits = np.flatnonzero(rises != falls)
+    if not len(hits):
+        return None
+    potential = np.zeros(graph.rows + 1, np.int64)
+    potential[graph.cuts[hits[0]]] = 1 if rises[hits[0]] else -1
+    return Verdict(potential=tuple(potential.tolist()))
+
+
+def solve_with_highs(graph: Graph, order: Array) -> Verdict:
+    """Try for a profile, then for a potential. No status code is believed, only a proof."""
+    columns = running_sums(graph, order)
+    rows, gaps = columns.shape
+    verdict = None
+    primal = linprog(np.ones(gaps), A_eq=columns, b_eq=np.zeros(rows), bounds=(1, None))
+    if primal.x is not None:
+        verdict = from_gaps(graph, order, _whole(primal.x))
+    if verdict is None:
+        dual = linprog(
+            np.zeros(rows),
+            A_ub=-columns.T,
+            b_ub=np.zeros(gaps),
+            A_eq=columns.sum(axis=1)[None],
+            b_eq=[1],
+            bounds=(None, None),
+        )
+        if dual.x is not None:
+            verdict = from_prices(graph, order, _whole(dual.x / abs(dual.x).max()))
+    return verdict or decide_exactly(graph, order)
+
+
+def _whole(values: Array) -> list[int]:
+    fractions = [Fraction(value).limit_denominator(10**6) for value in values]
+    common = lcm(*(fraction.denominator for fraction in fractions))
+    return [int(fraction * common) for fraction in fractions]

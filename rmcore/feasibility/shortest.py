@@ -1,0 +1,76 @@
+"""The shortest positive profile of a feasible order."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmcore.arrays import Array
+from rmcore.errors import InputError, whole
+from rmcore.feasibility.certificates import is_profile
+from rmcore.feasibility.graph import Graph, de_bruijn, running_sums
+from rmcore.feasibility.verdicts import decide_on
+from rmcore.grams import Profile, Size
+
+MAX_MARGIN = 10_000
+# The search is bounded by its arithmetic, never by the clock. Past _MAX_ROWS it finds nothing.
+_EFFORT = 1_000_000_000
+_MAX_ROWS = 48
+
+
+@dataclass(frozen=True)
+class Shortest:
+    """A profile checked in exact integers. With `proved`, no profile of the order is shorter."""
+
+    profile: Profile
+    proved: bool
+
+    @property
+    def length(self) -> int:
+        return sum(self.profile)
+
+
+def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Shortest:
+    """A shortest profile with this order and with neighbouring counts at least `margin` apart."""
+    margin = whole("the margin", margin, 1, MAX_MARGIN)
+    graph, grams = de_bruijn(size), np.array(size.checked_order(order), np.uint16)
+    found = _search(graph, grams, margin) if graph.rows <= _MAX_ROWS else None
+    if found:
+        return found
+    witness = decide_on(graph, grams[None])[0].profile
+    if witness is None:
+        raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
+    lowest = min(witness)
+    stretched = tuple(1 + margin * (count - lowest) for count in witness)
+    return Shortest(min(stretched, _rounded(graph, grams, margin) or stretched, key=sum), False)
+
+
+def _search(graph: Graph, order: Array, margin: int) -> Shortest | None:
+    from rmcore.feasibility import basis, search
+
+    tree, nodes = search.make_tree(graph), _EFFORT // max(1000, graph.rows * len(order))
+    proved = search.search(graph, order, basis.make_work(graph), tree, margin, nodes)
+    return Shortest(tuple(tree.best.tolist()), proved) if tree.best[0] else None
+
+
+def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:
+    """Round the shortest real profile whose gaps are one wider than needed.
+
+    Flows between whole bounds have whole vertices, and moving each count by less than 1 costs a
+    gap less than 2. So this is at most about (margin + 1) / margin times the shortest length.
+    """
+    from scipy.optimize import linprog
+
+    columns, zeros = running_sums(graph, order), np.zeros(graph.rows)
+    costs = np.arange(len(order) - 1, 0, -1)
+    gaps = linprog(costs, A_eq=columns, b_eq=zeros, bounds=(margin + 1, None)).x
+    if gaps is None:
+        return None
+    real = np.cumsum([1, *gaps])
+    bounds = np.column_stack([np.floor(real + 1e-6), np.ceil(real - 1e-6)])
+    incidence = np.diff(columns, axis=1, prepend=0, append=0)
+    counts = linprog(np.ones(len(order)), A_eq=incidence, b_eq=zeros, bounds=bounds).x
+    if counts is None:
+        return None
+    profile = tuple(round(count) for count in counts[np.argsort(order)].tolist())
+    return profile if is_profile(graph, order, profile, margin) else None

@@ -1,0 +1,82 @@
+"""Deciding orders: the choice of solver, and the slow path for what the kernel doubts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmcore.arrays import Array
+from rmcore.errors import InputError, one_of
+from rmcore.feasibility.certificates import Verdict
+from rmcore.feasibility.exact import decide_exactly
+from rmcore.feasibility.graph import Graph, de_bruijn
+from rmcore.grams import Size
+from rmcore.solvers import SOLVERS
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """The verdicts on a batch. `feasible` is an array, and `verdicts[i]` has the proof."""
+
+    feasible: Array
+    profiles: Array = field(repr=False)
+    potentials: Array = field(repr=False)
+    wide: dict[int, Verdict] = field(repr=False)  # by row: the proofs that pass int64
+
+    def __getitem__(self, row: int) -> Verdict:
+        row = range(len(self.feasible))[row]
+        if not len(self.profiles):
+            raise InputError("these proofs were checked but not kept; pass proofs=True")
+        if row in self.wide:
+            return self.wide[row]
+        if self.feasible[row]:
+            return Verdict(profile=tuple(self.profiles[row].tolist()))
+        return Verdict(potential=tuple(self.potentials[row].tolist()))
+
+
+def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
+    """Whether some string has this order of gram counts, with the proof."""
+    return decide_many(size, [size.checked_order(order)], solver)[0]
+
+
+def decide_many(
+    size: Size, orders: ArrayLike, solver: str = "kernel", proofs: bool = True
+) -> Verdicts:
+    """Decide one order a row. Without `proofs`, each proof is checked and then dropped."""
+    one_of("the solver", solver, SOLVERS)
+    rows = np.asarray(orders)
+    if rows.ndim != 2 or rows.shape[1] != size.grams or rows.dtype.kind not in "iu":
+        raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
+    for row in rows[(np.sort(rows, axis=1) != np.arange(size.grams)).any(axis=1)]:
+        size.checked_order(row)
+    return decide_on(de_bruijn(size), np.ascontiguousarray(rows, np.uint16), solver, proofs)
+
+
+def decide_on(graph: Graph, orders: Array, solver: str = "kernel", proofs: bool = True) -> Verdicts:
+    """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
+    kept = len(orders) if proofs else 0
+    profiles = np.zeros((kept, len(graph.tail)), np.int64)
+    potentials = np.zeros((kept, graph.rows + 1), np.int64)
+    feasible = np.zeros(len(orders), np.bool_)
+    if solver == "highs":
+        from rmcore.feasibility.highs import decide_with_highs as slowly
+
+        doubted = np.arange(len(orders))
+    else:
+        from rmcore.feasibility import basis, kernel, simplex
+
+        slowly, answers = decide_exactly, np.empty(len(orders), np.int8)
+        kernel.decide_rows(graph, orders, basis.make_work(graph), answers, profiles, potentials)
+        feasible, doubted = answers == simplex.FEASIBLE, np.flatnonzero(answers == simplex.DOUBT)
+    wide = {}
+    for row in doubted.tolist():
+        verdict = slowly(graph, orders[row])
+        feasible[row] = verdict.feasible
+        if proofs:
+            proof = verdict.profile or verdict.potential or ()
+            if max(map(abs, proof)) < 2**63:
+                (profiles if verdict.feasible else potentials)[row] = proof
+            else:
+                wide[row] = verdict
+    return Verdicts(feasible, profiles, potentials, wide)

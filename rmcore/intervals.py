@@ -1,0 +1,12 @@
+"""95% intervals."""
+
+TAIL = 0.025
+
+
+def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
+    """The exact (Clopper-Pearson) interval. With no hits it is 0 to an upper bound."""
+    from scipy.special import betaincinv
+
+    low = float(betaincinv(hits, trials - hits + 1, TAIL)) if hits else 0.0
+    high = float(betaincinv(hits + 1, trials - hits, 1 - TAIL)) if hits < trials else 1.0
+    return low, high

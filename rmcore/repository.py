@@ -1,0 +1,122 @@
+"""The repository: every feasible order at (3,2), with its least profile."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from rmcore import audit
+from rmcore.arrays import Array
+from rmcore.errors import InputError, check_format, whole
+from rmcore.grams import Order, Profile, Size, parse_order
+from rmcore.tables import flat_column, list_column, matrix
+
+__all__ = ["Entry", "Repository", "load_repository"]
+
+FORMAT = 1
+FILE_NAME = "repository.parquet"
+SIZE = Size(3, 2)
+PAPER_COUNT = 30240  # f(3,2): only for telling that a file is incomplete
+_VERSION_KEY = b"rankmod.repository"
+
+
+@dataclass(frozen=True)
+class Entry:
+    index: int
+    order: Order
+    profile: Profile
+
+    @property
+    def length(self) -> int:
+        return sum(self.profile)
+
+
+@dataclass(frozen=True, eq=False)
+class Repository:
+    """Rows in lexicographic order of their orders. Get one from `load_repository`."""
+
+    orders: Array
+    profiles: Array
+
+    def __len__(self) -> int:
+        return len(self.orders)
+
+    def __getitem__(self, index: int) -> Entry:
+        order, profile = self.orders[index].tolist(), self.profiles[index].tolist()
+        return Entry(whole("the index", index % len(self), 0), tuple(order), tuple(profile))
+
+    @cached_property
+    def _indices(self) -> dict[Order, int]:
+        return {tuple(order): index for index, order in enumerate(self.orders.tolist())}
+
+    def find(self, order: Iterable[int] | str) -> Entry | None:
+        """The entry of an order, given as gram indices or as text. None if it is infeasible."""
+        grams = parse_order(order, SIZE.q, SIZE.l)[1] if isinstance(order, str) else tuple(order)
+        if grams in self._indices:
+            return self[self._indices[grams]]
+        SIZE.checked_order(grams)
+        return None
+
+
+def load_repository(path: str | os.PathLike[str] | None = None) -> Repository:
+    """The shipped repository, or the one in a file or a `build` run. Every row is checked."""
+    if path is None:
+        return _shipped()
+    file = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)
+    try:
+        return from_bytes(file.read_bytes(), str(file))
+    except OSError as error:
+        raise InputError(f"cannot read the repository {file}: {error.strerror}") from None
+
+
+@cache
+def _shipped() -> Repository:
+    return load_repository(Path(__file__).parent / "data")
+
+
+def to_bytes(orders: Array, profiles: Array) -> bytes:
+    columns = {
+        "index": flat_column(np.arange(len(orders), dtype=np.int32)),
+        "order": list_column(orders.astype(np.int16)),
+        "profile": list_column(profiles),
+        "length": flat_column(profiles.sum(axis=1)),
+    }
+    table = pa.Table.from_pydict(columns, metadata={_VERSION_KEY: str(FORMAT)})
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    return bytes(sink.getvalue())
+
+
+def from_bytes(data: bytes, name: str) -> Repository:
+    def refusal(fault: str) -> InputError:
+        return InputError(f"the repository {name} {fault}. `rankmod build` makes a sound one.")
+
+    try:
+        table = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True).read()
+        version = int((table.schema.metadata or {}).get(_VERSION_KEY, FORMAT))
+        check_format(f"the repository {name}", version, FORMAT)
+        orders, profiles = (matrix(table[column], 9)[0] for column in ("order", "profile"))
+        indices, lengths = np.asarray(table["index"]), np.asarray(table["length"])
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, KeyError, ValueError, AttributeError) as error:
+        raise refusal(f"is damaged, or is not a repository ({error})") from None
+    if len(orders) != PAPER_COUNT:
+        raise refusal(f"has {len(orders)} rows, and a complete one has {PAPER_COUNT}")
+    checks = {
+        "order is not a permutation": audit.are_orders(orders),
+        "order is repeated or misplaced": np.diff(orders @ 9 ** np.arange(9)[::-1], prepend=0) > 0,
+        "profile does not prove its order": audit.profiles_hold(3, orders % 9, profiles),
+        "index is wrong": indices == np.arange(len(orders)),
+        "length is wrong": lengths == profiles.sum(axis=1),
+    }
+    for fault, good in checks.items():
+        if not good.all():
+            raise refusal(f"is damaged: in row {good.argmin()} the {fault}")
+    orders.flags.writeable = profiles.flags.writeable = False
+    return Repository(orders, profiles)

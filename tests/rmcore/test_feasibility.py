@@ -1,0 +1,142 @@
+from itertools import permutations
+
+import numpy as np
+import plain
+import pytest
+
+from rmcore import InputError, Size, audit, parse_order
+from rmcore.feasibility import basis, decide, decide_many, proofs, shortest_profile
+from rmcore.feasibility.exact import decide_exactly
+from rmcore.feasibility.graph import de_bruijn
+from rmcore.feasibility.highs import solve_with_highs
+from rmcore.repository import load_repository
+
+SIZES = [Size(*size) for size in [(3, 2), (4, 2), (6, 2), (8, 2), (3, 3), (4, 3)]]
+
+
+def border(size, rng):
+    return plain.border_orders(size, rng, lambda path: decide_many(size, path).feasible)
+
+
+@pytest.mark.parametrize("size", SIZES, ids=str)
+def test_every_solver_agrees_with_the_papers_lp(size):
+    rng = np.random.default_rng(size.grams)
+    orders = [rng.permutation(size.grams).tolist() for _ in range(100)]
+    orders += [order for _ in range(15) for order in border(size, rng)]
+    kernel, highs = decide_many(size, orders), decide_many(size, orders, "highs")
+    assert (decide_many(size, orders, proofs=False).feasible == kernel.feasible).all()
+    for row, order in enumerate(orders):
+        unscreened = [
+            f(de_bruijn(size), np.array(order)) for f in (solve_with_highs, decide_exactly)
+        ]
+        expected = plain.feasible(size, order)
+        for verdict in (kernel[row], highs[row], *unscreened):
+            assert verdict.feasible == expected
+            assert plain.holds(size, order, verdict)
+
+
+@pytest.mark.parametrize("size", [Size(5, 2), Size(16, 2), Size(32, 2), Size(4, 3)], ids=str)
+def test_every_proof_in_a_large_batch_holds(size):
+    rng = np.random.default_rng(1)
+    orders = rng.permuted(np.tile(np.arange(size.grams), (10**6 // size.grams, 1)), axis=1)
+    found = decide_many(size, orders)
+    by_profile = audit.profiles_hold(size.q, orders, found.profiles)
+    assert (by_profile == found.feasible).all()
+    assert (audit.potentials_hold(size.q, orders, found.potentials) != found.feasible).all()
+
+
+def test_the_border_at_256_grams():
+    size = Size(4, 4)
+    orders = border(size, np.random.default_rng(2))
+    for order, expected in zip(orders, (True, False), strict=True):
+        verdict = decide(size, order)
+        assert verdict.feasible == expected
+        assert plain.holds(size, order, verdict)
+
+
+@pytest.mark.parametrize("spoil", [1e15, 0.0, np.nan])
+def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
+    size, make_work, calls = Size(3, 3), basis.make_work, []
+    orders = [one for seed in range(5) for one in border(size, np.random.default_rng(seed))]
+
+    def spoiled(graph):
+        work = make_work(graph)
+        return work._replace(floors=work.floors * spoil)
+
+    def counted(graph, order):
+        calls.append(order)
+        return decide_exactly(graph, order)
+
+    monkeypatch.setattr(basis, "make_work", spoiled)
+    monkeypatch.setattr("rmcore.feasibility.verdicts.decide_exactly", counted)
+    found = decide_many(size, orders)
+    assert len(calls) >= 5
+    assert found.feasible.tolist() == [True, False] * 5
+    assert all(plain.holds(size, order, found[row]) for row, order in enumerate(orders))
+    assert decide_many(size, orders, proofs=False).feasible.tolist() == [True, False] * 5
+
+
+@pytest.mark.parametrize(
+    "profile, holds",
+    [
+        ([1, 2, 5, 3, 6, 7, 4, 8, 9], True),
+        ([0, 2, 5, 3, 6, 7, 4, 8, 9], False),
+        ([1, 2, 5, 3, 7, 7, 4, 8, 9], False),
+        ([1, 2, 5, 3, 6, 7, 4, 9, 10], False),
+        ([1, 2, 5, 3, 6, 7, 4, 8, 2**62], False),
+    ],
+)
+def test_the_kernels_check_of_a_profile(profile, holds):
+    graph, order = de_bruijn(Size(3, 2)), np.array([0, 1, 3, 6, 2, 4, 5, 7, 8])
+    arguments = graph.tail, graph.head, order, np.array(profile), np.zeros(3, np.int64)
+    assert proofs.holds_profile.py_func(*arguments) == holds
+
+
+def test_figure_2():
+    size, pattern = Size(3, 2), [3, 6, 1, 2]  # CA < GA < AC < AG
+    orders = np.array(list(permutations(range(9))))
+    matching = orders[(np.diff(np.argsort(orders, axis=1)[:, pattern]) > 0).all(axis=1)]
+    assert len(matching) == 362880 // 24
+    assert not decide_many(size, matching).feasible.any()
+
+
+@pytest.mark.parametrize("solver", ["kernel", "highs"])
+def test_degenerate_sizes(solver):
+    assert decide_many(Size(4, 1), list(permutations(range(4))), solver).feasible.all()
+    assert not decide_many(Size(2, 2), list(permutations(range(4))), solver).feasible.any()
+    assert not decide_many(Size(2, 3), list(permutations(range(8)))[::50], solver).feasible.any()
+    assert shortest_profile(*parse_order("G<A<C")).profile == (2, 3, 1)
+
+
+@pytest.mark.parametrize("margin", [1, 3])
+@pytest.mark.parametrize("size", [Size(4, 2), Size(6, 2), Size(3, 3), Size(4, 3)], ids=str)
+def test_the_shortest_profile_matches_a_milp(size, margin):
+    rng = np.random.default_rng(margin)
+    for _ in range(400 // size.grams):
+        order = plain.feasible_order(size, rng)
+        found = shortest_profile(size, order, margin)
+        assert plain.is_profile(size, order, found.profile, margin)
+        assert (found.length, found.proved) == (plain.shortest_length(size, order, margin), True)
+
+
+def test_the_shortest_profile_matches_the_repository():
+    for entry in list(load_repository())[::7]:
+        assert shortest_profile(Size(3, 2), entry.order).profile == entry.profile
+
+
+@pytest.mark.parametrize("size", [Size(4, 4), Size(4, 5)], ids=str)
+def test_large_sizes_get_a_short_profile_and_no_claim(size):
+    order = plain.feasible_order(size, np.random.default_rng(0))
+    found = shortest_profile(size, order, 2)
+    assert plain.is_profile(size, order, found.profile, 2)
+    assert not found.proved
+    assert found.length < 10 * size.grams**2
+
+
+def test_bad_input_is_refused():
+    with pytest.raises(InputError, match="infeasible"):
+        shortest_profile(*parse_order("CA GA AC AG AA CC CG GC GG"))
+    with pytest.raises(InputError, match="repeats AA"):
+        decide_many(Size(3, 2), [[0] * 9])
+    with pytest.raises(InputError, match="solver"):
+        decide(Size(3, 2), range(9), "glpk")
