@@ -1,0 +1,21 @@
+"""Runs: a plan, its shards and a result. Importing this package starts nothing."""
+
+from jobs.control import Status, cancel, status
+from jobs.errors import Interrupted, RunFailed
+from jobs.kinds import Build, Sample
+from jobs.runner import resume, run
+from jobs.verifier import Verification, verify
+
+__all__ = [
+    "Build",
+    "Interrupted",
+    "RunFailed",
+    "Sample",
+    "Status",
+    "Verification",
+    "cancel",
+    "resume",
+    "run",
+    "status",
+    "verify",
+]

@@ -1,0 +1,97 @@
+"""What a kind of job tells the runner."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rmcore.errors import whole
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from jobs.store import Store
+
+Result = dict[str, Any]
+MAX_SEED = 2**64 - 1
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Rough figures for one unit of work. They size the shards and feed `--dry-run`."""
+
+    seconds: float
+    disk: float = 0.0  # bytes
+    memory: float = 0.0  # bytes that a shard holds until it is written
+
+
+@dataclass(frozen=True)
+class Job(ABC):
+    """Numbered units of work. A shard is a range of them.
+
+    A kind imports its mathematics inside its methods, so that reading a plan stays quick.
+    """
+
+    kind: ClassVar[str]
+    unit: ClassVar[str]
+    # The fields that say how far to go. They are outside the plan's hash, so a run can grow.
+    goal_fields: ClassVar[tuple[str, ...]] = ()
+
+    def _set(self, **values: Any) -> None:
+        """Store checked values in plain types, so that equal jobs have equal hashes."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _whole(self, **ranges: tuple[int, int]) -> None:
+        self._set(**{key: whole(key, getattr(self, key), *span) for key, span in ranges.items()})
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key not in self.goal_fields}
+
+    @property
+    def goal(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self.goal_fields}
+
+    @property
+    @abstractmethod
+    def units(self) -> int:
+        """The most units that the job will do."""
+
+    @property
+    def first_units(self) -> int:
+        """The units to do before `wanted_units` is asked."""
+        return self.units
+
+    def wanted_units(self, done: int, result: Result) -> int:
+        """How many units in all the result of the first `done` calls for."""
+        return done
+
+    @property
+    @abstractmethod
+    def cost(self) -> Cost: ...
+
+    def warm_up(self) -> None:
+        """Compile what `compute` needs."""
+        self.compute(0, 1)
+
+    @abstractmethod
+    def compute(self, start: int, stop: int) -> "pa.Table":
+        """The rows for a range of units: a pure function of the parameters and the range."""
+
+    @abstractmethod
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+        """The result of the first `done` units from their tables, in order, and any other files."""
+
+    @property
+    def stores_every_proof(self) -> bool:
+        """If not, `verify` recomputes a sample of the shards."""
+        return False
+
+    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
+        """What is wrong in a shard's rows."""
+        return iter(())
+
+    def audit_files(self, store: "Store", expected: dict[str, bytes]) -> Iterator[str]:
+        """What is wrong in the other files, given the ones that `finish` makes now."""
+        return iter(())

@@ -1,0 +1,93 @@
+"""`build`: every order at (3,2), and the repository."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import factorial
+from typing import TYPE_CHECKING, ClassVar
+
+from jobs.job import Cost, Job, Result
+from jobs.store import Store
+from rmcore.errors import InputError, one_of
+from rmcore.grams import Size
+from rmcore.solvers import SOLVERS
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_SIZE = Size(3, 2)
+
+
+@dataclass(frozen=True)
+class Build(Job):
+    kind: ClassVar[str] = "build"
+    unit: ClassVar[str] = "orders"
+
+    solver: str = "kernel"
+
+    def __post_init__(self) -> None:
+        one_of("the solver", self.solver, SOLVERS)
+
+    @property
+    def units(self) -> int:
+        return factorial(_SIZE.grams)
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(1e-4 if self.solver == "highs" else 2e-6, disk=4, memory=400)
+
+    def compute(self, start: int, stop: int) -> "pa.Table":
+        from jobs.verdict_table import verdict_table
+        from rmcore.feasibility.graph import de_bruijn
+        from rmcore.feasibility.three_letters import least_profiles
+        from rmcore.feasibility.verdicts import decide_on
+        from rmcore.permutations import permutation_range
+
+        orders = permutation_range(start, stop, _SIZE.grams)
+        verdicts = decide_on(de_bruijn(_SIZE), orders, self.solver)
+        verdicts.profiles[verdicts.feasible] = least_profiles(orders[verdicts.feasible])
+        return verdict_table(start, orders, verdicts, keep_all=True)
+
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+        import pyarrow as pa
+
+        from rmcore import repository
+        from rmcore.tables import matrix
+
+        verdicts = pa.concat_tables(tables)
+        kept = verdicts.filter(verdicts["feasible"])
+        orders, profiles = (matrix(kept[name], _SIZE.grams)[0] for name in ("order", "profile"))
+        result = {"q": _SIZE.q, "l": _SIZE.l, "tested": len(verdicts), "feasible": len(kept)}
+        return result, {repository.FILE_NAME: repository.to_bytes(orders, profiles)}
+
+    @property
+    def stores_every_proof(self) -> bool:
+        return True
+
+    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
+        import numpy as np
+
+        from jobs.verdict_table import audit_verdicts
+        from rmcore.audit import listed_orders
+
+        orders = listed_orders(_SIZE.grams, start, stop)
+        return audit_verdicts(_SIZE, table, np.arange(start, stop), orders)
+
+    def audit_files(self, store: Store, expected: dict[str, bytes]) -> Iterator[str]:
+        from rmcore.audit import are_least
+        from rmcore.repository import FILE_NAME, from_bytes
+
+        data = store.read(FILE_NAME)
+        if data is None:
+            yield f"{FILE_NAME} is missing"
+            return
+        try:
+            stored, fresh = from_bytes(data, FILE_NAME), from_bytes(expected[FILE_NAME], "shards")
+        except InputError as error:
+            yield str(error)
+            return
+        faults = {
+            "its profile is not the least": ~are_least(stored.orders, stored.profiles),
+            "it differs from the shards": (stored.profiles != fresh.profiles).any(axis=1),
+        }
+        for fault, rows in faults.items():
+            yield from (f"{FILE_NAME}, row {row}: {fault}" for row in rows.nonzero()[0])

@@ -1,0 +1,112 @@
+"""`sample`: uniform random orders, and the feasible fraction."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from jobs.job import MAX_SEED, Cost, Job, Result
+from rmcore.errors import one_of
+from rmcore.grams import Size
+from rmcore.intervals import binomial_interval
+from rmcore.solvers import SOLVERS, verdict_seconds
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+KEEP = ("counts", "feasible", "all")
+MAX_SAMPLES = 10**15
+_BATCH_GRAMS = 1 << 19  # a kernel call is a few milliseconds, and its orders stay in cache
+
+
+@dataclass(frozen=True)
+class Sample(Job):
+    kind: ClassVar[str] = "sample"
+    unit: ClassVar[str] = "samples"
+    goal_fields: ClassVar[tuple[str, ...]] = ("samples",)
+
+    q: int
+    l: int
+    samples: int
+    seed: int = 0
+    keep: str = "counts"
+    solver: str = "kernel"
+
+    def __post_init__(self) -> None:
+        self._set(q=self.size.q, l=self.size.l)
+        self._whole(samples=(1, MAX_SAMPLES), seed=(0, MAX_SEED))
+        one_of("keep", self.keep, KEEP)
+        one_of("the solver", self.solver, SOLVERS)
+
+    @property
+    def size(self) -> Size:
+        return Size(self.q, self.l)
+
+    @property
+    def units(self) -> int:
+        return self.samples
+
+    @property
+    def cost(self) -> Cost:
+        seconds, grams = verdict_seconds(self.size, self.solver), self.size.grams
+        if self.keep == "counts":
+            return Cost(seconds)
+        kept = 1.0 if self.keep == "all" or self.l == 1 else 0.1  # at most about a tenth
+        return Cost(4 * seconds, disk=kept * (1.2 * grams + 4), memory=kept * (12 * grams + 32))
+
+    def compute(self, start: int, stop: int) -> "pa.Table":
+        import numpy as np
+        import pyarrow as pa
+
+        from jobs.verdict_table import verdict_table
+        from rmcore import stream
+        from rmcore.feasibility.graph import de_bruijn
+        from rmcore.feasibility.verdicts import decide_on
+        from rmcore.tables import one_row
+
+        graph, family = de_bruijn(self.size), stream.key("sample", self.seed)
+        batch, tables, hits = _BATCH_GRAMS // self.size.grams, [], 0
+        for first in range(start, stop, batch):
+            orders = stream.random_orders(family, first, min(batch, stop - first), self.size.grams)
+            verdicts = decide_on(graph, orders, self.solver, proofs=self.keep != "counts")
+            hits += int(np.count_nonzero(verdicts.feasible))
+            if self.keep != "counts":
+                tables.append(verdict_table(first, orders, verdicts, self.keep == "all"))
+        if tables:
+            return pa.concat_tables(tables)
+        return one_row(start=start, tested=stop - start, feasible=hits)
+
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+        import numpy as np
+
+        hits = sum(int(np.asarray(table["feasible"]).sum()) for table in tables)
+        low, high = binomial_interval(hits, done)
+        return {
+            "q": self.q,
+            "l": self.l,
+            "tested": done,
+            "feasible": hits,
+            "fraction": hits / done if hits else None,  # no hit gives a bound, not an estimate
+            "ci_low": low,
+            "ci_high": high,
+        }, {}
+
+    @property
+    def stores_every_proof(self) -> bool:
+        return self.keep == "all"
+
+    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
+        import numpy as np
+
+        from jobs.verdict_table import audit_verdicts
+        from rmcore.audit import sampled_orders
+
+        if self.keep == "counts":
+            (row,) = table.to_pylist()
+            if (row["start"], row["tested"]) != (start, stop - start):
+                yield "row 0: it counts other samples than the plan gives it"
+            return
+        numbers = np.arange(start, stop)
+        if self.keep == "feasible":
+            numbers = np.unique(np.clip(np.asarray(table["number"]), start, stop - 1))
+        orders = sampled_orders(self.size.grams, self.seed, numbers)
+        yield from audit_verdicts(self.size, table, numbers, orders)

@@ -1,0 +1,136 @@
+"""`verify`: check a run's files without trusting whatever wrote them."""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from jobs import shards
+from jobs.errors import describe
+from jobs.plan import RESULT, Plan, load_plan
+from jobs.runner import summarise
+from jobs.store import Location, Store
+from rmcore.errors import RankmodError, whole
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_MOST_PROBLEMS = 50
+
+
+@dataclass(frozen=True)
+class Verification:
+    kind: str
+    state: str  # done, incomplete or damaged
+    shards_done: int  # sound ones
+    shards_total: int
+    proofs_checked: int
+    recomputed: tuple[int, ...]  # the shards that were computed again and compared
+    problems: tuple[str, ...]
+
+    @property
+    def verified(self) -> bool:
+        return not self.problems
+
+
+def verify(run: Location, *, recompute: int = 3) -> Verification:
+    """Check every shard's seal and stored proofs, then the result.
+
+    Where a run does not store every proof, `recompute` shards, picked afresh each time, are
+    computed again.
+    """
+    store = Store(run)
+    plan = load_plan(store)
+    present = shards.present(store, plan)
+    count = 0 if plan.job.stores_every_proof else whole("recompute", recompute, 1)
+    chosen = set(random.sample(present, min(count, len(present))))
+    problems: list[str] = []
+    sound = proofs = 0
+    for shard, data in shards.fetch(store, present):
+        found, checked = _check_shard(plan, shard, data, shard in chosen)
+        problems += found
+        sound, proofs = sound + (not found), proofs + checked
+    problems += _strangers(store, plan)
+    state = "damaged" if problems else "incomplete"
+    if missing := plan.shards - len(present):
+        held = set(present)
+        named = islice((shard for shard in range(plan.shards) if shard not in held), 10)
+        problems += [f"shard {shard} is missing" for shard in named]
+        problems += [f"{missing - 10} more shards are missing"] * (missing > 10)
+    if not problems and store.read(RESULT) is None:
+        problems.append(f"{RESULT} is missing")
+    elif not problems:
+        problems += _check_result(store, plan)
+        state = "damaged" if problems else "done"
+    if len(problems) > _MOST_PROBLEMS:
+        problems[_MOST_PROBLEMS:] = [f"and {len(problems) - _MOST_PROBLEMS} more"]
+    recomputed = tuple(sorted(chosen))
+    return Verification(
+        plan.job.kind, state, sound, plan.shards, proofs, recomputed, tuple(problems)
+    )
+
+
+def _check_shard(plan: Plan, shard: int, data: bytes, again: bool) -> tuple[list[str], int]:
+    """The shard's problems, and how many proofs it stores. Even a broken seal gets a row check."""
+    fault, proofs = shards.fault(plan, shard, data), 0
+    problems = [f"shard {shard} {fault}"] if fault else []
+    try:
+        table = shards.decode(data)
+        rows = list(islice(plan.job.audit(*plan.span(shard), table), 5))
+        proofs = table.num_rows if "potential" in table.column_names else 0
+        if again and not rows:
+            rows += _differences(table, plan.job.compute(*plan.span(shard)))
+        problems += [f"shard {shard}, {row}" for row in rows]
+    except Exception as error:  # damaged bytes can fail in any way
+        problems = problems or [f"shard {shard} cannot be read: {describe(error)}"]
+    return problems, proofs
+
+
+def _differences(stored: "pa.Table", fresh: "pa.Table") -> Iterator[str]:
+    if stored.num_rows != fresh.num_rows:
+        yield f"it has {stored.num_rows} rows, and recomputing gives {fresh.num_rows}"
+        return
+    # A proof is not unique, and the audit has checked those.
+    for name in set(fresh.column_names) - {"profile", "potential", "wide_proof"}:
+        pairs = zip(stored[name].to_pylist(), fresh[name].to_pylist(), strict=True)
+        for row, (old, new) in enumerate(pairs):
+            if not _same(old, new):
+                yield f"row {row}: {name} is {old!r:.60}, and recomputing gives {new!r:.60}"
+                break
+
+
+def _strangers(store: Store, plan: Plan) -> Iterator[str]:
+    total = plan.shards
+    for name in sorted(store.names(shards.FOLDER)):
+        number = shards.shard_number(name)
+        if not name.startswith(".") and (number is None or number >= total):
+            yield f"{shards.FOLDER}/{name} is not a shard of this run; move it away"
+
+
+def _check_result(store: Store, plan: Plan) -> Iterator[str]:
+    try:
+        found, files = plan.job.finish(plan.units, shards.tables(store, plan, range(plan.shards)))
+    except RankmodError as error:
+        yield str(error)
+        return
+    stored = store.read_json(RESULT)
+    if stored is None:
+        yield f"{RESULT} is damaged"
+    else:
+        for key, value in summarise(plan, found).items():
+            if key != "rankmod" and not _same(stored.get(key), value):
+                yield f"{RESULT} has {key} = {stored.get(key)!r}, and the shards give {value!r}"
+    yield from plan.job.audit_files(store, files)
+
+
+def _same(old: Any, new: Any) -> bool:
+    """Equal, but for the last digits of a float, which may move with the maths library."""
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=1e-9)
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(_same(old.get(key), value) for key, value in new.items())
+    return bool(old == new)

@@ -1,0 +1,94 @@
+import json
+import shutil
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from shell import FIXTURES, shard_files, stamps
+
+import jobs
+from jobs import shards
+from jobs.plan import load_plan
+from jobs.store import Store
+from jobs.verdict_table import audit_verdicts, verdict_table
+from rmcore import Size
+from rmcore.feasibility import Verdict, decide_many
+from rmcore.repository import load_repository, to_bytes
+
+
+def forge(run, shard, edit):
+    """Change a shard's rows, and seal it as a faulty worker would have."""
+    file = shard_files(run)[shard]
+    table = shards.decode(file.read_bytes())
+    rows = table.to_pylist()
+    edit(rows)
+    forged = pa.Table.from_pylist(rows, table.schema)
+    file.write_bytes(shards.encode(load_plan(Store(run)), shard, forged))
+
+
+@pytest.mark.parametrize(
+    "change, fault",
+    [
+        ({"feasible": False, "profile": None, "potential": [0, 0, 0, 0]}, "potential does not"),
+        (
+            {"feasible": False, "profile": None, "potential": [2**63 - 1, -(2**63), 0, 0]},
+            "potential",
+        ),
+        ({"feasible": True, "profile": list(range(1, 17)), "potential": None}, "profile does not"),
+        ({"feasible": True, "profile": [1, None], "potential": None}, "profile does not"),
+        ({"order": list(range(16))}, "order does not belong"),
+    ],
+)
+def test_a_wrong_row_is_named(tmp_path, client, change, fault):
+    jobs.run(jobs.Sample(4, 2, 300, keep="all"), tmp_path, client=client, shard_size=100)
+    forge(tmp_path, 1, lambda rows: rows[42].update(change))
+    (problem,) = jobs.verify(tmp_path).problems
+    assert problem.startswith("shard 1, row 42")
+    assert fault in problem
+
+
+@pytest.mark.parametrize(
+    "keep, edit", [("counts", lambda rows: rows[0].update(feasible=99)), ("feasible", list.pop)]
+)
+def test_recomputing_finds_a_wrong_count(tmp_path, client, keep, edit):
+    jobs.run(jobs.Sample(4, 2, 300, keep=keep), tmp_path, client=client, shard_size=100)
+    forge(tmp_path, 2, edit)
+    found = jobs.verify(tmp_path)
+    assert found.recomputed == (0, 1, 2)
+    assert "shard 2" in found.problems[0]
+    assert "recomputing gives" in found.problems[0]
+
+
+def test_a_wrong_result_or_repository_is_named(built, tmp_path):
+    run = shutil.copytree(built, tmp_path / "run")
+    result = json.loads((run / "result.json").read_text())
+    (run / "result.json").write_text(json.dumps(result | {"feasible": 1}))
+    repository = load_repository()
+    profiles = repository.profiles.copy()
+    profiles[77] *= 2
+    (run / "repository.parquet").write_bytes(to_bytes(repository.orders, profiles))
+    problems = "\n".join(jobs.verify(run).problems)
+    assert "feasible = 1" in problems
+    assert "row 77: its profile is not the least" in problems
+    jobs.resume(run)
+    assert load_repository(run)[77] == repository[77]
+
+
+def test_a_proof_past_int64_is_stored_as_text():
+    size, orders = Size(3, 2), np.array([[3, 6, 1, 2, 0, 4, 5, 7, 8]])
+    verdicts = decide_many(size, orders)
+    for sign, faults in ((-1, []), (1, ["row 0: its potential does not hold"])):
+        verdicts.wide[0] = Verdict(potential=(sign * 2**70, 0, 0))
+        table = verdict_table(0, orders, verdicts, True)
+        assert table["potential"].to_pylist() == [None]
+        assert list(audit_verdicts(size, table, np.arange(1), orders)) == faults
+
+
+@pytest.mark.parametrize("stored", sorted(FIXTURES.glob("runs-v*/*")), ids=lambda path: path.name)
+def test_stored_runs_open_whole(stored, tmp_path, client):
+    run = shutil.copytree(stored, tmp_path / "run")
+    before = stamps(run)
+    assert jobs.status(run).state == "done"
+    assert jobs.verify(run, recompute=99).problems == ()
+    assert jobs.resume(run, client=client)["state"] == "done"
+    assert stamps(run) == before
