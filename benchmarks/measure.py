@@ -1,0 +1,81 @@
+"""Timers and baselines that the benchmarks share."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import psutil
+from scipy.optimize import linprog
+
+from rmcore import Size, stream
+from rmcore.arrays import Array
+from rmcore.feasibility.graph import de_bruijn, running_sums
+
+RANKMOD = str(Path(sys.executable).with_name("rankmod"))
+
+
+def show(measure: str, value: float, low: float = 0, high: float = np.inf, note: str = "") -> None:
+    target = f">= {low:,.10g}" if low else f"<= {high:,.10g}" if high < np.inf else ""
+    verdict = "" if not target else "met" if low <= value <= high else "MISSED"
+    figure = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    print(f"| {measure} | {figure} | {target} | {verdict} | {note} |", flush=True)
+
+
+def uniform_orders(size: Size, count: int) -> Array:
+    return stream.random_orders(stream.key("benchmark"), 0, count, size.grams)
+
+
+def linprog_seconds(size: Size, count: int = 1500) -> float:
+    """One call on the smallest form of the LP. Building the matrix is not timed."""
+    matrices = [running_sums(de_bruijn(size), order) for order in uniform_orders(size, count)]
+    costs, zeros = np.zeros(size.grams - 1), np.zeros(size.vertices - 1)
+    began = time.perf_counter()
+    for matrix in matrices:
+        linprog(costs, A_eq=matrix, b_eq=zeros, bounds=(1, None))
+    return (time.perf_counter() - began) / count
+
+
+@dataclass(frozen=True)
+class Timed:
+    seconds: float
+    driver_mb: float
+    worker_mb: float
+    answer: dict
+
+
+def command(*words: object, memory: bool = False, **environment: str) -> Timed:
+    """Time a whole `rankmod` process. With `memory`, also watch the peak resident sizes."""
+    peaks: dict[int, float] = {}
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [RANKMOD, *map(str, words), "--json"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    while memory and process.poll() is None:
+        try:
+            driver = psutil.Process(process.pid)
+            for one in (driver, *driver.children()):
+                peaks[one.pid] = max(peaks.get(one.pid, 0), one.memory_info().rss / 1e6)
+        except psutil.Error:
+            pass
+        time.sleep(0.1)
+    output, _ = process.communicate()
+    seconds = time.perf_counter() - began
+    if process.returncode:
+        raise RuntimeError(f"rankmod {words} failed: {output!r}")
+    driver_mb = peaks.pop(process.pid, 0)
+    return Timed(seconds, driver_mb, max(peaks.values(), default=0), json.loads(output))
+
+
+def job(words: str, workers: int = 2, memory: bool = False, **environment: str) -> Timed:
+    with tempfile.TemporaryDirectory() as out:
+        flags = "--workers", workers, "--out", out
+        return command(*words.split(), *flags, memory=memory, **environment)

@@ -1,0 +1,63 @@
+"""The command tree, and the one place where errors become messages and exit codes."""
+
+import json
+import logging
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from cli import job_commands, order_commands, run_commands
+from jobs import Interrupted
+from jobs.errors import describe
+from rmcore import InputError, RankmodError, __version__
+
+app = typer.Typer(
+    help="Rank-modulation codes for DNA storage.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for group in (job_commands, run_commands, order_commands):
+    app.add_typer(group.app)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rankmod {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    print(message if code == 130 else f"Error: {message}", file=sys.stderr)
+    if "--json" in sys.argv:
+        print(json.dumps({"error": message}))
+    sys.exit(code)
+
+
+def run_command() -> None:
+    sys.set_int_max_str_digits(0)  # sizes and messages run to thousands of digits
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log = logging.getLogger("rankmod")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="rankmod")
+    except Interrupted as error:
+        _fail(str(error), 130)
+    except RankmodError as error:
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except (OSError, MemoryError) as error:
+        _fail(describe(error), 1)

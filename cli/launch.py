@@ -1,0 +1,66 @@
+"""The flags that every job takes, declared once, and starting a run with them."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from cli.options import Json, number
+from cli.output import emit, progress_bar
+from cli.results import describe_result
+from jobs.backends import Backend, Local
+from jobs.job import Job
+from jobs.plan import load_plan, open_plan
+from jobs.runner import drive
+from jobs.store import Store
+
+
+@dataclass(frozen=True, kw_only=True)
+class Launch:
+    workers: Annotated[
+        int | None, typer.Option(help="Local worker processes. The default is one a core.")
+    ] = None
+    dashboard: Annotated[
+        bool, typer.Option("--dashboard", help="Serve Dask's dashboard on 127.0.0.1.")
+    ] = False
+    as_json: Json = False
+
+    def backend(self) -> Backend:
+        return Local(self.workers, self.dashboard)
+
+    def resume(self, store: Store) -> None:
+        backend, plan = self.backend(), load_plan(store)
+        with progress_bar(plan.job.kind) as progress:
+            result = drive(store, backend, progress)
+        emit(self.as_json, result, describe_result(result, store.name))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Start(Launch):
+    out: Annotated[str, typer.Option(metavar="RUN", help="The run's folder.")]
+    shard_size: Annotated[int | None, number(help="Units of work in a shard.")] = None
+
+    def start(self, job: Job) -> None:
+        store = Store(self.out)
+        self.backend()  # bad flags are refused before anything is written
+        open_plan(store, job, self.shard_size)
+        self.resume(store)
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn the fields of a command's first parameter, a dataclass, into flags of the command."""
+    first, *own = inspect.signature(command).parameters.values()
+    group = first.annotation
+    shared = inspect.signature(group).parameters.values()
+
+    @wraps(command)
+    def wrapper(**values: Any) -> None:
+        command(group(**{field.name: values.pop(field.name) for field in fields(group)}), **values)
+
+    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in (*own, *shared)]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {one.name: one.annotation for one in parameters}
+    return wrapper
