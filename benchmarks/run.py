@@ -2,16 +2,15 @@
 
 import sys
 
-import verdicts
+from codes import codes
+from verdicts import build, kernel, sample
 
-SECTIONS = {
-    section.__name__: section for section in (verdicts.kernel, verdicts.build, verdicts.sample)
-}
+SECTIONS = {section.__name__: section for section in (kernel, build, sample, codes)}
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or list(SECTIONS)
     if not set(chosen) <= SECTIONS.keys():
         sys.exit(f"the sections are {', '.join(SECTIONS)}")
-    print("| measure | value | target | | times |\n|---|---|---|---|---|")
+    print("| measure | value | target | | detail |\n|---|---|---|---|---|")
     for name in chosen:
         SECTIONS[name]()

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 import jobs
-from cli.launch import Start, with_flags
-from cli.options import Alphabet, Seed, Solver, Window, number
+from cli.launch import Start
+from cli.options import Alphabet, Seed, Solver, Window, number, with_flags
 
 app = typer.Typer()
 

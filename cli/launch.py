@@ -1,10 +1,7 @@
 """The flags that every job takes, declared once, and starting a run with them."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import wraps
-from typing import Annotated, Any
+from dataclasses import dataclass
+from typing import Annotated
 
 import typer
 
@@ -48,19 +45,3 @@ class Start(Launch):
         self.backend()  # bad flags are refused before anything is written
         open_plan(store, job, self.shard_size)
         self.resume(store)
-
-
-def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn the fields of a command's first parameter, a dataclass, into flags of the command."""
-    first, *own = inspect.signature(command).parameters.values()
-    group = first.annotation
-    shared = inspect.signature(group).parameters.values()
-
-    @wraps(command)
-    def wrapper(**values: Any) -> None:
-        command(group(**{field.name: values.pop(field.name) for field in fields(group)}), **values)
-
-    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in (*own, *shared)]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {one.name: one.annotation for one in parameters}
-    return wrapper

@@ -1,6 +1,10 @@
 """The flags that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
 from decimal import Decimal, InvalidOperation
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
@@ -26,12 +30,29 @@ def number(*names: str, help: str) -> Any:
 Alphabet = Annotated[int, typer.Option("-q", "--alphabet-size", help="The number of letters.")]
 Window = Annotated[int, typer.Option("-l", "--window", help="The letters in a gram.")]
 MaybeAlphabet = Annotated[
-    int | None, typer.Option("-q", "--alphabet-size", help="The number of letters, if not plain.")
+    int | None, typer.Option("-q", "--alphabet-size", help="The number of letters.")
 ]
-MaybeWindow = Annotated[
-    int | None, typer.Option("-l", "--window", help="The letters in a gram, if not plain.")
-]
+MaybeWindow = Annotated[int | None, typer.Option("-l", "--window", help="The letters in a gram.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Solver = Annotated[str, typer.Option(metavar="kernel|highs", help="highs is the slow reference.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's folder or URL.")]
+CodeName = Annotated[str, typer.Option(metavar="paper|systematic|full", help="The code.")]
+Distance = Annotated[int, typer.Option(help="The least Kendall distance, for the paper's code.")]
+Margin = Annotated[int, typer.Option(help="The least gap between neighbouring counts.")]
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn the fields of a command's first parameter, a dataclass, into flags of the command."""
+    first, *own = inspect.signature(command).parameters.values()
+    group = first.annotation
+    shared = inspect.signature(group).parameters.values()
+
+    @wraps(command)
+    def wrapper(**values: Any) -> None:
+        command(group(**{field.name: values.pop(field.name) for field in fields(group)}), **values)
+
+    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in (*own, *shared)]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {one.name: one.annotation for one in parameters}
+    return wrapper

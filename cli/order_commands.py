@@ -1,12 +1,13 @@
 """The commands about one order or one size."""
 
+from dataclasses import asdict
 from typing import Annotated, Any
 
 import typer
 
 from cli.options import Json, MaybeAlphabet, MaybeWindow, Solver
 from cli.output import emit
-from rmcore import parse_order
+from rmcore import InputError, parse_order
 
 app = typer.Typer()
 
@@ -36,3 +37,35 @@ def check(
         data["potential"] = explain.simplify(size, order, verdict.potential)
         words = explain.explain_infeasible(size, order, data["potential"])
     emit(as_json, data, words)
+
+
+@app.command()
+def bounds(
+    q: MaybeAlphabet = None,
+    l: MaybeWindow = None,
+    table: Annotated[bool, typer.Option("--table", help="Print the paper's rate table.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Show the paper's bounds on the count, the rate and the length."""
+    from rmcore.counting.bounds import bounds, table_rate
+
+    if table:
+        span = range(3, 11)
+        rates = [{"q": q, "l": l, "rate": table_rate(q, l)} for q in span for l in span]
+        lines = ["q \\ l" + "".join(f"{l:8}" for l in span)]
+        lines += [f"{q:5}" + "".join(f"{table_rate(q, l):8.4f}" for l in span) for q in span]
+        emit(as_json, {"table": rates}, "\n".join(lines))
+        return
+    if q is None or l is None:
+        raise InputError("give both -q and -l, or --table")
+    found = bounds(q, l)
+    lines = [
+        f"Orders at ({q},{l}):   2^{found.log2_orders:,.2f}",
+        f"Feasible orders:   from 2^{found.log2_lower:,.2f} (the paper's code) "
+        f"to 2^{found.log2_upper:,.2f}",
+        f"Feasible fraction: at most 2^{found.log2_upper_fraction:,.2f}",
+        f"Rate:              from {found.rate_lower:.4f} to {found.rate_upper:.4f}",
+        f"String length:     at most 2^{found.log2_length:,.2f} for the paper's code "
+        f"(2^{found.log2_length_printed:,.2f} as the paper prints it)",
+    ]
+    emit(as_json, asdict(found), "\n".join(lines))

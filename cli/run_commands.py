@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 import jobs
-from cli.launch import Launch, with_flags
-from cli.options import Json, Run
+from cli.launch import Launch
+from cli.options import Json, Run, with_flags
 from cli.output import duration, emit
 from jobs.store import Store
 

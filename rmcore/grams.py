@@ -1,16 +1,20 @@
 """Grams, orders and profiles, and their spelling."""
 
+import math
 import operator
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from numbers import Real
+from typing import Any
 
 from rmcore.errors import InputError, whole
 
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
 MAX_GRAMS = 4096
+MAX_MARGIN = 10_000
 
 Order = tuple[int, ...]
 Profile = tuple[int, ...]
@@ -85,14 +89,24 @@ class Size:
         named = [f"{fault} {self.name_some(found)}" for fault, found in faults.items() if found]
         raise InputError(f"the order {' and '.join(named)} (q = {self.q}, l = {self.l})")
 
-    def name_some(self, grams: Sequence[int], most: int = 12) -> str:
+    def checked_counts(self, counts: Iterable[Any]) -> list[Any]:
+        """Return one finite number for each gram, as a list."""
+        values = list(counts)
+        if len(values) != self.grams:
+            raise InputError(f"size {self} has {self.grams} grams, but {len(values)} counts came")
+        for gram, value in enumerate(values):
+            if not isinstance(value, Real) or value != value or abs(value) == math.inf:
+                raise InputError(f"the count of {self.spell(gram)} is {value!r}, not a number")
+        return values
+
+    def name_some(self, grams: Sequence[int], most: int = 12, between: str = ", ") -> str:
         more = f" and {len(grams) - most} more" if len(grams) > most else ""
-        return ", ".join(self.spell(gram) for gram in grams[:most]) + more
+        return between.join(self.spell(gram) for gram in grams[:most]) + more
 
 
 def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
     """Read grams separated by `<`, commas or spaces, inferring `q` and `l` unless given."""
-    words = re.findall(r"[^\s<,\ufeff]+", text.strip().strip("()[]"))
+    words = re.findall(r"""[^\s<,"'\ufeff]+""", text.strip().strip("()[]"))
     if not words:
         raise InputError("the order is empty; write it like 'AA<AC<CA<GA<AG<CC<CG<GC<GG'")
     if ">" in text:

@@ -1,5 +1,6 @@
 """Permutations and their places in lexicographic order."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from functools import cache
 from math import factorial
@@ -30,6 +31,18 @@ def unrank(place: int, items: int) -> list[int]:
         digits.append(digit)
     left = list(range(items))
     return [left.pop(digit) for digit in reversed(digits)]
+
+
+def kendall_distance(first: Sequence[int], second: Sequence[int]) -> int:
+    """The fewest swaps of neighbours that turn one arrangement into the other."""
+    places = {item: place for place, item in enumerate(first)}
+    seen: list[int] = []
+    swaps = 0
+    for item in second:
+        below = bisect(seen, places[item])
+        swaps += len(seen) - below
+        seen.insert(below, places[item])
+    return swaps
 
 
 @cache

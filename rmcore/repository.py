@@ -51,14 +51,14 @@ class Repository:
         return Entry(whole("the index", index % len(self), 0), tuple(order), tuple(profile))
 
     @cached_property
-    def _indices(self) -> dict[Order, int]:
+    def indices(self) -> dict[Order, int]:
         return {tuple(order): index for index, order in enumerate(self.orders.tolist())}
 
     def find(self, order: Iterable[int] | str) -> Entry | None:
         """The entry of an order, given as gram indices or as text. None if it is infeasible."""
         grams = parse_order(order, SIZE.q, SIZE.l)[1] if isinstance(order, str) else tuple(order)
-        if grams in self._indices:
-            return self[self._indices[grams]]
+        if grams in self.indices:
+            return self[self.indices[grams]]
         SIZE.checked_order(grams)
         return None
 

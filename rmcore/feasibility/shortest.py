@@ -10,9 +10,8 @@ from rmcore.errors import InputError, whole
 from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.graph import Graph, de_bruijn, running_sums
 from rmcore.feasibility.verdicts import decide_on
-from rmcore.grams import Profile, Size
+from rmcore.grams import MAX_MARGIN, Profile, Size
 
-MAX_MARGIN = 10_000
 # The search is bounded by its arithmetic, never by the clock. Past _MAX_ROWS it finds nothing.
 _EFFORT = 1_000_000_000
 _MAX_ROWS = 48

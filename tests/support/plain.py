@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from itertools import accumulate, pairwise
+from itertools import accumulate, combinations, groupby, pairwise
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
@@ -104,3 +104,21 @@ def profile_of(size, text, circular=True):
     padded = text + text[: size.l - 1] if circular else text
     seen = Counter(padded[at : at + size.l] for at in range(len(padded) - size.l + 1))
     return tuple(seen[size.spell(gram)] for gram in range(size.grams))
+
+
+def kendall(first, second):
+    place = {item: at for at, item in enumerate(second)}
+    return sum(place[a] > place[b] for a, b in combinations(first, 2))
+
+
+def swapped(order, swaps, rng):
+    order = list(order)
+    at = rng.randrange(len(order) - 1)
+    for _ in range(swaps):  # near each other, so that they pile up in one part of the code
+        at = min(max(at + rng.choice((-1, 1, 1)), 0), len(order) - 2)
+        order[at], order[at + 1] = order[at + 1], order[at]
+    return order
+
+
+def longest_run(string):
+    return max(len(list(run)) for _, run in groupby(string + string))

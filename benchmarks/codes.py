@@ -1,0 +1,45 @@
+"""The codes, without strings."""
+
+import random
+import statistics
+import time
+
+from measure import linprog_seconds, show
+
+from rmcore import Size, order_of
+from rmcore.codes import make_code
+
+SIZES = [(3, 2), (4, 2), (5, 2), (8, 2), (3, 3), (4, 3), (3, 4), (4, 4), (4, 5)]
+TARGETS = {("paper", 4, 2): 10, ("paper", 4, 3): 1}
+
+
+def round_trips(name: str, q: int, l: int) -> None:
+    code, rng = make_code(name, q, l), random.Random(0)
+    messages = [rng.randrange(code.size) for _ in range(50_000 // code.shape.grams)]
+    code.decode(order_of(code.encode(0)))
+    began = time.perf_counter()
+    orders = [order_of(code.encode(message)) for message in messages]
+    middle = time.perf_counter()
+    decoded = [code.decode(order) for order in orders]
+    ended, count = time.perf_counter(), len(messages)
+    assert decoded == messages
+    show(
+        f"{name} code at {code.shape}, round trips in one linprog",
+        linprog_seconds(Size(q, l), 300 if q**l <= 64 else 10) * count / (ended - began),
+        TARGETS.get((name, q, l), 0),
+        note=f"encode {count / (middle - began):,.0f}/s, decode {count / (ended - middle):,.0f}/s",
+    )
+
+
+def codes() -> None:
+    for q, l in SIZES:
+        round_trips("paper", q, l)
+    for q, l, count in ((4, 2, 501), (3, 3, 501), (4, 3, 501), (4, 4, 21)):
+        code, rng = make_code("paper", q, l), random.Random(0)
+        words = [code.codeword(rng.randrange(code.size), shortest=True) for _ in range(count)]
+        show(
+            f"paper code at {code.shape}, median shortest length",
+            statistics.median(word.length for word in words),
+            **{"high": 4500} if (q, l) == (4, 3) else {},
+            note=f"{sum(word.proved_shortest for word in words)} of {count} proved",
+        )

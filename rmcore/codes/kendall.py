@@ -1,0 +1,138 @@
+"""Component codes with a minimum Kendall distance, for the paper's Appendix B.
+
+Stored DNA depends on each choice made here, limits included. docs/codes.md specifies them.
+"""
+
+import hashlib
+from collections.abc import Iterable
+
+import numpy as np
+
+from rmcore.arrays import Array
+from rmcore.codes.spaces import Component, Grid, Space, Word
+
+_WHOLE_SPACE = 50_000  # the most words to search one by one
+_POOL = 2000
+_TABLE = 2_000_000  # the most cells in a checksum code's table
+
+
+def component(space: Grid, distance: int) -> Component:
+    """The largest code that we can build in a space. It may have one word."""
+    if distance == 1:
+        return space
+    if space.size <= _WHOLE_SPACE:
+        return Greedy(space, distance, range(space.size))
+    digests = (hashlib.shake_256(str(draw).encode()).digest(64) for draw in range(_POOL))
+    pool = [0, space.size - 1, *(int.from_bytes(digest) % space.size for digest in digests)]
+    codes: list[Component] = [Greedy(space, distance, pool)]
+    if checks := _checks(space, distance):
+        codes.append(Checksum(space, distance, *checks))
+    return max(codes, key=lambda code: code.size)
+
+
+class Greedy:
+    """Each candidate in turn is kept, unless it is too near one that was kept before."""
+
+    def __init__(self, space: Space, distance: int, candidates: Iterable[int]) -> None:
+        words = [space.word(index) for index in candidates]
+        points, free, kept = space.points(words), np.ones(len(words), np.bool_), []
+        for place in range(len(words)):
+            if free[place]:
+                kept.append(place)
+                later = points[:, place:]
+                free[place:] &= space.distances(later, later[:, :1]) >= distance
+        self._space, self._reach, self._points = space, (distance - 1) // 2, points[:, kept].copy()
+        self._words = [words[place] for place in kept]
+        self._indices = {word: index for index, word in enumerate(self._words)}
+        self.size = len(kept)
+
+    def word(self, index: int) -> Word:
+        return self._words[index]
+
+    def index(self, word: Word) -> int | None:
+        if word in self._indices:
+            return self._indices[word]
+        distances = self._space.distances(self._points, self._space.points([word]))
+        return int(distances.argmin()) if distances.min() <= self._reach else None
+
+
+def _checks(space: Grid, distance: int) -> tuple[list[int], list[Array]] | None:
+    """Multipliers h, modulo some M, such that no short vector x has h . x = 0.
+
+    Beside them comes, for each number of leading coordinates, the length of the shortest vector
+    in those coordinates that gives each residue.
+    """
+    modulus, steps = distance, np.arange(1, distance)
+    while modulus * (sum(space.tops) + distance * len(space.tops)) <= _TABLE:
+        multipliers, lengths = [], [np.where(np.arange(modulus), distance, 0)]
+        for _ in space.tops:
+            usable = np.arange(modulus)
+            for step in steps:
+                usable = usable[lengths[-1][usable * step % modulus] + step >= distance]
+            if not len(usable):
+                break
+            multipliers.append(int(usable[0]))
+            moves = range(1 - distance, distance)
+            shifted = [np.roll(lengths[-1], k * multipliers[-1]) + abs(k) for k in moves]
+            lengths.append(np.min(shifted, axis=0))
+        else:
+            return multipliers, lengths
+        modulus += 1 + modulus // 8
+    return None
+
+
+class Checksum:
+    """The words whose coordinates x give h . x its commonest residue, in order of x."""
+
+    def __init__(
+        self, space: Grid, distance: int, multipliers: list[int], lengths: list[Array]
+    ) -> None:
+        self._space, self._reach = space, (distance - 1) // 2
+        self._multipliers, self._lengths, self._modulus = multipliers, lengths, len(lengths[0])
+        # ways[i][x, r]: the ways to fill coordinates i and on, with x_i >= x, that add up to r.
+        self._ways: list[Array] = []
+        rest = np.zeros((max(space.tops) + 1, self._modulus), object)
+        rest[:, 0] = 1
+        for top, h in zip(space.tops[::-1], multipliers[::-1], strict=True):
+            exactly = [np.roll(rest[x * space.rising], h * x) for x in range(top + 1)]
+            rest = np.cumsum(exactly[::-1], axis=0)[::-1]
+            self._ways.insert(0, rest)
+        self._residue = int(rest[0].argmax())
+        self.size = int(rest[0, self._residue])
+
+    def word(self, index: int) -> Word:
+        coordinates, residue, x = [], self._residue, 0
+        for ways, h in zip(self._ways, self._multipliers, strict=True):
+            low = x * self._space.rising
+            from_here = ways[low, residue] - index  # the codewords from this one to the last
+            x = int(np.count_nonzero(ways[:, residue] >= from_here)) - 1
+            index, residue = ways[x, residue] - from_here, (residue - h * x) % self._modulus
+            coordinates.append(x)
+        return self._space.at(coordinates)
+
+    def index(self, word: Word) -> int | None:
+        coordinates = self._corrected(self._space.coordinates(word))
+        if coordinates is None:
+            return None
+        index, residue, low = 0, self._residue, 0
+        for ways, h, x in zip(self._ways, self._multipliers, coordinates, strict=True):
+            if not low <= x < len(ways):
+                return None
+            index += ways[low, residue] - ways[x, residue]
+            residue, low = (residue - h * x) % self._modulus, x * self._space.rising
+        return index
+
+    def _corrected(self, coordinates: list[int]) -> list[int] | None:
+        total = sum(h * x for h, x in zip(self._multipliers, coordinates, strict=True))
+        syndrome = (total - self._residue) % self._modulus
+        left = int(self._lengths[-1][syndrome])
+        if left > self._reach:
+            return None
+        for i, h in reversed(list(enumerate(self._multipliers))):
+            for error in range(-left, left + 1):
+                rest = (syndrome - h * error) % self._modulus
+                if self._lengths[i][rest] + abs(error) == left:
+                    coordinates[i] -= error
+                    syndrome, left = rest, left - abs(error)
+                    break
+        return coordinates

@@ -1,0 +1,64 @@
+"""The paper's bounds, as base-2 logarithms so that nothing overflows."""
+
+from dataclasses import dataclass
+from math import comb, lgamma, log, log2
+
+from rmcore.errors import InputError, whole
+
+MAX_Q, MAX_L = 100, 100
+
+
+def log2_factorial(n: int) -> float:
+    return lgamma(n + 1) / log(2)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """F is the number of feasible orders. A rate is log F over the log of the number of orders."""
+
+    q: int
+    l: int
+    log2_orders: float
+    log2_lower: float  # the size of the paper's code
+    log2_upper: float
+    log2_upper_fraction: float
+    rate_lower: float
+    rate_upper: float
+    table_rate: float | None  # the simpler lower bound that the paper tabulates, for l >= 3
+    log2_length: float  # bounds the longest string that the paper's code needs
+    log2_length_printed: float  # that bound to the letter, with c_3 = 16
+
+
+def table_rate(q: int, l: int) -> float:
+    return log2_factorial(q) * (q - 1) * float((q ** (l - 2) - 1) / q**l) / (l * log2(q))
+
+
+def bounds(q: int, l: int) -> Bounds:
+    q, l = whole("the alphabet size q", q, 2, MAX_Q), whole("the window l", l, 1, MAX_L)
+    if l == 1 or q == 2:
+        known = "all q! orders are feasible at l = 1" if l == 1 else "no order is feasible at q = 2"
+        raise InputError(f"the paper's bounds are for q >= 3 and l >= 2; {known}")
+
+    from rmcore.repository import load_repository
+
+    repository, orders = load_repository(), log2_factorial(q**l)
+    lower = log2(len(repository)) + (q - 1) * (q ** (l - 2) - 1) * log2_factorial(q)
+    lower += sum(log2_factorial(j) + log2(comb(j * j - j + 1, j)) for j in range(4, q + 1))
+    fraction = log2((q - 1) / (q + 1)) * (1 if l == 2 else (q ** (l - 1) - q ** (l - 3)) / 4)
+    growth = q - 3 + log2_factorial(q) - log2(6) + log2_factorial(q + 1) - log2(24)  # c_q / c_3
+    length = printed = growth + l * log2(q) + (l - 2) * (log2(3) + q * q * log2(q))
+    if l > 2:  # the last corollary divides by 2q^2 where its recurrence gives q^(2q^2)
+        printed += 2 * q * q * log2(q) - log2(2 * q * q)
+    return Bounds(
+        q,
+        l,
+        log2_orders=orders,
+        log2_lower=lower,
+        log2_upper=orders + fraction,
+        log2_upper_fraction=fraction,
+        rate_lower=lower / orders,
+        rate_upper=1 + fraction / orders,
+        table_rate=table_rate(q, l) if l > 2 else None,
+        log2_length=length + log2(repository.profiles.max()),
+        log2_length_printed=printed + log2(16),
+    )

@@ -1,0 +1,76 @@
+import random
+from itertools import combinations
+
+import numpy as np
+import plain
+import pytest
+
+from rmcore import InputError, order_of
+from rmcore.codes import DecodeError, PaperCode, kendall
+from rmcore.codes.spaces import Interleavings, Rankings
+from rmcore.permutations import kendall_distance
+
+
+def least_distance(orders):
+    places = np.argsort(orders, axis=1)
+    signs = np.array([np.sign(a - b) for a, b in combinations(places.T, 2)], np.float32)
+    distances = (len(signs) - signs.T @ signs) / 2
+    return distances[np.triu_indices(len(orders), 1)].min()
+
+
+@pytest.mark.parametrize(
+    "q, l, distance", [(3, 2, 3), (3, 2, 4), (3, 2, 36), (4, 2, 9), (4, 2, 12), (5, 2, 25)]
+)
+def test_the_minimum_distance_by_brute_force(q, l, distance):
+    code = PaperCode(q, l, distance)
+    assert 2 <= code.size < 6000
+    assert least_distance([order_of(code.encode(m)) for m in range(code.size)]) >= distance
+
+
+@pytest.mark.parametrize("distance", [2, 3, 9])
+def test_the_minimum_distance_of_algorithm_2(distance):
+    code = PaperCode(3, 3, distance)
+    messages = [m for row in range(50, 70) for m in range(row, code.size, 30240)]
+    assert least_distance([order_of(code.encode(m)) for m in messages]) >= distance
+
+
+@pytest.mark.parametrize(
+    "q, l, distance",
+    [(3, 2, 5), (4, 2, 8), (6, 2, 5), (9, 2, 3), (6, 2, 41), (3, 3, 3), (3, 4, 9), (4, 3, 16)],
+)
+def test_swaps_within_reach_are_corrected(q, l, distance):
+    code, rng = PaperCode(q, l, distance), random.Random(distance)
+    for _ in range(150):
+        message = rng.randrange(code.size)
+        sent = order_of(code.encode(message))
+        received = plain.swapped(sent, (distance - 1) // 2, rng)
+        assert kendall_distance(sent, received) == plain.kendall(sent, received)
+        assert code.decode(received) == message
+
+
+def test_distance_2_detects_a_swap():
+    code, rng = PaperCode(4, 2, 2), random.Random(0)
+    for _ in range(100):
+        with pytest.raises(DecodeError):
+            code.decode(plain.swapped(order_of(code.encode(rng.randrange(code.size))), 1, rng))
+
+
+@pytest.mark.parametrize("space", [Rankings(6), Interleavings(4)])
+@pytest.mark.parametrize("distance", [2, 3, 5])
+def test_checksum_codes_against_a_search(space, distance):
+    code = kendall.Checksum(space, distance, *kendall._checks(space, distance))
+    words = [code.word(index) for index in range(code.size)]
+    points = space.points(words)
+    for word in map(space.word, range(space.size)):
+        apart = space.distances(points, space.points([word]))
+        if apart.min() == 0:
+            assert sorted(apart)[1] >= distance
+        if apart.min() <= (distance - 1) // 2:
+            assert code.index(word) == apart.argmin()
+
+
+@pytest.mark.parametrize("q, l, most", [(3, 2, 36), (4, 2, 36), (6, 2, 150), (4, 3, 16)])
+def test_the_largest_distance(q, l, most):
+    assert PaperCode(q, l, most).size >= 2
+    with pytest.raises(InputError, match=f"largest that it can have is {most}$"):
+        PaperCode(q, l, most + 1)
