@@ -3,9 +3,10 @@
 import sys
 
 from codes import codes
+from counts import chambers, counts, coverage
 from verdicts import build, kernel, sample
 
-SECTIONS = {section.__name__: section for section in (kernel, build, sample, codes)}
+SECTIONS = {section.__name__: section for section in (kernel, build, sample, codes, counts, chambers, coverage)}
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or list(SECTIONS)

@@ -15,18 +15,57 @@ def _build(result: Result, run: str) -> str:
     return f"{_tally(result)}\nRepository: {run.rstrip('/')}/repository.parquet"
 
 
-def _fraction(result: Result) -> str:
-    low, high = result["ci_low"], result["ci_high"]
-    return f"Feasible fraction {result['fraction']:.6g} (95% interval {low:.6g} to {high:.6g})"
+def _fraction(result: Result, digits: int = 6) -> str:
+    value, low, high = (f"{result[key]:.{digits}g}" for key in ("fraction", "ci_low", "ci_high"))
+    return f"Feasible fraction {value} (95% interval {low} to {high})"
 
 
 def _sample(result: Result, run: str) -> str:
     if result["feasible"]:
-        return f"{_tally(result)}\n{_fraction(result)}"
+        return f"{_tally(result)}\n{_fraction(result)}{_stop(result)}"
     return (
         f"{result['tested']:,} orders tested, and none was feasible\n"
         f"Feasible fraction below {result['ci_high']:.3g} (upper bound of the 95% interval)"
+        f"{_stop(result)}\n`rankmod estimate` reaches smaller fractions."
     )
 
 
-_WRITERS = {"build": _build, "sample": _sample}
+def _stop(result: Result) -> str:
+    target, budget = result["goal"]["relative_error"], result["stopped_by"]
+    if target is None:
+        return ""
+    if budget == "relative_error":
+        return f"\nReached the relative error: {result[budget]:.3g}, against {target:g}."
+    return (
+        f"\nStopped at the budget, short of a relative error of {target:g}. "
+        f"Raise --{budget.replace('_', '-')} from {result['goal'][budget]:,} to go on."
+    )
+
+
+def _count(result: Result, run: str) -> str:
+    lines = [f"F({result['q']},{result['l']}) = {int(result['count']):,}, exactly"]
+    lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
+    if "spare_prime" in result:
+        lines.append(f"The spare prime {result['spare_prime']} agrees.")
+    return "\n".join(lines)
+
+
+def _estimate(result: Result, run: str) -> str:
+    lines = [f"{result['replicas']:,} replicas, of which {result['died_out']:,} died out"]
+    if result["log2_count"] is not None:
+        interval = result["no_interval"] is None
+        if result["fraction"]:
+            rough = f"Feasible fraction about {result['fraction']:.2g}"
+            lines.append(_fraction(result, 4) if interval and result["ci_low"] else rough)
+        lines.append(f"log2 of the count: {result['log2_count']:.2f}")
+        if interval:
+            lines[-1] += f" ({result['log2_count_low']:.2f} to {result['log2_count_high']:.2f})"
+    if result["no_interval"]:
+        lines.append(f"No interval: {result['no_interval']}.")
+        if result["log2_fraction_range"]:
+            low, high = result["log2_fraction_range"]
+            lines.append(f"The living replicas' fractions run from 2^{low:.2f} to 2^{high:.2f}.")
+    return "\n".join(lines) + _stop(result)
+
+
+_WRITERS = {"build": _build, "sample": _sample, "count": _count, "estimate": _estimate}

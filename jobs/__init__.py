@@ -2,12 +2,14 @@
 
 from jobs.control import Status, cancel, status
 from jobs.errors import Interrupted, RunFailed
-from jobs.kinds import Build, Sample
+from jobs.kinds import Build, Count, Estimate, Sample
 from jobs.runner import resume, run
 from jobs.verifier import Verification, verify
 
 __all__ = [
     "Build",
+    "Count",
+    "Estimate",
     "Interrupted",
     "RunFailed",
     "Sample",

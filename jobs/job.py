@@ -1,11 +1,13 @@
 """What a kind of job tells the runner."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from rmcore.errors import whole
+from rmcore.errors import InputError, whole
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -14,6 +16,23 @@ if TYPE_CHECKING:
 
 Result = dict[str, Any]
 MAX_SEED = 2**64 - 1
+
+
+def checked_error(value: Any) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"the relative error must be between 0 and 1, such as 0.1, not {value!r}")
+    return float(value)
+
+
+def next_round(done: int, error: float | None, target: float) -> int:
+    """The units in all that a job wants next, on its way to a relative error.
+
+    Few and large rounds keep small the bias that comes of stopping on a good-looking interval.
+    """
+    if error is not None and error <= target:
+        return done
+    factor = 2.0 if error is None else 1.1 * (min(error / target, 10.0)) ** 2
+    return 2 * math.ceil(done * min(max(factor, 1.25), 8.0) / 2)
 
 
 @dataclass(frozen=True)

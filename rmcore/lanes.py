@@ -116,6 +116,17 @@ def first_with_one_zero(_: Any, left: Any, right: Any) -> Any:
     return types.int64(left, right), emit
 
 
+@_intrinsic
+def where_equal(_: Any, left: Any, right: Any, value: Any) -> Any:
+    """`value` in the lanes where two integer vectors agree, and zero in the others."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        zero = ir.Constant(arguments[2].type, None)
+        return builder.select(builder.icmp_signed("==", *arguments[:2]), arguments[2], zero)
+
+    return value(left, right, value), emit
+
+
 def _choice(comparison: str) -> Any:
     def choose(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

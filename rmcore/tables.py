@@ -1,5 +1,7 @@
 """Between NumPy matrices and Arrow's list columns."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
@@ -13,8 +15,14 @@ def flat_column(values: Array) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
-def one_row(**numbers: int) -> pa.Table:
-    return pa.Table.from_pydict({key: flat_column(np.array([n])) for key, n in numbers.items()})
+def table_of(rows: list[dict[str, Any]]) -> pa.Table:
+    """A small table from rows of numbers, text, bytes or lists."""
+    columns = {}
+    for name, first in rows[0].items():
+        values = [row[name] for row in rows]
+        numeric = isinstance(first, int | float)
+        columns[name] = flat_column(np.array(values)) if numeric else pa.array(values)
+    return pa.Table.from_pydict(columns)
 
 
 def list_column(rows: Array, present: Array | None = None) -> pa.Array:

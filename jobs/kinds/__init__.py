@@ -2,8 +2,10 @@
 
 from jobs.job import Job
 from jobs.kinds.build import Build
+from jobs.kinds.count import Count
+from jobs.kinds.estimate import Estimate
 from jobs.kinds.sample import Sample
 
-__all__ = ["KINDS", "Build", "Sample"]
+__all__ = ["KINDS", "Build", "Count", "Estimate", "Sample"]
 
-KINDS: dict[str, type[Job]] = {kind.kind: kind for kind in (Build, Sample)}
+KINDS: dict[str, type[Job]] = {kind.kind: kind for kind in (Build, Count, Estimate, Sample)}

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result
+from jobs.job import MAX_SEED, Cost, Job, Result, checked_error, next_round
 from rmcore.errors import one_of
 from rmcore.grams import Size
-from rmcore.intervals import binomial_interval
+from rmcore.intervals import binomial_summary
 from rmcore.solvers import SOLVERS, verdict_seconds
 
 if TYPE_CHECKING:
@@ -20,9 +20,11 @@ _BATCH_GRAMS = 1 << 19  # a kernel call is a few milliseconds, and its orders st
 
 @dataclass(frozen=True)
 class Sample(Job):
+    """With a `relative_error`, the job stops there, and `samples` is its budget."""
+
     kind: ClassVar[str] = "sample"
     unit: ClassVar[str] = "samples"
-    goal_fields: ClassVar[tuple[str, ...]] = ("samples",)
+    goal_fields: ClassVar[tuple[str, ...]] = ("samples", "relative_error")
 
     q: int
     l: int
@@ -30,12 +32,15 @@ class Sample(Job):
     seed: int = 0
     keep: str = "counts"
     solver: str = "kernel"
+    relative_error: float | None = None
 
     def __post_init__(self) -> None:
         self._set(q=self.size.q, l=self.size.l)
         self._whole(samples=(1, MAX_SAMPLES), seed=(0, MAX_SEED))
         one_of("keep", self.keep, KEEP)
         one_of("the solver", self.solver, SOLVERS)
+        if self.relative_error is not None:
+            self._set(relative_error=checked_error(self.relative_error))
 
     @property
     def size(self) -> Size:
@@ -44,6 +49,16 @@ class Sample(Job):
     @property
     def units(self) -> int:
         return self.samples
+
+    @property
+    def first_units(self) -> int:
+        return min(self.samples, 10_000) if self.relative_error else self.samples
+
+    def wanted_units(self, done: int, result: Result) -> int:
+        if self.relative_error is None:
+            return done
+        error = result["relative_error"] or 10.0
+        return min(self.samples, next_round(done, error, self.relative_error))
 
     @property
     def cost(self) -> Cost:
@@ -61,7 +76,7 @@ class Sample(Job):
         from rmcore import stream
         from rmcore.feasibility.graph import de_bruijn
         from rmcore.feasibility.verdicts import decide_on
-        from rmcore.tables import one_row
+        from rmcore.tables import table_of
 
         graph, family = de_bruijn(self.size), stream.key("sample", self.seed)
         batch, tables, hits = _BATCH_GRAMS // self.size.grams, [], 0
@@ -73,21 +88,21 @@ class Sample(Job):
                 tables.append(verdict_table(first, orders, verdicts, self.keep == "all"))
         if tables:
             return pa.concat_tables(tables)
-        return one_row(start=start, tested=stop - start, feasible=hits)
+        return table_of([{"start": start, "tested": stop - start, "feasible": hits}])
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
         import numpy as np
 
         hits = sum(int(np.asarray(table["feasible"]).sum()) for table in tables)
-        low, high = binomial_interval(hits, done)
+        found = binomial_summary(hits, done)
+        reached = hits and found["relative_error"] <= (self.relative_error or 0)
         return {
             "q": self.q,
             "l": self.l,
             "tested": done,
             "feasible": hits,
-            "fraction": hits / done if hits else None,  # no hit gives a bound, not an estimate
-            "ci_low": low,
-            "ci_high": high,
+            **found,
+            "stopped_by": "relative_error" if reached else "samples",
         }, {}
 
     @property

@@ -33,6 +33,7 @@ class Work(NamedTuple):
     floors: Array  # (ATTEMPTS, edges): increasing counts, at least 1 apart, that the LP raises
     norms: Array  # by k: about 1 / |P(k)|
     raised: Array  # by k
+    determinant: Array  # one number: the product of the last simplex's pivots
     balance: Array  # int64, by vertex
     potential: Array  # int64, by vertex
     profile: Array  # int64, by edge
@@ -64,6 +65,7 @@ def make_work(graph: Graph) -> Work:
         column,
         *_floors_and_norms(edges),
         np.zeros(edges),
+        np.ones(1),
         balance,
         potential,
         np.zeros(edges, np.int64),

@@ -58,6 +58,14 @@ def de_bruijn(size: Size) -> Graph:
     return make_graph(grams // size.q, grams % size.vertices)
 
 
+@lru_cache(maxsize=16)
+def loop_free(size: Size) -> Graph:
+    """The De Bruijn graph without its constant grams, which never affect a verdict. For l >= 2."""
+    whole = de_bruijn(size)
+    kept = whole.tail != whole.head
+    return make_graph(whole.tail[kept], whole.head[kept])
+
+
 def running_sums(graph: Graph, order: Array) -> Array:
     """The matrix whose columns are P(1) .. P(n-1)."""
     steps = np.zeros((graph.rows + 1, len(order)), np.int64)

@@ -102,6 +102,7 @@ def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
     """Clear the prices' denominators or, if those are large, round them from inside the cone.
 
     The nudge lifts each running sum that the basis holds at zero, by more than rounding costs.
+    If the cone has no inside, the determinant after a cold start clears every denominator.
     """
     largest = 0.0
     for vertex in range(graph.rows):
@@ -113,4 +114,6 @@ def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
     for row in range(graph.rows):
         work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0
     basis.combine(work.inverse, work.slopes, work.nudge)
-    return _rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order))
+    if _rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
+        return True
+    return _rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)

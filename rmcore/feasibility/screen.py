@@ -12,8 +12,8 @@ from rmcore.jit import inner
 def screen(weights: Array, order: Array) -> int:
     """The first cut whose running sum moves but keeps one sign, or -1.
 
-    Plus or minus that cut's indicator is a potential, and this pass is its exact check: a sum
-    never passes 2q <= 72 in size, so it fits a byte. Loops have weight 0 and drop out.
+    Plus or minus that cut's indicator is a potential, and this pass is its exact check. A sum
+    that overflows its byte seems to change sign, so it proves nothing. Loops have weight 0.
     """
     edges = weights.shape[1]
     for block in range(weights.shape[0]):

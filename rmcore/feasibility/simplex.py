@@ -69,6 +69,7 @@ def simplex(graph: Graph, order: Array, work: Work, floors: Array) -> int:
     """Pivot from the basis in `work`. FEASIBLE leaves raises, and INFEASIBLE leaves prices."""
     basis.imbalance(graph.tail, graph.head, order, floors, work.column)
     basis.solve(work.inverse, work.column, work.values)
+    work.determinant[0] = 1.0
     for _ in range(50 + 50 * graph.rows):
         if not _descent(work.basic, work.values, graph.rows, work.slopes):
             return FEASIBLE
@@ -82,6 +83,7 @@ def simplex(graph: Graph, order: Array, work: Work, floors: Array) -> int:
         if row < 0:
             break
         step = work.values[row] / work.direction[row]
+        work.determinant[0] *= abs(work.direction[row])
         basis.subtract(work.values, 0, step, work.direction)
         work.values[row] = step
         work.basic[row] = entering

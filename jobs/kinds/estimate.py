@@ -1,0 +1,129 @@
+"""`estimate`: the feasible fraction where it is too small to sample."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from jobs.job import MAX_SEED, Cost, Job, Result, checked_error, next_round
+from rmcore.counting.replicas import FEWEST, Replicas
+from rmcore.errors import InputError
+from rmcore.grams import Size
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+MAX_GRAMS = 1024
+_MAX_SURVIVOR_BYTES = 2e9
+
+
+@dataclass(frozen=True)
+class Estimate(Job):
+    """Each replica runs `particles` chains of `moves` swaps at every level.
+
+    The defaults depend on the size. That of `max_replicas` is about one core-hour's worth.
+    """
+
+    kind: ClassVar[str] = "estimate"
+    unit: ClassVar[str] = "replicas"
+    goal_fields: ClassVar[tuple[str, ...]] = ("relative_error", "max_replicas")
+
+    q: int
+    l: int
+    seed: int = 0
+    relative_error: float = 0.1
+    max_replicas: int | None = None
+    particles: int | None = None
+    moves: int | None = None
+
+    def __post_init__(self) -> None:
+        size = self.size
+        if size.grams > MAX_GRAMS:
+            raise InputError(f"{size} has {size.grams} grams; estimate's limit is {MAX_GRAMS}")
+        self._set(q=size.q, l=size.l, relative_error=checked_error(self.relative_error))
+        particles, moves = self._effort
+        self._set(particles=particles, moves=moves)
+        self._whole(seed=(0, MAX_SEED), particles=(1, 10**7), moves=(4, 10**8))
+        if particles * moves * size.grams / 2 > _MAX_SURVIVOR_BYTES:
+            most = int(2 * _MAX_SURVIVOR_BYTES / size.grams)
+            raise InputError(f"particles x moves would not fit in memory; the limit is {most:,}")
+        self._set(max_replicas=self.units)
+        self._whole(max_replicas=(1, 10**8))
+
+    @property
+    def size(self) -> Size:
+        return Size(self.q, self.l)
+
+    @property
+    def units(self) -> int:
+        if self.max_replicas is None:
+            return max(FEWEST, int(3600 / self.cost.seconds))
+        return self.max_replicas
+
+    @property
+    def _effort(self) -> tuple[int, int]:
+        particles, moves = _default_effort(self.size)
+        return (
+            particles if self.particles is None else self.particles,
+            moves if self.moves is None else self.moves,
+        )
+
+    @property
+    def first_units(self) -> int:
+        return min(self.units, FEWEST)
+
+    def wanted_units(self, done: int, result: Result) -> int:
+        return min(self.units, next_round(done, result["relative_error"], self.relative_error))
+
+    @property
+    def cost(self) -> Cost:
+        levels = self.size.vertices
+        move = 4e-7 + 1.5e-9 * self.size.grams * levels
+        return Cost(1e-3 + levels * math.prod(self._effort) * move, 20 + 3 * levels, 50 * levels)
+
+    def warm_up(self) -> None:
+        Estimate(4, 2, particles=8, moves=8).compute(0, 1)
+
+    def compute(self, start: int, stop: int) -> "pa.Table":
+        from rmcore.counting import splitting
+        from rmcore.tables import table_of
+
+        rows, tries = [], splitting.tries(*self._effort)
+        for replica in range(start, stop):
+            counts = splitting.survivors_by_level(self.size, *self._effort, self.seed, replica)
+            logarithm = splitting.log_fraction(counts, tries)
+            row = {"replica": replica, "tries": tries, "survivors": [tries, *counts]}
+            rows.append(row | {"log_fraction": logarithm})
+        return table_of(rows)
+
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+        logs = [value for table in tables for value in table["log_fraction"].to_pylist()]
+        alive = [value / math.log(2) for value in logs if value > -math.inf]
+        found = Replicas.of(logs).summary(self.size)
+        reached = found["relative_error"] is not None
+        reached = reached and found["relative_error"] <= self.relative_error
+        return {
+            "q": self.q,
+            "l": self.l,
+            **found,
+            "log2_fraction_range": [min(alive), max(alive)] if alive else None,
+            "died_out": logs.count(-math.inf),
+            "stopped_by": "relative_error" if reached else "max_replicas",
+        }, {}
+
+    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
+        if table["replica"].to_pylist() != list(range(start, stop)):
+            yield "it holds other replicas than the plan gives it"
+        for place, row in enumerate(table.to_pylist()):
+            logs = (math.log(n / row["tries"]) if n else -math.inf for n in row["survivors"])
+            if not math.isclose(sum(logs), row["log_fraction"]):
+                yield f"row {place}: its estimate differs from its survivors"
+
+
+def _default_effort(size: Size) -> tuple[int, int]:
+    """Enough to keep one replica's variance small, which grows quickly with the levels."""
+    if size.vertices <= 12:
+        return 32, 256
+    if size.vertices <= 20:
+        return 8, 2048
+    return 16, 8192 if size.vertices <= 32 else 16384

@@ -1,0 +1,82 @@
+"""The ways to count exactly. Each divides into units, and leaves the loops out until the end."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from rmcore.grams import Size
+from rmcore.solvers import verdict_seconds
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    size: Size
+
+    @property
+    def edges(self) -> int:
+        """The grams that are not constant."""
+        return self.size.grams - self.size.q
+
+    @property
+    @abstractmethod
+    def units(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def log10_seconds(self) -> float:
+        """The rough cost of all the units on one core."""
+
+    @abstractmethod
+    def rows(self, start: int, stop: int) -> list[Row]: ...
+
+    @abstractmethod
+    def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:
+        """The feasible orders of the loop-free edges, and the working behind that number."""
+
+
+class Evident(Method):
+    """At l = 1 every gram is a loop. At q = 2, the grams 0..01 and 10..0 always tie."""
+
+    units, log10_seconds = 1, -3.0
+
+    def rows(self, start: int, stop: int) -> list[Row]:
+        return [{"feasible": int(self.size.l == 1)}]
+
+    def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:
+        return sum(row["feasible"] for row in rows), {"method": "closed form"}
+
+
+class Enumeration(Method):
+    """Decide every order that starts with edge 0. At l = 2, renaming letters gives all the rest."""
+
+    @property
+    def units(self) -> int:
+        return math.factorial(self.edges - 1)
+
+    @property
+    def log10_seconds(self) -> float:
+        orders = math.lgamma(self.edges + (self.size.l > 2)) / math.log(10)
+        return orders + math.log10(2 * verdict_seconds(self.size))
+
+    def rows(self, start: int, stop: int) -> list[Row]:
+        import numpy as np
+
+        from rmcore.feasibility.graph import loop_free
+        from rmcore.feasibility.verdicts import decide_on
+        from rmcore.permutations import permutation_range
+
+        feasible, batch = np.empty(stop - start, np.bool_), 40320
+        for first in range(start, stop, batch):
+            orders = permutation_range(first, min(first + batch, stop), self.edges)
+            verdicts = decide_on(loop_free(self.size), orders, proofs=False)
+            feasible[first - start :][:batch] = verdicts.feasible
+        hits, bitmap = int(np.count_nonzero(feasible)), np.packbits(feasible).tobytes()
+        return [{"start": start, "tested": stop - start, "feasible": hits, "bitmap": bitmap}]
+
+    def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:
+        hits = sum(row["feasible"] for row in rows)
+        return hits * self.edges, {"orders_decided": self.units, "orders_feasible": hits}
