@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test lint benchmark pins
+.PHONY: repository test lint benchmark results pins
 
 repository: .venv/.test
 	$(BIN)/rankmod build --out runs/repository
@@ -17,6 +17,9 @@ lint: .venv/.dev
 
 benchmark: .venv/.dev
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+results: .venv/.test
+	$(BIN)/python results/publish.py
 
 pins: .venv/.dev
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

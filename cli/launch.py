@@ -7,10 +7,10 @@ import typer
 
 from cli.options import Json, number
 from cli.output import emit, progress_bar
-from cli.results import describe_result
+from cli.results import describe_forecast, describe_result
 from jobs.backends import Backend, Local
 from jobs.job import Job
-from jobs.plan import load_plan, open_plan
+from jobs.plan import load_plan, open_plan, propose_plan
 from jobs.runner import drive
 from jobs.store import Store
 
@@ -39,9 +39,16 @@ class Launch:
 class Start(Launch):
     out: Annotated[str, typer.Option(metavar="RUN", help="The run's folder.")]
     shard_size: Annotated[int | None, number(help="Units of work in a shard.")] = None
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the shards and the cost, and write nothing.")
+    ] = False
 
     def start(self, job: Job) -> None:
         store = Store(self.out)
         self.backend()  # bad flags are refused before anything is written
+        if self.dry_run:
+            forecast = propose_plan(store, job, self.shard_size).forecast()
+            emit(self.as_json, forecast, describe_forecast(forecast))
+            return
         open_plan(store, job, self.shard_size)
         self.resume(store)

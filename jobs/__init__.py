@@ -3,6 +3,7 @@
 from jobs.control import Status, cancel, status
 from jobs.errors import Interrupted, RunFailed
 from jobs.kinds import Build, Count, Estimate, Sample
+from jobs.reports import Report, report
 from jobs.runner import resume, run
 from jobs.verifier import Verification, verify
 
@@ -11,11 +12,13 @@ __all__ = [
     "Count",
     "Estimate",
     "Interrupted",
+    "Report",
     "RunFailed",
     "Sample",
     "Status",
     "Verification",
     "cancel",
+    "report",
     "resume",
     "run",
     "status",

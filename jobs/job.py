@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -71,6 +71,17 @@ class Job(ABC):
     @property
     def goal(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.goal_fields}
+
+    @property
+    def command(self) -> str:
+        """The command that starts this job, less `--out`."""
+        words = ["rankmod", self.kind]
+        for field in fields(self):
+            if (value := getattr(self, field.name)) != field.default:
+                dashes = "-" if len(field.name) == 1 else "--"
+                text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+                words += [dashes + field.name.replace("_", "-"), *([text] * (value is not True))]
+        return " ".join(words)
 
     @property
     @abstractmethod

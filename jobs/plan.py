@@ -16,6 +16,7 @@ from rmcore.errors import InputError, check_format, whole
 FORMAT = 1
 PLAN, RESULT = "plan.json", "result.json"
 MAX_SHARDS = 10_000_000
+_FILE_BYTES = 4096
 _SHARD_MEMORY, _MAX_SHARD_MEMORY = 30e6, 2e9
 
 
@@ -75,6 +76,18 @@ class Plan:
                 "raise --shard-size, or ask for less"
             )
         return plan
+
+    def forecast(self) -> dict[str, Any]:
+        """The rough cost of the whole run. A job that stops by itself is taken to its budget."""
+        full, cost = self.extended(self.job.units), self.job.cost
+        return {
+            "kind": self.job.kind,
+            "shards_total": full.shards,
+            "shard_size": full.segments[-1][1],
+            "core_hours": full.units * cost.seconds / 3600,
+            "disk_bytes": round(full.units * cost.disk + full.shards * _FILE_BYTES),
+            "may_stop_early": self.units < full.units,
+        }
 
     def to_json(self) -> dict[str, Any]:
         return {

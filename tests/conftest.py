@@ -17,3 +17,11 @@ def built(tmp_path_factory, client):
     run = tmp_path_factory.mktemp("built") / "run"
     jobs.run(jobs.Build(), run, client=client)
     return run
+
+
+@pytest.fixture(scope="session")
+def enumerated(tmp_path_factory, client):
+    """A finished enumeration of (4,2)."""
+    run = tmp_path_factory.mktemp("enumerated") / "run"
+    jobs.run(jobs.Count(4, 2, "enumerate"), run, client=client)
+    return run

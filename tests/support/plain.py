@@ -79,7 +79,7 @@ def border_orders(size, rng, is_feasible):
         path = path[-1:]
 
 
-def sample(seed, number, grams):
+def draws(family, number):
     """docs/formats.md, "The random stream", word for word."""
     mask, step = 2**64 - 1, 0x9E3779B97F4A7C15
 
@@ -88,15 +88,28 @@ def sample(seed, number, grams):
         z = (z ^ z >> 27) * 0x94D049BB133111EB & mask
         return z ^ z >> 31
 
+    a, b = map(int, family)
+    state = mix(mix(a + int(number) * step & mask) ^ b)
+
+    def below(bound):
+        nonlocal state
+        while True:
+            state = state + step & mask
+            drawn, rest = divmod((mix(state) >> 32) * bound, 2**32)
+            if rest >= 2**32 % bound:
+                return drawn
+
+    return below
+
+
+def sample(seed, number, grams):
     digest = hashlib.sha256(f"sample/{seed}".encode()).digest()
-    a, b = (int.from_bytes(digest[at : at + 8], "little") for at in (0, 8))
-    state, order = mix(mix(a + number * step & mask) ^ b), [0]
-    while len(order) < grams:
-        state = state + step & mask
-        place, rest = divmod((mix(state) >> 32) * (len(order) + 1), 2**32)
-        if rest >= 2**32 % (len(order) + 1):
-            order.append(len(order))
-            order[place], order[-1] = order[-1], order[place]
+    below = draws([int.from_bytes(digest[at : at + 8], "little") for at in (0, 8)], number)
+    order = [0]
+    for gram in range(1, grams):
+        place = below(gram + 1)
+        order.append(gram)
+        order[place], order[-1] = order[-1], order[place]
     return order
 
 

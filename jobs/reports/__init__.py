@@ -1,0 +1,40 @@
+"""Tables and figures from finished runs. Only their result files are read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from jobs.reports import pooling, tables
+from jobs.reports.pooling import Row
+from jobs.store import Location, Store
+from rmcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Report:
+    counts: list[Row]
+    files: list[str]
+
+
+def report(runs: Iterable[Location], out: Location) -> Report:
+    """Pool runs or result files, and write the tables and figures into `out`."""
+    results, store = [pooling.load_result(run) for run in runs], Store(out)
+    if not results:
+        raise InputError("a report needs at least one run")
+    if Path(store.url).is_file():
+        raise InputError(f"{store.name} is a file; --out takes a folder")
+
+    from jobs.reports import figures
+
+    counts, files = pooling.count_rows(results), {}
+    for name, rows, cells in (("counts", counts, tables.count_cells),):
+        if rows:
+            files[f"{name}.csv"] = tables.as_csv(rows).encode()
+            files[f"{name}.tex"] = tables.as_latex(cells(rows)).encode()
+    points = figures.plottable(counts)
+    for draw, rows in ((figures.fraction, points), (figures.bits, points), (figures.lengths, counts)):
+        for suffix, data in figures.render(draw, rows).items() if rows else ():
+            files[f"{draw.__name__}.{suffix}"] = data
+    for name, data in files.items():
+        store.write(name, data)
+    return Report(counts, list(files))

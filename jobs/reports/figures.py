@@ -1,0 +1,131 @@
+"""Figures at the size of a journal's columns, in colours and markers that survive grey."""
+
+import io
+import math
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from jobs.reports.pooling import Row
+from rmcore.counting.bounds import bounds, log2_factorial
+from rmcore.repository import load_repository
+
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.markersize": 4.5,
+    "svg.hashsalt": "rankmod",
+}
+_MARKS = {
+    "exact": ("s", _COLOURS[1], "exact"),
+    "sample": ("o", _COLOURS[0], "sampled, 95% interval"),
+    "estimate": ("D", _COLOURS[2], "estimated, 95% interval"),
+    "rough": ("x", _COLOURS[2], "estimated, no interval"),
+    "bound": ("v", _COLOURS[0], "no hit: upper end of interval"),
+}
+
+
+def render(draw: Callable[[Figure, list[Row]], None], rows: list[Row]) -> dict[str, bytes]:
+    """The figure's bytes, by file suffix."""
+    files = {}
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure((7.0, 3.2), layout="constrained")
+        draw(figure, rows)
+        for suffix, metadata in (("png", {"Software": None}), ("svg", {"Date": None})):
+            figure.savefig(data := io.BytesIO(), format=suffix, dpi=300, metadata=metadata)
+            files[suffix] = data.getvalue()
+    return files
+
+
+def plottable(rows: list[Row]) -> list[Row]:
+    bounded = (row for row in rows if row["q"] > 2 and row["l"] > 1)
+    return [row for row in bounded if row["log2_count"] or row["log2_count_high"]]
+
+
+def _legend(axes: Any, **options: Any) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    unique = dict(zip(labels, handles, strict=True))
+    axes.legend(unique.values(), unique.keys(), **options)
+
+
+def _decades(row: Row, key: str) -> float:
+    return float(row[key] - log2_factorial(row["q"] ** row["l"])) * math.log10(2)
+
+
+def _point(axes: Any, row: Row) -> float:
+    if row["log2_count"] is None:
+        mark, y, bars = "bound", _decades(row, "log2_count_high"), None
+    elif row["log2_count_low"] is None:
+        mark = "exact" if row["method"] == "exact" else "rough"
+        y, bars = _decades(row, "log2_count"), None
+    else:
+        mark, y = row["method"], _decades(row, "log2_count")
+        bars = [[y - _decades(row, "log2_count_low")], [_decades(row, "log2_count_high") - y]]
+    marker, colour, label = _MARKS[mark]
+    top = 4 if mark == "exact" else 3
+    axes.errorbar(row["q"], y, bars, fmt=marker, color=colour, capsize=4, label=label, zorder=top)
+    return y
+
+
+def fraction(figure: Figure, rows: list[Row]) -> None:
+    windows = sorted({row["l"] for row in rows})
+    panels = figure.subplots(1, len(windows), squeeze=False)[0]
+    entries = {}
+    for axes, l in zip(panels, windows, strict=True):
+        chosen = [row for row in rows if row["l"] == l]
+        span = range(3, max(4, *(row["q"] for row in chosen)) + 1)
+        upper = [bounds(q, l).log2_upper_fraction * math.log10(2) for q in span]
+        axes.plot(span, upper, "--", color="0.35", label="the paper's upper bound")
+        lowest = min(_point(axes, row) for row in chosen)
+        axes.set(title=rf"$\ell = {l}$", xlabel="alphabet size $q$")
+        axes.set_xlim(2.6, span[-1] + 0.4)
+        axes.set_ylim(math.floor(1.05 * min(lowest, *upper)), 0)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$" if y else "1"))
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    panels[0].set_ylabel("feasible fraction of all orders")
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=3)
+
+
+def bits(figure: Figure, rows: list[Row]) -> None:
+    """Bits a string, and beside them the same as a rate, which spreads out the small gaps."""
+    counted: dict[tuple[int, int], Any] = {}
+    for row in rows:  # within a size, the surest method comes first
+        counted[row["q"], row["l"]] = counted.get((row["q"], row["l"])) or row["log2_count"]
+    found = [bounds(q, l) for q, l in counted]
+    series: list[tuple[str, list[Any], str, str]] = [
+        ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
+        ("all feasible orders", list(counted.values()), "o", _COLOURS[0]),
+        ("paper code (its lower bound)", [one.log2_lower for one in found], "s", _COLOURS[1]),
+    ]
+    figure.set_figheight(4.6)
+    absolute, relative = figure.subplots(2, sharex=True)
+    for label, values, marker, colour in series:
+        heights, style = np.array(values, float), {"color": colour, "ms": 14 if marker == "_" else 4}
+        absolute.semilogy(heights, marker, label=label, **style)
+        relative.plot(heights / [one.log2_orders for one in found], marker, **style)
+    absolute.set_ylabel("bits a string")
+    relative.set(ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05))
+    relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=8)
+    _legend(absolute, loc="upper left")
+
+
+def lengths(figure: Figure, rows: list[Row]) -> None:
+    figure.set_size_inches(3.5, 2.6)
+    axes = figure.subplots()
+    values, counts = np.unique(load_repository().profiles.sum(axis=1), return_counts=True)
+    axes.bar(values, counts, color=_COLOURS[0])
+    axes.set(xlabel="letters in the shortest string", ylabel="feasible orders at (3,2)")

@@ -1,0 +1,41 @@
+"""Rewrite the docs' tables and figures from the result files here: `make results`."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+import jobs
+from jobs.reports import pooling, tables
+
+ROOT = Path(__file__).parents[1]
+SOURCES = sorted((ROOT / "results").glob("*.json"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks() -> dict[str, str]:
+    results = [pooling.load_result(source) for source in SOURCES]
+    rows = pooling.count_rows(results)
+    cells = tables.count_cells(rows)
+    commands = ["command", *(f"`{row['command']}`" for row in rows)]
+    headline = [row for row in rows if row["method"] == "exact" or row["l"] > 2]
+    headline = [row for row in headline if row["method"] != "sample"]
+    return {
+        "counts": tables.as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
+        "headline": tables.as_markdown([row[:-1] for row in tables.count_cells(headline)]),
+    }
+
+
+def refreshed(text: str) -> str:
+    """The page, with each block between `<!-- generated: NAME -->` and `<!-- end -->` made anew."""
+    pattern = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+    return pattern.sub(lambda found: found[1] + blocks()[found[2]] + found[3], text)
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(refreshed(page.read_text()))
+    with tempfile.TemporaryDirectory() as out:
+        jobs.report(SOURCES, out)
+        for figure in Path(out).glob("*.svg"):
+            shutil.copy(figure, ROOT / "docs" / "figures")

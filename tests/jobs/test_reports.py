@@ -1,0 +1,54 @@
+import csv
+import shlex
+from xml.etree import ElementTree
+
+import publish
+import pytest
+from shell import answer, rankmod
+
+import jobs
+from jobs import Estimate, Sample
+from jobs.reports.pooling import load_result
+from rmcore import InputError
+
+
+def test_runs_are_pooled_and_no_sample_counts_twice(tmp_path, client, built):
+    chosen = [Sample(4, 2, 3000), Sample(4, 2, 1000, keep="all"), Sample(4, 2, 500, seed=1)]
+    chosen += [Estimate(3, 3, seed, 0.001, most, 8, 64) for seed, most in ((0, 4), (0, 9), (1, 9))]
+    chosen += [Sample(4, 3, 100)]
+    runs = [tmp_path / str(place) for place in range(len(chosen))]
+    results = [jobs.run(job, run, client=client) for job, run in zip(chosen, runs, strict=True)]
+    said = rankmod("report", built, *runs, runs[0], "--out", tmp_path / "out").stdout
+    exact, sampled, estimated, unseen = csv.DictReader(
+        (tmp_path / "out/counts.csv").read_text().splitlines()
+    )
+    assert exact["count"] == "30240"
+    assert float(sampled["fraction"]) == (results[0]["feasible"] + results[2]["feasible"]) / 3500
+    mean = (results[4]["fraction"] + results[5]["fraction"]) / 2
+    assert (float(estimated["fraction"]), estimated["ci_low"]) == (pytest.approx(mean), "")
+    assert unseen["fraction"] == ""
+    assert "3,500 samples" in said and "below 0.036" in said
+    assert r"95\% interval" in (tmp_path / "out/counts.tex").read_text()
+    for name in ("fraction", "bits", "lengths"):
+        assert (tmp_path / f"out/{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert ElementTree.parse(tmp_path / f"out/{name}.svg").getroot().tag.endswith("svg")
+
+
+@pytest.mark.parametrize("text", ["", "[1]", '{"format": 1, "kind": "count"}', '{"format": 9}'])
+def test_a_bad_result_file_is_named(tmp_path, text):
+    (tmp_path / "bad.json").write_text(text)
+    with pytest.raises(InputError, match=r"bad\.json"):
+        jobs.report([tmp_path / "bad.json"], tmp_path / "out")
+
+
+def test_the_docs_tables_are_the_generated_ones():
+    pages = [page.read_text() for page in publish.PAGES]
+    assert sum("<!-- generated" in text for text in pages) >= 2
+    assert [publish.refreshed(text) for text in pages] == pages, "run `make results`"
+
+
+def test_a_published_command_is_accepted(tmp_path):
+    source = next(path for path in publish.SOURCES if path.name.startswith("estimate"))
+    (row,) = jobs.report([source], tmp_path / "out").counts
+    found = answer(*shlex.split(row["command"])[1:], "--dry-run", "--out", tmp_path / "run")
+    assert found["kind"] == load_result(source)["kind"]
