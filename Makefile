@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test lint benchmark results pins
+.PHONY: repository test test-cluster lint benchmark results pins
 
-repository: .venv/.test
+repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
 
 test: .venv/.test
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# As root, with Debian's slurmctld, slurmd, slurm-client, munge and iproute2. Nothing is skipped.
+test-cluster: .venv/.test
+	unshare --net --mount $(BIN)/pytest tests/cluster
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -31,5 +35,5 @@ $(BIN)/python:
 
 # One stamp for each extra that has been installed.
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(filter-out [base],[$*])'
 	touch $@

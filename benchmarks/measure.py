@@ -46,12 +46,14 @@ class Timed:
     seconds: float
     driver_mb: float
     worker_mb: float
+    driver_cpu: float
     answer: dict
 
 
 def command(*words: object, memory: bool = False, **environment: str) -> Timed:
     """Time a whole `rankmod` process. With `memory`, also watch the peak resident sizes."""
     peaks: dict[int, float] = {}
+    cpu = 0.0
     began = time.perf_counter()
     process = subprocess.Popen(
         [RANKMOD, *map(str, words), "--json"],
@@ -62,6 +64,7 @@ def command(*words: object, memory: bool = False, **environment: str) -> Timed:
     while memory and process.poll() is None:
         try:
             driver = psutil.Process(process.pid)
+            cpu = sum(driver.cpu_times()[:2])
             for one in (driver, *driver.children()):
                 peaks[one.pid] = max(peaks.get(one.pid, 0), one.memory_info().rss / 1e6)
         except psutil.Error:
@@ -72,7 +75,7 @@ def command(*words: object, memory: bool = False, **environment: str) -> Timed:
     if process.returncode:
         raise RuntimeError(f"rankmod {words} failed: {output!r}")
     driver_mb = peaks.pop(process.pid, 0)
-    return Timed(seconds, driver_mb, max(peaks.values(), default=0), json.loads(output))
+    return Timed(seconds, driver_mb, max(peaks.values(), default=0), cpu, json.loads(output))
 
 
 def job(words: str, workers: int = 2, memory: bool = False, **environment: str) -> Timed:

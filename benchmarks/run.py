@@ -4,9 +4,13 @@ import sys
 
 from codes import codes
 from counts import chambers, counts, coverage
+from scale import scale
 from verdicts import build, kernel, sample
 
-SECTIONS = {section.__name__: section for section in (kernel, build, sample, codes, counts, chambers, coverage)}
+SECTIONS = {
+    section.__name__: section
+    for section in (kernel, build, sample, codes, counts, chambers, coverage, scale)
+}
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or list(SECTIONS)

@@ -120,11 +120,19 @@ class Dispatcher:
             raise self._lost(error) from None
         self._workers, self._looked = info["workers"], time.monotonic()
         self._heart.workers = len(self._workers)
-        self._pool.tend(left, [str(worker["name"]) for worker in self._workers.values()])
+        busy = {
+            str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
+            for worker in self._workers.values()
+        }
+        self._heart.last_error = self._pool.tend(left, busy) or self._heart.last_error
         if self._workers:
             self._staffed = self._looked
         elif self._looked - self._staffed > self._pool.wait:
-            raise RunFailed(f"no worker has arrived in {self._pool.wait:g} s")
+            last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""
+            raise RunFailed(
+                f"no worker has arrived in {self._pool.wait:g} s. Check that workers can reach "
+                f"the scheduler at {info['address']}, or raise --wait.{last}"
+            )
 
     def _lost(self, error: Exception) -> RunFailed:
         cause = f" ({describe(error)})" if isinstance(error, OSError) else ""

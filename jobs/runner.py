@@ -58,8 +58,10 @@ def _backend(client: "Client | None", workers: int | None) -> Backend:
     return Local(workers) if client is None else Borrowed(client)
 
 
-def drive(store: Store, backend: Backend, progress: Progress | None = None) -> Result:
-    plan, heart = load_plan(store), Heartbeat(store)
+def drive(
+    store: Store, backend: Backend, progress: Progress | None = None, name: str | None = None
+) -> Result:
+    plan, heart = load_plan(store), Heartbeat(store, name)
     try:
         with heart.beating(), ExitStack() as stack:
             driver = _Driver(store, backend, heart, stack, progress or (lambda done, total: None))

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from jobs.errors import RunFailed, describe
-from rmcore.errors import InputError
+from rmcore.errors import InputError, missing_extra
 
 Location = str | os.PathLike[str]
 _TEMPORARY = re.compile(r"\..*\.[0-9a-f]{32}\.tmp")
@@ -47,6 +47,8 @@ class Store:
                 self.url if self.remote else "/", use_listings_cache=False
             )[0]
         except ImportError as error:
+            if protocol in ("s3", "s3a"):
+                raise missing_extra(f"{protocol}://", "s3") from None
             raise InputError(f"{protocol}:// needs another package: {error}") from None
         except ValueError as error:
             raise InputError(f"cannot use {self.name}: {describe(error)}") from None

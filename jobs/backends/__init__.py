@@ -1,6 +1,8 @@
 """Where shards run. Dask is imported only when a back end is opened."""
 
 from jobs.backends.base import Backend, Borrowed, Pool
+from jobs.backends.batch import Batch
 from jobs.backends.local import Local
+from jobs.backends.running import Running
 
-__all__ = ["Backend", "Borrowed", "Local", "Pool"]
+__all__ = ["Backend", "Batch", "Borrowed", "Local", "Pool", "Running"]

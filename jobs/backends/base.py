@@ -1,21 +1,28 @@
 """What the runner needs from a back end."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Protocol
+
+from rmcore.errors import missing_extra
 
 if TYPE_CHECKING:
     from distributed import Client
+
+DEFAULT_WAIT = 120.0
 
 
 @dataclass(frozen=True)
 class Pool:
     client: "Client"
-    wait: float = 300.0  # the seconds to go on for with no worker
-    # Called about once a second, with the shards left and the names of the workers.
-    tend: Callable[[int, Collection[str]], None] = lambda left, workers: None
+    wait: float = DEFAULT_WAIT  # the seconds to go on for with no worker
+    # Called about once a second with the shards left, and whether each worker, by name, is busy.
+    # It returns any fault that is not yet fatal.
+    tend: Callable[[int, Mapping[str, bool]], str | None] = lambda left, workers: None
 
 
 class Backend(Protocol):
@@ -33,8 +40,13 @@ class Borrowed:
         yield Pool(self.client)
 
 
+def check_dashboard(wanted: bool) -> None:
+    if wanted and not find_spec("bokeh"):
+        raise missing_extra("the dashboard", "dashboard")
+
+
 @contextmanager
-def quiet_dask() -> Iterator[None]:
+def quiet_dask(stealing: bool = True) -> Iterator[None]:
     """Dask's settings for a cluster of our own. The runner reports every fault that matters."""
     import dask.config
     import distributed  # noqa: F401  (it sets up its loggers on import)
@@ -44,7 +56,7 @@ def quiet_dask() -> Iterator[None]:
         "distributed.admin.low-level-log-length": 100,
         "distributed.admin.log-length": 100,
         "distributed.worker.profile.enabled": False,
-        "distributed.scheduler.work-stealing": False,
+        "distributed.scheduler.work-stealing": stealing,
         "distributed.scheduler.allowed-failures": 5,
         # Dask's default hands every freed batch back to the system, to be faulted in again.
         "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 1 << 27,
@@ -56,7 +68,8 @@ def quiet_dask() -> Iterator[None]:
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)
     try:
-        with dask.config.set(settings):
+        with dask.config.set(settings), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="distributed")
             yield
     finally:
         for logger, level in zip(loggers, levels, strict=True):

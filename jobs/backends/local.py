@@ -4,30 +4,29 @@ import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from importlib.util import find_spec
 
-from jobs.backends.base import Pool, quiet_dask
+from jobs.backends.base import Pool, check_dashboard, quiet_dask
 from jobs.signals import deaf_children
-from rmcore.errors import missing_extra, whole
+from rmcore.errors import whole
 
 
 @dataclass(frozen=True)
 class Local:
     workers: int | None = None  # one for each core by default
     dashboard: bool = False
+    wait: float | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None:
             whole("the number of workers", self.workers, 1, 1024)
-        if self.dashboard and not find_spec("bokeh"):
-            raise missing_extra("--dashboard", "dashboard")
+        check_dashboard(self.dashboard)
 
     @contextmanager
     def open(self, shards: int) -> Iterator[Pool]:
         from dask.system import CPU_COUNT
         from distributed import Client, LocalCluster
 
-        with quiet_dask(), ExitStack() as stack:
+        with quiet_dask(stealing=False), ExitStack() as stack:
             with deaf_children():
                 cluster = LocalCluster(
                     n_workers=self.workers or min(CPU_COUNT, shards),
@@ -45,4 +44,4 @@ class Local:
                 client = stack.enter_context(Client(cluster, set_as_default=False))
             if self.dashboard:
                 logging.getLogger("rankmod").info("Dashboard: %s", cluster.dashboard_link)
-            yield Pool(client, wait=60.0)
+            yield Pool(client, self.wait or 60.0)

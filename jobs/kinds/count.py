@@ -19,6 +19,10 @@ _METHODS: dict[str, type[Method]] = {"enumerate": Enumeration, "chambers": Chamb
 _LOG10_MOST_HOURS = 6
 
 
+def _counter(size: Size, method: str) -> Method:
+    return Evident(size) if size.l == 1 or size.q == 2 else _METHODS[method](size)
+
+
 @dataclass(frozen=True)
 class Count(Job):
     """With no `method`, the faster one is used."""
@@ -33,7 +37,7 @@ class Count(Job):
     def __post_init__(self) -> None:
         size = Size(self.q, self.l)
         names = list(_METHODS) if size.l == 2 else ["enumerate"]
-        fastest = min(names, key=lambda name: _METHODS[name](size).log10_seconds)
+        fastest = min(names, key=lambda name: _counter(size, name).log10_seconds)
         self._set(q=size.q, l=size.l, method=fastest if self.method is None else self.method)
         one_of("the method", str(self.method), _METHODS)
         if isinstance(self._counter, Evident):
@@ -42,7 +46,7 @@ class Count(Job):
         if self.method not in names:
             raise InputError(f"the method chambers needs l = 2; at {size}, {instead}")
         if (hours := self._counter.log10_seconds - math.log10(3600)) > _LOG10_MOST_HOURS:
-            if _METHODS[fastest](size).log10_seconds < _LOG10_MOST_HOURS:
+            if _counter(size, fastest).log10_seconds < _LOG10_MOST_HOURS:
                 instead = f"--method {fastest} can do it, and {instead}"
             raise InputError(
                 f"counting {size} by the method {self.method} would take about 1e{hours:.0f} "
@@ -51,8 +55,7 @@ class Count(Job):
 
     @cached_property
     def _counter(self) -> Method:
-        evident = self.l == 1 or self.q == 2
-        return (Evident if evident else _METHODS[str(self.method)])(Size(self.q, self.l))
+        return _counter(Size(self.q, self.l), str(self.method))
 
     @property
     def units(self) -> int:

@@ -32,7 +32,11 @@ def report(runs: Iterable[Location], out: Location) -> Report:
             files[f"{name}.csv"] = tables.as_csv(rows).encode()
             files[f"{name}.tex"] = tables.as_latex(cells(rows)).encode()
     points = figures.plottable(counts)
-    for draw, rows in ((figures.fraction, points), (figures.bits, points), (figures.lengths, counts)):
+    for draw, rows in (
+        (figures.fraction, points),
+        (figures.bits, points),
+        (figures.lengths, counts),
+    ):
         for suffix, data in figures.render(draw, rows).items() if rows else ():
             files[f"{draw.__name__}.{suffix}"] = data
     for name, data in files.items():

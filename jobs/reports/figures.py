@@ -53,12 +53,6 @@ def plottable(rows: list[Row]) -> list[Row]:
     return [row for row in bounded if row["log2_count"] or row["log2_count_high"]]
 
 
-def _legend(axes: Any, **options: Any) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    unique = dict(zip(labels, handles, strict=True))
-    axes.legend(unique.values(), unique.keys(), **options)
-
-
 def _decades(row: Row, key: str) -> float:
     return float(row[key] - log2_factorial(row["q"] ** row["l"])) * math.log10(2)
 
@@ -81,7 +75,7 @@ def _point(axes: Any, row: Row) -> float:
 def fraction(figure: Figure, rows: list[Row]) -> None:
     windows = sorted({row["l"] for row in rows})
     panels = figure.subplots(1, len(windows), squeeze=False)[0]
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes, l in zip(panels, windows, strict=True):
         chosen = [row for row in rows if row["l"] == l]
         span = range(3, max(4, *(row["q"] for row in chosen)) + 1)
@@ -93,11 +87,13 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
         axes.set_ylim(math.floor(1.05 * min(lowest, *upper)), 0)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$" if y else "1"))
+        axes.yaxis.set_major_formatter(
+            FuncFormatter(lambda y, _: f"$10^{{{y:.0f}}}$" if y else "1")
+        )
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     panels[0].set_ylabel("feasible fraction of all orders")
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=3)
+    figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=3)
 
 
 def bits(figure: Figure, rows: list[Row]) -> None:
@@ -114,13 +110,18 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     figure.set_figheight(4.6)
     absolute, relative = figure.subplots(2, sharex=True)
     for label, values, marker, colour in series:
-        heights, style = np.array(values, float), {"color": colour, "ms": 14 if marker == "_" else 4}
+        heights, style = (
+            np.array(values, float),
+            {"color": colour, "ms": 14 if marker == "_" else 4},
+        )
         absolute.semilogy(heights, marker, label=label, **style)
         relative.plot(heights / [one.log2_orders for one in found], marker, **style)
     absolute.set_ylabel("bits a string")
-    relative.set(ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05))
+    relative.set(
+        ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05)
+    )
     relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=8)
-    _legend(absolute, loc="upper left")
+    absolute.legend(loc="upper left")
 
 
 def lengths(figure: Figure, rows: list[Row]) -> None:

@@ -79,7 +79,7 @@ def _commands(results: list[Result]) -> str:
 
 
 def _exact(results: list[Result]) -> Row:
-    counts = {int(one.get("count", one.get("feasible", 0))) for one in results}
+    counts = {int(one["count" if one["kind"] == "count" else "feasible"]) for one in results}
     size = Size(results[0]["q"], results[0]["l"])
     if len(counts) > 1:
         raise RankmodError(f"the runs disagree about {size}: {sorted(counts)}; verify each")

@@ -23,7 +23,8 @@ def _digits(row: Row) -> str:
         return ".6g"
     if not row["fraction"] or not row["ci_low"] or row["ci_high"] == row["ci_low"]:
         return ".2g"
-    return f"#.{2 + max(0, math.ceil(math.log10(row['fraction'] / (row['ci_high'] - row['ci_low']))))}g"
+    steps = row["fraction"] / (row["ci_high"] - row["ci_low"])
+    return f"#.{2 + max(0, math.ceil(math.log10(steps)))}g"
 
 
 def count_cells(rows: list[Row]) -> Cells:
@@ -62,7 +63,9 @@ def as_latex(cells: Cells) -> str:
 
     def typeset(cell: str) -> str:
         cell = cell.replace("%", r"\%").replace("log2", r"$\log_2$")
-        return re.sub(r"([0-9.]+)e([-+][0-9]+)", lambda m: rf"${m[1]} \times 10^{{{int(m[2])}}}$", cell)
+        return re.sub(
+            r"([0-9.]+)e([-+][0-9]+)", lambda m: rf"${m[1]} \times 10^{{{int(m[2])}}}$", cell
+        )
 
     head, *body = (" & ".join(map(typeset, row)) + r" \\" for row in cells)
     begin = rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}"

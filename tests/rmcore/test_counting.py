@@ -70,7 +70,7 @@ def test_a_level_balances_its_first_vertices():
     for k in (2, 4):
         orders = np.array([rng.permutation(24) for _ in range(60)], np.uint16)
         found = decide_on(splitting.level_graphs(size)[k - 1], orders).feasible
-        assert found.tolist() == [plain.feasible(size, grams[order], k) for order in orders]
+        assert found.tolist() == [plain.feasible(size, [*grams[order], 0, 13, 26], k) for order in orders]
         assert found.any()
 
 
@@ -82,7 +82,10 @@ def plain_chains(level, following, walk, steps):
     if progress[0] == len(walk.starts):
         return True
     if progress[1] == 0:
-        order[:], plain_chains.draw = walk.starts[progress[0]], plain.draws(walk.family, progress[0])
+        order[:], plain_chains.draw = (
+            walk.starts[progress[0]],
+            plain.draws(walk.family, progress[0]),
+        )
     progress[1] += 1
     draw = plain_chains.draw
     if progress[1] % 5:

@@ -1,0 +1,58 @@
+import subprocess
+
+import psutil
+import pytest
+from clusters import cluster_file
+from distributed import Client, Security
+from shell import answer, rankmod, shard_files, start, until
+
+import jobs
+
+LONG = "sample", "-q", 4, "-l", 2, "--samples", "1e11", "--shard-size", "3e5"
+
+
+def test_build(slurm, tmp_path, built):
+    file, run = cluster_file(tmp_path, cores=2, max_jobs=2), tmp_path / "it's a run"
+    done = rankmod("build", "--cluster", file, "--out", run, cwd=tmp_path)
+    assert "30,240 feasible" in done.stdout and len(done.stderr.splitlines()) == 1
+    assert (run / "repository.parquet").read_bytes() == (built / "repository.parquet").read_bytes()
+    until(lambda: not slurm(), 30)
+    assert not list(tmp_path.glob("*keys*/*")) and not list(tmp_path.glob("*.out"))
+
+
+def test_a_detached_sample_outlives_its_batch_jobs(slurm, tmp_path, client):
+    job, run = jobs.Sample(4, 2, 40_000_000, seed=8), tmp_path / "run"
+    words = *job.command.split()[1:], "--shard-size", "1e6", "--cluster", cluster_file(tmp_path)
+    rankmod(*words, "--detach", "--out", run)
+    until(lambda: shard_files(run))
+    (first,) = slurm()
+    subprocess.run(["scancel", first], check=True)  # the signals that walltime sends
+    until(lambda: set(slurm()) - {first})
+    assert answer("status", "--watch", run)["state"] == "done"
+    assert jobs.resume(run) == jobs.run(job, tmp_path / "calm", client=client, shard_size=10**6)
+    assert jobs.verify(run).verified
+    until(lambda: not slurm(), 30)
+
+
+def test_the_scheduler_is_private_and_sigkill_leaves_no_job(slurm, tmp_path):
+    file = cluster_file(tmp_path, interface="hub")
+    driver = start(*LONG, "--cluster", file, "--out", tmp_path / "run")
+    try:
+        until(lambda: shard_files(tmp_path / "run"))
+        listening = [one.laddr for one in psutil.net_connections() if one.status == "LISTEN"]
+        own = [one.laddr for one in psutil.Process(driver.pid).net_connections()]
+        (public,) = {one for one in own if one in listening and one.ip != "127.0.0.1"}
+        (key,) = tmp_path.rglob("key.pem")
+        assert (key.stat().st_mode & 0o777, key.parent.stat().st_mode & 0o777) == (0o600, 0o700)
+        for scheme, security in (("tcp", None), ("tls", Security.temporary())):
+            with pytest.raises(OSError):
+                Client(f"{scheme}://{public.ip}:{public.port}", security=security, timeout=2)
+    finally:
+        driver.kill()
+        driver.communicate()
+    until(lambda: not slurm() and not key.exists(), 30)
+
+
+def test_slurm_refuses_a_job(slurm, tmp_path):
+    words = "--cluster", cluster_file(tmp_path, queue="absent"), "--out", tmp_path / "run"
+    assert "nvalid partition" in rankmod("build", *words, code=1).stderr
