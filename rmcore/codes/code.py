@@ -49,6 +49,9 @@ class Code(ABC):
     def _read(self, order: Order) -> int:
         """The only message that can be within reach of the order. It may raise DecodeError."""
 
+    def _order(self, message: int) -> Order:
+        return order_of(self._profile(message))
+
     @property
     def bits(self) -> float:
         return math.log2(self.size)
@@ -59,13 +62,14 @@ class Code(ABC):
 
     def codeword(self, message: int, *, shortest: bool = False, margin: int = 1) -> Codeword:
         """The message's order, and a profile whose neighbouring counts are `margin` apart."""
-        margin, profile = whole("the margin", margin, 1, MAX_MARGIN), self.encode(message)
-        order = order_of(profile)
+        margin = whole("the margin", margin, 1, MAX_MARGIN)
+        order = self._order(whole("the message", message, 0, self.size - 1))
         if shortest:
             from rmcore.feasibility import shortest_profile
 
             found = shortest_profile(self.shape, order, margin)
             return Codeword(order, found.profile, found.proved)
+        profile = self._profile(message)
         factor = -(-margin // min(b - a for a, b in pairwise(sorted(profile))))
         return Codeword(order, tuple(factor * count for count in profile))
 
@@ -73,7 +77,7 @@ class Code(ABC):
         """The message whose order is within (distance - 1) // 2 swaps of neighbours of this one."""
         grams = self.shape.checked_order(order)
         message = self._read(grams)
-        sent = order_of(self._profile(message))
+        sent = self._order(message)
         if sent != grams and kendall_distance(sent, grams) > (self.distance - 1) // 2:
             pair = next(pair for pair in zip(grams, sent, strict=True) if pair[0] != pair[1])
             a, b = map(self.shape.spell, pair)

@@ -1,0 +1,84 @@
+"""The systematic code: the message is the order of the grams off a spanning tree.
+
+Their counts are free, and the tree's grams restore the balance. Beeri and Schwartz
+(arXiv:2101.06033) published a systematic code for this channel.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from itertools import count
+from math import factorial
+from typing import ClassVar
+
+from rmcore.codes.code import Code
+from rmcore.grams import Order, Profile, Size
+from rmcore.permutations import rank, unrank
+
+
+def spanning_tree(shape: Size) -> list[tuple[int, int]]:
+    """Each vertex but the root, with the gram that joins it to the tree. Leaves come first.
+
+    Breadth first, so that the sums on the tree's grams stay small. Taking grams into and out of a
+    vertex by turns gave the shortest strings of the trees that we measured.
+    """
+    q, vertices = shape.q, shape.vertices
+    joined, queue = {0: -1}, [0]
+    for vertex in queue:
+        neighbours = []
+        for letter in range(q):
+            leaving, entering = vertex * q + letter, letter * vertices + vertex
+            pair = [(entering // q, entering), (leaving % vertices, leaving)]
+            neighbours += pair[::-1] if letter % 2 else pair
+        for other, gram in neighbours:
+            if other not in joined:
+                joined[other] = gram
+                queue.append(other)
+    return [(vertex, joined[vertex]) for vertex in queue[:0:-1]]
+
+
+class SystematicCode(Code):
+    name: ClassVar[str] = "systematic"
+
+    def __init__(self, q: int, l: int) -> None:
+        super().__init__(q, l)
+        self._tree = spanning_tree(self.shape)
+        self._free = sorted(set(range(self.shape.grams)) - {gram for _, gram in self._tree})
+        self._places = {gram: place for place, gram in enumerate(self._free)}
+        self.size = factorial(len(self._free))
+        self._ties = self._tie_breaker()
+        self._unit = max(self._ties) - min(self._ties) + 1
+
+    def _flow(self, values: Sequence[int]) -> list[int]:
+        """The balanced flow, of any sign, with these values on the free grams."""
+        q, vertices = self.shape.q, self.shape.vertices
+        flow, excess = [0] * self.shape.grams, [0] * vertices
+        for gram, value in zip(self._free, values, strict=True):
+            flow[gram] = value
+            excess[gram // q] += value
+            excess[gram % vertices] -= value
+        for vertex, gram in self._tree:
+            leaves = gram // q == vertex
+            flow[gram] = -excess[vertex] if leaves else excess[vertex]
+            excess[gram % vertices if leaves else gram // q] += excess[vertex]
+        return flow
+
+    def _tie_breaker(self) -> list[int]:
+        """A fixed pseudo-random flow with no two entries equal."""
+        grams = self.shape.grams
+        for attempt in count():
+            data = hashlib.shake_256(f"ties/{attempt}".encode()).digest(4 * len(self._free))
+            words = (int.from_bytes(data[at : at + 4]) for at in range(0, len(data), 4))
+            flow = self._flow([word % (grams * grams // 4) for word in words])
+            if len(set(flow)) == grams:
+                break
+        return flow
+
+    def _profile(self, message: int) -> Profile:
+        flow = self._flow(unrank(message, len(self._free)))
+        counts = [self._unit * value + tie for value, tie in zip(flow, self._ties, strict=True)]
+        shift = 1 - min(counts)  # a constant is a flow too
+        return tuple([value + shift for value in counts])
+
+    def _read(self, order: Order) -> int:
+        free = [self._places[gram] for gram in order if gram in self._places]
+        return rank(sorted(range(len(free)), key=free.__getitem__))
