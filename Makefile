@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test test-cluster lint benchmark results pins
+.PHONY: repository test test-cluster test-tools lint benchmark results pins
 
 repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
@@ -12,6 +12,10 @@ test: .venv/.test
 # As root, with Debian's slurmctld, slurmd, slurm-client, munge and iproute2. Nothing is skipped.
 test-cluster: .venv/.test
 	unshare --net --mount $(BIN)/pytest tests/cluster
+
+# With Debian's art-nextgen-simulation-tools, jellyfish and kmc. Nothing is skipped.
+test-tools: .venv/.test
+	$(BIN)/pytest tests/tools
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -10,6 +10,8 @@ from rmcore import Size, order_of
 from rmcore.codes import make_code
 
 SIZES = [(3, 2), (4, 2), (5, 2), (8, 2), (3, 3), (4, 3), (3, 4), (4, 4), (4, 5)]
+SHORTEST = [("full", 4, 2), ("paper", 4, 4)]
+SHORTEST += [(name, *size) for name in ("paper", "systematic") for size in ((4, 2), (3, 3), (4, 3))]
 TARGETS = {("paper", 4, 2): 10, ("paper", 4, 3): 1}
 
 
@@ -34,12 +36,14 @@ def round_trips(name: str, q: int, l: int) -> None:
 def codes() -> None:
     for q, l in SIZES:
         round_trips("paper", q, l)
-    for q, l, count in ((4, 2, 501), (3, 3, 501), (4, 3, 501), (4, 4, 21)):
-        code, rng = make_code("paper", q, l), random.Random(0)
+    for name, q, l in (("systematic", 4, 2), ("systematic", 4, 3), ("full", 4, 2)):
+        round_trips(name, q, l)
+    for name, q, l in SHORTEST:
+        code, rng, count = make_code(name, q, l), random.Random(0), 501 if l < 4 else 21
         words = [code.codeword(rng.randrange(code.size), shortest=True) for _ in range(count)]
         show(
-            f"paper code at {code.shape}, median shortest length",
+            f"{name} code at {code.shape}, median shortest length",
             statistics.median(word.length for word in words),
-            **{"high": 4500} if (q, l) == (4, 3) else {},
+            **{"high": 4500} if (name, q, l) == ("paper", 4, 3) else {},
             note=f"{sum(word.proved_shortest for word in words)} of {count} proved",
         )

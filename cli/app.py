@@ -8,7 +8,14 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cli import code_commands, job_commands, order_commands, report_commands, run_commands
+from cli import (
+    code_commands,
+    file_commands,
+    job_commands,
+    order_commands,
+    report_commands,
+    run_commands,
+)
 from jobs import Interrupted
 from jobs.errors import describe
 from rmcore import InputError, RankmodError, __version__
@@ -21,7 +28,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (job_commands, run_commands, report_commands, order_commands, code_commands):
+for group in (
+    job_commands,
+    run_commands,
+    report_commands,
+    order_commands,
+    code_commands,
+    file_commands,
+):
     app.add_typer(group.app)
 
 

@@ -6,10 +6,21 @@ import typer
 
 import jobs
 from cli.launch import Start
-from cli.options import Alphabet, Seed, Solver, Window, number, with_flags
+from cli.options import (
+    Alphabet,
+    CodeName,
+    Distance,
+    Margin,
+    Seed,
+    Solver,
+    Window,
+    number,
+    with_flags,
+)
 from rmcore import InputError
 
 app = typer.Typer()
+Chance = Annotated[float, typer.Option(help="The chance for each letter, such as 0.01.")]
 _ERROR = "Stop when the interval's half-width over the estimate is this."
 
 
@@ -74,3 +85,32 @@ def estimate(
 ) -> None:
     """Estimate a tiny feasible fraction by multilevel splitting."""
     flags.start(jobs.Estimate(q, l, seed, relative_error, max_replicas, particles, moves))
+
+
+@app.command()
+@with_flags
+def simulate(
+    flags: Start,
+    q: Alphabet = 4,
+    l: Window = 2,
+    code: CodeName = "systematic",
+    distance: Distance = 1,
+    margin: Margin = 1,
+    coverage: Annotated[float, typer.Option(help="Letters read, over the string's length.")] = 100,
+    read_length: Annotated[int, typer.Option(help="The letters in a read.")] = 100,
+    substitutions: Chance = 0,
+    insertions: Chance = 0,
+    deletions: Chance = 0,
+    linear: Annotated[bool, typer.Option("--linear", help="Molecules have two ends.")] = False,
+    both_strands: Annotated[
+        bool, typer.Option("--both-strands", help="Reads come from either strand.")
+    ] = False,
+    correct_bias: Annotated[
+        bool, typer.Option("--correct-bias", help="Invert the substitution matrix.")
+    ] = False,
+    strings: Annotated[int, number("--strings", "--samples", help="How many to try.")] = 1000,
+    seed: Seed = 0,
+) -> None:
+    """Measure how often a string comes back wrong from shotgun reads."""
+    channel = coverage, read_length, substitutions, insertions, deletions, linear, both_strands
+    flags.start(jobs.Simulate(q, l, code, distance, margin, *channel, correct_bias, strings, seed))

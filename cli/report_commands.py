@@ -29,4 +29,5 @@ def report(
     """Pool finished runs into tables and figures."""
     found = jobs.report(runs, out)
     parts = [_aligned(tables.count_cells(found.counts))] if found.counts else []
+    parts += [_aligned(tables.error_cells(found.errors))] if found.errors else []
     emit(as_json, asdict(found), "\n\n".join([*parts, f"In {out}: {', '.join(found.files)}"]))

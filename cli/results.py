@@ -80,4 +80,20 @@ def _estimate(result: Result, run: str) -> str:
     return "\n".join(lines) + _stop(result)
 
 
-_WRITERS = {"build": _build, "sample": _sample, "count": _count, "estimate": _estimate}
+def _simulate(result: Result, run: str) -> str:
+    rate = f"below {result['ci_high']:.3g} (upper bound of the 95% interval)"
+    if result["wrong"]:
+        rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**result)
+    return (
+        f"{result['tested']:,} strings of {result['mean_length']:,.0f} letters on average: "
+        f"{result['wrong']:,} wrong, {result['undetected']:,} of them undetected\nError rate {rate}"
+    )
+
+
+_WRITERS = {
+    "build": _build,
+    "sample": _sample,
+    "count": _count,
+    "estimate": _estimate,
+    "simulate": _simulate,
+}

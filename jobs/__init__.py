@@ -2,7 +2,7 @@
 
 from jobs.control import Status, cancel, status
 from jobs.errors import Interrupted, RunFailed
-from jobs.kinds import Build, Count, Estimate, Sample
+from jobs.kinds import Build, Count, Estimate, Sample, Simulate
 from jobs.reports import Report, report
 from jobs.runner import resume, run
 from jobs.verifier import Verification, verify
@@ -15,6 +15,7 @@ __all__ = [
     "Report",
     "RunFailed",
     "Sample",
+    "Simulate",
     "Status",
     "Verification",
     "cancel",

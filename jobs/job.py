@@ -101,6 +101,10 @@ class Job(ABC):
     @abstractmethod
     def cost(self) -> Cost: ...
 
+    def check(self) -> None:
+        """Refuse bad parameters that take heavy imports to notice, before a plan is made."""
+        return
+
     def warm_up(self) -> None:
         """Compile what `compute` needs."""
         self.compute(0, 1)

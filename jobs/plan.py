@@ -147,6 +147,7 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     if shard_size is not None:
         shard_size = whole("the shard size", shard_size, 1)
     if store.is_unused():
+        job.check()
         return Plan(job, (), shard_size).extended(job.first_units)
     if PLAN not in store.names():
         raise InputError(f"{store.name} exists and is not a run; choose a new or empty folder")

@@ -9,8 +9,19 @@ import jobs
 from jobs.reports import pooling, tables
 
 ROOT = Path(__file__).parents[1]
-SOURCES = sorted((ROOT / "results").glob("*.json"))
+SOURCES = sorted((ROOT / "results").rglob("*.json"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def by_coverage(rows: list[pooling.Row]) -> tables.Cells:
+    """Strings wrong, with a column for each coverage."""
+    coverages, lines = sorted({row["coverage"] for row in rows}), {}
+    for row in rows:
+        start = pooling.channel_of(row), pooling.scheme_of(row), f"{row['bits_per_letter']:.3f}"
+        cell = f"{row['wrong'] / row['tested']:.1%} ({row['ci_high']:.1%})"
+        lines.setdefault(start, {})[row["coverage"]] = cell
+    head = ["channel", "code", "bits a letter", *(f"{coverage:g}x" for coverage in coverages)]
+    return [head, *([*start, *map(cells.get, coverages)] for start, cells in lines.items())]
 
 
 def blocks() -> dict[str, str]:
@@ -21,6 +32,7 @@ def blocks() -> dict[str, str]:
     headline = [row for row in rows if row["method"] == "exact" or row["l"] > 2]
     headline = [row for row in headline if row["method"] != "sample"]
     return {
+        "errors": tables.as_markdown(by_coverage(pooling.error_rows(results))),
         "counts": tables.as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
         "headline": tables.as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }

@@ -95,6 +95,8 @@ class Size:
         if len(values) != self.grams:
             raise InputError(f"size {self} has {self.grams} grams, but {len(values)} counts came")
         for gram, value in enumerate(values):
+            if type(value) is int:  # the usual case, and much quicker
+                continue
             if not isinstance(value, Real) or value != value or abs(value) == math.inf:
                 raise InputError(f"the count of {self.spell(gram)} is {value!r}, not a number")
         return values

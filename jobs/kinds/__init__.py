@@ -5,7 +5,10 @@ from jobs.kinds.build import Build
 from jobs.kinds.count import Count
 from jobs.kinds.estimate import Estimate
 from jobs.kinds.sample import Sample
+from jobs.kinds.simulate import Simulate
 
-__all__ = ["KINDS", "Build", "Count", "Estimate", "Sample"]
+__all__ = ["KINDS", "Build", "Count", "Estimate", "Sample", "Simulate"]
 
-KINDS: dict[str, type[Job]] = {kind.kind: kind for kind in (Build, Count, Estimate, Sample)}
+KINDS: dict[str, type[Job]] = {
+    kind.kind: kind for kind in (Build, Count, Estimate, Sample, Simulate)
+}

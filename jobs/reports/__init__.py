@@ -13,6 +13,7 @@ from rmcore.errors import InputError
 @dataclass(frozen=True)
 class Report:
     counts: list[Row]
+    errors: list[Row]
     files: list[str]
 
 
@@ -26,19 +27,22 @@ def report(runs: Iterable[Location], out: Location) -> Report:
 
     from jobs.reports import figures
 
-    counts, files = pooling.count_rows(results), {}
-    for name, rows, cells in (("counts", counts, tables.count_cells),):
+    counts, errors, files = pooling.count_rows(results), pooling.error_rows(results), {}
+    for name, rows, cells in (
+        ("counts", counts, tables.count_cells),
+        ("errors", errors, tables.error_cells),
+    ):
         if rows:
             files[f"{name}.csv"] = tables.as_csv(rows).encode()
             files[f"{name}.tex"] = tables.as_latex(cells(rows)).encode()
-    points = figures.plottable(counts)
     for draw, rows in (
-        (figures.fraction, points),
-        (figures.bits, points),
+        (figures.fraction, figures.plottable(counts)),
+        (figures.bits, figures.plottable(counts)),
         (figures.lengths, counts),
+        (figures.errors, errors),
     ):
         for suffix, data in figures.render(draw, rows).items() if rows else ():
             files[f"{draw.__name__}.{suffix}"] = data
     for name, data in files.items():
         store.write(name, data)
-    return Report(counts, list(files))
+    return Report(counts, errors, list(files))

@@ -2,15 +2,19 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from jobs.reports.pooling import Row
+from jobs.reports.pooling import Row, channel_of, scheme_of
+from rmcore.codes.systematic import SystematicCode
 from rmcore.counting.bounds import bounds, log2_factorial
 from rmcore.repository import load_repository
 
@@ -104,7 +108,8 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     found = [bounds(q, l) for q, l in counted]
     series: list[tuple[str, list[Any], str, str]] = [
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
-        ("all feasible orders", list(counted.values()), "o", _COLOURS[0]),
+        ("all feasible orders (the full code)", list(counted.values()), "o", _COLOURS[0]),
+        ("systematic code", [SystematicCode(q, l).bits for q, l in counted], "^", _COLOURS[2]),
         ("paper code (its lower bound)", [one.log2_lower for one in found], "s", _COLOURS[1]),
     ]
     figure.set_figheight(4.6)
@@ -130,3 +135,43 @@ def lengths(figure: Figure, rows: list[Row]) -> None:
     values, counts = np.unique(load_repository().profiles.sum(axis=1), return_counts=True)
     axes.bar(values, counts, color=_COLOURS[0])
     axes.set(xlabel="letters in the shortest string", ylabel="feasible orders at (3,2)")
+
+
+def errors(figure: Figure, rows: list[Row]) -> None:
+    """A panel for each channel, and a line for each code."""
+    channels = list(dict.fromkeys(map(channel_of, rows)))
+    schemes, columns = sorted(set(map(scheme_of, rows))), min(3, len(channels))
+    height = -(-len(channels) // columns)
+    figure.set_figheight(2.6 * height + 0.1 * len(schemes) + 0.4)
+    panels = figure.subplots(height, columns, sharey=True, squeeze=False)
+    entries: dict[str, Any] = {}
+    for axes, channel in zip_longest(panels.ravel(), channels):
+        if channel is None:
+            axes.set_axis_off()
+            continue
+        here = [row for row in rows if channel_of(row) == channel]
+        for place, scheme in enumerate(schemes):
+            if line := [row for row in here if scheme_of(row) == scheme]:
+                shift = 1.03 ** (place - len(schemes) / 2 + 0.5)  # so that the bars do not overlap
+                entries[scheme] = _error_line(axes, line, place, shift)
+        coverages = sorted({row["coverage"] for row in here})
+        axes.set(xscale="log", yscale="log", xlabel="coverage", title=textwrap.fill(channel, 26))
+        axes.set_xticks(coverages, [f"{coverage:g}" for coverage in coverages])
+        axes.set_xticks([], minor=True)
+    for axes in panels[:, 0]:
+        axes.set_ylabel("strings wrong, 95% interval")
+    if not all(row["wrong"] for row in rows):
+        entries["none wrong: upper end"] = Line2D([], [], color="0.3", marker="v", ls="", mfc="w")
+    figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=2)
+
+
+def _error_line(axes: Any, rows: list[Row], place: int, shift: float) -> Any:
+    colour, marker = _COLOURS[place % len(_COLOURS)], "osD^P*X<>"[place % 9]
+    x, rate, low, high = (
+        np.array([row[key] for row in rows], float)
+        for key in ("coverage", "error_rate", "ci_low", "ci_high")
+    )
+    x, unseen = x * shift, np.isnan(rate)
+    axes.plot(x, np.where(unseen, high, rate), ":", color=colour, linewidth=1)
+    axes.plot(x[unseen], high[unseen], "v", color=colour, mfc="w")
+    return axes.errorbar(x, rate, [rate - low, high - rate], color=colour, marker=marker, lw=1)

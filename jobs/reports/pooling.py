@@ -16,7 +16,7 @@ from rmcore.counting.bounds import log2_factorial
 from rmcore.counting.replicas import Replicas
 from rmcore.errors import InputError, RankmodError, check_format
 from rmcore.grams import Size
-from rmcore.intervals import binomial_summary
+from rmcore.intervals import binomial_interval, binomial_summary
 from rmcore.text import read_text
 
 Row = dict[str, Any]
@@ -29,6 +29,7 @@ _NUMBERS = {
     "count": ["count"],
     "sample": ["tested", "feasible"],
     "estimate": ["replicas"],
+    "simulate": ["tested", "wrong", "undetected", "mean_length", "bits"],
 }
 
 
@@ -121,3 +122,33 @@ def count_rows(results: list[Result]) -> list[Row]:
             row = {"q": group[0]["q"], "l": group[0]["l"], "method": method} | pool(group)
             rows.append({column: row.get(column) for column in COUNT_COLUMNS})
     return sorted(rows, key=lambda row: (row["l"], row["q"]))
+
+
+def error_rows(results: list[Result]) -> list[Row]:
+    """One row for each code and channel that was simulated."""
+    rows = []
+    chosen = (one for one in results if one["kind"] == "simulate")
+    for group in _grouped(chosen, lambda one: str(_job(one).parameters | {"seed": 0})):
+        runs = _independent(group, "tested", "seed")
+        row = {key: value for key, value in _job(runs[0]).parameters.items() if key != "seed"}
+        row |= {key: sum(one[key] for one in runs) for key in ("tested", "wrong", "undetected")}
+        row["error_rate"] = row["wrong"] / row["tested"] or None
+        row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])
+        letters = sum(one["mean_length"] * one["tested"] for one in runs) / row["tested"]
+        rows.append(
+            row | {"bits_per_letter": runs[0]["bits"] / letters, "command": _commands(runs)}
+        )
+    return sorted(rows, key=lambda row: (channel_of(row), scheme_of(row), row["coverage"]))
+
+
+def scheme_of(row: Row) -> str:
+    words = [f"{row['code']} ({row['q']},{row['l']})", f"margin {row['margin']}"]
+    words += [f"distance {row['distance']}"] * (row["distance"] > 1)
+    return ", ".join(words + ["bias corrected"] * row["correct_bias"])
+
+
+def channel_of(row: Row) -> str:
+    rates = [key for key in ("substitutions", "insertions", "deletions") if row[key]]
+    words = [f"{100 * row[key]:g}% {key}" for key in rates] or ["no errors"]
+    words += ["linear"] * row["linear"] + ["both strands"] * row["both_strands"]
+    return ", ".join(words + [f"reads of {row['read_length']}"] * (row["read_length"] != 100))

@@ -5,7 +5,7 @@ import io
 import math
 import re
 
-from jobs.reports.pooling import Row
+from jobs.reports.pooling import Row, channel_of, scheme_of
 
 Cells = list[list[str]]  # the first row is the heading
 
@@ -42,6 +42,16 @@ def count_cells(rows: list[Row]) -> Cells:
                 row["work"],
             ]
         )
+    return cells
+
+
+def error_cells(rows: list[Row]) -> Cells:
+    cells = [["channel", "code", "bits a letter", "coverage", "wrong", "95% interval"]]
+    for row in rows:
+        numbers = f"{row['bits_per_letter']:.3f}", f"{row['coverage']:g}"
+        wrong = f"{row['wrong']:,} of {row['tested']:,}"
+        interval = _interval(row, ("ci_low", "ci_high"), ".2g")
+        cells.append([channel_of(row), scheme_of(row), *numbers, wrong, interval])
     return cells
 
 

@@ -1,5 +1,21 @@
-"""Strings of DNA."""
+"""Strings of DNA, their reads, and whole files."""
 
+from rmcore.dna.container import Decoded, Unrecoverable, decode_reads, encode_bytes
+from rmcore.dna.files import Encoded, decode_files, encode_file
+from rmcore.dna.profiles import Counted, profile_files
 from rmcore.dna.strings import euler_string, markov_string, profile_of
 
-__all__ = ["euler_string", "markov_string", "profile_of"]
+__all__ = [
+    "Counted",
+    "Decoded",
+    "Encoded",
+    "Unrecoverable",
+    "decode_files",
+    "decode_reads",
+    "encode_bytes",
+    "encode_file",
+    "euler_string",
+    "markov_string",
+    "profile_files",
+    "profile_of",
+]

@@ -1,6 +1,7 @@
 """From a profile to a circular string, and back."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -13,16 +14,21 @@ MAX_LENGTH = 20_000_000
 UNKNOWN = 255  # the value of a character that is no letter
 
 
-def letter_values(size: Size, text: bytes) -> Array:
-    """Each character's value, for letters of either case and for digits."""
+@lru_cache(maxsize=16)
+def _values(size: Size) -> bytes:
     table = bytearray([UNKNOWN] * 256)
     for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
         for value, letter in enumerate(alphabet):
             table[ord(letter)] = value
-    return np.frombuffer(text.translate(table), np.uint8)
+    return bytes(table)
 
 
-def _spelt(size: Size, values: Array) -> str:
+def letter_values(size: Size, text: bytes) -> Array:
+    """Each character's value, for letters of either case and for digits."""
+    return np.frombuffer(text.translate(_values(size)), np.uint8)
+
+
+def spelt(size: Size, values: Array) -> str:
     return values.tobytes().translate(size.letters.encode().ljust(256)).decode()
 
 
@@ -71,7 +77,7 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
     root, held = _tree(size, counts)
     exits, letters = np.array(counts).reshape(-1, size.q), np.empty(length, np.uint8)
     even_tour(exits, np.zeros_like(exits), held, root, letters)
-    return _spelt(size, letters)
+    return spelt(size, letters)
 
 
 def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0) -> str:
@@ -90,7 +96,7 @@ def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0
     onward = [chances(counts[gram : gram + size.q]) for gram in range(0, size.grams, size.q)]
     family = stream.key("markov", whole("the seed", seed, 0))
     markov_walk(np.array(chances(counts)), np.array(onward), family, letters)
-    return _spelt(size, letters)
+    return spelt(size, letters)
 
 
 def profile_of(size: Size, string: str) -> Profile:

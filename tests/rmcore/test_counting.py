@@ -70,7 +70,9 @@ def test_a_level_balances_its_first_vertices():
     for k in (2, 4):
         orders = np.array([rng.permutation(24) for _ in range(60)], np.uint16)
         found = decide_on(splitting.level_graphs(size)[k - 1], orders).feasible
-        assert found.tolist() == [plain.feasible(size, [*grams[order], 0, 13, 26], k) for order in orders]
+        assert found.tolist() == [
+            plain.feasible(size, [*grams[order], 0, 13, 26], k) for order in orders
+        ]
         assert found.any()
 
 

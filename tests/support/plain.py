@@ -135,3 +135,7 @@ def swapped(order, swaps, rng):
 
 def longest_run(string):
     return max(len(list(run)) for _, run in groupby(string + string))
+
+
+def other_strand(string):
+    return string[::-1].translate(str.maketrans("ACGT", "TGCA"))

@@ -1,0 +1,136 @@
+"""`simulate`: how often a string comes back wrong from shotgun reads."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, ClassVar
+
+from jobs.job import MAX_SEED, Cost, Job, Result
+from rmcore.errors import InputError
+from rmcore.grams import MAX_MARGIN, Size
+from rmcore.intervals import binomial_interval
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from rmcore.codes import Code
+
+_MAX_READ_LETTERS = 10**9  # for one string
+
+
+@dataclass(frozen=True)
+class Simulate(Job):
+    """Each unit is a random message, as its shortest string. Error rates are for each letter."""
+
+    kind: ClassVar[str] = "simulate"
+    unit: ClassVar[str] = "strings"
+    goal_fields: ClassVar[tuple[str, ...]] = ("strings",)
+
+    q: int = 4
+    l: int = 2
+    code: str = "systematic"
+    distance: int = 1
+    margin: int = 1
+    coverage: float = 100.0
+    read_length: int = 100
+    substitutions: float = 0.0
+    insertions: float = 0.0
+    deletions: float = 0.0
+    linear: bool = False
+    both_strands: bool = False
+    correct_bias: bool = False
+    strings: int = 1000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        size = Size(self.q, self.l)
+        self._set(q=size.q, l=size.l)
+        self._whole(distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
+        self._whole(strings=(1, 10**12), seed=(0, MAX_SEED))
+        rates = dict.fromkeys(("substitutions", "insertions", "deletions"), (0, 0.3))
+        for name, (low, high) in (rates | {"coverage": (0.01, 10**6)}).items():
+            if (
+                not isinstance(value := getattr(self, name), Real)
+                or not low <= float(value) <= high
+            ):
+                raise InputError(f"{name} must be from {low} to {high}, not {value!r}")
+            self._set(**{name: float(value)})
+        for name in ("linear", "both_strands", "correct_bias"):
+            self._set(**{name: bool(getattr(self, name))})
+        if self.both_strands and self.q != 4:
+            raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
+        if self._letters * self.coverage > _MAX_READ_LETTERS:
+            raise InputError(
+                f"one string would give about {self._letters * self.coverage:.0e} letters of "
+                f"reads, and the limit is {_MAX_READ_LETTERS:.0e}; lower the coverage or the size"
+            )
+
+    def check(self) -> None:
+        self._code()
+
+    def _code(self) -> "Code":
+        from rmcore.codes import make_code
+
+        return make_code(self.code, self.q, self.l, distance=self.distance)
+
+    @property
+    def _letters(self) -> float:
+        return float(0.17 * self.margin * (self.q**self.l) ** 2.5)
+
+    @property
+    def units(self) -> int:
+        return self.strings
+
+    @property
+    def cost(self) -> Cost:
+        search = 2.0 if self.q ** (self.l - 1) > 20 else 0.0
+        return Cost(5e-4 + search + 2e-8 * self._letters * self.coverage, disk=3, memory=300)
+
+    def compute(self, start: int, stop: int) -> "pa.Table":
+        from rmcore import stream
+        from rmcore.dna import molecules
+        from rmcore.dna.channel import shotgun
+        from rmcore.tables import table_of
+
+        code, rows = self._code(), []
+        write = molecules.linear_molecule if self.linear else molecules.circular_molecule
+        names = "coverage read_length substitutions insertions deletions linear both_strands"
+        channel = {name: getattr(self, name) for name in names.split()}
+        bias = self.substitutions * self.correct_bias
+        for number in range(start, stop):
+            digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
+            message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
+            molecule = write(code, message, self.margin)
+            family = stream.key("reads", self.seed, number)
+            reads = shotgun(code.shape, molecule, family, **channel)
+            found = next(molecules.candidate_messages(code, reads, self.both_strands, bias), None)
+            outcome = {"failed": found is None, "undetected": found not in (None, message)}
+            rows.append({"number": number, "length": len(molecule), **outcome})
+        return table_of(rows)
+
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+        import numpy as np
+
+        sums = Counter[str]()
+        for table in tables:
+            sums.update({name: int(np.sum(table[name].to_numpy())) for name in table.column_names})
+        wrong = sums["failed"] + sums["undetected"]
+        low, high = binomial_interval(wrong, done)
+        return {
+            "q": self.q,
+            "l": self.l,
+            "tested": done,
+            "wrong": wrong,
+            "undetected": sums["undetected"],
+            "error_rate": wrong / done if wrong else None,  # no error gives a bound
+            "ci_low": low,
+            "ci_high": high,
+            "bits": self._code().bits,
+            "mean_length": sums["length"] / done,
+        }, {}
+
+    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
+        if table["number"].to_pylist() != list(range(start, stop)):
+            yield "it holds other strings than the plan gives it"

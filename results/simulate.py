@@ -1,0 +1,35 @@
+"""Run the simulations behind docs/files.md, and keep their result files."""
+
+import shutil
+import tempfile
+from itertools import product
+from pathlib import Path
+
+from distributed import Client
+
+import jobs
+
+REAL = {"insertions": 0.001, "deletions": 0.001, "linear": True, "both_strands": True}
+LINES = {
+    "1-paper": {"substitutions": 0.01, "code": "paper"},
+    "1-paper-distance-3": {"substitutions": 0.01, "code": "paper", "distance": 3},
+    "1-full": {"substitutions": 0.01, "code": "full"},
+    "1-systematic": {"substitutions": 0.01},
+    "1-systematic-margin-2": {"substitutions": 0.01, "margin": 2},
+    "5-systematic": {"substitutions": 0.05},
+    "5-systematic-corrected": {"substitutions": 0.05, "correct_bias": True},
+    "5-paper-corrected": {"substitutions": 0.05, "correct_bias": True, "code": "paper"},
+    "5-systematic-margin-2": {"substitutions": 0.05, "margin": 2},
+    "linear-systematic": {"substitutions": 0.01, **REAL},
+    "linear-systematic-margin-2": {"substitutions": 0.01, "margin": 2, **REAL},
+}
+
+if __name__ == "__main__":
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with Client(**local) as client:
+        for (name, options), coverage in product(LINES.items(), (10, 30, 100, 300)):
+            with tempfile.TemporaryDirectory() as run:
+                job = jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options)
+                jobs.run(job, run, client=client)
+                kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
+                shutil.copy(Path(run, "result.json"), kept)

@@ -1,0 +1,72 @@
+"""How a file is laid over molecules, and the record names that say so. See docs/formats.md."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from rmcore.errors import InputError, check_format
+
+FORMAT = 1
+BLOCK = 255  # symbols in a Reed-Solomon codeword over bytes
+MAX_MOLECULES = 30_000_000
+_RISK = 1e-4  # that the promised share of wrong molecules overloads some block
+_NAME = re.compile(r"rankmod([0-9]{1,4})\.((?:[a-z0-9]{1,12}\.)+?)m([0-9]{1,9})(?![0-9a-z])")
+_FIELDS = re.compile(r"([a-z]+)\.q(\d+)\.l(\d+)\.d(\d+)\.b(\d+)\.k(\d+)\.p(\d+)\.t([0-9a-f]{8})\.")
+
+
+@dataclass(frozen=True)
+class Layout:
+    code: str
+    q: int
+    l: int
+    distance: int
+    blocks: int
+    data: int  # molecules in a block
+    parity: int
+    tag: str  # from the file's checksum
+
+    @property
+    def molecules(self) -> int:
+        return self.blocks * (self.data + self.parity)
+
+    def name(self, molecule: int) -> str:
+        code = f"{self.code}.q{self.q}.l{self.l}.d{self.distance}"
+        outer = f"b{self.blocks}.k{self.data}.p{self.parity}"
+        return f"rankmod{FORMAT}.{code}.{outer}.t{self.tag}.m{molecule}"
+
+
+def find_molecule(text: str) -> tuple[str, int] | None:
+    """The layout's text and the molecule's number, from a record name anywhere in `text`."""
+    found = _NAME.search(text.lower())
+    return (f"{found[1]}/{found[2]}", int(found[3])) if found else None
+
+
+def parse_layout(text: str) -> Layout:
+    version, _, rest = text.partition("/")
+    check_format("the encoded file", int(version), FORMAT)
+    found = _FIELDS.fullmatch(rest)
+    if found:
+        q, l, distance, blocks, data, parity = map(int, found.groups()[1:7])
+        layout = Layout(found[1], q, l, distance, blocks, data, parity, found[8])
+        if data and data + parity <= BLOCK and 0 < layout.molecules <= MAX_MOLECULES:
+            return layout
+    raise InputError(f"the record names are damaged: rankmod{version}.{rest} describes no file")
+
+
+@lru_cache(maxsize=8)
+def outer_code(needed: int, share: float) -> tuple[int, int, int]:
+    """Blocks, and data and parity in each, to hold `needed` molecules and survive a wrong share.
+
+    Wrong molecules fall among the blocks by the hypergeometric law, and each costs two parities.
+    """
+    for parity in range(0, BLOCK, 2):
+        blocks = -(-needed // (BLOCK - parity))
+        data = -(-needed // blocks)
+        block, total = data + parity, blocks * (data + parity)
+        wrong = math.ceil(share * total)
+        fits = range(min(parity // 2, wrong) + 1)
+        ways = sum(math.comb(wrong, n) * math.comb(total - wrong, block - n) for n in fits)
+        if blocks * (1 - ways / math.comb(total, block)) < _RISK:
+            return blocks, data, parity
+    raise InputError(f"no outer code survives a share of {share}")

@@ -1,0 +1,49 @@
+"""The outer code: Reed-Solomon across molecules, one codeword for each byte that they hold."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from reedsolo import ReedSolomonError, RSCodec
+
+from rmcore.dna.layout import Layout
+
+
+def _blocks(layout: Layout) -> list[list[int]]:
+    """Each block's molecules, data first. They are shuffled, so a burst of losses is spread."""
+    keys = np.frombuffer(hashlib.shake_256(b"interleave").digest(8 * layout.molecules), "<u8")
+    return list(keys.argsort(kind="stable").reshape(layout.blocks, -1).tolist())
+
+
+def _codec(layout: Layout) -> RSCodec:
+    return RSCodec(layout.parity, nsize=255, fcr=0, prim=0x11D, generator=2)
+
+
+def protect(layout: Layout, payload: bytes, width: int) -> list[bytes]:
+    """The `width` bytes of each molecule."""
+    pieces, codec, size = [b""] * layout.molecules, _codec(layout), layout.data * width
+    for number, block in enumerate(_blocks(layout)):
+        data = payload[number * size : (number + 1) * size].ljust(size, bytes(1))
+        columns = [codec.encode(data[offset::width]) for offset in range(width)]
+        for molecule, piece in zip(block, zip(*columns, strict=True), strict=True):
+            pieces[molecule] = bytes(piece)
+    return pieces
+
+
+def recover(layout: Layout, pieces: Mapping[int, bytes], width: int) -> Iterator[bytes]:
+    """Guesses at the payload: the data as they came, and then corrected, if they can be."""
+    blocks, codec, blank = _blocks(layout), _codec(layout), bytes(width)
+    yield b"".join(pieces.get(one, blank) for block in blocks for one in block[: layout.data])
+    payload = bytearray()
+    for block in blocks:
+        received = b"".join(pieces.get(molecule, blank) for molecule in block)
+        lost = [place for place, molecule in enumerate(block) if molecule not in pieces]
+        data = bytearray(layout.data * width)
+        for offset in range(width):
+            try:
+                corrected = codec.decode(received[offset::width], erase_pos=list(lost))[1]
+            except (ReedSolomonError, ZeroDivisionError):
+                return
+            data[offset::width] = corrected[: layout.data]
+        payload += data
+    yield bytes(payload)

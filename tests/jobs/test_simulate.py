@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import pytest
+from shell import answer, rankmod
+
+import jobs
+from jobs import Simulate
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        Simulate(coverage=100, substitutions=0.01, strings=800),
+        Simulate(coverage=300, substitutions=0.05, correct_bias=True, strings=800),
+    ],
+)
+def test_under_one_string_in_a_hundred_is_wrong(tmp_path, client, job):
+    assert jobs.run(job, tmp_path, client=client)["ci_high"] < 0.01
+
+
+def test_errors_fall_with_coverage_and_are_reported(tmp_path, client):
+    job = Simulate(code="paper", coverage=5, substitutions=0.01, deletions=0.01, strings=200)
+    runs = {"a": job, "b": job, "c": replace(job, coverage=100), "d": replace(job, distance=3)}
+    a, b, c, d = (
+        jobs.run(one, tmp_path / name, client=client, shard_size=ord(name) - 60)
+        for name, one in runs.items()
+    )
+    assert a["wrong"] == b["wrong"] > max(c["wrong"] + 50, d["wrong"])
+    assert jobs.verify(tmp_path / "a").verified
+    found = answer("report", *(tmp_path / name for name in runs), "--out", tmp_path / "out")
+    assert [row["tested"] for row in found["errors"]] == [200] * 3
+    assert "errors.png" in found["files"]
+
+
+@pytest.mark.parametrize(
+    "words, fault",
+    [
+        ("--substitutions 5", "from 0 to 0.3"),
+        ("--coverage nan", "coverage must be"),
+        ("--code full -l 3", "full code"),
+        ("-l 6", "limit"),
+    ],
+)
+def test_a_bad_simulation_is_refused(tmp_path, words, fault):
+    assert fault in rankmod("simulate", *words.split(), "--out", tmp_path / "run", code=2).stderr
+    assert not (tmp_path / "run").exists()

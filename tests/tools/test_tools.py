@@ -1,0 +1,58 @@
+"""ART, Jellyfish and KMC, from Debian. `make test-tools` runs these, and fails without them."""
+
+import random
+import subprocess
+
+import pytest
+from shell import answer, rankmod
+
+from rmcore import Size
+
+DATA = random.Random(2).randbytes(2048)
+
+
+def tool(folder, command):
+    return subprocess.run(command.split(), cwd=folder, check=True, capture_output=True).stdout
+
+
+@pytest.fixture(scope="module")
+def sequenced(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sequenced")
+    (folder / "file").write_bytes(DATA)
+    rankmod("encode", "file", "-o", "dna.fasta", cwd=folder)
+    tool(folder, "art_illumina -ss HS25 -i dna.fasta -l 100 -f 100 -rs 1 -na -o reads")
+    return folder
+
+
+def test_a_file_survives_the_sequencer(sequenced):
+    found = answer("decode", "reads.fq", "-o", "back", cwd=sequenced)
+    assert (sequenced / "back").read_bytes() == DATA
+    assert found["unreadable"] < 0.02 * found["molecules"]
+
+
+@pytest.mark.parametrize("l", [2, 3])
+def test_our_counts_are_jellyfishs(sequenced, l):
+    tool(sequenced, f"jellyfish count -m {l} -s 1000 -o counts.jf reads.fq")
+    theirs = dict(
+        map(str.split, tool(sequenced, "jellyfish dump -c counts.jf").decode().splitlines())
+    )
+    expected = [int(theirs[Size(4, l).spell(gram)]) for gram in range(4**l)]
+    (sequenced / "dump").write_bytes(tool(sequenced, "jellyfish dump counts.jf"))
+    for name in ("reads.fq", "dump"):
+        assert answer("profile", name, "-l", l, cwd=sequenced)["profile"] == expected
+
+
+def test_a_folded_jellyfish_table_is_explained(sequenced):
+    tool(sequenced, "jellyfish count -C -m 2 -s 1000 -o folded.jf reads.fq")
+    (sequenced / "folded").write_bytes(tool(sequenced, "jellyfish dump -c folded.jf"))
+    assert "is folded" in rankmod("profile", "folded", "-l", 2, code=2, cwd=sequenced).stderr
+
+
+def test_kmc_tables(sequenced):
+    for name, flags in (("plain", ""), ("whole", "-b -ci1 -cs1000000000")):
+        tool(sequenced, f"kmc -k3 -t1 -m2 {flags} reads.fq {name} .")
+        tool(sequenced, f"kmc_dump {name} {name}.txt")
+    said = rankmod("profile", "plain.txt", "-l", 3, code=2, cwd=sequenced).stderr
+    assert "is folded" in said and "is capped" in said
+    ours, theirs = (answer("profile", n, "-l", 3, cwd=sequenced) for n in ("reads.fq", "whole.txt"))
+    assert ours["profile"] == theirs["profile"]
