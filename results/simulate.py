@@ -5,9 +5,8 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from distributed import Client
-
 import jobs
+from jobs.backends import Local
 
 REAL = {"insertions": 0.001, "deletions": 0.001, "linear": True, "both_strands": True}
 LINES = {
@@ -25,11 +24,10 @@ LINES = {
 }
 
 if __name__ == "__main__":
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with Client(**local) as client:
+    with Local().open(shards=1000) as pool:
         for (name, options), coverage in product(LINES.items(), (10, 30, 100, 300)):
             with tempfile.TemporaryDirectory() as run:
                 job = jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options)
-                jobs.run(job, run, client=client)
+                jobs.run(job, run, client=pool.client)
                 kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
                 shutil.copy(Path(run, "result.json"), kept)

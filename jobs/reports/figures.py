@@ -155,7 +155,13 @@ def errors(figure: Figure, rows: list[Row]) -> None:
                 shift = 1.03 ** (place - len(schemes) / 2 + 0.5)  # so that the bars do not overlap
                 entries[scheme] = _error_line(axes, line, place, shift)
         coverages = sorted({row["coverage"] for row in here})
-        axes.set(xscale="log", yscale="log", xlabel="coverage", title=textwrap.fill(channel, 26))
+        axes.set(
+            xscale="log",
+            yscale="log",
+            xlabel="coverage",
+        )
+        tied = channel.replace("% ", "%\N{NO-BREAK SPACE}")
+        axes.set_title(textwrap.fill(tied, 36), fontsize=8)
         axes.set_xticks(coverages, [f"{coverage:g}" for coverage in coverages])
         axes.set_xticks([], minor=True)
     for axes in panels[:, 0]:

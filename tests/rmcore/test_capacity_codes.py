@@ -1,6 +1,7 @@
 import json
 import lzma
 import random
+from contextlib import suppress
 from math import factorial
 
 import numpy as np
@@ -29,9 +30,19 @@ def test_systematic_round_trips(q, l):
 def test_a_systematic_message_is_the_order_of_the_free_grams():
     code = make_code("systematic", 4, 2)
     tree = {gram for _, gram in spanning_tree(code.shape)}
-    assert {code.shape.spell(gram) for gram in tree} == {"AC", "GA", "AT"}
+    assert {code.shape.spell(gram) for gram in tree} == {"CA", "GC", "CT"}
     free = [gram for gram in order_of(code.encode(0)) if gram not in tree]
     assert free == sorted(free)
+
+
+def test_the_other_strand_is_seldom_a_systematic_codeword():
+    code, rng, both = make_code("systematic", 4, 2), random.Random(0), 0
+    flip = [code.shape.index(plain.other_strand(code.shape.spell(gram))) for gram in range(16)]
+    for _ in range(3000):
+        with suppress(DecodeError):
+            code.decode(flip[gram] for gram in order_of(code.encode(rng.randrange(code.size))))
+            both += 1
+    assert both < 60
 
 
 @pytest.mark.parametrize("q", [3, 4])
