@@ -144,6 +144,7 @@ def decode(
     from rmcore.dna import profile_of
 
     code, text = chosen.make(), read_text("-") if text == "-" else text
+    text = re.sub(r"\A\s*>.*\n", "", text)  # a FASTA record's name
     if counts:
         message = code.decode_counts(_numbers(text))
     elif re.search("[<,>]", text) or max(map(len, text.split()), default=0) <= 2 * chosen.l:

@@ -78,7 +78,7 @@ def estimate(
     seed: Seed = 0,
     relative_error: Annotated[float, typer.Option(help=_ERROR)] = 0.1,
     max_replicas: Annotated[
-        int | None, number(help="The budget. The default is about a core-hour's worth.")
+        int | None, number(help="The budget. By default a core-hour's worth, or 32 if more.")
     ] = None,
     particles: Annotated[int | None, number(help="Chains at each level of a replica.")] = None,
     moves: Annotated[int | None, number(help="Swaps tried in each chain.")] = None,

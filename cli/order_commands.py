@@ -39,6 +39,10 @@ def check(
     emit(as_json, data, words)
 
 
+def _power(exponent: float) -> str:
+    return f"2^{exponent:,.2f}" if abs(exponent) < 1e12 else f"2^({exponent:.9e})"
+
+
 @app.command()
 def bounds(
     q: MaybeAlphabet = None,
@@ -60,12 +64,12 @@ def bounds(
         raise InputError("give both -q and -l, or --table")
     found = bounds(q, l)
     lines = [
-        f"Orders at ({q},{l}):   2^{found.log2_orders:,.2f}",
-        f"Feasible orders:   from 2^{found.log2_lower:,.2f} (the paper's code) "
-        f"to 2^{found.log2_upper:,.2f}",
-        f"Feasible fraction: at most 2^{found.log2_upper_fraction:,.2f}",
+        f"Orders at ({q},{l}):   {_power(found.log2_orders)}",
+        f"Feasible orders:   from {_power(found.log2_lower)} (the paper's code) "
+        f"to {_power(found.log2_upper)}",
+        f"Feasible fraction: at most {_power(found.log2_upper_fraction)}",
         f"Rate:              from {found.rate_lower:.4f} to {found.rate_upper:.4f}",
-        f"String length:     at most 2^{found.log2_length:,.2f} for the paper's code "
-        f"(2^{found.log2_length_printed:,.2f} as the paper prints it)",
+        f"String length:     at most {_power(found.log2_length)} for the paper's code "
+        f"({_power(found.log2_length_printed)} as the paper prints it)",
     ]
     emit(as_json, asdict(found), "\n".join(lines))

@@ -51,7 +51,10 @@ class Heartbeat:
 
     def write(self, state: str = "running") -> None:
         now = time.time()
-        self._recent.append((now, self.done))
+        if not self.workers:  # time in the queue says nothing about the rate
+            self._recent.clear()
+        if not self._recent or self._recent[-1][1] != self.done:
+            self._recent.append((now, self.done))
         then, before = self._recent[0]
         record: dict[str, Any] = {
             "format": FORMAT,

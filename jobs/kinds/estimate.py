@@ -21,7 +21,7 @@ _MAX_SURVIVOR_BYTES = 2e9
 class Estimate(Job):
     """Each replica runs `particles` chains of `moves` swaps at every level.
 
-    The defaults depend on the size. That of `max_replicas` is about one core-hour's worth.
+    The defaults depend on the size. That of `max_replicas` is a core-hour's worth, or 32 if more.
     """
 
     kind: ClassVar[str] = "estimate"

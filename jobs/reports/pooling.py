@@ -24,13 +24,6 @@ COUNT_COLUMNS = [
     *("q", "l", "method", "count", "fraction", "ci_low", "ci_high"),
     *("log2_count", "log2_count_low", "log2_count_high", "work", "command"),
 ]
-_NUMBERS = {
-    "build": ["feasible"],
-    "count": ["count"],
-    "sample": ["tested", "feasible"],
-    "estimate": ["replicas"],
-    "simulate": ["tested", "wrong", "undetected", "mean_length", "bits"],
-}
 
 
 def load_result(source: Location) -> Result:
@@ -50,10 +43,9 @@ def load_result(source: Location) -> Result:
     check_format(f"the result {source}", result.get("format"), FORMAT)
     try:
         _job(result)
-        Size(result["q"], result["l"])
-        for key in _NUMBERS[result["kind"]]:
-            int(result[key])
-    except (KeyError, TypeError, ValueError) as error:
+        count_rows([result])
+        error_rows([result])
+    except (KeyError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"the result {source} is damaged ({error!r})") from None
     return result
 

@@ -10,7 +10,7 @@ from rmcore.dna.tally import mirror
 from rmcore.errors import InputError
 from rmcore.grams import Size
 
-_ROW = re.compile(r"([A-Za-z]+)[ \t,;]+([0-9]+)")
+_ROW = re.compile(r'"?([A-Za-z]+)[" \t,;]+([0-9]+)(?:\.0*)?"?')
 _CAPS = (255, 65535)
 
 

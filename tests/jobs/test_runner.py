@@ -9,6 +9,9 @@ from shell import shard_files, stamps
 
 import jobs
 from jobs import Build, Sample
+from jobs.heartbeat import Heartbeat
+from jobs.plan import open_plan
+from jobs.store import Store
 from rmcore import InputError
 
 JOB = Sample(4, 2, 5000, seed=3, keep="all")
@@ -121,3 +124,15 @@ def test_an_unusable_plan_is_refused(tmp_path, built, change, fault):
     for command in (jobs.status, jobs.resume, jobs.verify, jobs.cancel):
         with pytest.raises(InputError, match=fault):
             command(tmp_path)
+
+
+def test_a_run_of_long_shards_still_has_a_rate(tmp_path):
+    store = Store(tmp_path)
+    open_plan(store, JOB, 500)
+    heart = Heartbeat(store)
+    heart.workers = 1
+    heart.write()
+    heart.count(1)
+    for _ in range(200):  # many beats with no shard
+        heart.write()
+    assert jobs.status(tmp_path).seconds_left > 0

@@ -66,7 +66,7 @@ def test_bad_input_is_named(tmp_path, data, fault):
         profile(tmp_path, data)
 
 
-@pytest.mark.parametrize("text", [">7\nAC\n>2\nTT\n", "AC 7\nTT 2\n", "AC\t7\nTT\t2\n"])
+@pytest.mark.parametrize("text", [">7\nAC\n>2\nTT\n", "AC 7\nTT 2\n", '"AC"\t7.0\nTT,"2"\n'])
 @pytest.mark.parametrize("way", SAVED)
 def test_count_tables(tmp_path, text, way):
     found = profile(tmp_path, SAVED[way](text))
