@@ -6,7 +6,7 @@ SOLVERS = ("kernel", "highs")
 
 
 def verdict_seconds(size: Size, solver: str = "kernel") -> float:
-    """The time to draw and decide one uniform order, fitted to benchmarks/ within about 2x."""
+    """The time to draw and decide one uniform order, fitted to benchmarks/ within about 3x."""
     if solver == "highs":
         return 1e-4 + 2e-6 * size.grams
     return 4e-8 + 3e-9 * size.grams

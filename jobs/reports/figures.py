@@ -78,11 +78,12 @@ def _point(axes: Any, row: Row) -> float:
 
 def fraction(figure: Figure, rows: list[Row]) -> None:
     windows = sorted({row["l"] for row in rows})
-    panels = figure.subplots(1, len(windows), squeeze=False)[0]
+    spans = [range(3, max(4, *(row["q"] for row in rows if row["l"] == l)) + 1) for l in windows]
+    widths = [len(span) + 3 for span in spans]
+    panels = figure.subplots(1, len(windows), squeeze=False, width_ratios=widths)[0]
     entries: dict[str, Any] = {}
-    for axes, l in zip(panels, windows, strict=True):
+    for axes, l, span in zip(panels, windows, spans, strict=True):
         chosen = [row for row in rows if row["l"] == l]
-        span = range(3, max(4, *(row["q"] for row in chosen)) + 1)
         upper = [bounds(q, l).log2_upper_fraction * math.log10(2) for q in span]
         axes.plot(span, upper, "--", color="0.35", label="the paper's upper bound")
         lowest = min(_point(axes, row) for row in chosen)
@@ -101,14 +102,14 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
 
 
 def bits(figure: Figure, rows: list[Row]) -> None:
-    """Bits a string, and beside them the same as a rate, which spreads out the small gaps."""
+    """Bits a string, and below them the same as a rate, which spreads out the small gaps."""
     counted: dict[tuple[int, int], Any] = {}
     for row in rows:  # within a size, the surest method comes first
         counted[row["q"], row["l"]] = counted.get((row["q"], row["l"])) or row["log2_count"]
     found = [bounds(q, l) for q, l in counted]
     series: list[tuple[str, list[Any], str, str]] = [
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
-        ("all feasible orders (the full code)", list(counted.values()), "o", _COLOURS[0]),
+        ("all feasible orders", list(counted.values()), "o", _COLOURS[0]),
         ("systematic code", [SystematicCode(q, l).bits for q, l in counted], "^", _COLOURS[2]),
         ("paper code (its lower bound)", [one.log2_lower for one in found], "s", _COLOURS[1]),
     ]
