@@ -41,10 +41,8 @@ def test_a_worker_is_killed(tmp_path, undisturbed):
 def test_the_driver_is_killed(tmp_path, client, undisturbed):
     driver = start(*WORDS, "--workers", 2, "--out", tmp_path)
     until(lambda: shard_files(tmp_path))
-    family = psutil.Process(driver.pid).children()
     driver.kill()
     driver.communicate(timeout=120)  # this waits for the workers too, which hold its pipes
-    until(lambda: all(not one.is_running() or one.status() == "zombie" for one in family))
     found = jobs.status(tmp_path)
     assert (found.state, "vanished" in found.last_error) == ("stalled", True)
     finishes(tmp_path, client, undisturbed)

@@ -92,3 +92,13 @@ def test_stored_runs_open_whole(stored, tmp_path, client):
     assert jobs.verify(run, recompute=99).problems == ()
     assert jobs.resume(run, client=client)["state"] == "done"
     assert stamps(run) == before
+
+
+def test_a_stored_unfinished_build_opens():
+    status, found = (check(FIXTURES / "unfinished-v1") for check in (jobs.status, jobs.verify))
+    assert (status.state, status.shards_total) == ("failed", 3024)
+    assert (found.state, found.shards_done, found.proofs_checked) == ("incomplete", 1, 120)
+
+
+def test_a_stored_repository_opens_whole():
+    assert list(load_repository(FIXTURES / "repository-v1.parquet")) == list(load_repository())
