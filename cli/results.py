@@ -10,10 +10,11 @@ def describe_result(result: Result, run: str) -> str:
 
 def describe_forecast(forecast: Result) -> str:
     hours, early = forecast["core_hours"], bool(forecast["may_stop_early"])
+    megabytes = forecast["disk_bytes"] / 1e6
     return (
         f"{forecast['kind']}: {forecast['shards_total']:,} shards of {forecast['shard_size']:,}\n"
         f"About {hours:,.{0 if hours > 10 else 4}f} core-hours "
-        f"({duration(3600 * hours)} on one core), and {forecast['disk_bytes'] / 1e6:,.2f} MB on disk"
+        f"({duration(3600 * hours)} on one core), and {megabytes:,.2f} MB on disk"
         + "\nThat is its whole budget; it stops sooner if it reaches the relative error."
         * early
     )
