@@ -21,6 +21,10 @@ class DamagedShard(RankmodError):
 def describe(error: BaseException) -> str:
     """One error as text that is safe to store and to log."""
     text = str(error) if isinstance(error, RankmodError) else f"{type(error).__name__}: {error}"
+    return without_secrets(text)
+
+
+def without_secrets(text: str) -> str:
     for name, value in os.environ.items():
         if len(value) >= 6 and re.search("SECRET|TOKEN|PASSWORD|ACCESS_KEY|_KEY$", name.upper()):
             text = text.replace(value, "***")

@@ -79,8 +79,9 @@ class Job(ABC):
         for field in fields(self):
             if (value := getattr(self, field.name)) != field.default:
                 dashes = "-" if len(field.name) == 1 else "--"
-                text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-                words += [dashes + field.name.replace("_", "-"), *([text] * (value is not True))]
+                words.append(dashes + field.name.replace("_", "-"))
+                if value is not True:
+                    words.append(str(value))
         return " ".join(words)
 
     @property

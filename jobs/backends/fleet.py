@@ -11,7 +11,7 @@ from pathlib import Path
 
 from jobs.backends.cluster_file import ClusterFile
 from jobs.backends.janitor import Janitor
-from jobs.errors import RunFailed, describe
+from jobs.errors import RunFailed, without_secrets
 
 _ANSWER = 60.0  # seconds for the submit command
 _GONE = 10.0  # seconds without its workers before a job is replaced
@@ -70,7 +70,7 @@ class Fleet:
         log = self._file.log(self._folder, name)
         said = log.read_text(errors="replace").strip().splitlines()[-8:] if log.exists() else []
         fault = f"batch job {self._jobs[name].id} ended before its workers arrived. It said:\n"
-        fault = describe(RunFailed(fault + "\n".join(said or ["nothing"])))
+        fault = without_secrets(fault + "\n".join(said or ["nothing"]))
         self._bad_starts += 1
         if self._bad_starts >= _BAD_STARTS:
             if not staffed:
@@ -109,5 +109,5 @@ def _run(command: str, script: Path, piped: bool) -> str:
         raise RunFailed(f"cannot run {command}: {error.strerror}. Is this a login node?") from None
     if done.returncode:
         said = (done.stderr or done.stdout).strip()
-        raise RunFailed(describe(RunFailed(f"{command} failed (exit {done.returncode}): {said}")))
+        raise RunFailed(without_secrets(f"{command} failed (exit {done.returncode}): {said}"))
     return done.stdout

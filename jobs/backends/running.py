@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from jobs.backends.base import DEFAULT_WAIT, Pool, quiet_dask
-from jobs.errors import RunFailed, describe
+from jobs.errors import RunFailed, describe, without_secrets
 from rmcore.errors import InputError
 from rmcore.text import read_text
 
@@ -47,7 +47,7 @@ class Running:
                 raise InputError(f"the scheduler file {address} has no address in it") from None
         found = re.fullmatch(r"(\w+://)?[^\s/@]+:([0-9]{1,5})/?", address)
         if not found or int(found[2]) > 65535:
-            shown = describe(InputError(address))
+            shown = without_secrets(address)
             raise InputError(f"{shown!r} is neither a scheduler file nor like tcp://HOST:PORT")
         return address if found[1] else f"{'tls' if self.cert else 'tcp'}://{address}"
 

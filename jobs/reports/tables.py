@@ -10,8 +10,8 @@ from jobs.reports.pooling import Row, channel_of, scheme_of
 Cells = list[list[str]]  # the first row is the heading
 
 
-def _interval(row: Row, keys: tuple[str, str], digits: str) -> str:
-    low, high = (row[key] for key in keys)
+def _interval(row: Row, digits: str) -> str:
+    low, high = row["ci_low"], row["ci_high"]
     if high is None:
         return "exact" if row["method"] == "exact" else "none"
     return f"{low:{digits}} to {high:{digits}}" if low else f"below {high:{digits}}"
@@ -37,7 +37,7 @@ def count_cells(rows: list[Row]) -> Cells:
                 row["method"],
                 "" if row["count"] is None else f"{int(row['count']):,}",
                 "" if row["fraction"] is None else f"{row['fraction']:{digits}}",
-                _interval(row, ("ci_low", "ci_high"), digits),
+                _interval(row, digits),
                 "" if bits is None else f"{bits:.2f}",
                 row["work"],
             ]
@@ -50,7 +50,7 @@ def error_cells(rows: list[Row]) -> Cells:
     for row in rows:
         numbers = f"{row['bits_per_letter']:.3f}", f"{row['coverage']:g}"
         wrong = f"{row['wrong']:,} of {row['tested']:,}"
-        interval = _interval(row, ("ci_low", "ci_high"), ".2g")
+        interval = _interval(row, ".2g")
         cells.append([channel_of(row), scheme_of(row), *numbers, wrong, interval])
     return cells
 

@@ -129,9 +129,8 @@ class PaperCode(Code):
         yield tuple([gram // q * 3 + gram % q for gram in order]), order, 2
 
     def _blame(self, grams: Sequence[int], l: int) -> str:
-        if l < self.shape.l:  # name one gram of each block
-            for wider in range(l + 1, self.shape.l + 1):
-                grams = [images(self.shape.q, wider).index(gram) for gram in grams]
+        for wider in range(l + 1, self.shape.l + 1):  # name one gram of each block
+            grams = [images(self.shape.q, wider).index(gram) for gram in grams]
         return f"no codeword has {self.shape.name_some(grams, 16, '<')}"
 
 

@@ -87,8 +87,8 @@ class FeasibleOrders(_PairBits):
     """T_(3,2): the repository's orders, in its own numbering."""
 
     def __init__(self, repository: Repository) -> None:
-        self._orders: list[Word] = list(map(tuple, repository.orders.tolist()))
-        self._indices = {order: index for index, order in enumerate(self._orders)}
+        self._indices = repository.indices
+        self._orders = list(self._indices)
         self.size = len(self._orders)
 
     def word(self, index: int) -> Word:
