@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test test-cluster test-tools lint benchmark results pins
+.PHONY: repository test test-cluster test-tools test-lowest lint benchmark results pins
 
 repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
@@ -9,13 +9,21 @@ repository: .venv/.base
 test: .venv/.test
 	$(BIN)/pytest -n 2 --dist loadfile
 
-# As root, with Debian's slurmctld, slurmd, slurm-client, munge and iproute2. Nothing is skipped.
+# As root, with Debian's slurmctld, slurmd, slurm-client, munge, iproute2, gridengine-master,
+# gridengine-exec and gridengine-client. Nothing is skipped.
 test-cluster: .venv/.test
 	unshare --net --mount $(BIN)/pytest tests/cluster
 
 # With Debian's art-nextgen-simulation-tools, jellyfish and kmc. Nothing is skipped.
 test-tools: .venv/.test
 	$(BIN)/pytest tests/tools
+
+# The main job, on the oldest version of each package that pyproject.toml allows.
+test-lowest: .venv/.dev
+	rm -rf .venv/lowest && $(PYTHON) -m venv .venv/lowest
+	$(BIN)/python tests/lowest.py > .venv/lowest/pins.txt
+	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt '.[cluster]'
+	cd .venv/lowest && bash ../../tests/smoke.sh bin/rankmod
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -64,6 +64,7 @@ def _fail(message: str, code: int) -> NoReturn:
 def run_command() -> None:
     sys.set_int_max_str_digits(0)  # sizes and messages run to thousands of digits
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ["NUMBA_DISABLE_JIT"] = "0"  # our kernels exist only as compiled code
     log = logging.getLogger("rankmod")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)

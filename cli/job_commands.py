@@ -82,9 +82,10 @@ def estimate(
     ] = None,
     particles: Annotated[int | None, number(help="Chains at each level of a replica.")] = None,
     moves: Annotated[int | None, number(help="Swaps tried in each chain.")] = None,
+    replicas: Annotated[int | None, number(help="Do exactly this many, as --part needs.")] = None,
 ) -> None:
     """Estimate a tiny feasible fraction by multilevel splitting."""
-    flags.start(jobs.Estimate(q, l, seed, relative_error, max_replicas, particles, moves))
+    flags.start(jobs.Estimate(q, l, seed, relative_error, max_replicas, particles, moves, replicas))
 
 
 @app.command()

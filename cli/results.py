@@ -11,12 +11,15 @@ def describe_result(result: Result, run: str) -> str:
 def describe_forecast(forecast: Result) -> str:
     hours, early = forecast["core_hours"], bool(forecast["may_stop_early"])
     megabytes = forecast["disk_bytes"] / 1e6
+    left, script = forecast["shards_left"], forecast.get("job_script")
+    to_do = f", of which {left:,} are to do" * (left < forecast["shards_total"])
     return (
-        f"{forecast['kind']}: {forecast['shards_total']:,} shards of {forecast['shard_size']:,}\n"
+        f"{forecast['kind']}: {forecast['shards_total']:,} shards of {forecast['shard_size']:,}"
+        f"{to_do}\n"
         f"About {hours:,.{0 if hours > 10 else 4}f} core-hours "
         f"({duration(3600 * hours)} on one core), and {megabytes:,.2f} MB on disk"
-        + "\nThat is its whole budget; it stops sooner if it reaches the relative error."
-        * early
+        + "\nThat is its whole budget; it stops sooner if it reaches the relative error." * early
+        + (f"\n\n{script}" if script else "")
     )
 
 
@@ -45,7 +48,7 @@ def _sample(result: Result, run: str) -> str:
 
 def _stop(result: Result) -> str:
     target, budget = result["goal"]["relative_error"], result["stopped_by"]
-    if target is None:
+    if target is None or "replicas" in result["goal"]:
         return ""
     if budget == "relative_error":
         return f"\nReached the relative error: {result[budget]:.3g}, against {target:g}."

@@ -3,6 +3,7 @@
 import sys
 import time
 from dataclasses import asdict
+from itertools import groupby
 from typing import Annotated
 
 import typer
@@ -11,7 +12,7 @@ import jobs
 from cli.launch import Launch
 from cli.options import Json, Run, with_flags
 from cli.output import duration, emit
-from jobs.store import Store
+from jobs.drivers import resume_hint
 
 app = typer.Typer()
 
@@ -22,13 +23,21 @@ def _status_line(found: jobs.Status) -> str:
         parts.append(f"{found.workers} workers")
     if found.rate and found.seconds_left is not None:
         parts += [f"{found.rate:.3g} shards/s", f"about {duration(found.seconds_left)} left"]
-    return ", ".join(parts) + (f"\nLast error: {found.last_error}" if found.last_error else "")
+    lines = [", ".join(parts)]
+    for job in found.batch_jobs:
+        where = f" on {job['cluster']}" if job["cluster"] else ""
+        lines.append(f"Batch job {job['id']}{where}: {job['state']}")
+    if found.missing_parts:
+        lines.append(f"Missing parts, of {found.parts}: {_ranges(found.missing_parts)}")
+    if found.last_error:
+        lines.append(f"Last error: {found.last_error}")
+    return "\n".join(lines + ([resume_hint(found.resume)] if found.resume else []))
 
 
-def _show_status(found: jobs.Status, run: str, as_json: bool) -> None:
-    idle = found.state != "done" and not found.drivers
-    hint = f"\n{Store(run).resume_hint}" if idle else ""
-    emit(as_json, asdict(found), _status_line(found) + hint)
+def _ranges(numbers: tuple[int, ...]) -> str:
+    """Rising numbers as sbatch's --array takes them, such as 2,5-7."""
+    runs = (list(run) for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return ",".join(f"{run[0][1]}" + f"-{run[-1][1]}" * (len(run) > 1) for run in runs)
 
 
 @app.command()
@@ -43,7 +52,7 @@ def status(
         print(_status_line(found), file=sys.stderr, flush=True)
         time.sleep(2)
         found = jobs.status(run)
-    _show_status(found, run, as_json)
+    emit(as_json, asdict(found), _status_line(found))
     raise typer.Exit(found.state != "done")
 
 
@@ -51,13 +60,14 @@ def status(
 @with_flags
 def resume(flags: Launch, run: Run) -> None:
     """Do a run's missing or damaged shards."""
-    flags.resume(Store(run))
+    flags.resume(run)
 
 
 @app.command()
 def cancel(run: Run, as_json: Json = False) -> None:
     """Stop a run, and leave it ready to resume."""
-    _show_status(jobs.cancel(run), run, as_json)
+    found = jobs.cancel(run)
+    emit(as_json, asdict(found), _status_line(found))
 
 
 @app.command()

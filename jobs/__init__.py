@@ -1,10 +1,10 @@
 """Runs: a plan, its shards and a result. Importing this package starts nothing."""
 
+from jobs.api import resume, run
 from jobs.control import Status, cancel, status
 from jobs.errors import Interrupted, RunFailed
 from jobs.kinds import Build, Count, Estimate, Sample, Simulate
 from jobs.reports import Report, report
-from jobs.runner import resume, run
 from jobs.verifier import Verification, verify
 
 __all__ = [

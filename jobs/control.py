@@ -1,18 +1,12 @@
 """Watching and stopping a run from outside its driver. No shard is opened."""
 
-import socket
 import time
 from dataclasses import dataclass
-from typing import Any
 
-import psutil
-
-from jobs import heartbeat, shards
+from jobs import drivers, heartbeat, shards
 from jobs.errors import RunFailed
-from jobs.plan import load_plan, stored_result
+from jobs.plan import Plan, load_plan, stored_result
 from jobs.store import Location, Store
-
-_SILENCE = 60.0  # seconds without a heartbeat, or at least without a shard, before "stalled"
 
 
 @dataclass(frozen=True)
@@ -28,34 +22,15 @@ class Status:
     rate: float | None  # shards a second, lately
     seconds_left: float | None
     last_error: str | None
+    batch_jobs: tuple[dict[str, str | None], ...] = ()  # each has an id, a cluster and a state
+    parts: int | None = None  # the N of the last --part I/N
+    missing_parts: tuple[int, ...] = ()
+    resume: str | None = None  # the command to go on with, if work is left and no driver is
 
 
-def _records(store: Store) -> dict[str, dict[str, Any]]:
-    """Each driver's record by name, oldest first."""
-    names = [name for name in store.names(heartbeat.FOLDER) if name.endswith(".json")]
-    found = {name[:-5]: store.read_json(f"{heartbeat.FOLDER}/{name}") for name in names}
-    sound = [(name, record) for name, record in found.items() if record and "updated" in record]
-    return dict(sorted(sound, key=lambda item: item[1]["updated"]))
-
-
-def _is_gone(record: dict[str, Any]) -> bool:
-    """Whether the driver has certainly ended. A silent one on another host may come back."""
-    if record["state"] != "running":
-        return True
-    if record["host"] != socket.gethostname():
-        return False
-    try:
-        return bool(psutil.Process(record["pid"]).status() == psutil.STATUS_ZOMBIE)
-    except psutil.Error:
-        return True
-
-
-def live_drivers(store: Store) -> dict[str, dict[str, Any]]:
-    return {
-        name: record
-        for name, record in _records(store).items()
-        if not _is_gone(record) and time.time() - record["updated"] < _SILENCE
-    }
+def _missing_parts(plan: Plan, present: list[int], parts: int) -> tuple[int, ...]:
+    absent = set(range(plan.shards)).difference(present)
+    return tuple(sorted({shard % parts + 1 for shard in absent}))
 
 
 def status(run: Location) -> Status:
@@ -63,24 +38,35 @@ def status(run: Location) -> Status:
     store = Store(run)
     load_plan(store)
     # A driver writes its result before it ends, so look at the drivers before the files.
-    live, records = list(live_drivers(store).values()), list(_records(store).values())
+    live, records = list(drivers.live_drivers(store).values()), drivers.records(store)
     plan = load_plan(store)
-    done, last = len(shards.present(store, plan)), (live or records or [{}])[-1]
-    error = last.get("last_error")
+    present, last = shards.present(store, plan), (live or list(records.values()) or [{}])[-1]
+    done, error = len(present), last.get("last_error")
     if done == plan.shards and stored_result(store, plan):
         state, error = "done", None
     elif live:
-        quiet = time.time() - max(record["progressed"] for record in live)
-        state = "stalled" if quiet > max(_SILENCE, 5 * plan.shard_seconds) else "running"
+        quiet = min(record["updated"] - record["progressed"] for record in live)
+        state = "stalled" if quiet > max(drivers.SILENCE, 5 * plan.shard_seconds) else "running"
     elif last.get("state") == "running":
         state, error = "stalled", f"the driver (pid {last['pid']} on {last['host']}) has vanished"
     else:
         state = "incomplete" if last.get("state", "done") == "done" else last["state"]
     rate = sum(record["rate"] for record in live) if state == "running" else 0
-    left = (plan.shards - done) / rate if rate else None
-    workers = sum(record["workers"] for record in live)
+    parts = next((one["part"][1] for one in reversed(records.values()) if one.get("part")), None)
     return Status(
-        plan.job.kind, state, done, plan.shards, len(live), workers, rate or None, left, error
+        plan.job.kind,
+        state,
+        done,
+        plan.shards,
+        drivers=len(live),
+        workers=sum(record["workers"] for record in live),
+        rate=rate or None,
+        seconds_left=(plan.shards - done) / rate if rate else None,
+        last_error=error,
+        batch_jobs=tuple(job for record in live for job in record.get("batch_jobs", ())),
+        parts=parts,
+        missing_parts=_missing_parts(plan, present, parts) if parts else (),
+        resume=None if live or state == "done" else drivers.last_resume_command(store, records),
     )
 
 
@@ -88,11 +74,11 @@ def cancel(run: Location, timeout: float = 60.0) -> Status:
     """Ask every driver of a run to stop, on whatever host, and wait until they have."""
     store = Store(run)
     load_plan(store)
-    asked = {name for name, record in _records(store).items() if not _is_gone(record)}
+    asked = {name for name, one in drivers.records(store).items() if not drivers.is_gone(one)}
     for name in asked:
         store.write(f"{heartbeat.FOLDER}/{name}.cancel", b"")
     deadline = time.monotonic() + timeout
-    while asked & live_drivers(store).keys():
+    while asked & drivers.live_drivers(store).keys():
         if time.monotonic() > deadline:
             raise RunFailed(f"a driver has not stopped after {timeout:g} s; the request stands")
         time.sleep(0.2)

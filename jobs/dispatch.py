@@ -18,6 +18,25 @@ from rmcore import __version__
 
 ATTEMPTS = 3
 _PATIENCE = 30.0  # seconds for the scheduler to answer
+_PROBE_PATIENCE = 60.0
+
+
+class Deadline:
+    """The end of the wait for workers that are there, and finish nothing."""
+
+    def __init__(self, plan: Plan, wait: float) -> None:
+        self._seconds = wait + 300 + 30 * plan.shard_seconds  # time to compile, and a wide margin
+        self.renew()
+
+    def renew(self) -> None:
+        self._end = time.monotonic() + self._seconds
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise RunFailed(
+                f"the workers have finished nothing in {self._seconds:,.0f} s. They may be paused, "
+                "busy with other work, or stuck on the run's file system."
+            )
 
 
 class Dispatcher:
@@ -27,32 +46,46 @@ class Dispatcher:
         self._running: dict[Any, int] = {}  # the shard of each future
         self._workers: dict[str, Any] = {}
         self._warm = False
-        self._looked, self._staffed = 0.0, time.monotonic()
+        self._began = self._staffed = time.monotonic()
+        self._looked = 0.0
 
     def compute(self, plan: Plan, shards: Sequence[int], advance: Callable[[int], None]) -> None:
         """Write these shards, calling `advance` with the number that have just finished."""
         run = (self._heart.store.url, self._heart.file, json.dumps(plan.to_json()))
-        self._staffed = time.monotonic()
+        self._staffed, self._deadline = time.monotonic(), Deadline(plan, self._pool.wait)
         try:
             if not self._warm:
                 self._prepare(run, len(shards))
             self._feed(run, deque(shards), advance)
         finally:
-            for future in self._running:
-                future.release()
+            self._abandon(list(self._running))
+
+    def _abandon(self, futures: list[Any]) -> None:
+        for future in futures:
+            del self._running[future]
+            future.release()
 
     def _prepare(self, run: tuple[str, ...], left: int) -> None:
         """Check every worker, then compile on one, so that the rest find numba's cache filled."""
         while not self._workers:
             self._collect(left)
-        for action, places in (("probe", list(self._workers)), ("warm_up", [None])):
-            for place in places:
-                self._submit(action, run, [-1], workers=place, allow_other_workers=bool(place))
-            while self._running:
-                for _, error in self._collect(left):
-                    if isinstance(error, RuntimeError):
-                        raise RunFailed(str(error))
+        # A task that is tied to a worker never ends if that worker dies, so it is given up.
+        probes = {one: self._submit("probe", run, [-1], workers=one)[0] for one in self._workers}
+        patience = time.monotonic() + _PROBE_PATIENCE
+        while self._running:
+            self._collect_checks(left)
+            late = time.monotonic() > patience
+            lost = [probe for one, probe in probes.items() if late or one not in self._workers]
+            self._abandon([probe for probe in lost if probe in self._running])
+        self._submit("warm_up", run, [-1])
+        while self._running:
+            self._collect_checks(left)
         self._warm = True
+
+    def _collect_checks(self, left: int) -> None:
+        for _, error in self._collect(left):
+            if isinstance(error, RuntimeError):
+                raise RunFailed(str(error))
 
     def _feed(
         self, run: tuple[str, ...], waiting: deque[int], advance: Callable[[int], None]
@@ -76,7 +109,7 @@ class Dispatcher:
                     raise RunFailed(f"shard {shard} failed {ATTEMPTS} times: {describe(error)}")
                 waiting.appendleft(shard)
 
-    def _submit(self, action: str, run: tuple[str, ...], shards: list[int], **where: Any) -> None:
+    def _submit(self, action: str, run: tuple[str, ...], shards: list[int], **where: Any) -> Any:
         task, numbered = self._task, action == "write_shard"
         arguments = (__version__, action, *run)
         batch = uuid.uuid4().hex
@@ -92,24 +125,35 @@ class Dispatcher:
         for future, shard in zip(futures, shards, strict=True):
             self._running[future] = shard
             future.add_done_callback(self._finished.put)
+        return futures
 
     def _collect(self, left: int) -> list[tuple[int, BaseException | None]]:
         """Wait briefly, and return each finished shard with its error, if any."""
         self._heart.check()
-        if time.monotonic() - self._looked > (1.0 if self._workers else 0.1):
+        if time.monotonic() - self._looked > (1.0 if self._workers else self._pause()):
             self._look(left)
         done = []
         with suppress(queue.Empty):
             done.append(self._finished.get(timeout=0.1 if self._running else 0.01))
             while True:
                 done.append(self._finished.get_nowait())
+        done = [future for future in done if future in self._running]  # and not abandoned
+        if done or not self._workers:
+            self._deadline.renew()
+        self._deadline.check()
         return [(self._running.pop(future), self._error(future, left)) for future in done]
+
+    def _pause(self) -> float:
+        """Look for the first workers eagerly, and then more and more calmly."""
+        return min(1.0, 0.02 + (self._looked - self._began) / 50)
 
     def _error(self, future: Any, left: int) -> BaseException | None:
         if future.status == "finished":
             return None
         self._look(left)  # a lost scheduler cancels every future, and is the real cause
-        error = future.exception() if future.status == "error" else None
+        error = None
+        with suppress(OSError):
+            error = future.exception(timeout=_PATIENCE) if future.status == "error" else None
         return error or RunFailed("its task was lost")
 
     def _look(self, left: int) -> None:
@@ -124,8 +168,10 @@ class Dispatcher:
             str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
             for worker in self._workers.values()
         }
-        self._heart.last_error = self._pool.tend(left, busy) or self._heart.last_error
-        if self._workers:
+        keeper = self._pool.keeper
+        self._heart.last_error = keeper.tend(left, busy) or self._heart.last_error
+        self._heart.batch_jobs = keeper.batch_jobs()
+        if self._workers or keeper.is_queueing():
             self._staffed = self._looked
         elif self._looked - self._staffed > self._pool.wait:
             last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""

@@ -19,15 +19,23 @@ FOLDER = "drivers"
 T = TypeVar("T")
 
 
+def period(store: Store) -> float:
+    """The seconds between beats."""
+    return 2.0 if store.remote else 0.5
+
+
 class Heartbeat:
-    def __init__(self, store: Store, name: str | None = None) -> None:
-        self.store, self.name = store, name or uuid.uuid4().hex
+    def __init__(self, store: Store, name: str | None = None, flags: Iterable[str] = ()) -> None:
+        self.store, self.name, self.flags = store, name or uuid.uuid4().hex, list(flags)
+        self.part: tuple[int, int] | None = None
+        self.batch_jobs: list[dict[str, str | None]] = []
         self.pid = os.getpid()
         self.stop_reason: str | None = None
         self.last_error: str | None = None
         self.done = self.workers = 0
         self._started = self._progressed = time.time()
         self._recent: deque[tuple[float, int]] = deque(maxlen=60)
+        self._counting = threading.Lock()
 
     @property
     def file(self) -> str:
@@ -40,7 +48,7 @@ class Heartbeat:
     def check(self) -> None:
         """Raise if the run has been asked to stop."""
         if self.stop_reason:
-            raise Interrupted(f"{self.stop_reason.capitalize()}. {self.store.resume_hint}")
+            raise Interrupted(f"{self.stop_reason.capitalize()}.")
 
     def watched(self, items: Iterable[T]) -> Iterator[T]:
         """A long loop in the driver, which counts as progress and can be stopped."""
@@ -50,13 +58,18 @@ class Heartbeat:
             yield item
 
     def write(self, state: str = "running") -> None:
+        with self._counting:
+            record = self._record(state)
+        self.store.write_json(self.file, record)
+
+    def _record(self, state: str) -> dict[str, Any]:
         now = time.time()
         if not self.workers:  # time in the queue says nothing about the rate
             self._recent.clear()
         if not self._recent or self._recent[-1][1] != self.done:
             self._recent.append((now, self.done))
         then, before = self._recent[0]
-        record: dict[str, Any] = {
+        return {
             "format": FORMAT,
             "state": state,
             "host": socket.gethostname(),
@@ -67,11 +80,13 @@ class Heartbeat:
             "workers": self.workers,
             "rate": (self.done - before) / (now - then) if now > then else 0.0,
             "last_error": self.last_error,
+            "flags": self.flags,
+            "part": self.part,
+            "batch_jobs": self.batch_jobs if state == "running" else [],
         }
-        self.store.write_json(self.file, record)
 
     def _beat(self, over: threading.Event) -> None:
-        while not over.wait(2.0 if self.store.remote else 0.5):
+        while not over.wait(period(self.store)):
             with suppress(RunFailed):  # the shards will report a failing store
                 if self.store.read(f"{FOLDER}/{self.name}.cancel") is not None:
                     self.stop_reason = "cancelled"
@@ -96,11 +111,12 @@ class Heartbeat:
                 state = self.stop_reason or "interrupted"
                 raise
             except Exception as error:
-                state, self.last_error = "failed", describe(error)
+                state, self.last_error = self.stop_reason or "failed", describe(error)
+                self.check()  # what fails after a request to stop is part of stopping
                 raise
             finally:
                 over.set()
-                thread.join()
+                thread.join(30)
                 with suppress(RunFailed):
                     self.write(state)
                     self.store.remove(f"{FOLDER}/{self.name}.cancel")

@@ -42,6 +42,7 @@ class Cost:
     seconds: float
     disk: float = 0.0  # bytes
     memory: float = 0.0  # bytes that a shard holds until it is written
+    workspace: float = 0.0  # bytes that a worker needs whatever the shard's size
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,9 @@ class Job(ABC):
     unit: ClassVar[str]
     # The fields that say how far to go. They are outside the plan's hash, so a run can grow.
     goal_fields: ClassVar[tuple[str, ...]] = ()
+    # Fields that are stored only when set, so that the runs from before them keep their hash.
+    optional_fields: ClassVar[tuple[str, ...]] = ()
+    fixed_budget: ClassVar[str] = ""  # how to make a job that stops by itself do fixed work
 
     def _set(self, **values: Any) -> None:
         """Store checked values in plain types, so that equal jobs have equal hashes."""
@@ -65,12 +69,17 @@ class Job(ABC):
         self._set(**{key: whole(key, getattr(self, key), *span) for key, span in ranges.items()})
 
     @property
+    def _stored(self) -> dict[str, Any]:
+        unset = {key for key in self.optional_fields if getattr(self, key) is None}
+        return {key: value for key, value in asdict(self).items() if key not in unset}
+
+    @property
     def parameters(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if key not in self.goal_fields}
+        return {key: value for key, value in self._stored.items() if key not in self.goal_fields}
 
     @property
     def goal(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in self.goal_fields}
+        return {key: self._stored[key] for key in self.goal_fields if key in self._stored}
 
     @property
     def command(self) -> str:
@@ -94,6 +103,11 @@ class Job(ABC):
         """The units to do before `wanted_units` is asked."""
         return self.units
 
+    @property
+    def expected_units(self) -> int:
+        """The units that `--dry-run` gives the cost of."""
+        return self.units
+
     def wanted_units(self, done: int, result: Result) -> int:
         """How many units in all the result of the first `done` calls for."""
         return done
@@ -113,6 +127,10 @@ class Job(ABC):
     @abstractmethod
     def compute(self, start: int, stop: int) -> "pa.Table":
         """The rows for a range of units: a pure function of the parameters and the range."""
+
+    def condense(self, table: "pa.Table") -> "pa.Table":
+        """What `finish` needs of a table. A job that goes in rounds keeps this between them."""
+        return table
 
     @abstractmethod
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:

@@ -16,7 +16,6 @@ from rmcore.errors import InputError, check_format, whole
 FORMAT = 1
 PLAN, RESULT = "plan.json", "result.json"
 MAX_SHARDS = 10_000_000
-_FILE_BYTES = 4096
 _SHARD_MEMORY, _MAX_SHARD_MEMORY = 30e6, 2e9
 
 
@@ -57,9 +56,29 @@ class Plan:
             shard -= len(starts)
         raise IndexError("the plan has no such shard")
 
+    def units_in(self, shard: int) -> int:
+        start, stop = self.span(shard)
+        return stop - start
+
+    @property
+    def may_grow(self) -> bool:
+        """Whether the job looks at its data to decide if it goes on."""
+        return self.units < self.job.units
+
+    @property
+    def most_shards(self) -> int:
+        """A bound on the shards that the run can come to have."""
+        return self.shards + self.job.units - self.units
+
     @property
     def shard_seconds(self) -> float:
-        return max(starts.step for starts in self._starts) * self.job.cost.seconds
+        return max(size for _, size in self.segments) * self.job.cost.seconds
+
+    @property
+    def shard_bytes(self) -> float:
+        """The memory that computing a shard takes."""
+        cost = self.job.cost
+        return max(size for _, size in self.segments) * cost.memory + cost.workspace
 
     def extended(self, units: int) -> "Plan":
         if units <= self.units:
@@ -76,18 +95,6 @@ class Plan:
                 "raise --shard-size, or ask for less"
             )
         return plan
-
-    def forecast(self) -> dict[str, Any]:
-        """The rough cost of the whole run. A job that stops by itself is taken to its budget."""
-        full, cost = self.extended(self.job.units), self.job.cost
-        return {
-            "kind": self.job.kind,
-            "shards_total": full.shards,
-            "shard_size": full.segments[-1][1],
-            "core_hours": full.units * cost.seconds / 3600,
-            "disk_bytes": round(full.units * cost.disk + full.shards * _FILE_BYTES),
-            "may_stop_early": self.units < full.units,
-        }
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -150,13 +157,17 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
         job.check()
         return Plan(job, (), shard_size).extended(job.first_units)
     if PLAN not in store.names():
-        raise InputError(f"{store.name} exists and is not a run; choose a new or empty folder")
+        held = "".join(f" (it holds {name})" for name in sorted(store.names())[:1])
+        raise InputError(
+            f"{store.name} exists and is not a run{held}; choose a new or empty folder"
+        )
     old = load_plan(store)
     differences: dict[str, tuple[object, object]]
     if old.job.kind != job.kind:
         differences = {"kind": (old.job.kind, job.kind)}
     else:
-        pairs = {key: (old.job.parameters[key], new) for key, new in job.parameters.items()}
+        keys = old.job.parameters | job.parameters
+        pairs = {key: (old.job.parameters.get(key), job.parameters.get(key)) for key in keys}
         differences = {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
         if job.units < old.units:
             differences[job.unit] = (old.units, job.units)

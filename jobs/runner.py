@@ -1,73 +1,62 @@
 """The one runner: plan, then the missing shards, then the result."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from itertools import islice
 from typing import TYPE_CHECKING
 
-from jobs import shards
-from jobs.backends import Backend, Borrowed, Local
-from jobs.control import live_drivers
+from jobs import drivers, shards
 from jobs.dispatch import ATTEMPTS, Dispatcher
-from jobs.errors import DamagedShard, RunFailed
+from jobs.errors import DamagedShard, Interrupted, RunFailed
 from jobs.heartbeat import Heartbeat
-from jobs.job import Job, Result
-from jobs.plan import FORMAT, RESULT, Plan, load_plan, open_plan
-from jobs.store import Location, Store
+from jobs.job import Result
+from jobs.launch import Launch
+from jobs.parts import Part, Threads
+from jobs.plan import FORMAT, RESULT, Plan, load_plan, stored_result
+from jobs.store import Store
 from rmcore import __version__
-from rmcore.errors import InputError
 
 if TYPE_CHECKING:
-    from distributed import Client
+    import pyarrow as pa
 
 Progress = Callable[[int, int], None]
 
 
-def run(
-    job: Job,
-    out: Location,
-    *,
-    client: "Client | None" = None,
-    workers: int | None = None,
-    shard_size: int | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """Start, continue or extend a run, and return its result.
-
-    The shards run on `client`, or else on a local cluster of `workers` processes. `progress` is
-    called with the shards done and the total.
-    """
-    backend, store = _backend(client, workers), Store(out)
-    open_plan(store, job, shard_size)
-    return drive(store, backend, progress)
-
-
-def resume(
-    run: Location,
-    *,
-    client: "Client | None" = None,
-    workers: int | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """Do the missing or damaged shards of a run, and return its result."""
-    return drive(Store(run), _backend(client, workers), progress)
-
-
-def _backend(client: "Client | None", workers: int | None) -> Backend:
-    if client is not None and workers is not None:
-        raise InputError("give a client or a number of workers, not both")
-    return Local(workers) if client is None else Borrowed(client)
-
-
 def drive(
-    store: Store, backend: Backend, progress: Progress | None = None, name: str | None = None
+    store: Store,
+    launch: Launch,
+    progress: Progress | None = None,
+    name: str | None = None,
+    accepted: Callable[[], None] = lambda: None,
 ) -> Result:
-    plan, heart = load_plan(store), Heartbeat(store, name)
+    """Finish a run, or one part. `accepted` is called once the back end has taken the work."""
+    plan, heart = load_plan(store), Heartbeat(store, name, launch.flags)
+    if isinstance(launch.place, Part):
+        heart.part = launch.place.number, launch.place.count
+    hint = drivers.resume_hint(drivers.resume_command(store, launch.flags))
     try:
-        with heart.beating(), ExitStack() as stack:
-            driver = _Driver(store, backend, heart, stack, progress or (lambda done, total: None))
-            return driver.complete(plan)
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(heart.beating())
+            except RunFailed:
+                if result := _finished(store, plan):
+                    return result
+                raise
+            report = progress or (lambda done, total: None)
+            return _Driver(heart, launch, stack, report, accepted).complete(plan)
     except RunFailed as error:
-        raise RunFailed(f"{error}\n{store.resume_hint}") from None
+        raise RunFailed(f"{error}\n{hint}") from None
+    except Interrupted as error:
+        raise Interrupted(f"{error} {hint}") from None
+
+
+def _finished(store: Store, plan: Plan) -> Result | None:
+    """The result of a run that we cannot write to, if it is finished and its shards are sound."""
+    with suppress(DamagedShard):
+        if stored_result(store, plan):
+            tables = shards.tables(store, plan, range(plan.shards))
+            return summarise(plan, plan.job.finish(plan.units, tables)[0])
+    return None
 
 
 def summarise(plan: Plan, found: Result) -> Result:
@@ -89,43 +78,76 @@ def summarise(plan: Plan, found: Result) -> Result:
 
 class _Driver:
     def __init__(
-        self, store: Store, backend: Backend, heart: Heartbeat, stack: ExitStack, progress: Progress
+        self,
+        heart: Heartbeat,
+        launch: Launch,
+        stack: ExitStack,
+        progress: Progress,
+        accepted: Callable[[], None],
     ) -> None:
-        self._store, self._backend, self._heart = store, backend, heart
-        self._stack, self._progress = stack, progress
-        self._dispatcher: Dispatcher | None = None
+        self._heart, self._store, self._place = heart, heart.store, launch.place
+        self._stack, self._progress, self._accepted = stack, progress, accepted
+        self._engine: Dispatcher | Threads | None = None
+        self._kept: list[pa.Table] = []  # what earlier rounds have read, condensed
 
     def complete(self, plan: Plan) -> Result:
-        store, checked, repairs = self._store, 0, 0
+        if isinstance(self._place, Part) and (partial := self._do_part(plan, self._place)):
+            return partial
+        # The last part has seen every file, and reads them only once unless one is damaged.
+        store, read, repairs, trust = self._store, 0, 0, isinstance(self._place, Part)
         while True:
-            self._fill(plan, checked)
-            checked = plan.shards
+            if not trust:
+                self._fill(plan, range(read, plan.shards), before=read)
+            trust = False
             try:
-                tables = shards.tables(store, plan, self._heart.watched(range(plan.shards)))
-                found, files = plan.job.finish(plan.units, tables)
+                found, files = plan.job.finish(plan.units, self._tables(plan, read))
             except DamagedShard as error:
-                checked, repairs = 0, repairs + 1
+                read, repairs = 0, repairs + 1
                 if repairs == ATTEMPTS:
                     raise RunFailed(f"{error}, after {repairs} repairs") from None
                 continue
+            read = plan.shards if plan.may_grow else 0
             wanted = plan.extended(plan.job.wanted_units(plan.units, found))
             stored = load_plan(store)
             if stored != plan:  # another driver has extended the run
-                plan, checked = stored, 0
+                plan, read = stored, 0
             elif wanted != plan:
                 wanted.save(store)
                 plan = wanted
             else:
                 return self._publish(summarise(plan, found), files)
 
-    def _fill(self, plan: Plan, first: int) -> None:
-        """Compute each shard from `first` on that has no sound file."""
+    def _do_part(self, plan: Plan, part: Part) -> Result | None:
+        """Compute the part's share. Return how the run stands, unless it has every shard now."""
+        self._fill(plan, part.share(plan))
+        done = len(shards.present(self._store, plan))
+        if done == plan.shards:
+            return None
+        counts = {"shards_done": done, "shards_total": plan.shards}
+        return {"kind": plan.job.kind, "state": "incomplete", "part": str(part), **counts}
+
+    def _tables(self, plan: Plan, read: int) -> Iterator["pa.Table"]:
+        """Every shard's table. Those before `read` were kept from earlier rounds."""
+        fresh = shards.tables(self._store, plan, self._heart.watched(range(read, plan.shards)))
+        if not (read or plan.may_grow):
+            return fresh
+
+        import pyarrow as pa
+
+        self._kept = self._kept if read else []
+        while batch := list(map(plan.job.condense, islice(fresh, 256))):
+            self._kept.append(pa.concat_tables(batch).combine_chunks())
+        return iter(self._kept)
+
+    def _fill(self, plan: Plan, wanted: range, before: int = 0) -> None:
+        """Compute each wanted shard that has no sound file."""
         sound = bytearray(plan.shards)
-        stored = (shard for shard in shards.present(self._store, plan) if shard >= first)
+        stored = (shard for shard in shards.present(self._store, plan) if shard in wanted)
         for shard, data in shards.fetch(self._store, self._heart.watched(stored)):
             sound[shard] = shards.fault(plan, shard, data) is None
-        missing = [shard for shard in range(first, plan.shards) if not sound[shard]]
-        total, done = plan.shards, plan.shards - len(missing)
+        missing = [shard for shard in wanted if not sound[shard]]
+        total = before + len(wanted)
+        done = total - len(missing)
 
         def advance(count: int) -> None:
             nonlocal done
@@ -135,17 +157,24 @@ class _Driver:
                 self._progress(done, total)
 
         self._progress(done, total)
-        if missing:
-            if self._dispatcher is None:  # a finished run needs no cluster
-                most = len(missing) if plan.units == plan.job.units else plan.job.units
-                pool = self._stack.enter_context(self._backend.open(most))
-                self._dispatcher = Dispatcher(pool, self._heart)
-            self._dispatcher.compute(plan, missing, advance)
+        if missing:  # a finished run needs no cluster
+            self._engine = self._engine or self._open(plan, len(missing))
+            self._engine.compute(plan, missing, advance)
+
+    def _open(self, plan: Plan, missing: int) -> Dispatcher | Threads:
+        if isinstance(self._place, Part):
+            return Threads(self._place.workers, self._heart)
+        most = plan.most_shards if plan.may_grow else missing
+        pool = self._stack.enter_context(self._place.open(most))
+        self._heart.batch_jobs = pool.keeper.batch_jobs()
+        self._heart.write()
+        self._accepted()
+        return Dispatcher(pool, self._heart)
 
     def _publish(self, result: Result, files: dict[str, bytes]) -> Result:
         for name, data in files.items():
             self._store.write(name, data, sync=True)
         self._store.write_json(RESULT, result, sync=True)
-        if live_drivers(self._store).keys() <= {self._heart.name}:
+        if drivers.live_drivers(self._store).keys() <= {self._heart.name}:
             self._store.sweep("", shards.FOLDER)
         return result

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FOLDER = "shards"
+FILE_BYTES = 4096  # the least that a file takes on disk
 _SEAL = b"rankmod-sha256:"
 _BLANK = b"0" * 64
 
@@ -52,6 +53,11 @@ def encode(plan: Plan, shard: int, table: "pa.Table") -> bytes:
     data = bytes(sink.getvalue())
     before, _, after = data.rpartition(_SEAL + _BLANK)
     return before + _SEAL + hashlib.sha256(data).hexdigest().encode() + after
+
+
+def write(store: Store, plan: Plan, shard: int) -> None:
+    """Compute a shard and store it."""
+    store.write(shard_name(shard), encode(plan, shard, plan.job.compute(*plan.span(shard))))
 
 
 def fault(plan: Plan, shard: int, data: bytes | None) -> str | None:

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shlex
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +15,13 @@ from rmcore.errors import InputError, missing_extra
 
 Location = str | os.PathLike[str]
 _TEMPORARY = re.compile(r"\..*\.[0-9a-f]{32}\.tmp")
+# What file managers, editors and file systems leave in any folder.
+_LITTER = re.compile(
+    r"\.(_.*|DS_Store|directory|nfs\w+|ipynb_checkpoints|git(keep|ignore)|keep|snapshots?|Trash.*"
+    r"|fseventsd|Spotlight-V100|localized)|(eh)?thumbs\.db|desktop\.ini|lost\+found|__MACOSX|@eaDir"
+    r"|Icon\r",
+    re.IGNORECASE,
+)
 
 
 class Store:
@@ -32,10 +38,6 @@ class Store:
         self.name = text
         # Workers have their own working directory.
         self.url = text.rstrip("/") if self.remote else os.path.abspath(os.path.expanduser(text))
-
-    @property
-    def resume_hint(self) -> str:
-        return f"Finished shards are kept. Go on with: rankmod resume {shlex.quote(self.name)}"
 
     @cached_property
     def _files(self) -> Any:
@@ -71,13 +73,16 @@ class Store:
 
     def read_json(self, name: str) -> dict[str, Any] | None:
         """The object in a file, or None if the file is absent or holds none."""
-        with suppress(ValueError):
+        with suppress(ValueError, RecursionError):
             found = json.loads(self.read(name) or b"")
             return found if isinstance(found, dict) else None
         return None
 
     def names(self, folder: str = "") -> list[str]:
-        """What a folder holds. Locally this opens and stats nothing."""
+        """What a folder holds, less its litter. Locally this opens and stats nothing."""
+        return [name for name in self._listing(folder) if not _LITTER.fullmatch(name)]
+
+    def _listing(self, folder: str) -> list[str]:
         with self._access("list", folder) as path:
             if not self.remote:
                 return os.listdir(path)

@@ -52,6 +52,10 @@ def probe(url: str, token: str, plan: str) -> None:
         _open(url, token, plan)
     except RunFailed as error:
         raise RuntimeError(f"a worker cannot see the run's folder: {error}") from None
+    load_libraries()
+
+
+def load_libraries() -> None:
     import pyarrow.parquet  # noqa: F401
 
     from rmcore.jit import start_numba
@@ -66,7 +70,6 @@ def warm_up(url: str, token: str, plan: str) -> None:
 def write_shard(url: str, token: str, plan: str, shard: int) -> None:
     store, opened = _open(url, token, plan)
     try:
-        data = shards.encode(opened, shard, opened.job.compute(*opened.span(shard)))
-        store.write(shards.shard_name(shard), data)
+        shards.write(store, opened, shard)
     except Exception as error:
         raise RunFailed(describe(error)) from None

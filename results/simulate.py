@@ -6,7 +6,6 @@ from itertools import product
 from pathlib import Path
 
 import jobs
-from jobs.backends import Local
 
 REAL = {"insertions": 0.001, "deletions": 0.001, "linear": True, "both_strands": True}
 LINES = {
@@ -24,10 +23,8 @@ LINES = {
 }
 
 if __name__ == "__main__":
-    with Local().open(shards=1000) as pool:
-        for (name, options), coverage in product(LINES.items(), (10, 30, 100, 300)):
-            with tempfile.TemporaryDirectory() as run:
-                job = jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options)
-                jobs.run(job, run, client=pool.client)
-                kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
-                shutil.copy(Path(run, "result.json"), kept)
+    for (name, options), coverage in product(LINES.items(), (10, 30, 100, 300)):
+        with tempfile.TemporaryDirectory() as run:
+            jobs.run(jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options), run)
+            kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
+            shutil.copy(Path(run, "result.json"), kept)

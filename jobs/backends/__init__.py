@@ -1,4 +1,4 @@
-"""Where shards run. Dask is imported only when a back end is opened."""
+"""Where shards run on Dask. It is imported only when a back end is opened."""
 
 from jobs.backends.base import Backend, Borrowed, Pool
 from jobs.backends.batch import Batch

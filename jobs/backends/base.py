@@ -1,13 +1,13 @@
 """What the runner needs from a back end."""
 
-import logging
-import warnings
-from collections.abc import Callable, Iterator, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
+from jobs.plan import Plan
 from rmcore.errors import missing_extra
 
 if TYPE_CHECKING:
@@ -16,61 +16,53 @@ if TYPE_CHECKING:
 DEFAULT_WAIT = 120.0
 
 
+class Keeper:
+    """What keeps a pool supplied with workers. This one leaves that to the cluster's owner."""
+
+    def tend(self, left: int, workers: Mapping[str, bool]) -> str | None:
+        """Called about once a second with the shards left, and whether each worker is busy.
+
+        It returns any fault that is not yet fatal.
+        """
+        return None
+
+    def is_queueing(self) -> bool:
+        """Whether workers are known to be on their way, so that having none is no fault."""
+        return False
+
+    def batch_jobs(self) -> list[dict[str, str | None]]:
+        return []
+
+
 @dataclass(frozen=True)
 class Pool:
     client: "Client"
     wait: float = DEFAULT_WAIT  # the seconds to go on for with no worker
-    # Called about once a second with the shards left, and whether each worker, by name, is busy.
-    # It returns any fault that is not yet fatal.
-    tend: Callable[[int, Mapping[str, bool]], str | None] = lambda left, workers: None
+    keeper: Keeper = field(default_factory=Keeper)
 
 
-class Backend(Protocol):
-    def open(self, shards: int) -> AbstractContextManager[Pool]: ...
+class Backend(ABC):
+    def check(self, plan: Plan) -> None:
+        """Refuse a plan that cannot run here, before anything is written or submitted."""
+        return
+
+    @abstractmethod
+    def open(self, shards: int) -> AbstractContextManager[Pool]:
+        """A pool for at most this many shards. Once it is open, its work has been accepted."""
 
 
 @dataclass(frozen=True)
-class Borrowed:
+class Borrowed(Backend):
     """The caller's own client, which stays open."""
 
     client: "Client"
+    wait: float | None = None
 
     @contextmanager
     def open(self, shards: int) -> Iterator[Pool]:
-        yield Pool(self.client)
+        yield Pool(self.client, self.wait or DEFAULT_WAIT)
 
 
 def check_dashboard(wanted: bool) -> None:
     if wanted and not find_spec("bokeh"):
         raise missing_extra("the dashboard", "dashboard")
-
-
-@contextmanager
-def quiet_dask(stealing: bool = True) -> Iterator[None]:
-    """Dask's settings for a cluster of our own. The runner reports every fault that matters."""
-    import dask.config
-    import distributed  # noqa: F401  (it sets up its loggers on import)
-
-    settings = {
-        "logging.distributed": "critical",
-        "distributed.admin.low-level-log-length": 100,
-        "distributed.admin.log-length": 100,
-        "distributed.worker.profile.enabled": False,
-        "distributed.scheduler.work-stealing": stealing,
-        "distributed.scheduler.allowed-failures": 5,
-        # Dask's default hands every freed batch back to the system, to be faulted in again.
-        "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 1 << 27,
-        "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 1 << 25,
-    }
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio", "bokeh")]
-    loggers += [logging.getLogger(name) for name in ("distributed.client", "tornado.application")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL + 1)
-    try:
-        with dask.config.set(settings), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="distributed")
-            yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)

@@ -1,89 +1,92 @@
 """A scheduler of our own, with TLS, and workers from a batch system."""
 
-import logging
-import os
+import secrets
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from jobs.backends.base import Pool, check_dashboard, quiet_dask
-from jobs.backends.cluster_file import ClusterFile, read_cluster_file
+from jobs.backends.base import Backend, Pool, check_dashboard
+from jobs.backends.cluster_file import read_cluster_file
 from jobs.backends.fleet import Fleet
 from jobs.backends.janitor import Janitor
+from jobs.backends.job_script import JobScript
+from jobs.backends.scheduler import own_scheduler
+from jobs.backends.settings import own_settings
 from jobs.errors import RunFailed, describe
+from jobs.plan import Plan
+from jobs.resources import WORKER_BYTES, check_open_files
+from rmcore.errors import InputError
 
-_QUEUE_WAIT = 3600.0
+_WAIT, _QUEUE_WAIT = 3600.0, 7 * 86400.0
+_START_SECONDS = 20.0  # of a batch job, before its first shard
 
 
-@dataclass(frozen=True)
-class Batch:
-    path: str
-    dashboard: bool = False
-    wait: float | None = None
-
-    def __post_init__(self) -> None:
-        check_dashboard(self.dashboard or bool(self._file().get("dashboard_address")))
-
-    def _file(self) -> ClusterFile:
-        return read_cluster_file(self.path)
+class Batch(Backend):
+    def __init__(self, path: str, dashboard: bool = False, wait: float | None = None) -> None:
+        self.path, self.wait, self._file = path, wait, read_cluster_file(path)
+        self.dashboard = dashboard or bool(self._file.get("dashboard_address"))
+        check_dashboard(self.dashboard)
 
     def script(self) -> str:
         """A job script, with stand-ins for what a run picks as it starts."""
-        file = self._file()
-        job = file.job("tls://SCHEDULER:PORT", file.shared_folder / "rankmod-ID", "rankmod-ID-0")
-        return str(job.job_script())
+        script = JobScript(self._file, self._file.shared_folder / "rankmod-ID", "ID")
+        return script.text("tls://SCHEDULER:PORT", "rankmod-ID-0")
+
+    def check(self, plan: Plan) -> None:
+        file, needed = self._file, WORKER_BYTES + plan.shard_bytes
+        if plan.shard_seconds + _START_SECONDS > file.walltime:
+            raise InputError(
+                f"a shard takes about {plan.shard_seconds:,.0f} s, after {_START_SECONDS:.0f} s to "
+                f"start, and the walltime in {self.path} is {file.walltime:,.0f} s. Raise the "
+                "walltime, or start the run with a lower --shard-size."
+            )
+        if (given := file.memory / file.get("cores")) < needed:
+            raise InputError(
+                f"a worker needs about {needed / 1e6:,.0f} MB of memory, and {self.path} gives "
+                f"each {given / 1e6:,.0f} MB. Its memory is a job's total: give 1GB a core."
+            )
+        check_open_files(self._most_workers(plan.most_shards))
+
+    def _most_workers(self, shards: int) -> int:
+        cores: int = self._file.get("cores")
+        return cores * min(int(self._file.get("max_jobs", 1)), -(-shards // cores))
 
     @contextmanager
     def open(self, shards: int) -> Iterator[Pool]:
-        from distributed import Client, Scheduler, SpecCluster
+        from jobs.backends.keys import make_keys
 
-        file = self._file()
-        wait = self.wait or file.get("wait", _QUEUE_WAIT)
-        with quiet_dask(), ExitStack() as stack:
+        file = self._file
+        with own_settings, ExitStack() as stack:
             try:
                 file.shared_folder.mkdir(0o700, parents=True, exist_ok=True)
                 folder = Path(tempfile.mkdtemp(prefix="rankmod-", dir=file.shared_folder))
-                janitor = Janitor(folder, file.job("", folder, "").cancel_command)
+                script = JobScript(file, folder, secrets.token_hex(3))
+                janitor = Janitor(folder, file.get("system"), script.job_name)
                 stack.callback(janitor.close)
-                file.log(folder, "").parent.mkdir(parents=True, exist_ok=True)
-                security = _make_keys(folder)
-                options = self._options(file, security)
-                scheduler = {"cls": Scheduler, "options": options}
-                cluster: Any = SpecCluster(scheduler=scheduler, security=security)
-            except (OSError, RuntimeError, ValueError) as error:
-                cause = describe(error.__cause__ or error)
-                raise RunFailed(f"cannot start a scheduler for {self.path}: {cause}") from None
-            stack.enter_context(cluster)
-            client = stack.enter_context(Client(cluster, security=security, set_as_default=False))
-            if options["dashboard"]:
-                host = file.get("dashboard_address", "127.0.0.1:").rpartition(":")[0] or "localhost"
-                port = cluster.scheduler.http_server.port
-                logging.getLogger("rankmod").info("Dashboard: http://%s:%d/status", host, port)
-            yield Pool(client, wait, Fleet(file, cluster.scheduler_address, janitor, wait).tend)
+                script.log("").parent.mkdir(parents=True, exist_ok=True)
+                options = self._options(make_keys(folder))
+            except OSError as error:
+                raise RunFailed(
+                    f"cannot use the folders of {self.path}: {describe(error)}"
+                ) from None
+            workers = self._most_workers(shards)
+            client = stack.enter_context(own_scheduler(workers, stealing=True, **options))
+            wait = self.wait or file.get("wait", _WAIT)
+            queue_wait = self.wait or file.get("queue_wait", _QUEUE_WAIT)
+            fleet = Fleet(script, client.scheduler.address, janitor, wait, queue_wait)
+            fleet.submit()
+            yield Pool(client, wait, fleet)
 
-    def _options(self, file: ClusterFile, security: Any) -> dict[str, Any]:
-        host = file.get("scheduler_host")
+    def _options(self, security: Any) -> dict[str, Any]:
+        file, host = self._file, self._file.get("scheduler_host")
         return {
             "protocol": "tls://",
             "security": security,
             "host": host,
             "interface": None if host else file.get("scheduler_interface", file.get("interface")),
             "port": file.get("scheduler_port", 0),
-            "dashboard": self.dashboard or bool(file.get("dashboard_address")),
+            "dashboard": self.dashboard,
             "dashboard_address": file.get("dashboard_address", "127.0.0.1:0"),
         }
-
-
-def _make_keys(folder: Path) -> Any:
-    """One fresh key for the scheduler, the client and the workers, for this user alone."""
-    from distributed import Security
-
-    security: Any = Security.temporary()
-    for name, text in (("cert", security.tls_worker_cert), ("key", security.tls_worker_key)):
-        handle = os.open(folder / f"{name}.pem", os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-        with open(handle, "w") as file:
-            file.write(text)
-    return security

@@ -1,39 +1,39 @@
-"""A cluster file: reading it, and making job scripts from it."""
+"""Reading a cluster file."""
 
 import difflib
+import math
 import os
 import re
-import shlex
-import sys
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from jobs.backends.settings import import_dask
 from rmcore.errors import InputError, missing_extra, one_of, whole
 from rmcore.text import read_text
 
-_OWN = {
+VARIABLE = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})", re.ASCII)
+LSF_UNITS = "kmgtpe"
+_KEYS = {
     "system": str,
+    "cores": int,
+    "memory": str,
+    "walltime": str,
     "max_jobs": int,
     "wait": int,
+    "queue_wait": int,
+    "queue": str,
+    "job_name": str,
     "python": str,
     "log_directory": str,
     "shared_temp_directory": str,
+    "local_directory": str,
+    "interface": str,
     "scheduler_interface": str,
     "scheduler_host": str,
     "scheduler_port": int,
     "dashboard_address": str,
-}
-# These go to dask-jobqueue, under its own names.
-_COMMON = {
-    "cores": int,
-    "memory": str,
-    "walltime": str,
-    "queue": str,
-    "job_name": str,
-    "interface": str,
-    "local_directory": str,
     "death_timeout": int,
     "shebang": str,
     "job_script_prologue": list,
@@ -41,18 +41,22 @@ _COMMON = {
     "job_directives_skip": list,
     "worker_extra_args": list,
 }
-_SYSTEMS: dict[str, dict[str, type]] = {
+_SYSTEM_KEYS: dict[str, dict[str, type]] = {
     "slurm": {"account": str, "job_cpu": int, "job_mem": str},
     "pbs": {"account": str, "resource_spec": str},
-    "sge": {"project": str, "resource_spec": str},
+    "sge": {"project": str, "resource_spec": str, "parallel_environment": str},
     "lsf": {"project": str, "ncpus": int, "lsf_units": str},
 }
 _PATHS = ("python", "log_directory", "shared_temp_directory")
+# The seconds in each field of a short walltime, such as 90 or 1:30, as each system reads it.
+_SHORT_TIMES = {"slurm": [(60,), (60, 1)], "lsf": [(60,), (3600, 60)]}
 
 
 @dataclass(frozen=True)
 class ClusterFile:
     values: dict[str, Any]
+    walltime: float  # seconds; infinite if there is no limit
+    memory: int  # bytes, for a whole job
 
     def get(self, key: str, default: Any = None) -> Any:
         return self.values.get(key, default)
@@ -61,50 +65,15 @@ class ClusterFile:
     def shared_folder(self) -> Path:
         return Path(self.get("shared_temp_directory") or Path.home() / ".rankmod")
 
-    def log(self, folder: Path, name: str) -> Path:
-        return Path(self.get("log_directory", folder), f"{name}.log")
-
-    def job(self, scheduler: str, folder: Path, name: str) -> Any:
-        """A dask-jobqueue job whose workers use the keys in `folder`.
-
-        dask-jobqueue pastes values into the script as they are, so each is quoted here. The script
-        keeps its own log, and leaves NAME.ended in `folder` when it ends.
-        """
-        from dask_jobqueue import lsf, pbs, sge, slurm
-
-        kinds = {"slurm": slurm.SLURMJob, "pbs": pbs.PBSJob, "sge": sge.SGEJob, "lsf": lsf.LSFJob}
-        options = {key: value for key, value in self.values.items() if key not in _OWN}
-        for key in {"interface", "local_directory"} & options.keys():
-            options[key] = shlex.quote(options[key])
-        words = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--protocol", "tls"]
-        words += ["--tls-ca-file", f"{folder}/cert.pem", "--tls-cert", f"{folder}/cert.pem"]
-        words += ["--tls-key", f"{folder}/key.pem", *self.get("worker_extra_args", [])]
-        directives = self.get("job_extra_directives", [])
-        logs = [] if any(re.match(r"-o|--output", one) for one in directives) else ["-o /dev/null"]
-        logs += ["-j oe"] * (self.get("system") == "pbs")
-        options |= {
-            "job_name": self.get("job_name", "rankmod"),
-            "python": shlex.quote(self.get("python", sys.executable)),
-            "processes": self.get("cores"),
-            "worker_extra_args": list(map(shlex.quote, words)),
-            "job_extra_directives": logs + directives,
-            "job_script_prologue": [
-                f"exec >>{shlex.quote(str(self.log(folder, name)))} 2>&1",
-                f"ended={shlex.quote(f'{folder}/{name}.ended')}",
-                """trap 'touch "$ended"' EXIT""",
-                "export OPENBLAS_NUM_THREADS=1 PYTHONSAFEPATH=1",
-                *self.get("job_script_prologue", []),
-            ],
-        }
-        return kinds[self.get("system")](scheduler=scheduler, name=name, **options)
-
 
 def read_cluster_file(path: str) -> ClusterFile:
-    if not all(map(find_spec, ("dask_jobqueue", "cryptography"))):
+    if not find_spec("cryptography"):
         raise missing_extra("--cluster", "cluster")
     text = read_text(path)
     try:
-        return ClusterFile(_checked(_entries(text)))
+        values = _checked(_entries(text))
+        walltime = _seconds(values.get("walltime", "00:30:00"), values["system"])
+        return ClusterFile(values, walltime, _job_bytes(values))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -115,7 +84,7 @@ def _entries(text: str) -> dict[str, Any]:
 
     try:
         root = yaml.compose(text, yaml.BaseLoader)
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"it is not valid YAML: {error}") from None
     if not isinstance(root, yaml.MappingNode):
         raise InputError("it should hold lines of `key: value`; cluster/slurm.yaml is an example")
@@ -130,11 +99,9 @@ def _entries(text: str) -> dict[str, Any]:
 
 
 def _checked(entries: dict[str, Any]) -> dict[str, Any]:
-    from dask.utils import parse_bytes
-
     system = str(entries.get("system", "slurm")).lower()
-    one_of("system", system, _SYSTEMS)
-    known, values = _OWN | _COMMON | _SYSTEMS[system], {}
+    one_of("system", system, _SYSTEM_KEYS)
+    known, values = _KEYS | _SYSTEM_KEYS[system], {}
     for key, value in entries.items():
         if key not in known:
             near = difflib.get_close_matches(key, known, 1)
@@ -144,17 +111,53 @@ def _checked(entries: dict[str, Any]) -> dict[str, Any]:
             values[key] = _typed(key, value, known[key])
     if missing := [key for key in ("system", "cores", "memory") if key not in values]:
         raise InputError(f"it needs {' and '.join(missing)}")
-    try:
-        enough = parse_bytes(values["memory"]) >= 2e8 * values["cores"]
-    except ValueError:
-        enough = False
-    if not enough:
-        raise InputError(f"memory is {values['memory']!r}; give a job's total, such as 1GB a core")
+    if not re.fullmatch(f"[{LSF_UNITS}]b?", values.get("lsf_units", "mb").lower()):
+        raise InputError(f"lsf_units is {values['lsf_units']!r}; give one such as KB or MB")
     for key in values.keys() & _PATHS:
-        values[key] = os.path.expanduser(values[key])
+        values[key] = _expanded(key, values[key])
         if key != "python":
             values[key] = os.path.abspath(values[key])
     return values | {"system": system}
+
+
+def _expanded(key: str, path: str) -> str:
+    def value(found: re.Match[str]) -> str:
+        name = found[1] or found[2]
+        if not os.environ.get(name):
+            raise InputError(f"{key} uses ${name}, which is not set here")
+        return os.environ[name]
+
+    return VARIABLE.sub(value, os.path.expanduser(path))
+
+
+def _seconds(text: str, system: str) -> float:
+    """H:M:S and D-H:M:S mean the same everywhere. Shorter forms keep their system's meaning."""
+    if system in ("slurm", "sge") and text.lower() in ("unlimited", "infinite", "infinity", "0"):
+        return math.inf
+    seconds = 0
+    if found := re.fullmatch(r"(?:([0-9]{1,4})-)?((?:[0-9]{1,9}:){0,2}[0-9]{1,9})", text):
+        fields, units = list(map(int, found[2].split(":"))), [3600, 60, 1]
+        if not found[1] and len(fields) < 3:
+            units = list(_SHORT_TIMES.get(system, [(1,), (60, 1)])[len(fields) - 1])
+        seconds = 86400 * int(found[1] or 0) + sum(map(int.__mul__, fields, units))
+    if not seconds:
+        raise InputError(f"walltime is {text!r}; write hours:minutes:seconds, such as 01:30:00")
+    return seconds
+
+
+def _job_bytes(values: dict[str, Any]) -> int:
+    """What a job asks for. SLURM's `job_mem` overrides `memory`, and its 0 is the whole node."""
+    import_dask()
+    from dask.utils import parse_bytes
+
+    if found := re.fullmatch(r"([1-9][0-9]{0,12})([kmgt]?)b?", values.get("job_mem", "").lower()):
+        return int(found[1]) << 10 * (1 + "kmgt".index(found[2] or "m"))
+    try:
+        return int(parse_bytes(values["memory"]))
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"memory is {values['memory']!r}; give a job's total, such as 1GB a core"
+        ) from None
 
 
 def _typed(key: str, value: Any, kind: type) -> Any:
@@ -169,5 +172,5 @@ def _typed(key: str, value: Any, kind: type) -> Any:
         raise InputError(f"{key} must be one value, on one line")
     if kind is int:
         most = 65535 if key == "scheduler_port" else 10**9
-        return whole(key, int(value) if value.isdecimal() else value, 1, most)
+        return whole(key, int(value) if re.fullmatch("[0-9]{1,18}", value) else value, 1, most)
     return value

@@ -1,47 +1,106 @@
 """Worker processes on this machine, listening on 127.0.0.1 only."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import os
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import Pool, check_dashboard, quiet_dask
-from jobs.signals import deaf_children
+from jobs.backends.base import Backend, Keeper, Pool, check_dashboard
+from jobs.backends.scheduler import own_scheduler
+from jobs.backends.settings import WORKER_ENVIRONMENT
+from jobs.errors import RunFailed, without_secrets
+from jobs.plan import Plan
+from jobs.processes import python_command
+from jobs.resources import check_open_files, default_workers
 from rmcore.errors import whole
+
+MAX_WORKERS = 1024
+_MOST_RESTARTS = 3
 
 
 @dataclass(frozen=True)
-class Local:
-    workers: int | None = None  # one for each core by default
+class Local(Backend):
+    workers: int | None = None  # by default, one for each core of our share
     dashboard: bool = False
     wait: float | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None:
-            whole("the number of workers", self.workers, 1, 1024)
+            whole("the number of workers", self.workers, 1, MAX_WORKERS)
         check_dashboard(self.dashboard)
+
+    def check(self, plan: Plan) -> None:
+        check_open_files(self.workers or 1)
 
     @contextmanager
     def open(self, shards: int) -> Iterator[Pool]:
-        from dask.system import CPU_COUNT
-        from distributed import Client, LocalCluster
+        with ExitStack() as stack:
+            nursery = _Nursery()  # it imports while we do
+            stack.callback(nursery.close)
+            workers = self.workers or min(default_workers(), shards)
+            places = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
+            client = stack.enter_context(
+                own_scheduler(workers, stealing=False, dashboard=self.dashboard, **places)
+            )
+            stack.callback(nursery.close)  # the scheduler closes sooner with no workers
+            nursery.order(f"{client.scheduler.address} {workers}\n")
+            yield Pool(client, self.wait or 60.0, nursery)
 
-        with quiet_dask(stealing=False), ExitStack() as stack:
-            with deaf_children():
-                cluster = LocalCluster(
-                    n_workers=self.workers or min(CPU_COUNT, shards),
-                    threads_per_worker=1,
-                    host="127.0.0.1",
-                    dashboard_address="127.0.0.1:0",
-                    worker_dashboard_address=None,
-                    scheduler_kwargs={"dashboard": self.dashboard},
-                    silence_logs=logging.CRITICAL,
-                    memory_limit=0,
-                    death_timeout=60,
-                    preload=["jobs.backends.local_worker"],
-                )
-                stack.enter_context(cluster)
-                client = stack.enter_context(Client(cluster, set_as_default=False))
-            if self.dashboard:
-                logging.getLogger("rankmod").info("Dashboard: %s", cluster.dashboard_link)
-            yield Pool(client, self.wait or 60.0)
+
+class _Nursery(Keeper):
+    """Our end of `jobs.backends.nursery`."""
+
+    def __init__(self) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as we do)
+        self._orders, self._restarts = "", 0
+        self._start()
+
+    def _start(self) -> None:
+        self._process = subprocess.Popen(
+            python_command("jobs.backends.nursery"),
+            stdin=subprocess.PIPE,
+            stdout=self._log,
+            stderr=self._log,
+            bufsize=0,
+            env=os.environ | WORKER_ENVIRONMENT,
+            process_group=0,  # Ctrl-C is for the driver alone
+        )
+
+    def order(self, orders: str) -> None:
+        assert self._process.stdin
+        self._orders = orders
+        with suppress(BrokenPipeError):  # `tend` will say why
+            self._process.stdin.write(orders.encode())
+
+    def tend(self, left: int, workers: Mapping[str, bool]) -> str | None:
+        if (code := self._process.poll()) is None:
+            return None
+        self._kill()
+        self._restarts += 1
+        if code >= 0 or self._restarts > _MOST_RESTARTS:
+            self._log.seek(0)
+            said = self._log.read().decode(errors="replace").strip().splitlines()[-3:]
+            cause = without_secrets("\n".join(said)) or f"exit {code}"
+            raise RunFailed(f"the local workers cannot start: {cause}")
+        self._start()
+        self.order(self._orders)
+        return None
+
+    def _kill(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+
+    def close(self) -> None:
+        if self._log.closed:
+            return
+        self._log.close()
+        try:
+            self._process.communicate(timeout=10 if self._orders else 0)
+        except subprocess.TimeoutExpired:
+            self._kill()
+        else:
+            if self._process.returncode:
+                self._kill()

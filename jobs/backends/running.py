@@ -1,23 +1,28 @@
 """A Dask cluster that someone else has started."""
 
 import json
+import logging
 import os
 import re
 import ssl
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import DEFAULT_WAIT, Pool, quiet_dask
+from jobs.backends.base import DEFAULT_WAIT, Backend, Pool
+from jobs.backends.scheduler import PATIENCE, close
+from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
 from rmcore.errors import InputError
 from rmcore.text import read_text
 
-_CONNECT_SECONDS = 15
+_FILE_WAIT = 30.0
+_ADDRESS = re.compile(r"(\w+://)?[^\s/@]+:([0-9]{1,5})/?")
 
 
 @dataclass(frozen=True)
-class Running:
+class Running(Backend):
     """`scheduler` is an address or a scheduler file. Without keys, Dask's configuration applies."""
 
     scheduler: str
@@ -27,7 +32,8 @@ class Running:
     wait: float | None = None
 
     def __post_init__(self) -> None:
-        self._address()
+        if not self.is_file:
+            self._checked(self.scheduler)
         if not (self.ca_file or self.cert or self.key):
             return
         if not (self.ca_file and self.cert):
@@ -38,36 +44,57 @@ class Running:
             named = ", ".join(filter(None, (self.ca_file, self.cert, self.key)))
             raise InputError(f"cannot load the TLS files {named}: {error.strerror}") from None
 
-    def _address(self) -> str:
-        address = self.scheduler
-        if os.path.isfile(address):
-            try:
-                address = str(json.loads(read_text(address))["address"])
-            except (json.JSONDecodeError, KeyError, TypeError):
-                raise InputError(f"the scheduler file {address} has no address in it") from None
-        found = re.fullmatch(r"(\w+://)?[^\s/@]+:([0-9]{1,5})/?", address)
+    @property
+    def is_file(self) -> bool:
+        return os.path.isfile(self.scheduler) or not re.search(r"://|:\d*$|^$", self.scheduler)
+
+    def _checked(self, address: str) -> str:
+        found = _ADDRESS.fullmatch(address)
         if not found or int(found[2]) > 65535:
             shown = without_secrets(address)
             raise InputError(f"{shown!r} is neither a scheduler file nor like tcp://HOST:PORT")
         return address if found[1] else f"{'tls' if self.cert else 'tcp'}://{address}"
 
+    def _address(self) -> str:
+        """A scheduler that is still starting has written no file yet, or half of one."""
+        if not self.is_file:
+            return self._checked(self.scheduler)
+        patience, began = self.wait or _FILE_WAIT, time.monotonic()
+        if not os.path.exists(self.scheduler):
+            logging.getLogger("rankmod").info("Waiting for the scheduler file %s", self.scheduler)
+        while time.monotonic() - began < patience:
+            if os.path.exists(self.scheduler):
+                with suppress(json.JSONDecodeError):
+                    stored = json.loads(read_text(self.scheduler))
+                    if isinstance(stored, dict) and "address" in stored:
+                        return self._checked(str(stored["address"]))
+                    break
+            time.sleep(0.2)
+        if os.path.exists(self.scheduler):
+            raise InputError(f"the scheduler file {self.scheduler} has no address in it")
+        raise InputError(
+            f"{without_secrets(self.scheduler)!r} is not like tcp://HOST:PORT, and no scheduler "
+            f"file of that name has appeared in {patience:g} s"
+        )
+
+    def await_file(self) -> None:
+        self._address()
+
     @contextmanager
     def open(self, shards: int) -> Iterator[Pool]:
-        from distributed import Client, Security
-
         address, security = self._address(), None
-        if self.cert:
-            security = Security(
-                require_encryption=True,
-                tls_ca_file=self.ca_file,
-                tls_client_cert=self.cert,
-                tls_client_key=self.key,
-            )
         with quiet_dask():
+            from distributed import Client, Security
+
             try:
-                client = Client(
-                    address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False
-                )
+                if self.cert:
+                    security = Security(
+                        require_encryption=True,
+                        tls_ca_file=self.ca_file,
+                        tls_client_cert=self.cert,
+                        tls_client_key=self.key,
+                    )
+                client = Client(address, security=security, timeout=PATIENCE, set_as_default=False)
             except Exception as error:  # each transport raises its own types
                 keys = "" if self.cert else " If it uses TLS, give the three --tls flags."
                 cause = describe(error.__cause__ or error)
@@ -77,4 +104,4 @@ class Running:
             try:
                 yield Pool(client, self.wait or DEFAULT_WAIT)
             finally:
-                client.close(timeout=_CONNECT_SECONDS)
+                close(client)

@@ -64,7 +64,9 @@ class Count(Job):
     @property
     def cost(self) -> Cost:
         seconds = 10**self._counter.log10_seconds / self.units
-        return Cost(seconds, disk=0.04 if self.method == "enumerate" else 30, memory=2)
+        if isinstance(self._counter, Chambers):
+            return Cost(seconds, disk=30, memory=2, workspace=32 * 2**self._counter.edges)
+        return Cost(seconds, disk=0.04, memory=2)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore.tables import table_of

@@ -22,11 +22,14 @@ class Estimate(Job):
     """Each replica runs `particles` chains of `moves` swaps at every level.
 
     The defaults depend on the size. That of `max_replicas` is a core-hour's worth, or 32 if more.
+    With `replicas`, the job does exactly that many, whatever their spread.
     """
 
     kind: ClassVar[str] = "estimate"
     unit: ClassVar[str] = "replicas"
-    goal_fields: ClassVar[tuple[str, ...]] = ("relative_error", "max_replicas")
+    goal_fields: ClassVar[tuple[str, ...]] = ("relative_error", "max_replicas", "replicas")
+    optional_fields: ClassVar[tuple[str, ...]] = ("replicas",)
+    fixed_budget: ClassVar[str] = "give --replicas N"
 
     q: int
     l: int
@@ -35,6 +38,7 @@ class Estimate(Job):
     max_replicas: int | None = None
     particles: int | None = None
     moves: int | None = None
+    replicas: int | None = None
 
     def __post_init__(self) -> None:
         size = self.size
@@ -47,7 +51,9 @@ class Estimate(Job):
         if particles * moves * size.grams / 2 > _MAX_SURVIVOR_BYTES:
             most = int(2 * _MAX_SURVIVOR_BYTES / size.grams)
             raise InputError(f"particles x moves would not fit in memory; the limit is {most:,}")
-        self._set(max_replicas=self.units)
+        if self.replicas is not None:
+            self._whole(replicas=(1, 10**8))
+        self._set(max_replicas=self.replicas or self.units)
         self._whole(max_replicas=(1, 10**8))
 
     @property
@@ -70,7 +76,7 @@ class Estimate(Job):
 
     @property
     def first_units(self) -> int:
-        return min(self.units, FEWEST)
+        return self.replicas or min(self.units, FEWEST)
 
     def wanted_units(self, done: int, result: Result) -> int:
         return min(self.units, next_round(done, result["relative_error"], self.relative_error))
@@ -79,7 +85,9 @@ class Estimate(Job):
     def cost(self) -> Cost:
         levels = self.size.vertices
         move = 4e-7 + 1.5e-9 * self.size.grams * levels
-        return Cost(1e-3 + levels * math.prod(self._effort) * move, 20 + 3 * levels, 50 * levels)
+        effort = math.prod(self._effort)
+        survivors = effort * self.size.grams / 2
+        return Cost(1e-3 + levels * effort * move, 20 + 3 * levels, 50 * levels, survivors)
 
     def warm_up(self) -> None:
         Estimate(4, 2, particles=8, moves=8).compute(0, 1)

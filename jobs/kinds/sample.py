@@ -25,6 +25,7 @@ class Sample(Job):
     kind: ClassVar[str] = "sample"
     unit: ClassVar[str] = "samples"
     goal_fields: ClassVar[tuple[str, ...]] = ("samples", "relative_error")
+    fixed_budget: ClassVar[str] = "give --samples N, and drop --relative-error"
 
     q: int
     l: int
@@ -89,6 +90,13 @@ class Sample(Job):
         if tables:
             return pa.concat_tables(tables)
         return table_of([{"start": start, "tested": stop - start, "feasible": hits}])
+
+    def condense(self, table: "pa.Table") -> "pa.Table":
+        import numpy as np
+
+        from rmcore.tables import table_of
+
+        return table_of([{"feasible": int(np.asarray(table["feasible"]).sum())}])
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
         import numpy as np

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
+from jobs import drivers
 from jobs.errors import RunFailed
 from jobs.job import Job, Result
 from jobs.kinds import KINDS
@@ -37,7 +38,8 @@ def load_result(source: Location) -> Result:
         store = Store(source)
         result = stored_result(store, load_plan(store))
         if result is None:
-            raise RunFailed(f"{store.name} is not finished. {store.resume_hint}")
+            command = drivers.last_resume_command(store, drivers.records(store))
+            raise RunFailed(f"{store.name} is not finished. {drivers.resume_hint(command)}")
     if not isinstance(result, dict):
         raise InputError(f"{source} is neither a run nor a result file")
     check_format(f"the result {source}", result.get("format"), FORMAT)

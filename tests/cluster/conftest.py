@@ -37,9 +37,9 @@ PartitionName=p Nodes=n1 Default=YES State=UP
 @pytest.fixture(scope="session", autouse=True)
 def bridge():
     """The network's hub, 10.77.0.1. Nothing here can reach another machine."""
-    needed = ("ip", "nsenter", "munged", "slurmctld", "slurmd", "sbatch")
+    needed = ("ip", "nsenter", "munged", "slurmctld", "slurmd", "sbatch", "qconf")
     if missing := [name for name in needed if not shutil.which(name)]:
-        pytest.exit(f"install slurmctld slurmd slurm-client munge iproute2; no {missing}", 1)
+        pytest.exit(f"install the packages that the Makefile names; there is no {missing}", 1)
     if subprocess.check_output(["ip", "-o", "link", "show", "up"]):
         pytest.exit(
             "these tests need a fresh network namespace: run `make test-cluster` as root", 1

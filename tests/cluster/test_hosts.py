@@ -52,3 +52,15 @@ def test_a_full_disk(tmp_path, built):
         assert jobs.verify(tmp_path).verified
     finally:
         subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+def test_a_finished_run_on_a_read_only_disk(tmp_path, built):
+    subprocess.run(["mount", "--bind", "-o", "ro", built, tmp_path], check=True)
+    try:
+        assert (
+            answer("build", "--out", tmp_path) == answer("resume", tmp_path) == jobs.resume(built)
+        )
+        assert answer("verify", tmp_path)["verified"]
+        assert answer("status", tmp_path)["state"] == answer("cancel", tmp_path)["state"] == "done"
+    finally:
+        subprocess.run(["umount", "--lazy", tmp_path], check=True)

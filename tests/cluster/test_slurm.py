@@ -1,10 +1,12 @@
+import os
+import signal
 import subprocess
 
 import psutil
 import pytest
-from clusters import cluster_file
+from clusters import PERSONAL, cluster_file, with_commands
 from distributed import Client, Security
-from shell import answer, rankmod, shard_files, start, until
+from shell import RANKMOD, ROOT, answer, rankmod, shard_files, start, until
 
 import jobs
 
@@ -53,6 +55,53 @@ def test_the_scheduler_is_private_and_sigkill_leaves_no_job(slurm, tmp_path):
     until(lambda: not slurm() and not key.exists(), 30)
 
 
-def test_slurm_refuses_a_job(slurm, tmp_path):
-    words = "--cluster", cluster_file(tmp_path, queue="absent"), "--out", tmp_path / "run"
+@pytest.mark.parametrize("flags", [[], ["--detach"]])
+def test_slurm_refuses_a_job(slurm, tmp_path, flags):
+    words = *flags, "--cluster", cluster_file(tmp_path, queue="absent"), "--out", tmp_path / "run"
     assert "nvalid partition" in rankmod("build", *words, code=1).stderr
+
+
+def test_a_misread_id_cancels_nothing(slurm, tmp_path):
+    held = "sbatch", "--parsable", "--hold", "--wrap", "true"
+    other = subprocess.check_output(held, text=True).strip()
+    environment = with_commands(tmp_path / "bin", sbatch=f"echo {other}")
+    words = "--cluster", cluster_file(tmp_path), "--wait", 1, "--out", tmp_path / "run"
+    rankmod("build", *words, code=1, env=environment)
+    assert slurm() == [other]
+    subprocess.run(["scancel", other], check=True)
+
+
+def test_a_held_job_outlasts_the_wait_whatever_the_users_settings(slurm, tmp_path):
+    (tmp_path / "dask.yaml").write_text(PERSONAL)
+    settings = {"DASK_CONFIG": str(tmp_path / "dask.yaml"), "NUMBA_DISABLE_JIT": "1"}
+    settings |= {"SQUEUE_STATES": "RUNNING", "SBATCH_JOB_NAME": "mine"}
+    file, run = cluster_file(tmp_path, wait=12, job_extra_directives=["--hold"]), tmp_path / "run"
+    driver = start("build", "--cluster", file, "--out", run, env=os.environ | settings)
+    (held,) = until(slurm)
+    with pytest.raises(subprocess.TimeoutExpired):
+        driver.wait(16)
+    assert jobs.status(run).batch_jobs == ({"id": held, "cluster": None, "state": "pending"},)
+    subprocess.run(["scontrol", "release", held], check=True)
+    assert "30,240 feasible" in driver.communicate(timeout=200)[0]
+    until(lambda: not slurm(), 30)
+
+
+def test_ctrl_c(slurm, tmp_path):
+    driver = start(*LONG, "--cluster", cluster_file(tmp_path), "--out", tmp_path / "run")
+    until(lambda: shard_files(tmp_path / "run"))
+    assert [job["state"] for job in jobs.status(tmp_path / "run").batch_jobs] == ["running"]
+    os.killpg(driver.pid, signal.SIGINT)
+    assert "may be left" not in driver.communicate(timeout=60)[1]
+    assert driver.returncode == 130
+    until(lambda: not slurm(), 30)
+
+
+def test_the_array_script(slurm, tmp_path, built):
+    environment = os.environ | {"PATH": f"{os.path.dirname(RANKMOD)}:{os.environ['PATH']}"}
+    for tasks, missing in (("1,3", (2, 4)), ("0-3", ())):
+        words = "--wait", f"--array={tasks}", ROOT / "cluster" / "array.sh", "build", "--out", "run"
+        here = environment | ({"PARTS": "4"} if missing else {})
+        subprocess.run(["sbatch", *words], cwd=tmp_path, env=here, check=True, timeout=300)
+        assert jobs.status(tmp_path / "run").missing_parts == missing
+    assert (tmp_path / "run/result.json").read_text() == (built / "result.json").read_text()
+    assert jobs.verify(tmp_path / "run").verified

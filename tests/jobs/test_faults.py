@@ -4,14 +4,18 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
 from clusters import daemon, dask, free_port, scheduler
+from distributed import Event
 from shell import answer, rankmod, shard_files, start, until
 
 import jobs
+from jobs.dispatch import Deadline
 
 JOB = jobs.Sample(4, 2, 12_000_000, seed=5)
 WORDS = "sample", "-q", 4, "-l", 2, "--samples", "12e6", "--seed", 5, "--shard-size", "3e5"
@@ -22,17 +26,23 @@ def undisturbed(tmp_path_factory, client):
     return jobs.run(JOB, tmp_path_factory.mktemp("calm"), client=client, shard_size=300_000)
 
 
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+
+
 def finishes(run, client, undisturbed):
     assert jobs.resume(run, client=client) == undisturbed
     assert jobs.verify(run).verified
     assert not list(run.rglob(".*"))
 
 
-def test_a_worker_is_killed(tmp_path, undisturbed):
+@pytest.mark.parametrize("victim", ["worker", "nursery"])
+def test_a_worker_is_killed(tmp_path, undisturbed, victim):
     driver = start(*WORDS, "--workers", 2, "--out", tmp_path)
     until(lambda: shard_files(tmp_path))
-    family = psutil.Process(driver.pid).children()
-    next(one for one in family if "spawn_main" in " ".join(one.cmdline())).kill()
+    (nursery,) = psutil.Process(driver.pid).children()
+    (nursery.children()[0] if victim == "worker" else nursery).kill()
     _, said = driver.communicate(timeout=120)
     assert (driver.returncode, len(said.splitlines())) == (0, 1)
     assert jobs.resume(tmp_path) == undisturbed
@@ -41,8 +51,10 @@ def test_a_worker_is_killed(tmp_path, undisturbed):
 def test_the_driver_is_killed(tmp_path, client, undisturbed):
     driver = start(*WORDS, "--workers", 2, "--out", tmp_path)
     until(lambda: shard_files(tmp_path))
+    family = psutil.Process(driver.pid).children(recursive=True)
     driver.kill()
-    driver.communicate(timeout=120)  # this waits for the workers too, which hold its pipes
+    driver.communicate(timeout=120)
+    until(lambda: not any(map(is_alive, family)), 20)
     found = jobs.status(tmp_path)
     assert (found.state, "vanished" in found.last_error) == ("stalled", True)
     finishes(tmp_path, client, undisturbed)
@@ -139,3 +151,49 @@ def test_a_detached_run_is_cancelled_and_finishes_without_its_terminal(tmp_path,
     watched = rankmod("status", "--watch", run)
     assert "sample: running" in watched.stderr and "done, 40/40 shards" in watched.stdout
     assert jobs.resume(run) == undisturbed
+
+
+DIES_WHEN_PROBED = """
+import os, jobs.worker
+jobs.worker.probe = lambda *_: os._exit(1)
+"""
+
+
+def test_the_only_worker_dies_as_it_is_checked(tmp_path, undisturbed):
+    file, run = tmp_path / "scheduler.json", tmp_path / "run"
+    (tmp_path / "dies.py").write_text(DIES_WHEN_PROBED)
+    with scheduler(file) as hub:
+        worker = dask("worker", hub.address, "--host", "127.0.0.1")
+        with daemon(*worker, "--preload", tmp_path / "dies.py") as first:
+            driver = start(*WORDS, "--scheduler", file, "--out", run)
+            first.wait(60)
+        with daemon(*worker):
+            driver.communicate(timeout=120)
+    assert (driver.returncode, jobs.resume(run)) == (0, undisturbed)
+
+
+def test_workers_that_finish_nothing_are_given_up(tmp_path, client, monkeypatch):
+    def soon(deadline):
+        deadline._end = time.monotonic() + 1
+
+    monkeypatch.setattr(Deadline, "renew", soon)
+    gate = Event("gate", client)
+    hogs = client.map(lambda _: Event("gate").wait(60), range(2), pure=False)
+    until(lambda: all(client.processing().values()))
+    try:
+        with pytest.raises(jobs.RunFailed, match="finished nothing"):
+            jobs.run(JOB, tmp_path, client=client)
+    finally:
+        gate.set()
+        client.gather(hogs)
+
+
+@pytest.mark.parametrize("flags", [["--scheduler", "tcp://127.0.0.1:1"], ["--part", "1/2"]])
+def test_ctrl_c_exits_130_and_the_hint_repeats_the_flags(tmp_path, flags):
+    words = "sample", "-q", 4, "-l", 2, "--samples", "1e11", "--shard-size", "1e6"
+    driver = start(*words, *flags, "--out", tmp_path)
+    until(lambda: list(tmp_path.glob("drivers/*.json")) and jobs.status(tmp_path).drivers)
+    driver.send_signal(signal.SIGINT)
+    said = driver.communicate(timeout=60)[1]
+    assert driver.returncode == 130
+    assert said.endswith(f"rankmod resume {tmp_path} {' '.join(flags)}\n")

@@ -10,6 +10,16 @@ from contextlib import contextmanager, suppress
 
 from shell import until
 
+# A Dask configuration that would break our own clusters in several ways.
+PERSONAL = """
+distributed:
+  comm: {require-encryption: true, default-scheme: ucx}
+  scheduler: {preload: [no_such_module], idle-timeout: 1ms}
+  worker: {preload: [no_such_module], lifetime: {duration: 1ms}}
+jobqueue:
+  slurm: {queue: absent, job-script-prologue: [exit 1]}
+"""
+
 
 @contextmanager
 def daemon(*words, **options):
@@ -53,7 +63,7 @@ def with_commands(folder, **scripts):
 
 def cluster_file(folder, **changes):
     values = {"system": "slurm", "cores": 1, "memory": "1GB", "interface": "lo"}
-    values |= {"shared_temp_directory": str(folder / 'it\'s $HOME; "keys"')} | changes
+    values |= {"shared_temp_directory": str(folder / 'it\'s $(x); "keys"')} | changes
     text = "".join(f"{key}: {json.dumps(value)}\n" for key, value in values.items())
     (folder / "cluster.yaml").write_text(text)
     return folder / "cluster.yaml"

@@ -1,0 +1,22 @@
+#!/bin/bash
+# One task of a job array. Its arguments are any rankmod job, without --part:
+#
+#   sbatch --array=1-100 cluster/array.sh sample -q 8 -l 2 --samples 1e12 --out ~/runs/q8
+#   qsub -V -cwd -t 1-100 cluster/array.sh sample ...                              (SGE)
+#   bsub -J 'rankmod[1-100]' -W 1:00 cluster/array.sh sample ...                   (LSF)
+#   PARTS=100 qsub -V -J 1-100 -- $PWD/cluster/array.sh sample ...                 (PBS Pro)
+#
+# To repeat only some parts, say how many there are in all:
+#
+#   PARTS=100 sbatch --array=7,31-33 cluster/array.sh sample ...
+#
+#SBATCH --job-name=rankmod
+#SBATCH --cpus-per-task=1
+#SBATCH --mem=1G
+#SBATCH --time=01:00:00
+#$ -S /bin/bash
+#$ -l h_rt=01:00:00
+
+# source ~/rankmod-env/bin/activate      # if rankmod is not on the PATH that the job inherits
+cd "${PBS_O_WORKDIR:-.}" || exit 1
+exec rankmod "$@" --part "auto${PARTS:+/$PARTS}"
