@@ -5,7 +5,6 @@ max_jobs: 10            # batch jobs at once; fewer as the work runs out
 cores: 8                # for each job, with one worker a core
 memory: 8GB             # for each job
 walltime: "01:00:00"    # a job that reaches it is replaced
-wait: 3600              # seconds to go on for with no worker; raise it for a long queue
 
 # queue: normal         # the partition
 # account: my-project
