@@ -17,6 +17,7 @@
 #$ -S /bin/bash
 #$ -l h_rt=01:00:00
 
+PATH=${SGE_O_PATH:-${PBS_O_PATH:-$PATH}}   # SGE and PBS reset it, and keep yours there
 # source ~/rankmod-env/bin/activate      # if rankmod is not on the PATH that the job inherits
 cd "${PBS_O_WORKDIR:-.}" || exit 1
 exec rankmod "$@" --part "auto${PARTS:+/$PARTS}"
