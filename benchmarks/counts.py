@@ -25,6 +25,15 @@ def counts() -> None:
     assert found["stopped_by"] == "relative_error"
 
 
+def gluings() -> None:
+    job("count -q 3 -l 3")  # compile
+    for l, most in ((3, 5000), (4, 15_000)):
+        assert in_calls(f"count -q 4 -l {l}", Size(4, 3), most)["relative_error"] <= 0.01
+    timed = job("count -q 4 -l 5", memory=True)
+    show("`count -q 4 -l 5`, seconds", timed.seconds, high=1800)
+    show("its worker's memory, MB", timed.worker_mb, high=500)
+
+
 def chambers() -> None:
     found = in_calls("count -q 5 -l 2 --method chambers", Size(5, 2), 1_300_000)
     assert found["count"] == exact(5)["count"]

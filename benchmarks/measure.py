@@ -65,7 +65,7 @@ def command(*words: object, memory: bool = False, **environment: str) -> Timed:
         try:
             driver = psutil.Process(process.pid)
             cpu = sum(driver.cpu_times()[:2])
-            for one in (driver, *driver.children()):
+            for one in (driver, *driver.children(recursive=True)):
                 peaks[one.pid] = max(peaks.get(one.pid, 0), one.memory_info().rss / 1e6)
         except psutil.Error:
             pass

@@ -3,14 +3,14 @@
 import sys
 
 from codes import codes
-from counts import chambers, counts, coverage
+from counts import chambers, counts, coverage, gluings
 from files import files
 from scale import scale
 from verdicts import build, kernel, sample
 
 SECTIONS = {
     section.__name__: section
-    for section in (kernel, build, sample, codes, counts, chambers, coverage, scale, files)
+    for section in (kernel, build, sample, codes, counts, gluings, chambers, coverage, scale, files)
 }
 
 if __name__ == "__main__":

@@ -62,11 +62,15 @@ def count(
     q: Alphabet,
     l: Window,
     method: Annotated[
-        str | None, typer.Option(metavar="enumerate|chambers", help="The default is the faster.")
+        str | None,
+        typer.Option(metavar="enumerate|chambers|gluing", help="By default, exact if in reach."),
     ] = None,
+    seed: Seed = 0,
+    relative_error: Annotated[float, typer.Option(help=_ERROR)] = 0.01,
+    trials: Annotated[int | None, number(help="Do exactly this many, as --part needs.")] = None,
 ) -> None:
-    """Count the feasible orders exactly."""
-    flags.start(jobs.Count(q, l, method))
+    """Count the feasible orders: exactly, or else with an interval."""
+    flags.start(jobs.Count(q, l, method, seed, relative_error, trials))
 
 
 @app.command()

@@ -10,11 +10,25 @@ import typer
 
 import jobs
 from cli.options import Json, number
-from cli.output import emit, progress_bar
-from cli.results import describe_forecast, describe_result
+from cli.output import duration, emit, progress_bar
 from jobs.job import Job, Result
 from jobs.plan import load_plan
 from jobs.store import Store
+
+
+def _describe_forecast(forecast: Result) -> str:
+    hours, early = forecast["core_hours"], bool(forecast["may_stop_early"])
+    megabytes = forecast["disk_bytes"] / 1e6
+    left, script = forecast["shards_left"], forecast.get("job_script")
+    to_do = f", of which {left:,} are to do" * (left < forecast["shards_total"])
+    return (
+        f"{forecast['kind']}: {forecast['shards_total']:,} shards of {forecast['shard_size']:,}"
+        f"{to_do}\n"
+        f"About {hours:,.{0 if hours > 10 else 4}f} core-hours "
+        f"({duration(3600 * hours)} on one core), and {megabytes:,.2f} MB on disk"
+        + "\nIts own data decide how far it goes, so it may need less." * early
+        + (f"\n\n{script}" if script else "")
+    )
 
 
 def _file(help: str) -> Any:
@@ -55,18 +69,18 @@ class Launch:
     ] = False
     as_json: Json = False
 
-    def follow(self, call: Callable[..., Result], kind: str, run: str) -> None:
+    def follow(self, call: Callable[..., Result], job: Job, run: str) -> None:
         """Call `jobs.run` or `jobs.resume` with these flags, and print what it returns."""
         flags = {key: value for key, value in asdict(self).items() if key != "as_json"}
-        with progress_bar(kind) as progress:
+        with progress_bar(job.kind) as progress:
             result = call(**flags, progress=progress)
         if self.dry_run:
-            words = describe_forecast(result)
+            words = _describe_forecast(result)
         elif self.detach:
             watch = f"rankmod status --watch {shlex.quote(run)}"
             words = f"Started (pid {result['pid']}). Follow it with: {watch}"
         elif result["state"] == "done":
-            words = describe_result(result, run)
+            words = job.describe(result, run)
         else:
             words = (
                 "Part {part} is done, and the run has {shards_done:,} of {shards_total:,} shards. "
@@ -75,7 +89,7 @@ class Launch:
         emit(self.as_json, result, words)
 
     def resume(self, run: str) -> None:
-        self.follow(partial(jobs.resume, run), load_plan(Store(run)).job.kind, run)
+        self.follow(partial(jobs.resume, run), load_plan(Store(run)).job, run)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,4 +98,4 @@ class Start(Launch):
     shard_size: Annotated[int | None, number(help="Units of work in a shard.")] = None
 
     def start(self, job: Job) -> None:
-        self.follow(partial(jobs.run, job), job.kind, self.out)
+        self.follow(partial(jobs.run, job), job, self.out)

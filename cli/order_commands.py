@@ -50,7 +50,7 @@ def bounds(
     table: Annotated[bool, typer.Option("--table", help="Print the paper's rate table.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Show the paper's bounds on the count, the rate and the length."""
+    """Show the bounds on the count, the rate and the length."""
     from rmcore.counting.bounds import bounds, table_rate
 
     if table:
@@ -69,6 +69,8 @@ def bounds(
         f"to {_power(found.log2_upper)}",
         f"Feasible fraction: at most {_power(found.log2_upper_fraction)}",
         f"Rate:              from {found.rate_lower:.4f} to {found.rate_upper:.4f}",
+        f"Tighter bounds:    from {_power(found.log2_systematic)} (the systematic code) "
+        f"to {_power(found.log2_stirling)} (the Stirling bound)",
         f"String length:     at most {_power(found.log2_length)} for the paper's code "
         f"({_power(found.log2_length_printed)} as the paper prints it)",
     ]

@@ -28,6 +28,6 @@ def report(
 ) -> None:
     """Pool finished runs into tables and figures."""
     found = jobs.report(runs, out)
-    parts = [_aligned(tables.count_cells(found.counts))] if found.counts else []
-    parts += [_aligned(tables.error_cells(found.errors))] if found.errors else []
+    named = {"counts": found.counts, "errors": found.errors, **found.others}
+    parts = [_aligned(tables.cells(name, rows)) for name, rows in named.items() if rows]
     emit(as_json, asdict(found), "\n\n".join([*parts, f"In {out}: {', '.join(found.files)}"]))

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import asdict, dataclass, fields
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from jobs.store import Store
 
 Result = dict[str, Any]
+Row = dict[str, Any]  # of a report
 MAX_SEED = 2**64 - 1
 
 
@@ -59,6 +60,8 @@ class Job(ABC):
     # Fields that are stored only when set, so that the runs from before them keep their hash.
     optional_fields: ClassVar[tuple[str, ...]] = ()
     fixed_budget: ClassVar[str] = ""  # how to make a job that stops by itself do fixed work
+    report_table: ClassVar[str] = ""  # where its rows go in a report; by default, its own table
+    amount: ClassVar[str] = "shards_total"  # the result's key that says how much a run did
 
     def _set(self, **values: Any) -> None:
         """Store checked values in plain types, so that equal jobs have equal hashes."""
@@ -116,6 +119,11 @@ class Job(ABC):
     @abstractmethod
     def cost(self) -> Cost: ...
 
+    @property
+    def needs_workers(self) -> bool:
+        """If not, the work is too slight for a cluster, and the driver does it."""
+        return True
+
     def check(self) -> None:
         """Refuse bad parameters that take heavy imports to notice, before a plan is made."""
         return
@@ -148,3 +156,16 @@ class Job(ABC):
     def audit_files(self, store: "Store", expected: dict[str, bytes]) -> Iterator[str]:
         """What is wrong in the other files, given the ones that `finish` makes now."""
         return iter(())
+
+    @abstractmethod
+    def describe(self, result: Result, run: str) -> str:
+        """The result in words, as the command prints it."""
+
+    @property
+    def pool_key(self) -> Hashable:
+        """Runs with equal keys make one row of a report. By default only the seed may differ."""
+        return self.kind, *(item for item in self.parameters.items() if item[0] != "seed")
+
+    @abstractmethod
+    def pool(self, results: list[Result]) -> Row:
+        """The report's row for independent runs with this job's `pool_key`."""

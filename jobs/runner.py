@@ -164,6 +164,8 @@ class _Driver:
     def _open(self, plan: Plan, missing: int) -> Dispatcher | Threads:
         if isinstance(self._place, Part):
             return Threads(self._place.workers, self._heart)
+        if not plan.job.needs_workers:
+            return Threads(1, self._heart)
         most = plan.most_shards if plan.may_grow else missing
         pool = self._stack.enter_context(self._place.open(most))
         self._heart.batch_jobs = pool.keeper.batch_jobs()

@@ -12,6 +12,7 @@ from jobs.errors import describe
 from jobs.plan import RESULT, Plan, load_plan
 from jobs.runner import summarise
 from jobs.store import Location, Store
+from rmcore import __version__
 from rmcore.errors import RankmodError, whole
 
 if TYPE_CHECKING:
@@ -119,8 +120,10 @@ def _check_result(store: Store, plan: Plan) -> Iterator[str]:
     if stored is None:
         yield f"{RESULT} is damaged"
     else:
+        older = stored.get("rankmod") != __version__  # and so it may lack a key
         for key, value in summarise(plan, found).items():
-            if key != "rankmod" and not _same(stored.get(key), value):
+            skipped = key == "rankmod" or (older and key not in stored)
+            if not skipped and not _same(stored.get(key), value):
                 yield f"{RESULT} has {key} = {stored.get(key)!r}, and the shards give {value!r}"
     yield from plan.job.audit_files(store, files)
 

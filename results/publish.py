@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import jobs
+from jobs.job import Row
 from jobs.reports import pooling, tables
 
 ROOT = Path(__file__).parents[1]
@@ -13,7 +14,7 @@ SOURCES = sorted((ROOT / "results").rglob("*.json"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def by_coverage(rows: list[pooling.Row]) -> tables.Cells:
+def by_coverage(rows: list[Row]) -> tables.Cells:
     """Strings wrong, with a column for each coverage."""
     coverages, lines = sorted({row["coverage"] for row in rows}), {}
     for row in rows:
@@ -25,14 +26,15 @@ def by_coverage(rows: list[pooling.Row]) -> tables.Cells:
 
 
 def blocks() -> dict[str, str]:
-    results = [pooling.load_result(source) for source in SOURCES]
-    rows = pooling.count_rows(results)
+    pooled = pooling.pooled([pooling.load_result(source) for source in SOURCES])
+    rows = pooled["counts"]
     cells = tables.count_cells(rows)
     commands = ["command", *(f"`{row['command']}`" for row in rows)]
-    headline = [row for row in rows if row["method"] == "exact" or row["l"] > 2]
-    headline = [row for row in headline if row["method"] != "sample"]
+    glued = (row for row in rows if row["method"] == "gluing")
+    headline = [row for row in rows if row["method"] == "exact"]
+    headline += [row for row in glued if row["l"] > 2 or row["q"] in (8, 12)]
     return {
-        "errors": tables.as_markdown(by_coverage(pooling.error_rows(results))),
+        "errors": tables.as_markdown(by_coverage(pooled["errors"])),
         "counts": tables.as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
         "headline": tables.as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }

@@ -3,5 +3,5 @@
 from rmcore.errors import InputError, RankmodError
 from rmcore.grams import Size, order_of, parse_order
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "RankmodError", "Size", "__version__", "order_of", "parse_order"]

@@ -48,6 +48,11 @@ class Size:
         return self.grams // self.q
 
     @property
+    def has_closed_form(self) -> bool:
+        """At l = 1 every order is feasible, and otherwise at q = 2 none is."""
+        return self.l == 1 or self.q == 2
+
+    @property
     def letters(self) -> str:
         return "ACGT"[: self.q] if self.q in (3, 4) else DIGITS[: self.q]
 

@@ -7,6 +7,9 @@ TAIL = 0.025
 
 def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     """The exact (Clopper-Pearson) interval. With no hits it is 0 to an upper bound."""
+    if not trials:
+        return 0.0, 1.0
+
     from scipy.special import betaincinv
 
     low = float(betaincinv(hits, trials - hits + 1, TAIL)) if hits else 0.0

@@ -1,8 +1,8 @@
-"""Vectors of 64 bytes as values in compiled code.
+"""Vectors as values in compiled code, with the usual operators.
 
 numba's own vectoriser gives up on loops as short as ours. LLVM lowers these vectors to whatever
-registers the CPU has, with the same results. Offsets count elements of a C-contiguous array, and
-nothing checks them: pad rows with `padded`.
+registers the CPU has, with the same results. A plain number beside a vector stands in every lane.
+Offsets count elements of a C-contiguous array, and nothing checks them: pad rows with `padded`.
 """
 
 import math
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 
 from rmcore.arrays import Array
 
@@ -35,10 +36,12 @@ def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
 
 
 class Lanes(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any) -> None:
+    """`count` numbers or flags; by default, as many as fill 64 bytes."""
+
+    def __init__(self, element: Any, count: int | None = None) -> None:
         self.element = element
-        self.count = BYTES * 8 // element.bitwidth
-        super().__init__(f"Lanes({element})")
+        self.count = count or BYTES * 8 // element.bitwidth
+        super().__init__(f"Lanes({element}, {self.count})")
 
 
 @extending.register_model(Lanes)
@@ -48,9 +51,9 @@ class _Model(extending.models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
 
-def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    vector = context.get_value_type(Lanes(signature.args[0].dtype))
+    vector = context.get_value_type(lanes)
     return builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
 
 
@@ -59,20 +62,43 @@ def _shuffle(builder: Any, vector: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, mask)
 
 
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+    """A vector as it is, or a number in every lane."""
+    if isinstance(kind, Lanes):
+        return value
+    number = context.cast(builder, value, kind, lanes.element)
+    empty = ir.Constant(context.get_value_type(lanes), None)
+    first = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return _shuffle(builder, first, [0] * lanes.count)
+
+
+def loader(count: int | None = None) -> Any:
+    """A function of an array and an offset, which loads `count` lanes."""
+
+    def load(_: Any, array: Any, offset: Any) -> Any:
+        lanes = Lanes(array.dtype, count)
+
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return builder.load(_pointer(context, builder, signature, arguments, lanes), align=1)
+
+        return lanes(array, types.intp), emit
+
+    return _intrinsic(load)
+
+
+load = loader()
+
+
 @_intrinsic
-def load(_: Any, array: Any, offset: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, arguments), align=1)
+def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
+    """Store a vector. Integers that are wider than the array's lose their high bits."""
+    lanes = Lanes(array.dtype, vector.count)
 
-    return Lanes(array.dtype)(array, types.intp), emit
-
-
-@_intrinsic
-def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _pointer(context, builder, signature, arguments), align=1)
+        value = builder.trunc(arguments[2], context.get_value_type(lanes))  # nothing, if it fits
+        builder.store(value, _pointer(context, builder, signature, arguments, lanes), align=1)
 
-    return types.void(array, types.intp, Lanes(array.dtype)), emit
+    return types.void(array, types.intp, vector), emit
 
 
 @_intrinsic
@@ -81,9 +107,7 @@ def splat(_: Any, value: Any) -> Any:
     lanes = Lanes(types.unliteral(value))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        empty = ir.Constant(context.get_value_type(lanes), None)
-        first = builder.insert_element(empty, arguments[0], ir.IntType(32)(0))
-        return _shuffle(builder, first, [0] * lanes.count)
+        return _spread(context, builder, arguments[0], lanes.element, lanes)
 
     return lanes(lanes.element), emit
 
@@ -104,53 +128,109 @@ def total(_: Any, vector: Any) -> Any:
 
 
 @_intrinsic
-def first_with_one_zero(_: Any, left: Any, right: Any) -> Any:
-    """The first integer lane that is zero in exactly one vector, or else the number of lanes."""
+def bits(_: Any, flags: Any) -> Any:
+    """Up to 64 flags as one integer, with the first lane lowest."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zero = ir.Constant(arguments[0].type, None)
-        differ = builder.xor(*(builder.icmp_signed("==", value, zero) for value in arguments))
-        bits = builder.bitcast(differ, ir.IntType(left.count))
-        return builder.zext(builder.cttz(bits, ir.IntType(1)(0)), ir.IntType(64))
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(flags.count)), ir.IntType(64))
 
-    return types.int64(left, right), emit
+    return types.uint64(flags), emit
 
 
 @_intrinsic
-def where_equal(_: Any, left: Any, right: Any, value: Any) -> Any:
-    """`value` in the lanes where two integer vectors agree, and zero in the others."""
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The place of the lowest bit that is set, or 64."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zero = ir.Constant(arguments[2].type, None)
-        return builder.select(builder.icmp_signed("==", *arguments[:2]), arguments[2], zero)
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
 
-    return value(left, right, value), emit
-
-
-def _choice(comparison: str) -> Any:
-    def choose(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.select(builder.icmp_signed(comparison, *arguments), *arguments)
-
-        return left(left, right), emit
-
-    return _intrinsic(choose)
+    return types.int64(types.uint64), emit
 
 
-minimum, maximum = _choice("<"), _choice(">")
+@_intrinsic
+def where(_: Any, flags: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the flagged lanes, and `other` in the rest. One of them must be a vector."""
+    lanes = chosen if isinstance(chosen, Lanes) else other
 
-
-def _arithmetic(operation: Any, instruction: str) -> None:
-    @extending.type_callable(operation)  # type: ignore[untyped-decorator]
-    def typing(_: Any) -> Any:
-        return lambda left, right: left if isinstance(left, Lanes) and left == right else None
-
-    @extending.lower_builtin(operation, Lanes, Lanes)  # type: ignore[untyped-decorator]
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        prefix = "f" if isinstance(signature.args[0].element, types.Float) else ""
-        return getattr(builder, prefix + instruction)(*arguments)
+        pairs = zip(arguments[1:], signature.args[1:], strict=True)
+        return builder.select(arguments[0], *(_spread(context, builder, *x, lanes) for x in pairs))
+
+    return lanes(flags, chosen, other), emit
 
 
-_arithmetic(operator.add, "add")
-_arithmetic(operator.sub, "sub")
-_arithmetic(operator.mul, "mul")
+@_intrinsic
+def fma(_: Any, left: Any, right: Any, addend: Any) -> Any:
+    """`left * right + addend` in float64, rounded once. It takes plain numbers too."""
+    lanes = next((kind for kind in (left, right, addend) if isinstance(kind, Lanes)), None)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if lanes:
+            pairs = zip(arguments, signature.args, strict=True)
+            arguments = [_spread(context, builder, *pair, lanes) for pair in pairs]
+        shape = ir.FunctionType(arguments[0].type, [arguments[0].type] * 3)
+        name = f"llvm.fma.v{lanes.count}f64" if lanes else "llvm.fma.f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
+
+    return (lanes or types.float64)(left, right, addend), emit
+
+
+def _binary(name: Any, operate: Callable[..., Any], flags: bool = False) -> Any:
+    """Define the function `name` on two vectors, or on a vector and a number."""
+
+    def result(left: Any, right: Any) -> Lanes | None:
+        vectors = {kind for kind in (left, right) if isinstance(kind, Lanes)}
+        if len(vectors) != 1:
+            return None
+        return Lanes(types.boolean, vectors.pop().count) if flags else vectors.pop()
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = next(kind for kind in signature.args if isinstance(kind, Lanes))
+        pairs = zip(arguments, signature.args, strict=True)
+        return operate(
+            builder, lanes.element, *(_spread(context, builder, *x, lanes) for x in pairs)
+        )
+
+    extending.type_callable(name)(lambda _: result)
+    for kinds in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+        extending.lower_builtin(name, *kinds)(emit)
+    return name
+
+
+def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
+    def operate(builder: Any, element: Any, left: Any, right: Any) -> Any:
+        name = for_floats if isinstance(element, types.Float) else for_integers
+        return getattr(builder, name)(left, right)
+
+    return operate
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    def compare(builder: Any, element: Any, left: Any, right: Any) -> Any:
+        if isinstance(element, types.Float):
+            return builder.fcmp_ordered(sign, left, right)
+        return (builder.icmp_signed if element.signed else builder.icmp_unsigned)(sign, left, right)
+
+    return compare
+
+
+def _choice(sign: str) -> Callable[..., Any]:
+    def choose(builder: Any, element: Any, left: Any, right: Any) -> Any:
+        return builder.select(_comparison(sign)(builder, element, left, right), left, right)
+
+    return choose
+
+
+_binary(operator.add, _instruction("add", "fadd"))
+_binary(operator.sub, _instruction("sub", "fsub"))
+_binary(operator.mul, _instruction("mul", "fmul"))
+_binary(operator.truediv, _instruction("", "fdiv"))
+_binary(operator.and_, _instruction("and_"))
+_binary(operator.or_, _instruction("or_"))
+_binary(operator.xor, _instruction("xor"))
+_binary(operator.rshift, _instruction("lshr"))
+# Each lambda is only a name for compiled code to call.
+less = _binary(lambda left, right: ..., _comparison("<"), flags=True)
+equal = _binary(lambda left, right: ..., _comparison("=="), flags=True)
+minimum = _binary(lambda left, right: ..., _choice("<"))
+maximum = _binary(lambda left, right: ..., _choice(">"))

@@ -33,12 +33,18 @@ def start(family: Array, number: int) -> Any:
 
 
 @inner
+def word(state: Any) -> tuple[Any, Any]:
+    """The next state and 64 random bits."""
+    return state + _STEP, _mix(state + _STEP)
+
+
+@inner
 def below(state: Any, bound: int) -> tuple[Any, Any]:
     """The next state and an exactly uniform integer below `bound` <= 2^32 (Lemire's method)."""
     span = np.uint64(bound)
     while True:
-        state += _STEP
-        product = (_mix(state) >> np.uint64(32)) * span
+        state, drawn = word(state)
+        product = (drawn >> np.uint64(32)) * span
         if product & _LOW >= span or product & _LOW >= np.uint64(1 << 32) % span:
             return state, np.int64(product >> np.uint64(32))
 

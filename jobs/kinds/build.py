@@ -1,11 +1,13 @@
 """`build`: every order at (3,2), and the repository."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from math import factorial
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import Cost, Job, Result
+from jobs import wording
+from jobs.job import Cost, Job, Result, Row
+from jobs.kinds.count import exact_row
 from jobs.store import Store
 from rmcore.errors import InputError, one_of
 from rmcore.grams import Size
@@ -21,6 +23,7 @@ _SIZE = Size(3, 2)
 class Build(Job):
     kind: ClassVar[str] = "build"
     unit: ClassVar[str] = "orders"
+    report_table: ClassVar[str] = "counts"
 
     solver: str = "kernel"
 
@@ -91,3 +94,13 @@ class Build(Job):
         }
         for fault, rows in faults.items():
             yield from (f"{FILE_NAME}, row {row}: {fault}" for row in rows.nonzero()[0])
+
+    def describe(self, result: Result, run: str) -> str:
+        return f"{wording.tally(result)}\nRepository: {run.rstrip('/')}/repository.parquet"
+
+    @property
+    def pool_key(self) -> Hashable:
+        return "exact", _SIZE.q, _SIZE.l
+
+    def pool(self, results: list[Result]) -> Row:
+        return exact_row(results)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result, checked_error, next_round
+from jobs import wording
+from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
 from rmcore.counting.replicas import FEWEST, Replicas
 from rmcore.errors import InputError
 from rmcore.grams import Size
@@ -30,6 +31,8 @@ class Estimate(Job):
     goal_fields: ClassVar[tuple[str, ...]] = ("relative_error", "max_replicas", "replicas")
     optional_fields: ClassVar[tuple[str, ...]] = ("replicas",)
     fixed_budget: ClassVar[str] = "give --replicas N"
+    report_table: ClassVar[str] = "counts"
+    amount: ClassVar[str] = "replicas"
 
     q: int
     l: int
@@ -126,6 +129,30 @@ class Estimate(Job):
             logs = (math.log(n / row["tries"]) if n else -math.inf for n in row["survivors"])
             if not math.isclose(sum(logs), row["log_fraction"]):
                 yield f"row {place}: its estimate differs from its survivors"
+
+    def describe(self, result: Result, run: str) -> str:
+        lines = [f"{result['replicas']:,} replicas, of which {result['died_out']:,} died out"]
+        if not result["no_interval"]:
+            lines += [wording.fraction_line(result, ".4g"), wording.bits_line(result, 2)]
+        elif result["log2_count"] is None:
+            lines.append(f"No interval: {result['no_interval']}.")
+        else:
+            low, high = result["log2_fraction_range"]
+            lines += [
+                f"Feasible fraction about {wording.fraction(result, digits='.2g')}",
+                wording.bits_line(result, 2),
+                f"No interval: {result['no_interval']}.",
+                f"The living replicas' fractions run from 2^{low:.2f} to 2^{high:.2f}.",
+            ]
+        if self.q == 2 and self.l > 1:
+            return f"{lines[0]}\n{wording.TWO_LETTERS}"
+        return "\n".join(lines) + wording.stop_line(result)
+
+    def pool(self, results: list[Result]) -> Row:
+        """Their particles and moves are the same, so every replica deserves the same weight."""
+        pool = Replicas.pooled([Replicas(x["replicas"], tuple(x["log_sums"])) for x in results])
+        work = f"{pool.count:,} replicas of {self.particles:,} x {self.moves:,}"
+        return pool.summary(self.size) | {"method": "estimate", "work": work}
 
 
 def _default_effort(size: Size) -> tuple[int, int]:

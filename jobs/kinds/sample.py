@@ -1,10 +1,13 @@
 """`sample`: uniform random orders, and the feasible fraction."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result, checked_error, next_round
+from jobs import wording
+from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
+from rmcore.counting.bounds import count_summary
 from rmcore.errors import one_of
 from rmcore.grams import Size
 from rmcore.intervals import binomial_summary
@@ -26,6 +29,8 @@ class Sample(Job):
     unit: ClassVar[str] = "samples"
     goal_fields: ClassVar[tuple[str, ...]] = ("samples", "relative_error")
     fixed_budget: ClassVar[str] = "give --samples N, and drop --relative-error"
+    report_table: ClassVar[str] = "counts"
+    amount: ClassVar[str] = "tested"
 
     q: int
     l: int
@@ -133,3 +138,26 @@ class Sample(Job):
             numbers = np.unique(np.clip(np.asarray(table["number"]), start, stop - 1))
         orders = sampled_orders(self.size.grams, self.seed, numbers)
         yield from audit_verdicts(self.size, table, numbers, orders)
+
+    def describe(self, result: Result, run: str) -> str:
+        stop = wording.stop_line(result)
+        if result["feasible"]:
+            return f"{wording.tally(result)}\n{wording.fraction_line(result)}{stop}"
+        none = f"{result['tested']:,} orders tested, and none was feasible"
+        if self.q == 2 and self.l > 1:
+            return f"{none}\n{wording.TWO_LETTERS}"
+        return (
+            f"{none}\nFeasible fraction below {result['ci_high']:.3g} (upper bound of the 95% "
+            f"interval){stop}\n`rankmod count` reaches smaller fractions."
+        )
+
+    @property
+    def pool_key(self) -> Hashable:
+        return self.kind, self.q, self.l
+
+    def pool(self, results: list[Result]) -> Row:
+        hits, tested = (sum(one[key] for one in results) for key in ("feasible", "tested"))
+        found = binomial_summary(hits, tested)
+        ends = (found[key] for key in ("fraction", "ci_low", "ci_high"))
+        logs = count_summary(self.size, *(math.log2(end) if end else None for end in ends))
+        return logs | found | {"method": "sample", "work": f"{tested:,} samples"}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result
+from jobs.job import MAX_SEED, Cost, Job, Result, Row
 from rmcore.errors import InputError
 from rmcore.grams import MAX_MARGIN, Size
 from rmcore.intervals import binomial_interval
@@ -27,6 +27,8 @@ class Simulate(Job):
     kind: ClassVar[str] = "simulate"
     unit: ClassVar[str] = "strings"
     goal_fields: ClassVar[tuple[str, ...]] = ("strings",)
+    report_table: ClassVar[str] = "errors"
+    amount: ClassVar[str] = "tested"
 
     q: int = 4
     l: int = 2
@@ -134,3 +136,21 @@ class Simulate(Job):
     def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
         if table["number"].to_pylist() != list(range(start, stop)):
             yield "it holds other strings than the plan gives it"
+
+    def describe(self, result: Result, run: str) -> str:
+        rate = f"below {result['ci_high']:.3g} (upper bound of the 95% interval)"
+        if result["wrong"]:
+            rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**result)
+        return (
+            f"{result['tested']:,} strings of {result['mean_length']:,.0f} letters on average: "
+            f"{result['wrong']:,} wrong, {result['undetected']:,} of them undetected\n"
+            f"Error rate {rate}"
+        )
+
+    def pool(self, results: list[Result]) -> Row:
+        row = {key: value for key, value in self.parameters.items() if key != "seed"}
+        row |= {key: sum(one[key] for one in results) for key in ("tested", "wrong", "undetected")}
+        row["error_rate"] = row["wrong"] / row["tested"] or None
+        row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])
+        letters = sum(one["mean_length"] * one["tested"] for one in results) / row["tested"]
+        return row | {"bits_per_letter": results[0]["bits"] / letters}

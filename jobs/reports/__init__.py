@@ -1,11 +1,11 @@
 """Tables and figures from finished runs. Only their result files are read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from jobs.job import Row
 from jobs.reports import pooling, tables
-from jobs.reports.pooling import Row
 from jobs.store import Location, Store
 from rmcore.errors import InputError
 
@@ -15,6 +15,7 @@ class Report:
     counts: list[Row]
     errors: list[Row]
     files: list[str]
+    others: dict[str, list[Row]] = field(default_factory=dict)
 
 
 def report(runs: Iterable[Location], out: Location) -> Report:
@@ -27,14 +28,12 @@ def report(runs: Iterable[Location], out: Location) -> Report:
 
     from jobs.reports import figures
 
-    counts, errors, files = pooling.count_rows(results), pooling.error_rows(results), {}
-    for name, rows, cells in (
-        ("counts", counts, tables.count_cells),
-        ("errors", errors, tables.error_cells),
-    ):
+    others, files = pooling.pooled(results), {}
+    for name, rows in others.items():
         if rows:
             files[f"{name}.csv"] = tables.as_csv(rows).encode()
-            files[f"{name}.tex"] = tables.as_latex(cells(rows)).encode()
+            files[f"{name}.tex"] = tables.as_latex(tables.cells(name, rows)).encode()
+    counts, errors = others.pop("counts"), others.pop("errors")
     for draw, rows in (
         (figures.fraction, figures.plottable(counts)),
         (figures.bits, figures.plottable(counts)),
@@ -45,4 +44,4 @@ def report(runs: Iterable[Location], out: Location) -> Report:
             files[f"{draw.__name__}.{suffix}"] = data
     for name, data in files.items():
         store.write(name, data)
-    return Report(counts, errors, list(files))
+    return Report(counts, errors, list(files), others)

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from jobs.reports.pooling import Row, channel_of, scheme_of
-from rmcore.codes.systematic import SystematicCode
+from jobs.job import Row
+from jobs.reports.pooling import channel_of, scheme_of, width
 from rmcore.counting.bounds import bounds, log2_factorial
 from rmcore.repository import load_repository
 
@@ -33,9 +33,10 @@ _STYLE: Any = {
 }
 _MARKS = {
     "exact": ("s", _COLOURS[1], "exact"),
+    "gluing": ("P", _COLOURS[3], "by gluings, 95% interval"),
     "sample": ("o", _COLOURS[0], "sampled, 95% interval"),
-    "estimate": ("D", _COLOURS[2], "estimated, 95% interval"),
-    "rough": ("x", _COLOURS[2], "estimated, no interval"),
+    "estimate": ("D", _COLOURS[2], "by splitting, 95% interval"),
+    "rough": ("x", _COLOURS[2], "by splitting, no interval"),
     "bound": ("v", _COLOURS[0], "no hit: upper end of interval"),
 }
 
@@ -86,6 +87,8 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
         chosen = [row for row in rows if row["l"] == l]
         upper = [bounds(q, l).log2_upper_fraction * math.log10(2) for q in span]
         axes.plot(span, upper, "--", color="0.35", label="the paper's upper bound")
+        ours = [bounds(q, l).log2_stirling - log2_factorial(q**l) for q in span]
+        axes.plot(span, np.multiply(ours, math.log10(2)), color="0.6", label="the Stirling bound")
         lowest = min(_point(axes, row) for row in chosen)
         axes.set(title=rf"$\ell = {l}$", xlabel="alphabet size $q$")
         axes.set_xlim(2.6, span[-1] + 0.4)
@@ -104,13 +107,14 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
 def bits(figure: Figure, rows: list[Row]) -> None:
     """Bits a string, and below them the same as a rate, which spreads out the small gaps."""
     counted: dict[tuple[int, int], Any] = {}
-    for row in rows:  # within a size, the surest method comes first
+    for row in sorted(rows, key=lambda row: (row["l"], row["q"], width(row))):
         counted[row["q"], row["l"]] = counted.get((row["q"], row["l"])) or row["log2_count"]
     found = [bounds(q, l) for q, l in counted]
     series: list[tuple[str, list[Any], str, str]] = [
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
+        ("the Stirling bound", [one.log2_stirling for one in found], "_", _COLOURS[3]),
         ("all feasible orders", list(counted.values()), "o", _COLOURS[0]),
-        ("systematic code", [SystematicCode(q, l).bits for q, l in counted], "^", _COLOURS[2]),
+        ("systematic code", [one.log2_systematic for one in found], "^", _COLOURS[2]),
         ("paper code (its lower bound)", [one.log2_lower for one in found], "s", _COLOURS[1]),
     ]
     figure.set_figheight(4.6)
@@ -126,7 +130,7 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     relative.set(
         ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05)
     )
-    relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=8)
+    relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=7)
     absolute.legend(loc="upper left")
 
 

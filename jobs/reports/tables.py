@@ -5,26 +5,27 @@ import io
 import math
 import re
 
-from jobs.reports.pooling import Row, channel_of, scheme_of
+from jobs import wording
+from jobs.job import Row
+from jobs.reports.pooling import channel_of, scheme_of, width
 
 Cells = list[list[str]]  # the first row is the heading
 
 
-def _interval(row: Row, digits: str) -> str:
-    low, high = row["ci_low"], row["ci_high"]
-    if high is None:
+def _count_interval(row: Row, digits: str) -> str:
+    if row["log2_count_high"] is None:
         return "exact" if row["method"] == "exact" else "none"
-    return f"{low:{digits}} to {high:{digits}}" if low else f"below {high:{digits}}"
+    low, high = (wording.fraction(row, part, digits) for part in ("low", "high"))
+    return f"below {high}" if row["log2_count_low"] is None else f"{low} to {high}"
 
 
 def _digits(row: Row) -> str:
     """Enough significant digits to show the interval's width, and no more."""
     if row["method"] == "exact":
         return ".6g"
-    if not row["fraction"] or not row["ci_low"] or row["ci_high"] == row["ci_low"]:
+    if not 0 < width(row) < math.inf:
         return ".2g"
-    steps = row["fraction"] / (row["ci_high"] - row["ci_low"])
-    return f"#.{2 + max(0, math.ceil(math.log10(steps)))}g"
+    return f"#.{2 + max(0, math.ceil(-math.log10(width(row) * math.log(2))))}g"
 
 
 def count_cells(rows: list[Row]) -> Cells:
@@ -36,8 +37,8 @@ def count_cells(rows: list[Row]) -> Cells:
                 f"({row['q']},{row['l']})",
                 row["method"],
                 "" if row["count"] is None else f"{int(row['count']):,}",
-                "" if row["fraction"] is None else f"{row['fraction']:{digits}}",
-                _interval(row, digits),
+                wording.fraction(row, "", digits) if bits is not None or row["count"] else "",
+                _count_interval(row, digits),
                 "" if bits is None else f"{bits:.2f}",
                 row["work"],
             ]
@@ -50,9 +51,19 @@ def error_cells(rows: list[Row]) -> Cells:
     for row in rows:
         numbers = f"{row['bits_per_letter']:.3f}", f"{row['coverage']:g}"
         wrong = f"{row['wrong']:,} of {row['tested']:,}"
-        interval = _interval(row, ".2g")
+        low, high = row["ci_low"], row["ci_high"]
+        interval = f"{low:.2g} to {high:.2g}" if low else f"below {high:.2g}"
         cells.append([channel_of(row), scheme_of(row), *numbers, wrong, interval])
     return cells
+
+
+def cells(table: str, rows: list[Row]) -> Cells:
+    """The table of that name. One with no layout of its own shows each column but the command."""
+    if layout := {"counts": count_cells, "errors": error_cells}.get(table):
+        return layout(rows)
+    names = [name for name in rows[0] if name != "command"]
+    head = [name.replace("_", " ") for name in names]
+    return [head, *([str(row[name]) for name in names] for row in rows)]
 
 
 def as_csv(rows: list[Row]) -> str:

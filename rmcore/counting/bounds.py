@@ -1,15 +1,33 @@
-"""The paper's bounds, as base-2 logarithms so that nothing overflows."""
+"""Bounds on the count, as base-2 logarithms so that nothing overflows."""
 
+import sys
 from dataclasses import dataclass
 from math import comb, lgamma, log, log2
 
+from rmcore.counting.stirling import log2_stirling
 from rmcore.errors import InputError, whole
+from rmcore.grams import Size
 
 MAX_Q, MAX_L = 100, 100
 
 
 def log2_factorial(n: int) -> float:
     return lgamma(n + 1) / log(2)
+
+
+def count_summary(
+    size: Size, middle: float | None, low: float | None, high: float | None
+) -> dict[str, float | None]:
+    """An estimate and its interval, from the base-2 logarithms of the feasible fraction.
+
+    A fraction that a float cannot hold is null, and its logarithm remains.
+    """
+    found: dict[str, float | None] = {}
+    parts = (middle, "fraction", ""), (low, "ci_low", "_low"), (high, "ci_high", "_high")
+    for bits, name, end in parts:
+        found[name] = None if bits is None or bits < sys.float_info.min_exp else 2**bits
+        found[f"log2_count{end}"] = None if bits is None else bits + log2_factorial(size.grams)
+    return found | {"log2_fraction": middle}
 
 
 @dataclass(frozen=True)
@@ -27,6 +45,8 @@ class Bounds:
     table_rate: float | None  # the simpler lower bound that the paper tabulates, for l >= 3
     log2_length: float  # bounds the longest string that the paper's code needs
     log2_length_printed: float  # that bound to the letter, with c_3 = 16
+    log2_systematic: float = 0.0  # the size of the systematic code
+    log2_stirling: float = 0.0  # the Stirling bound or, past 20,000 grams, a bound on it
 
 
 def table_rate(q: int, l: int) -> float:
@@ -61,4 +81,6 @@ def bounds(q: int, l: int) -> Bounds:
         table_rate=table_rate(q, l) if l > 2 else None,
         log2_length=length + log2(repository.profiles.max()),
         log2_length_printed=printed + log2(16),
+        log2_systematic=log2_factorial(q**l - q ** (l - 1) + 1),
+        log2_stirling=log2_stirling(q, l),
     )

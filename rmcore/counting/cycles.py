@@ -20,7 +20,8 @@ from rmcore.lanes import WORDS
 def _closing(low: Array, high: Array, subset: int, ways: Any) -> Any:
     """`ways`, in the lanes where the subset weighs 0. Its weight comes in two halves."""
     rest, part = divmod(np.uint64(subset), np.uint64(len(low)))
-    return lanes.where_equal(lanes.load(low, part * WORDS), lanes.load(high, rest * WORDS), ways)
+    zero = lanes.equal(lanes.load(low, part * WORDS), lanes.load(high, rest * WORDS))
+    return lanes.where(zero, ways, 0)
 
 
 @compiled

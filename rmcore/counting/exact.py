@@ -12,6 +12,18 @@ from rmcore.solvers import verdict_seconds
 Row = dict[str, Any]
 
 
+def exact_summary(size: Size, count: int) -> dict[str, Any]:
+    """A known count. Its interval is the count itself."""
+    bits, orders = math.log2(count) if count else None, math.factorial(size.grams)
+    return {
+        "exact": True,
+        "count": str(count),
+        **dict.fromkeys(("log2_count", "log2_count_low", "log2_count_high"), bits),
+        "fraction": count / orders,
+        "log2_fraction": None if bits is None else bits - math.log2(orders),
+    }
+
+
 @dataclass(frozen=True)
 class Method(ABC):
     size: Size

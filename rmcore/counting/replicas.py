@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rmcore.counting.bounds import log2_factorial
+from rmcore.counting.bounds import count_summary
 from rmcore.grams import Size
 from rmcore.intervals import TAIL
 
@@ -71,18 +71,7 @@ class Replicas:
                 half *= math.sqrt(variance / (self.count - 1))
                 error, bits = math.sinh(half), half / math.log(2)
                 logs |= {"low": mean - bits, "high": min(0.0, mean + bits)}
-        found: dict[str, Any] = {}
-        for part, name, suffix in (
-            ("mean", "fraction", ""),
-            ("low", "ci_low", "_low"),
-            ("high", "ci_high", "_high"),
-        ):
-            value = logs[part]
-            found[name] = None if value is None else 2**value or None  # null if it underflows
-            found[f"log2_count{suffix}"] = (
-                None if value is None else value + log2_factorial(size.grams)
-            )
-        return found | {
+        return count_summary(size, *logs.values()) | {
             "relative_error": error,
             "no_interval": reason,
             "replicas": self.count,

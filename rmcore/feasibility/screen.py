@@ -22,7 +22,7 @@ def screen(weights: Array, order: Array) -> int:
             running = running + lanes.load(weights, (block * edges + order[place]) * CUT_LANES)
             lowest = lanes.minimum(lowest, running)
             highest = lanes.maximum(highest, running)
-        lane: int = lanes.first_with_one_zero(lowest, highest)
+        lane: int = lanes.lowest_bit(lanes.bits(lanes.equal(lowest, 0) ^ lanes.equal(highest, 0)))
         if lane < CUT_LANES:
             return block * CUT_LANES + lane
     return -1

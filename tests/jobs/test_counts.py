@@ -1,6 +1,8 @@
 import json
 import math
+import re
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 from shell import ROOT, answer, rankmod, stamps
@@ -40,9 +42,10 @@ def test_the_published_count_at_5_2_agrees_with_a_sample(tmp_path, client):
 @pytest.mark.parametrize(
     "size, fault",
     [
-        ((6, 2), "1e8 core-hours.*rankmod sample"),
-        ((3, 3), "core-hours.*rankmod estimate"),
-        ((4, 6), "core-hours"),
+        ((6, 2, "chambers"), "1e8 core-hours.*--method gluing"),
+        ((3, 3, "enumerate"), "core-hours.*--method gluing"),
+        ((4, 7), "the limit is 4096.*core-hours"),
+        ((4, 6, None, 0, 1e-7), "core-hours.*larger error"),
         ((5, 2, "enumerate"), "--method chambers"),
         ((3, 3, "chambers"), "needs l = 2"),
     ],
@@ -92,3 +95,35 @@ def test_a_dry_run_writes_nothing(tmp_path, words):
     assert 1 < found["shards_total"] < 10_000
     assert found["core_hours"] > 0 and found["disk_bytes"] > 0
     assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize("other", ["sample-3-3", "sample-8-2", "estimate-4-3"])
+def test_gluings_agree_with_another_method(tmp_path, client, other):
+    theirs = published(other)
+    found = jobs.run(Count(theirs["q"], theirs["l"], seed=5), tmp_path, client=client)
+    assert (found["method"], found["exact"], found["count"]) == ("gluing", False, None)
+    assert found["relative_error"] <= 0.01
+    assert found["ci_low"] < theirs["ci_high"] and theirs["ci_low"] < found["ci_high"]
+    assert jobs.verify(tmp_path).verified
+
+
+def test_gluings_give_one_answer_whatever_the_route(tmp_path, client):
+    jobs.run(Count(4, 3, relative_error=0.2), tmp_path / "a", client=client)
+    grown = jobs.run(Count(4, 3, relative_error=0.05), tmp_path / "a", client=client)
+    fixed = Count(4, 3, trials=grown["trials"])
+    for part in ("1/2", "2/2"):
+        found = jobs.run(fixed, tmp_path / "b", shard_size=3000, part=part)
+    assert (found["sound"], found["log2_count"]) == (grown["sound"], grown["log2_count"])
+    with pytest.raises(InputError, match="--trials"):
+        jobs.run(Count(4, 3), tmp_path / "c", part="1/2")
+
+
+def test_a_fraction_below_every_float_is_printed(tmp_path):
+    words = "count", "-q", 4, "-l", 5, "--trials", 400, "--part", "1/1", "--out", tmp_path
+    printed = Decimal(re.search(r"fraction (\S+)", rankmod(*words).stdout)[1])
+    found = answer(*words)
+    assert found["fraction"] is None
+    assert float(printed.ln() / Decimal(2).ln()) == pytest.approx(found["log2_fraction"], abs=1e-3)
+    assert found["log2_count"] - found["log2_fraction"] == pytest.approx(
+        math.log2(math.factorial(1024))
+    )

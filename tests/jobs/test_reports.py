@@ -7,7 +7,7 @@ import pytest
 from shell import answer, rankmod
 
 import jobs
-from jobs import Estimate, Sample
+from jobs import Count, Estimate, Sample
 from jobs.reports.pooling import load_result
 from rmcore import InputError
 
@@ -52,3 +52,16 @@ def test_a_published_command_is_accepted(tmp_path):
     (row,) = jobs.report([source], tmp_path / "out").counts
     found = answer(*shlex.split(row["command"])[1:], "--dry-run", "--out", tmp_path / "run")
     assert found["kind"] == load_result(source)["kind"]
+
+
+def test_only_like_is_pooled_with_like(tmp_path, client):
+    chosen = [Estimate(4, 2, replicas=40), Estimate(4, 2, 1, particles=1, moves=4, replicas=3000)]
+    chosen += [Count(4, 2, "gluing", seed, trials=n) for seed, n in ((0, 90), (0, 500), (1, 70))]
+    runs = [tmp_path / str(place) for place in range(len(chosen))]
+    found = [jobs.run(job, run, client=client) for job, run in zip(chosen, runs, strict=True)]
+    glued, good, noisy = jobs.report(runs, tmp_path / "out").counts
+    assert (good["ci_low"], good["ci_high"]) == (found[0]["ci_low"], found[0]["ci_high"])
+    assert noisy["fraction"] == pytest.approx(found[1]["fraction"])
+    assert glued["work"] == "570 gluings"
+    share = (found[3]["sound"] + found[4]["sound"]) / 570
+    assert 2 ** (glued["log2_count"] - found[2]["log2_stirling"]) == pytest.approx(share)

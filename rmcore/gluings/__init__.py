@@ -1,0 +1,7 @@
+"""Gluings: forests on the loop-free edges, whose sound ones match the feasible orders one to one.
+
+A gluing is an int64 array that gives each edge a parent below it, or RELEASED. Its trees are its
+blocks. docs/methods.md and docs/gluings.md have the mathematics.
+"""
+
+RELEASED = -1

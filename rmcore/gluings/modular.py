@@ -1,0 +1,50 @@
+"""Exact arithmetic modulo a prime, in float64, where vector units are quick.
+
+A residue is a whole number of size at most about PRIME / 2. So zero has one form.
+"""
+
+from typing import Any
+
+from rmcore import lanes
+from rmcore.arrays import Array
+from rmcore.jit import inner
+from rmcore.lanes import WORDS
+
+PRIME = 2**47 - 115
+_ROUNDER = 1.5 * 2.0**52  # adding this rounds a float to a whole number
+
+
+@inner
+def multiply_add(left: Any, right: Any, addend: Any) -> Any:
+    """The residue of `left * right + addend`, for numbers or vectors."""
+    high = left * right
+    low = lanes.fma(left, right, 0.0 - high)  # what rounding took from the product
+    quotient = lanes.fma(high + addend, 1.0 / PRIME, _ROUNDER) - _ROUNDER
+    return lanes.fma(quotient, -float(PRIME), high) + low + addend
+
+
+@inner
+def canonical(value: float) -> float:
+    """The number in 0 .. PRIME - 1 that is congruent to a small sum of residues."""
+    residue: float = multiply_add(0.0, 0.0, value)
+    return residue + PRIME if residue < 0 else residue
+
+
+@inner
+def inverse(residue: float) -> float:
+    """By Euclid's algorithm."""
+    above, below, before, factor = PRIME, abs(int(residue)), 0, 1
+    while below > 1:
+        quotient = above // below
+        above, below = below, above - quotient * below
+        before, factor = factor, before - quotient * factor
+    return float(factor if residue > 0 else -factor)
+
+
+@inner
+def dot(matrix: Array, row: int, vector: Array, start: int, stop: int, addend: float) -> float:
+    """`addend` plus the row at offset `row` times `vector`, from `start` to just past `stop`."""
+    sums = lanes.splat(0.0)
+    for at in range(start, stop, WORDS):
+        sums = multiply_add(lanes.load(matrix, row + at), lanes.load(vector, at), sums)
+    return float(multiply_add(0.0, 0.0, lanes.total(sums) + addend))
