@@ -1,22 +1,25 @@
 """Print every figure beside its target: `python benchmarks/run.py [SECTION ...]`."""
 
+import compileall
 import sys
+from pathlib import Path
 
 from codes import codes
 from counts import chambers, counts, coverage, gluings
 from files import files
 from scale import scale
-from verdicts import build, kernel, sample
+from verdicts import build, kernel, sample, stages, twins
 
-SECTIONS = {
-    section.__name__: section
-    for section in (kernel, build, sample, codes, counts, gluings, chambers, coverage, scale, files)
-}
+_VERDICTS = kernel, stages, twins, build, sample
+_OTHERS = codes, counts, gluings, chambers, coverage, scale, files
+SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or list(SECTIONS)
     if not set(chosen) <= SECTIONS.keys():
         sys.exit(f"the sections are {', '.join(SECTIONS)}")
+    for package in ("rmcore", "jobs", "cli"):  # as an installer does
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     print("| measure | value | target | | detail |\n|---|---|---|---|---|")
     for name in chosen:
         SECTIONS[name]()

@@ -4,14 +4,22 @@ import statistics
 import tempfile
 import time
 import timeit
+from collections.abc import Callable
+from functools import partial
 
 import highspy
+import llvmlite.binding
 import numpy as np
 from measure import job, linprog_seconds, show, uniform_orders
 
-from rmcore import Size
+from rmcore import Size, stream
+from rmcore.feasibility import decide_many, sieve
 from rmcore.feasibility.graph import de_bruijn, running_sums
+from rmcore.feasibility.kernel import screen_rows
 from rmcore.feasibility.verdicts import decide_on
+
+TARGETS = {Size(q, l): 1000 for q, l in ((3, 2), (4, 2), (3, 3), (4, 3))}
+TARGETS |= {Size(q, 2): 700 for q in (6, 8, 12)}
 
 
 def highspy_seconds(size: Size, count: int = 5000) -> float:
@@ -36,32 +44,86 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
     return (time.perf_counter() - began) / count
 
 
-def kernel_seconds(size: Size) -> float:
-    """Every proof is checked, and written out."""
-    graph, batches = de_bruijn(size), uniform_orders(size, 500_000).reshape(100, -1, size.grams)
+def fastest(call: Callable[[], object], count: int) -> float:
+    return min(timeit.repeat(call, number=1, repeat=5)) / count
+
+
+def many_seconds(size: Size) -> float:
+    """`decide_many` checks each order, and returns each proof."""
+    batches = uniform_orders(size, 500_000).reshape(100, -1, size.grams)
 
     def decide_all() -> None:
         for batch in batches:
-            decide_on(graph, batch)
+            decide_many(size, batch)
 
     return statistics.median(timeit.repeat(decide_all, number=1, repeat=7)) / 500_000
 
 
+def sample_seconds(size: Size, **environment: str) -> float:
+    """The whole command on one worker, less the same command with one sample."""
+    words, count = f"sample -q {size.q} -l {size.l} --samples", 3 * 10**9 // size.grams
+    job(f"{words} 1e6", 1, **environment)  # compile
+    idle, busy = (job(f"{words} {n}", 1, **environment).seconds for n in (1, count))
+    return (busy - idle) / count
+
+
+def without_avx512() -> dict[str, str]:
+    features = llvmlite.binding.get_host_cpu_features()
+    features.update({name: False for name in features if "512" in name or "avx10" in name})
+    return {"NUMBA_CPU_FEATURES": features.flatten()}
+
+
+def against_highspy(name: str, size: Size, ours: Callable[[], float], target: int) -> None:
+    before, seconds, after = highspy_seconds(size), ours(), highspy_seconds(size)
+    peer = (before + after) / 2
+    note = f"{seconds * 1e9:.0f} ns, {peer * 1e6:.0f} us"
+    show(f"{name} at {size}, x highspy", peer / seconds, target, note=note)
+
+
 def kernel() -> None:
-    for size in (Size(3, 2), Size(4, 2), Size(8, 2)):
-        ours, peer, plain = kernel_seconds(size), highspy_seconds(size), linprog_seconds(size)
-        show(
-            f"verdicts at {size}, x highspy",
-            peer / ours,
-            100,
-            note=f"{ours * 1e9:.0f} ns, {peer * 1e6:.0f} us",
-        )
-        show(
-            f"verdicts at {size}, x linprog",
-            plain / ours,
-            2000,
-            note=f"linprog {plain * 1e6:.0f} us",
-        )
+    wide = llvmlite.binding.get_host_cpu_features().get("avx512f")
+    for size, target in TARGETS.items():
+        for name, held in (("AVX-512" if wide else "native", {}), ("AVX2", without_avx512())):
+            against_highspy(
+                f"`sample` ({name})", size, partial(sample_seconds, size, **held), target
+            )
+    for size in (Size(4, 2), Size(8, 2)):
+        against_highspy("`decide_many`", size, partial(many_seconds, size), 500)
+
+
+def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
+    graph, family = de_bruijn(size), stream.key("benchmark")
+    orders = sieve.survivors(size, family, 0, count)[1]
+    verdicts, none = np.empty(len(orders), np.int8), np.zeros((0, 0), np.int64)
+    times = {
+        "floor": fastest(lambda: uniform_orders(size, count).max(), count),
+        "sieve": fastest(lambda: sieve.survivors(size, family, 0, count), count),
+        "screen": fastest(lambda: screen_rows(graph, orders, verdicts, none), count),
+    }
+    rest = fastest(lambda: decide_on(graph, orders, proofs=False), count) - times["screen"]
+    return times | {"simplex and proof": rest}
+
+
+def stages() -> None:
+    """The floor is drawing each order one at a time, and reading it once."""
+    for size in TARGETS:
+        times = stage_times(size)
+        note = ", ".join(f"{name} {seconds * 1e9:.1f}" for name, seconds in times.items())
+        floor = times.pop("floor")
+        show(f"stages at {size}, over the floor", sum(times.values()) / floor, note=f"ns: {note}")
+
+
+def twins() -> None:
+    """The sieve and the lanes against the float64 simplex alone, on millions of orders."""
+    for size in TARGETS:
+        family, differ = stream.key("twins"), 0
+        for first in range(0, 5_000_000, 100_000):
+            numbers, orders = sieve.survivors(size, family, first, first + 100_000)
+            fast = numbers[decide_on(de_bruijn(size), orders, proofs=False).feasible]
+            every = stream.random_orders(family, first, 100_000, size.grams)
+            slow = decide_on(de_bruijn(size), every, proofs=False, in_lanes=False).feasible
+            differ += len(np.setxor1d(fast, first + np.flatnonzero(slow)))
+        show(f"verdicts that differ at {size}, of 5,000,000", differ, high=0)
 
 
 def build() -> None:
@@ -69,15 +131,15 @@ def build() -> None:
     with tempfile.TemporaryDirectory() as cache:
         first, *later = (job("build", NUMBA_CACHE_DIR=cache).seconds for _ in range(4))
     usual = statistics.median(later)
-    show("`build`, x a linprog loop", loop / usual, 50, note=f"{usual:.1f} s, loop {loop:.0f} s")
-    show("`build` with compiling, x the loop", loop / first, 20, note=f"{first:.1f} s")
+    show("`build`, x a linprog loop", loop / usual, 200, note=f"{usual:.1f} s, loop {loop:.0f} s")
+    show("`build` with compiling, x the loop", loop / first, 50, note=f"{first:.1f} s")
 
 
 def sample() -> None:
     words = "sample -q 4 -l 2 --samples"
-    small, large = (job(f"{words} {count}", memory=True) for count in ("1e7", "1e8"))
-    show("worker memory, 1e8 / 1e7 samples", large.worker_mb / small.worker_mb, high=1.2)
-    show("driver memory, 1e8 / 1e7 samples", large.driver_mb / small.driver_mb, high=1.2)
-    show("worker memory at 1e8, MB", large.worker_mb, high=500)
-    one, two = (job(f"{words} 1e9", workers).seconds for workers in (1, 2))
-    show("1e9 samples, two workers x one", one / two, 1.8, note=f"{one:.0f} s, {two:.0f} s")
+    small, large = (job(f"{words} {count}", memory=True) for count in ("1e8", "1e9"))
+    show("worker memory, 1e9 / 1e8 samples", large.worker_mb / small.worker_mb, high=1.2)
+    show("driver memory, 1e9 / 1e8 samples", large.driver_mb / small.driver_mb, high=1.2)
+    show("worker memory at 1e9, MB", large.worker_mb, high=500)
+    one, two = (job(f"{words} 2e9", workers).seconds for workers in (1, 2))
+    show("2e9 samples, two workers x one", one / two, 1.8, note=f"{one:.0f} s, {two:.0f} s")

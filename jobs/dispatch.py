@@ -13,7 +13,7 @@ from jobs.backends import Pool
 from jobs.errors import RunFailed, describe
 from jobs.heartbeat import Heartbeat
 from jobs.plan import Plan
-from jobs.worker import make_task
+from jobs.worker import load_arrow, make_task
 from rmcore import __version__
 
 ATTEMPTS = 3
@@ -67,6 +67,7 @@ class Dispatcher:
 
     def _prepare(self, run: tuple[str, ...], left: int) -> None:
         """Check every worker, then compile on one, so that the rest find numba's cache filled."""
+        load_arrow()  # the result needs it, and the workers are still starting
         while not self._workers:
             self._collect(left)
         # A task that is tied to a worker never ends if that worker dies, so it is given up.

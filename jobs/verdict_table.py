@@ -13,8 +13,8 @@ from rmcore.grams import Size
 from rmcore.tables import flat_column, list_column, matrix
 
 
-def verdict_table(first: int, orders: Array, verdicts: Verdicts, keep_all: bool) -> pa.Table:
-    """Rows numbered from `first`. A proof that passes int64 goes to `wide_proof`, as JSON."""
+def verdict_table(numbers: Array, orders: Array, verdicts: Verdicts, keep_all: bool) -> pa.Table:
+    """A proof that passes int64 goes to `wide_proof`, as JSON."""
     narrow = np.ones(len(orders), np.bool_)
     narrow[list(verdicts.wide)] = False
     wide = pa.nulls(len(orders), pa.string())
@@ -24,7 +24,7 @@ def verdict_table(first: int, orders: Array, verdicts: Verdicts, keep_all: bool)
             json.dumps(proofs[row]) if row in proofs else None for row in range(len(wide))
         )
     columns = {
-        "number": flat_column(np.arange(first, first + len(orders))),
+        "number": flat_column(numbers),
         "order": list_column(orders.astype(np.int16)),
         "feasible": flat_column(verdicts.feasible),
         "profile": list_column(verdicts.profiles, verdicts.feasible & narrow),

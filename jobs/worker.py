@@ -55,11 +55,15 @@ def probe(url: str, token: str, plan: str) -> None:
     load_libraries()
 
 
-def load_libraries() -> None:
+def load_arrow() -> None:
+    import pyarrow.compute
     import pyarrow.parquet  # noqa: F401
 
+
+def load_libraries() -> None:
     from rmcore.jit import start_numba
 
+    load_arrow()
     start_numba()
 
 

@@ -5,19 +5,16 @@ registers the CPU has, with the same results. A plain number beside a vector sta
 Offsets count elements of a C-contiguous array, and nothing checks them: pad rows with `padded`.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-from rmcore.arrays import Array
+from rmcore.arrays import BYTES
 
-BYTES = 64
 WORDS = 8  # lanes of float64 or int64
 
 _intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
@@ -25,14 +22,6 @@ _intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 def padded(count: int) -> int:
     return max(1, -(-count // WORDS)) * WORDS
-
-
-def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + BYTES, np.uint8)
-    start = -raw.ctypes.data % BYTES
-    return np.ndarray(shape, dtype, raw, start)
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -221,6 +210,13 @@ def _choice(sign: str) -> Callable[..., Any]:
     return choose
 
 
+def _least_halves(builder: Any, element: Any, left: Any, right: Any) -> Any:
+    """The lesser of each half of 64-bit lanes: one instruction where a whole lane takes several."""
+    halves = ir.VectorType(ir.IntType(32), 2 * left.type.count)
+    pair = builder.bitcast(left, halves), builder.bitcast(right, halves)
+    return builder.bitcast(_choice("<")(builder, types.uint32, *pair), left.type)
+
+
 _binary(operator.add, _instruction("add", "fadd"))
 _binary(operator.sub, _instruction("sub", "fsub"))
 _binary(operator.mul, _instruction("mul", "fmul"))
@@ -234,3 +230,4 @@ less = _binary(lambda left, right: ..., _comparison("<"), flags=True)
 equal = _binary(lambda left, right: ..., _comparison("=="), flags=True)
 minimum = _binary(lambda left, right: ..., _choice("<"))
 maximum = _binary(lambda left, right: ..., _choice(">"))
+least_halves = _binary(lambda left, right: ..., _least_halves)

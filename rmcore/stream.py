@@ -19,10 +19,15 @@ def key(*labels: object) -> Array:
 
 
 @inner
+def _stir(z: Any) -> Any:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    return (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+
+
+@inner
 def _mix(z: Any) -> Any:
     """SplitMix64's output function."""
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z = _stir(z)
     return z ^ (z >> np.uint64(31))
 
 
@@ -39,8 +44,18 @@ def word(state: Any) -> tuple[Any, Any]:
 
 
 @inner
+def nearly_scaled(states: Any, step: int, bound: int) -> Any:
+    """For a vector of first states, `below`'s product at this step, or `bound` more.
+
+    Its high half is the draw, unless its low half, or an earlier one, is under twice `bound`.
+    """
+    top = (_stir(states + np.uint64(step) * _STEP) >> np.uint64(32)) | np.uint64(1)
+    return top * (np.uint64(bound) & _LOW)
+
+
+@inner
 def below(state: Any, bound: int) -> tuple[Any, Any]:
-    """The next state and an exactly uniform integer below `bound` <= 2^32 (Lemire's method)."""
+    """The next state and an exactly uniform integer below `bound` < 2^32 (Lemire's method)."""
     span = np.uint64(bound)
     while True:
         state, drawn = word(state)

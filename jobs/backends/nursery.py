@@ -20,6 +20,7 @@ from typing import NoReturn
 from jobs.backends.settings import use_own_settings
 
 _MOST_CRASHES = 3
+_BLAS = "scipy.linalg.cython_blas"
 
 
 async def _work(address: str, folder: str) -> None:
@@ -66,7 +67,10 @@ def main() -> None:
 
     from jobs.worker import load_libraries
 
+    # numba would load SciPy's BLAS, which no kernel of ours uses, just to see if it is there.
+    sys.modules[_BLAS] = None  # type: ignore[assignment]
     load_libraries()
+    del sys.modules[_BLAS]
     gc.freeze()
     if not (orders := sys.stdin.readline().split()):
         return

@@ -39,6 +39,8 @@ class Build(Job):
         return Cost(1e-4 if self.solver == "highs" else 2e-6, disk=4, memory=400)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
+        import numpy as np
+
         from jobs.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
         from rmcore.feasibility.three_letters import least_profiles
@@ -48,7 +50,7 @@ class Build(Job):
         orders = permutation_range(start, stop, _SIZE.grams)
         verdicts = decide_on(de_bruijn(_SIZE), orders, self.solver)
         verdicts.profiles[verdicts.feasible] = least_profiles(orders[verdicts.feasible])
-        return verdict_table(start, orders, verdicts, keep_all=True)
+        return verdict_table(np.arange(start, stop), orders, verdicts, keep_all=True)
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
         import pyarrow as pa

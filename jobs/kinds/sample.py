@@ -16,6 +16,8 @@ from rmcore.solvers import SOLVERS, verdict_seconds
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from rmcore.arrays import Array
+
 KEEP = ("counts", "feasible", "all")
 MAX_SAMPLES = 10**15
 _BATCH_GRAMS = 1 << 19  # a kernel call is a few milliseconds, and its orders stay in cache
@@ -72,26 +74,47 @@ class Sample(Job):
         if self.keep == "counts":
             return Cost(seconds)
         kept = 1.0 if self.keep == "all" or self.l == 1 else 0.1  # at most about a tenth
-        return Cost(4 * seconds, disk=kept * (1.2 * grams + 4), memory=kept * (12 * grams + 32))
+        return Cost(
+            (12 if self.keep == "all" else 4) * seconds,
+            disk=kept * (1.2 * grams + 4),
+            memory=kept * (12 * grams + 32),
+        )
+
+    def _candidates(self, start: int, stop: int) -> Iterator[tuple["Array", "Array"]]:
+        """The numbers and orders of the samples to decide, in batches."""
+        import numpy as np
+
+        from rmcore import stream
+        from rmcore.feasibility import sieve
+
+        family, grams = stream.key("sample", self.seed), self.size.grams
+        sifting = self.solver == "kernel" and self.keep != "all" and sieve.suits(self.size)
+        batch = _BATCH_GRAMS // grams * (16 if sifting else 1)
+        for first in range(start, stop, batch):
+            last = min(first + batch, stop)
+            if sifting:
+                yield sieve.survivors(self.size, family, first, last)
+            else:
+                yield (
+                    np.arange(first, last),
+                    stream.random_orders(family, first, last - first, grams),
+                )
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
         import pyarrow as pa
 
         from jobs.verdict_table import verdict_table
-        from rmcore import stream
         from rmcore.feasibility.graph import de_bruijn
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.tables import table_of
 
-        graph, family = de_bruijn(self.size), stream.key("sample", self.seed)
-        batch, tables, hits = _BATCH_GRAMS // self.size.grams, [], 0
-        for first in range(start, stop, batch):
-            orders = stream.random_orders(family, first, min(batch, stop - first), self.size.grams)
+        graph, tables, hits = de_bruijn(self.size), [], 0
+        for numbers, orders in self._candidates(start, stop):
             verdicts = decide_on(graph, orders, self.solver, proofs=self.keep != "counts")
             hits += int(np.count_nonzero(verdicts.feasible))
             if self.keep != "counts":
-                tables.append(verdict_table(first, orders, verdicts, self.keep == "all"))
+                tables.append(verdict_table(numbers, orders, verdicts, self.keep == "all"))
         if tables:
             return pa.concat_tables(tables)
         return table_of([{"start": start, "tested": stop - start, "feasible": hits}])

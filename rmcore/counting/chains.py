@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmcore import lanes, stream
-from rmcore.arrays import Array
+from rmcore.arrays import Array, aligned
 from rmcore.feasibility import basis
 from rmcore.feasibility.basis import Work
 from rmcore.feasibility.graph import Graph
@@ -43,7 +43,7 @@ class Walk(NamedTuple):
 
 def make_level(graph: Graph) -> Level:
     work = basis.make_work(graph)
-    return Level(graph, work, lanes.aligned(work.inverse.shape, np.float64), work.basic.copy())
+    return Level(graph, work, aligned(work.inverse.shape, np.float64), work.basic.copy())
 
 
 @inner
@@ -112,7 +112,7 @@ def _move(level: Level, walk: Walk) -> int:
     if graph.tail[came] == graph.head[came] and graph.tail[went] == graph.head[went]:
         return FEASIBLE
     verdict = INFEASIBLE
-    if screen(graph.weights, order) < 0:
+    if not screen(graph.weights, order)[1]:
         _copy(work.inverse, level.kept_inverse)
         _copy(work.basic, level.kept_basic)
         _follow_swap(graph, work, low, high, came, went)
@@ -146,7 +146,7 @@ def _scatter(walk: Walk, basic: Array) -> None:
 @inner
 def _try(level: Level, following: Level, walk: Walk) -> int:
     _scatter(walk, level.work.basic)
-    if screen(following.graph.weights, walk.order) >= 0:
+    if screen(following.graph.weights, walk.order)[1]:
         return INFEASIBLE
     _extend(level.work, walk.order, following.graph, following.work)
     verdict = settle(following.graph, walk.order, following.work, True)

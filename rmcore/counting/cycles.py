@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rmcore import lanes
-from rmcore.arrays import Array
+from rmcore.arrays import Array, aligned
 from rmcore.jit import compiled, inner
 from rmcore.lanes import WORDS
 
@@ -59,7 +59,7 @@ def _subset_sums(weights: Array) -> Array:
 def zero_cycle_counts(weights: Array, prime: int) -> list[int]:
     """g for each row of 3 to 20 edge weights that add up to 0. 20! fits int64."""
     count, edges = weights.shape
-    table = lanes.aligned((1 << (edges - 1), WORDS), np.int64)
+    table = aligned((1 << (edges - 1), WORDS), np.int64)
     found: list[int] = []
     for batch in np.pad(weights, ((0, -count % WORDS), (0, 0))).reshape(-1, WORDS, edges):
         low, high = _subset_sums(batch.T[1 : edges // 2]), _subset_sums(batch.T[edges // 2 :])

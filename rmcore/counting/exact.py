@@ -72,7 +72,7 @@ class Enumeration(Method):
     @property
     def log10_seconds(self) -> float:
         orders = math.lgamma(self.edges + (self.size.l > 2)) / math.log(10)
-        return orders + math.log10(2 * verdict_seconds(self.size))
+        return orders + math.log10(3 * verdict_seconds(self.size))
 
     def rows(self, start: int, stop: int) -> list[Row]:
         import numpy as np

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmcore import lanes
-from rmcore.arrays import Array
+from rmcore.arrays import Array, aligned
 from rmcore.feasibility.graph import Graph
 from rmcore.jit import inner
 from rmcore.lanes import WORDS
@@ -50,11 +50,11 @@ def _floors_and_norms(edges: int) -> tuple[Array, Array]:
 
 def make_work(graph: Graph) -> Work:
     vertices, width, edges = graph.rows + 1, lanes.padded(graph.rows), len(graph.tail)
-    values, slopes, direction, ratios = lanes.aligned((4, width), np.float64)
+    values, slopes, direction, ratios = aligned((4, width), np.float64)
     prices, nudge, column = np.zeros((3, vertices))
     balance, potential = np.zeros((2, vertices), np.int64)
     return Work(
-        lanes.aligned((vertices, width), np.float64),
+        aligned((vertices, width), np.float64),
         np.zeros(width, np.int64),
         values,
         slopes,

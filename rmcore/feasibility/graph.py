@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmcore.arrays import Array
+from rmcore.arrays import Array, aligned
 from rmcore.grams import Size
 
 CUT_LANES = 64
@@ -35,9 +35,10 @@ def make_graph(tail: Array, head: Array) -> Graph:
     cuts = np.array([*((v, v) for v in range(rows + 1)), *pairs], np.uint16)
     inside = np.zeros((rows + 1, -(-len(cuts) // CUT_LANES) * CUT_LANES), np.int8)
     inside[cuts.T, np.arange(len(cuts))] = 1
-    weights = (inside[tail] - inside[head]).reshape(len(tail), -1, CUT_LANES).swapaxes(0, 1)
+    weights = aligned((inside.shape[1] // CUT_LANES, len(tail), CUT_LANES), np.int8)
+    weights[:] = (inside[tail] - inside[head]).reshape(len(tail), -1, CUT_LANES).swapaxes(0, 1)
     tree = _tree(tail, head, rows)
-    return Graph(tail.astype(np.uint16), head.astype(np.uint16), rows, tree, cuts, weights.copy())
+    return Graph(tail.astype(np.uint16), head.astype(np.uint16), rows, tree, cuts, weights)
 
 
 def _tree(tail: Array, head: Array, root: int) -> Array:

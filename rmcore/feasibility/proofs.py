@@ -88,7 +88,7 @@ def _common_denominator(prices: Array) -> float:
 
 
 @inner
-def _rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
+def rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
     for vertex in range(graph.rows + 1):
         value = work.prices[vertex] * scale + (work.nudge[vertex] * push if push else 0.0)
         if not abs(value) < LIMIT:
@@ -109,11 +109,11 @@ def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
         largest = max(largest, abs(work.prices[vertex]))
     for vertex in range(graph.rows):
         work.prices[vertex] /= largest
-    if _rounds_to_potential(graph, order, work, _common_denominator(work.prices), 0.0):
+    if rounds_to_potential(graph, order, work, _common_denominator(work.prices), 0.0):
         return True
     for row in range(graph.rows):
         work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0
     basis.combine(work.inverse, work.slopes, work.nudge)
-    if _rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
+    if rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
         return True
-    return _rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)
+    return rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)

@@ -9,11 +9,11 @@ from rmcore.jit import inner
 
 
 @inner
-def screen(weights: Array, order: Array) -> int:
-    """The first cut whose running sum moves but keeps one sign, or -1.
+def screen(weights: Array, order: Array) -> tuple[int, int]:
+    """The first cut whose running sum moves but keeps one sign, and that sign; or (0, 0).
 
-    Plus or minus that cut's indicator is a potential, and this pass is its exact check. A sum
-    that overflows its byte seems to change sign, so it proves nothing. Loops have weight 0.
+    The sign times that cut's indicator is a potential, and this pass is its exact check. A sum that
+    overflows its byte seems to change sign, so it proves nothing. Loops have weight 0.
     """
     edges = weights.shape[1]
     for block in range(weights.shape[0]):
@@ -22,7 +22,9 @@ def screen(weights: Array, order: Array) -> int:
             running = running + lanes.load(weights, (block * edges + order[place]) * CUT_LANES)
             lowest = lanes.minimum(lowest, running)
             highest = lanes.maximum(highest, running)
-        lane: int = lanes.lowest_bit(lanes.bits(lanes.equal(lowest, 0) ^ lanes.equal(highest, 0)))
-        if lane < CUT_LANES:
-            return block * CUT_LANES + lane
-    return -1
+        never_below = lanes.bits(lanes.equal(lowest, 0))
+        one_signed = never_below ^ lanes.bits(lanes.equal(highest, 0))
+        if one_signed:
+            lane = lanes.lowest_bit(one_signed)
+            return block * CUT_LANES + lane, 1 if never_below >> np.uint64(lane) & 1 else -1
+    return 0, 0

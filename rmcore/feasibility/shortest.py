@@ -36,7 +36,7 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
     found = _search(graph, grams, margin) if graph.rows <= _MAX_ROWS else None
     if found:
         return found
-    witness = decide_on(graph, grams[None])[0].profile
+    witness = decide_on(graph, grams[None], in_lanes=False)[0].profile
     if witness is None:
         raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
     lowest = min(witness)

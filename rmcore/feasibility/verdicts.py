@@ -37,7 +37,9 @@ class Verdicts:
 
 def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     """Whether some string has this order of gram counts, with the proof."""
-    return decide_many(size, [size.checked_order(order)], solver)[0]
+    one_of("the solver", solver, SOLVERS)
+    orders = np.array([size.checked_order(order)], np.uint16)
+    return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]
 
 
 def decide_many(
@@ -48,27 +50,49 @@ def decide_many(
     rows = np.asarray(orders)
     if rows.ndim != 2 or rows.shape[1] != size.grams or rows.dtype.kind not in "iu":
         raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
-    for row in rows[(np.sort(rows, axis=1) != np.arange(size.grams)).any(axis=1)]:
-        size.checked_order(row)
-    return decide_on(de_bruijn(size), np.ascontiguousarray(rows, np.uint16), solver, proofs)
+    from rmcore.feasibility.kernel import first_non_order
+
+    if rows.size and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
+        size.checked_order(rows[((rows < 0) | (rows >= size.grams)).any(axis=1)][0])
+    rows = np.ascontiguousarray(rows, np.uint16)
+    if (bad := first_non_order(rows)) >= 0:
+        size.checked_order(rows[bad])
+    return decide_on(de_bruijn(size), rows, solver, proofs)
 
 
-def decide_on(graph: Graph, orders: Array, solver: str = "kernel", proofs: bool = True) -> Verdicts:
+def _run_kernel(
+    graph: Graph, orders: Array, profiles: Array, potentials: Array, in_lanes: bool
+) -> tuple[Array, Array]:
+    """Which orders the kernel proves feasible, and the rows that it leaves in doubt."""
+    from rmcore.feasibility import basis, kernel, lane_simplex
+    from rmcore.feasibility.simplex import DOUBT, FEASIBLE
+
+    verdicts, work = np.empty(len(orders), np.int8), basis.make_work(graph)
+    kernel.screen_rows(graph, orders, verdicts, potentials)
+    rows = np.flatnonzero(verdicts == DOUBT)
+    if in_lanes and lane_simplex.suits(graph):
+        batch = lane_simplex.make_batch(graph)
+        kernel.solve_in_lanes(graph, orders, rows, work, batch, verdicts, profiles, potentials)
+        rows = rows[verdicts[rows] == DOUBT]
+    if len(rows):  # small sizes seldom come here, and so need not compile it
+        kernel.solve_singly(graph, orders, rows, work, verdicts, profiles, potentials)
+    return verdicts == FEASIBLE, rows[verdicts[rows] == DOUBT]
+
+
+def decide_on(
+    graph: Graph, orders: Array, solver: str = "kernel", proofs: bool = True, in_lanes: bool = True
+) -> Verdicts:
     """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
     kept = len(orders) if proofs else 0
     profiles = np.zeros((kept, len(graph.tail)), np.int64)
     potentials = np.zeros((kept, graph.rows + 1), np.int64)
-    feasible = np.zeros(len(orders), np.bool_)
     if solver == "highs":
         from rmcore.feasibility.highs import decide_with_highs as slowly
 
-        doubted = np.arange(len(orders))
+        feasible, doubted = np.zeros(len(orders), np.bool_), np.arange(len(orders))
     else:
-        from rmcore.feasibility import basis, kernel, simplex
-
-        slowly, answers = decide_exactly, np.empty(len(orders), np.int8)
-        kernel.decide_rows(graph, orders, basis.make_work(graph), answers, profiles, potentials)
-        feasible, doubted = answers == simplex.FEASIBLE, np.flatnonzero(answers == simplex.DOUBT)
+        slowly = decide_exactly
+        feasible, doubted = _run_kernel(graph, orders, profiles, potentials, in_lanes)
     wide = {}
     for row in doubted.tolist():
         verdict = slowly(graph, orders[row])

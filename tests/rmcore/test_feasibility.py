@@ -1,14 +1,18 @@
+import os
+import subprocess
+import sys
 from itertools import permutations
 
 import numpy as np
 import plain
 import pytest
 
-from rmcore import InputError, Size, audit, parse_order
-from rmcore.feasibility import basis, decide, decide_many, proofs, shortest_profile
+from rmcore import InputError, Size, audit, parse_order, stream
+from rmcore.feasibility import basis, decide, decide_many, proofs, shortest_profile, sieve
 from rmcore.feasibility.exact import decide_exactly
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.highs import solve_with_highs
+from rmcore.feasibility.verdicts import decide_on
 from rmcore.repository import load_repository
 
 SIZES = [Size(*size) for size in [(3, 2), (4, 2), (6, 2), (8, 2), (3, 3), (4, 3)]]
@@ -43,6 +47,56 @@ def test_every_proof_in_a_large_batch_holds(size):
     by_profile = audit.profiles_hold(size.q, orders, found.profiles)
     assert (by_profile == found.feasible).all()
     assert (audit.potentials_hold(size.q, orders, found.potentials) != found.feasible).all()
+
+
+@pytest.mark.parametrize("q, l", [(2, 4), (3, 2), (4, 2), (8, 2), (16, 2), (3, 3), (4, 3), (4, 4)])
+def test_the_sieve_keeps_what_the_matching_lemma_keeps(q, l):
+    size, family, first = Size(q, l), stream.key("sieve"), 10**15 - 77
+    every = stream.random_orders(family, first, 4_000_000 // size.grams + 1, size.grams)
+    kept = np.ones(len(every), np.bool_)
+    for weights in plain.incidence(size).astype(np.int8):
+        sums = weights[every[kept]].cumsum(axis=1)
+        kept[kept] = (sums > 0).any(axis=1) & (sums < 0).any(axis=1)
+    numbers, orders = sieve.survivors(size, family, first, first + len(every))
+    assert np.array_equal(numbers, first + np.flatnonzero(kept))
+    assert np.array_equal(orders, every[kept])
+
+
+def test_the_sieve_follows_the_stream_where_a_draw_is_repeated():
+    size, family = Size(16, 2), stream.key("sample", 0)
+    numbers, orders = sieve.survivors(size, family, 0, 1_500_000)  # about 6 draws are repeated
+    for first in range(0, 1_500_000, 50_000):
+        here = (first <= numbers) & (numbers < first + 50_000)
+        every = stream.random_orders(family, first, 50_000, size.grams)
+        assert np.array_equal(every[numbers[here] - first], orders[here])
+
+
+@pytest.mark.parametrize("size", [Size(4, 2), Size(8, 2), Size(3, 3), Size(4, 3)], ids=str)
+def test_lanes_agree_with_one_order_at_a_time_near_the_border(size):
+    rng, graph = np.random.default_rng(3), de_bruijn(size)
+    orders = np.array([border(size, rng)[0] for _ in range(20)] * 2000, np.uint16)
+    rows = np.arange(len(orders))
+    for k in rng.integers(size.grams - 1, size=(6, len(orders))):
+        orders[rows, k], orders[rows, k + 1] = orders[rows, k + 1], orders[rows, k]
+    found = decide_on(graph, orders)
+    assert 0.2 < found.feasible.mean() < 0.99
+    assert (found.feasible == decide_on(graph, orders, in_lanes=False).feasible).all()
+    assert (audit.profiles_hold(size.q, orders, found.profiles) == found.feasible).all()
+    assert (audit.potentials_hold(size.q, orders, found.potentials) != found.feasible).all()
+    assert (decide_on(graph, orders[5:].copy()).profiles == found.profiles[5:]).all()
+
+
+def test_a_generic_cpu_gives_the_same_rows():
+    script = (
+        "import hashlib, jobs\n"
+        "for job in jobs.Sample(4, 2, 1, keep='feasible'), jobs.Count(3, 3):\n"
+        "    print(hashlib.sha256(str(job.compute(0, 50_000).to_pylist()).encode()).digest())"
+    )
+    native, generic = (
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | target)
+        for target in ({}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""})
+    )
+    assert native == generic
 
 
 def test_the_border_at_256_grams():
@@ -138,5 +192,8 @@ def test_bad_input_is_refused():
         shortest_profile(*parse_order("CA GA AC AG AA CC CG GC GG"))
     with pytest.raises(InputError, match="repeats AA"):
         decide_many(Size(3, 2), [[0] * 9])
+    for index in (-1, 9, 65536):
+        with pytest.raises(InputError, match="gram index"):
+            decide_many(Size(3, 2), [range(9), [index, *range(1, 9)]])
     with pytest.raises(InputError, match="solver"):
         decide(Size(3, 2), range(9), "glpk")
