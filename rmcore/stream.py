@@ -55,7 +55,7 @@ def nearly_scaled(states: Any, step: int, bound: int) -> Any:
 
 @inner
 def below(state: Any, bound: int) -> tuple[Any, Any]:
-    """The next state and an exactly uniform integer below `bound` < 2^32 (Lemire's method)."""
+    """The next state and an exactly uniform integer below `bound` <= 2^32 (Lemire's method)."""
     span = np.uint64(bound)
     while True:
         state, drawn = word(state)
