@@ -33,7 +33,24 @@ def round_trips(name: str, q: int, l: int) -> None:
     )
 
 
+def gluing_code() -> None:
+    for q, l, count in ((3, 3, 30), (6, 2, 30), (4, 3, 30), (4, 4, 3)):
+        code, rng = make_code("gluing", q, l), random.Random(0)
+        code.encode(0)
+        began = time.perf_counter()
+        for message in (rng.randrange(code.size) for _ in range(count)):
+            assert code.decode(order_of(code.encode(message))) == message
+        seconds = (time.perf_counter() - began) / count
+        show(
+            f"gluing code at {code.shape}, linprog calls in a round trip",
+            seconds / linprog_seconds(code.shape, 300 if l < 4 else 10),
+            **{"high": 200} if (q, l) == (4, 3) else {},
+            note=f"{seconds:.2f} s",
+        )
+
+
 def codes() -> None:
+    gluing_code()
     for q, l in SIZES:
         round_trips("paper", q, l)
     for name, q, l in (("systematic", 4, 2), ("systematic", 4, 3), ("full", 4, 2)):

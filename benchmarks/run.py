@@ -8,9 +8,9 @@ from codes import codes
 from counts import chambers, counts, coverage, gluings
 from files import files
 from scale import scale
-from verdicts import build, kernel, sample, stages, twins
+from verdicts import build, kernel, order_files, sample, stages, twins
 
-_VERDICTS = kernel, stages, twins, build, sample
+_VERDICTS = kernel, stages, twins, build, sample, order_files
 _OTHERS = codes, counts, gluings, chambers, coverage, scale, files
 SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}
 

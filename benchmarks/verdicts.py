@@ -6,14 +6,15 @@ import time
 import timeit
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import highspy
 import llvmlite.binding
 import numpy as np
-from measure import job, linprog_seconds, show, uniform_orders
+from measure import command, job, linprog_seconds, show, uniform_orders
 
 from rmcore import Size, stream
-from rmcore.feasibility import decide_many, sieve
+from rmcore.feasibility import check_file, decide_many, sieve
 from rmcore.feasibility.graph import de_bruijn, running_sums
 from rmcore.feasibility.kernel import screen_rows
 from rmcore.feasibility.verdicts import decide_on
@@ -143,3 +144,31 @@ def sample() -> None:
     show("worker memory at 1e9, MB", large.worker_mb, high=500)
     one, two = (job(f"{words} 2e9", workers).seconds for workers in (1, 2))
     show("2e9 samples, two workers x one", one / two, 1.8, note=f"{one:.0f} s, {two:.0f} s")
+
+
+def order_files() -> None:
+    size = Size(4, 2)
+    orders = uniform_orders(size, 2_000_000)
+    spelt = np.array([f"{size.spell(gram)}<" for gram in range(16)], np.bytes_)
+    text = spelt[orders].view(np.uint8)
+    text[:, -1] = ord("\n")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "few").write_bytes(text[:1000])
+        (folder / "many").write_bytes(text)
+        for out in (None, "out.parquet", "out.csv"):
+            target = out and folder / out
+            check_file(folder / "few", target, force=True)
+            began = time.perf_counter()
+            decide_many(size, orders)
+            middle = time.perf_counter()
+            check_file(folder / "many", target, force=True)
+            seconds, written = time.perf_counter() - middle, out or "nothing"
+            note = f"{seconds / len(orders) * 1e9:.0f} ns a line"
+            show(
+                f"`check --file` to {written}, time over `decide_many`",
+                seconds / (middle - began),
+                note=note,
+            )
+        words = "check", "--file", folder / "many", "-o", folder / "out.parquet", "--force"
+        show("its memory at 2,000,000 lines, MB", command(*words, memory=True).driver_mb, high=500)

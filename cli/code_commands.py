@@ -73,7 +73,11 @@ def encode(
     chosen: Chosen,
     message: Annotated[int, typer.Argument(parser=whole_number, metavar="MESSAGE")],
     shortest: Annotated[
-        bool, typer.Option("--shortest", help="Use a shortest profile with the same order.")
+        bool, typer.Option("--shortest", help="Use the shortest profile that has every gram.")
+    ] = False,
+    allow_absent: Annotated[
+        bool,
+        typer.Option("--allow-absent", help="Use the shortest of all, without the rarest gram."),
     ] = False,
     margin: Margin = 1,
     markov: Annotated[
@@ -85,13 +89,15 @@ def encode(
     from rmcore.dna import euler_string, markov_string, profile_of
 
     code = chosen.make()
-    word, size = code.codeword(message, shortest=shortest, margin=margin), code.shape
+    word = code.codeword(message, shortest=shortest, margin=margin, allow_absent=allow_absent)
+    size = code.shape
     exact = str if word.length > 2**53 else int
     data: dict[str, Any] = {
         "message": str(message),
         "order": [size.spell(gram) for gram in word.order],
         "profile": list(map(exact, word.profile)),
         "length": exact(word.length),
+        "shortest_length": word.shortest_length,
         "proved_shortest": word.proved_shortest,
         "sequence": None,
     }
@@ -106,12 +112,14 @@ def encode(
             data["sequence"] = euler_string(size, word.profile)
         except InputError as error:
             print(f"No sequence: {error}", file=sys.stderr)
-    proof = " (proved shortest)" if word.proved_shortest else " (not proved shortest)"
+    claim = "proved shortest" if word.proved_shortest else "not proved shortest"
+    if not allow_absent:
+        claim += f" with every gram; {word.shortest_length} with --allow-absent"
     chosen.emit(
         data,
         f"Order:    {size.spell_order(word.order)}",
         f"Profile:  {' '.join(map(str, word.profile))}",
-        f"Length:   {word.length}{proof if shortest else ''}",
+        f"Length:   {word.length}" + (f" ({claim})" if word.shortest_length else ""),
         f"Sequence: {data['sequence'] or 'too long to write'}",
     )
 

@@ -7,14 +7,13 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Alphabet, CodeName, Distance, Json, Margin, Window
+from cli.options import Alphabet, CodeName, Distance, Force, Json, Margin, Window
 from cli.output import emit
 from rmcore import Size
 
 app = typer.Typer()
 Reads = Annotated[list[str], typer.Argument(metavar="READS...", help="FASTA or FASTQ files.")]
 Output = Annotated[str, typer.Option("-o", "--out", metavar="FILE", help="The file to write.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace an output that holds other data.")]
 
 
 @app.command()

@@ -75,6 +75,19 @@ def count(
 
 @app.command()
 @with_flags
+def draw(
+    flags: Start,
+    q: Alphabet,
+    l: Window,
+    samples: Annotated[int, number(help="How many orders to draw.")],
+    seed: Seed = 0,
+) -> None:
+    """Draw uniform feasible orders, each with a checked profile."""
+    flags.start(jobs.Draw(q, l, samples, seed))
+
+
+@app.command()
+@with_flags
 def estimate(
     flags: Start,
     q: Alphabet,

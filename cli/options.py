@@ -34,11 +34,12 @@ MaybeAlphabet = Annotated[
 ]
 MaybeWindow = Annotated[int | None, typer.Option("-l", "--window", help="The letters in a gram.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace an output that holds other data.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Solver = Annotated[str, typer.Option(metavar="kernel|highs", help="highs is the slow reference.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's folder or URL.")]
-CodeName = Annotated[str, typer.Option(metavar="paper|systematic|full", help="The code.")]
-Distance = Annotated[int, typer.Option(help="The least Kendall distance, for the paper's code.")]
+CodeName = Annotated[str, typer.Option(metavar="paper|systematic|full|gluing", help="The code.")]
+Distance = Annotated[int, typer.Option(help="The fewest swaps between two codewords.")]
 Margin = Annotated[int, typer.Option(help="The least gap between neighbouring counts.")]
 
 

@@ -1,13 +1,14 @@
 """The commands about one order or one size."""
 
+import sys
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from cli.options import Json, MaybeAlphabet, MaybeWindow, Solver
+from cli.options import Force, Json, MaybeAlphabet, MaybeWindow, Solver
 from cli.output import emit
-from rmcore import InputError, parse_order
+from rmcore import InputError
 
 app = typer.Typer()
 
@@ -15,28 +16,39 @@ app = typer.Typer()
 @app.command()
 def check(
     text: Annotated[
-        str, typer.Argument(metavar="ORDER", help="Grams from least to most frequent, in quotes.")
-    ],
+        str | None,
+        typer.Argument(metavar="ORDER", help="Grams from least to most frequent, in quotes."),
+    ] = None,
     q: MaybeAlphabet = None,
     l: MaybeWindow = None,
+    file: Annotated[
+        str | None, typer.Option(metavar="FILE", help="One order a line. '-' is standard input.")
+    ] = None,
+    out: Annotated[
+        str | None,
+        typer.Option("-o", "--out", metavar="FILE", help="With --file: a .parquet or .csv file."),
+    ] = None,
+    force: Force = False,
     solver: Solver = "kernel",
     as_json: Json = False,
 ) -> None:
-    """Decide one order, and explain the proof."""
-    size, order = parse_order(text, q, l)
+    """Decide an order or a chain of some grams, and explain the proof."""
+    if (text is None) == (file is None) or (out and not file):
+        raise InputError("give one ORDER, or else --file with an optional -o")
 
-    from rmcore.feasibility import decide, explain, shortest_profile
+    from rmcore.feasibility import check, check_file
 
-    verdict = decide(size, order, solver)
-    data: dict[str, Any] = {"q": size.q, "l": size.l, "feasible": verdict.feasible}
-    if verdict.potential is None:
-        least = shortest_profile(size, order)
-        data |= {"profile": least.profile, "length": least.length, "proved_shortest": least.proved}
-        words = explain.explain_feasible(size, order, least)
+    if file is None:
+        checked = check(text or "", q, l, solver)
+        emit(as_json, checked.as_dict(), str(checked))
+        return
+    printing = out is None and not as_json
+    target = sys.stdout.buffer if printing else out
+    found = check_file(file, target, q=q, l=l, solver=solver, force=force)
+    if printing:
+        print(found, file=sys.stderr)
     else:
-        data["potential"] = explain.simplify(size, order, verdict.potential)
-        words = explain.explain_infeasible(size, order, data["potential"])
-    emit(as_json, data, words)
+        emit(as_json, asdict(found), str(found))
 
 
 def _power(exponent: float) -> str:

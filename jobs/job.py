@@ -62,6 +62,8 @@ class Job(ABC):
     fixed_budget: ClassVar[str] = ""  # how to make a job that stops by itself do fixed work
     report_table: ClassVar[str] = ""  # where its rows go in a report; by default, its own table
     amount: ClassVar[str] = "shards_total"  # the result's key that says how much a run did
+    # Columns that `audit` checks and recomputing need not match, since a proof is not unique.
+    proof_columns: ClassVar[tuple[str, ...]] = ("profile", "potential", "wide_proof")
 
     def _set(self, **values: Any) -> None:
         """Store checked values in plain types, so that equal jobs have equal hashes."""

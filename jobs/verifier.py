@@ -80,9 +80,11 @@ def _check_shard(plan: Plan, shard: int, data: bytes, again: bool) -> tuple[list
     try:
         table = shards.decode(data)
         rows = list(islice(plan.job.audit(*plan.span(shard), table), 5))
-        proofs = table.num_rows if "potential" in table.column_names else 0
+        proofs = table.num_rows if "profile" in table.column_names else 0
         if again and not rows:
-            rows += _differences(table, plan.job.compute(*plan.span(shard)))
+            fresh = plan.job.compute(*plan.span(shard))
+            proved = set(plan.job.proof_columns) & set(fresh.column_names)
+            rows += _differences(table, fresh.drop_columns(list(proved)))
         problems += [f"shard {shard}, {row}" for row in rows]
     except Exception as error:  # damaged bytes can fail in any way
         problems = problems or [f"shard {shard} cannot be read: {describe(error)}"]
@@ -93,8 +95,7 @@ def _differences(stored: "pa.Table", fresh: "pa.Table") -> Iterator[str]:
     if stored.num_rows != fresh.num_rows:
         yield f"it has {stored.num_rows} rows, and recomputing gives {fresh.num_rows}"
         return
-    # A proof is not unique, and the audit has checked those.
-    for name in set(fresh.column_names) - {"profile", "potential", "wide_proof"}:
+    for name in fresh.column_names:
         pairs = zip(stored[name].to_pylist(), fresh[name].to_pylist(), strict=True)
         for row, (old, new) in enumerate(pairs):
             if not _same(old, new):

@@ -25,17 +25,24 @@ def by_coverage(rows: list[Row]) -> tables.Cells:
     return [head, *([*start, *map(cells.get, coverages)] for start, cells in lines.items())]
 
 
+def _commands(rows: list[Row]) -> list[str]:
+    return ["command", *(f"`{row['command']}`" for row in rows)]
+
+
 def blocks() -> dict[str, str]:
     pooled = pooling.pooled([pooling.load_result(source) for source in SOURCES])
     rows = pooled["counts"]
     cells = tables.count_cells(rows)
-    commands = ["command", *(f"`{row['command']}`" for row in rows)]
+    commands, draws = _commands(rows), sorted(pooled["draws"], key=lambda row: (row["l"], row["q"]))
     glued = (row for row in rows if row["method"] == "gluing")
     headline = [row for row in rows if row["method"] == "exact"]
     headline += [row for row in glued if row["l"] > 2 or row["q"] in (8, 12)]
     return {
         "errors": tables.as_markdown(by_coverage(pooled["errors"])),
         "counts": tables.as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
+        "draws": tables.as_markdown(
+            [[*a, b] for a, b in zip(tables.draw_cells(draws), _commands(draws), strict=True)]
+        ),
         "headline": tables.as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }
 

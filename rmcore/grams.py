@@ -94,6 +94,17 @@ class Size:
         named = [f"{fault} {self.name_some(found)}" for fault, found in faults.items() if found]
         raise InputError(f"the order {' and '.join(named)} (q = {self.q}, l = {self.l})")
 
+    def checked_chain(self, grams: Iterable[int]) -> Order:
+        """Return two or more distinct gram indices as a tuple."""
+        chain = tuple(whole("a gram index", gram, 0, self.grams - 1) for gram in grams)
+        if len(chain) < 2:
+            raise InputError("an order needs two grams or more; put it in quotes in a shell")
+        if repeated := [gram for gram, times in Counter(chain).items() if times > 1]:
+            missing = [gram for gram in range(self.grams) if gram not in chain]
+            lacks = f" and is missing {self.name_some(missing)}" if missing else ""
+            raise InputError(f"the order repeats {self.name_some(repeated)}{lacks}")
+        return chain
+
     def checked_counts(self, counts: Iterable[Any]) -> list[Any]:
         """Return one finite number for each gram, as a list."""
         values = list(counts)
@@ -112,29 +123,68 @@ class Size:
 
 
 def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
-    """Read grams separated by `<`, commas or spaces, inferring `q` and `l` unless given."""
-    words = re.findall(r"""[^\s<,"'\ufeff]+""", text.strip().strip("()[]"))
+    """Read an order of all the grams.
+
+    Args:
+        text: Grams from least to most frequent, with `<`, commas or spaces between them.
+        q: The number of letters. By default it is inferred.
+        l: The window. By default, the length of the grams.
+
+    Returns:
+        The size, and the order as gram indices.
+
+    Raises:
+        InputError: A gram is misspelt, repeated or missing.
+
+    Example:
+        >>> parse_order("AA<AC<CA<GA<AG<CC<CG<GC<GG")
+        (Size(q=3, l=2), (0, 1, 3, 6, 2, 4, 5, 7, 8))
+    """
+    words, l = _words(text, l)
+    if q is None:
+        # The number of grams can expose a letter as a typo.
+        q, fitting = _shown_alphabet(words), round(len(words) ** (1 / l))
+        if (3 if q <= 4 and _is_dna(words) else 2) <= fitting < q and fitting**l == len(words):
+            q = fitting
+    size = Size(q, l)
+    return size, size.checked_order([size.index(word) for word in words])
+
+
+def parse_chain(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
+    """Read two or more distinct grams. Without `q`, they must be all the grams, or include T."""
+    words, l = _words(text, l)
+    size = Size(_shown_alphabet(words) if q is None else q, l)
+    grams = size.checked_chain([size.index(word) for word in words])
+    if q is None and len(grams) < size.grams and not (size.q == 4 and _is_dna(words)):
+        absent = size.name_some([gram for gram in range(size.grams) if gram not in grams])
+        raise InputError(
+            f"the order is missing {absent} (q = {size.q}, l = {l}). To decide it as a chain with "
+            "the other counts free, give the number of letters with -q"
+        )
+    return size, grams
+
+
+def _words(text: str, l: int | None) -> tuple[list[str], int]:
+    words = re.findall(r"""[^\s<,;"'\ufeff]+""", text.strip().strip("()[]"))
     if not words:
         raise InputError("the order is empty; write it like 'AA<AC<CA<GA<AG<CC<CG<GC<GG'")
     if ">" in text:
         raise InputError("the order has '>'; list grams from least to most frequent, with '<'")
     if l is None:
-        l = Counter(map(len, words)).most_common(1)[0][0]
-    size = Size(_infer_alphabet(words, l) if q is None else q, l)
-    return size, size.checked_order([size.index(word) for word in words])
+        return words, Counter(map(len, words)).most_common(1)[0][0]
+    return words, Size(2, l).l
 
 
-def _infer_alphabet(words: list[str], l: int) -> int:
-    """The alphabet that the letters show, unless the number of grams exposes one as a typo."""
+def _is_dna(words: list[str]) -> bool:
+    return not set("".join(words)) & set("0123456789")
+
+
+def _shown_alphabet(words: list[str]) -> int:
+    """The fewest letters that could spell these grams."""
     used = set("".join(words).lower())
-    if used <= set("acgt"):
-        shown = 4 if "t" in used else 3
-    elif used & set("0123456789"):
-        shown = max(2, *(DIGITS.find(letter) + 1 for letter in used))
-    else:
-        shown = 4
-    fitting = round(len(words) ** (1 / l))
-    return int(fitting) if 2 <= fitting < shown and fitting**l == len(words) else shown
+    if _is_dna(words):
+        return 3 if used <= set("acg") else 4
+    return max(2, *(DIGITS.find(letter) + 1 for letter in used))
 
 
 def order_of(profile: Sequence[float]) -> Order:

@@ -1,5 +1,8 @@
 """95% intervals."""
 
+from bisect import bisect_left
+from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any
 
 TAIL = 0.025
@@ -26,3 +29,24 @@ def binomial_summary(hits: int, trials: int) -> dict[str, Any]:
         "ci_high": high,
         "relative_error": (high - low) / 2 * trials / hits if hits else None,
     }
+
+
+def quantile_summary(seen: Mapping[int, int]) -> tuple[dict[str, int], list[int | None]]:
+    """Quantiles of values that were each seen some times, and an exact interval on the median.
+
+    A quantile is the least value that so large a share does not exceed. Under six values give no
+    interval.
+    """
+    from scipy.special import bdtr
+
+    values = sorted(seen)
+    ranks = list(accumulate(seen[value] for value in values))
+    total = ranks[-1]
+
+    def ranked(rank: int) -> int:
+        return values[bisect_left(ranks, rank)]
+
+    shares = 0, 5, 25, 50, 75, 95, 100
+    quantiles = {f"{share / 100:g}": ranked(-(-total * share // 100)) for share in shares}
+    low = bisect_left(range(total), True, key=lambda below: bdtr(below, total, 0.5) > TAIL)
+    return quantiles, [ranked(rank) if low else None for rank in (low, total + 1 - low)]

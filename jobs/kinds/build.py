@@ -41,9 +41,9 @@ class Build(Job):
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
 
-        from jobs.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
         from rmcore.feasibility.three_letters import least_profiles
+        from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.permutations import permutation_range
 
@@ -71,8 +71,8 @@ class Build(Job):
     def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
         import numpy as np
 
-        from jobs.verdict_table import audit_verdicts
         from rmcore.audit import listed_orders
+        from rmcore.feasibility.verdict_table import audit_verdicts
 
         orders = listed_orders(_SIZE.grams, start, stop)
         return audit_verdicts(_SIZE, table, np.arange(start, stop), orders)

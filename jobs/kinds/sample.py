@@ -104,8 +104,8 @@ class Sample(Job):
         import numpy as np
         import pyarrow as pa
 
-        from jobs.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
+        from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.tables import table_of
 
@@ -148,8 +148,8 @@ class Sample(Job):
     def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
         import numpy as np
 
-        from jobs.verdict_table import audit_verdicts
         from rmcore.audit import sampled_orders
+        from rmcore.feasibility.verdict_table import audit_verdicts
 
         if self.keep == "counts":
             (row,) = table.to_pylist()

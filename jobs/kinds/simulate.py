@@ -22,7 +22,7 @@ _MAX_READ_LETTERS = 10**9  # for one string
 
 @dataclass(frozen=True)
 class Simulate(Job):
-    """Each unit is a random message, as its shortest string. Error rates are for each letter."""
+    """Each unit is a random message, as its shortest string with every gram."""
 
     kind: ClassVar[str] = "simulate"
     unit: ClassVar[str] = "strings"

@@ -39,6 +39,7 @@ def report(runs: Iterable[Location], out: Location) -> Report:
         (figures.bits, figures.plottable(counts)),
         (figures.lengths, counts),
         (figures.errors, errors),
+        (figures.draws, others.get("draws", [])),
     ):
         for suffix, data in figures.render(draw, rows).items() if rows else ():
             files[f"{draw.__name__}.{suffix}"] = data

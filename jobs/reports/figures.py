@@ -2,6 +2,7 @@
 
 import io
 import math
+import random
 import textwrap
 from collections.abc import Callable
 from itertools import zip_longest
@@ -15,7 +16,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from jobs.job import Row
 from jobs.reports.pooling import channel_of, scheme_of, width
+from rmcore.codes import GluingCode, make_code
 from rmcore.counting.bounds import bounds, log2_factorial
+from rmcore.gluings import MOST_GRAMS
 from rmcore.repository import load_repository
 
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -104,6 +107,10 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
     figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=3)
 
 
+def _gluing_bits(q: int, l: int) -> float | None:
+    return GluingCode(q, l).bits if q**l <= MOST_GRAMS else None
+
+
 def bits(figure: Figure, rows: list[Row]) -> None:
     """Bits a string, and below them the same as a rate, which spreads out the small gaps."""
     counted: dict[tuple[int, int], Any] = {}
@@ -114,6 +121,7 @@ def bits(figure: Figure, rows: list[Row]) -> None:
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
         ("the Stirling bound", [one.log2_stirling for one in found], "_", _COLOURS[3]),
         ("all feasible orders", list(counted.values()), "o", _COLOURS[0]),
+        ("gluing code", [_gluing_bits(q, l) for q, l in counted], "+", _COLOURS[4]),
         ("systematic code", [one.log2_systematic for one in found], "^", _COLOURS[2]),
         ("paper code (its lower bound)", [one.log2_lower for one in found], "s", _COLOURS[1]),
     ]
@@ -139,7 +147,42 @@ def lengths(figure: Figure, rows: list[Row]) -> None:
     axes = figure.subplots()
     values, counts = np.unique(load_repository().profiles.sum(axis=1), return_counts=True)
     axes.bar(values, counts, color=_COLOURS[0])
-    axes.set(xlabel="letters in the shortest string", ylabel="feasible orders at (3,2)")
+    axes.set(
+        xlabel="letters in the shortest string with every gram", ylabel="feasible orders at (3,2)"
+    )
+
+
+def draws(figure: Figure, rows: list[Row]) -> None:
+    """The lengths of uniform feasible orders beside those of the codes."""
+    largest = {(row["l"], row["q"]): row for row in sorted(rows, key=lambda row: row["drawn"])}
+    chosen = [row for _, row in sorted(largest.items())]
+    axes = figure.subplots()
+    series = {"uniform feasible orders": [_spread(row) for row in chosen]}
+    for name in ("systematic", "paper"):
+        series[f"{name} code"] = [_code_spread(name, row["q"], row["l"]) for row in chosen]
+    for place, (label, spreads) in enumerate(series.items()):
+        low, middle, high = np.array(spreads, float).T
+        x, bars = np.arange(len(chosen)) + 0.15 * (place - 1), [middle - low, high - middle]
+        colour = _COLOURS[(0, 2, 1)[place]]
+        axes.errorbar(x, middle, bars, fmt="o^s"[place], color=colour, capsize=3, label=label)
+    axes.set(yscale="log", xlabel=r"size $(q, \ell)$", ylabel="letters: median, 5% to 95%")
+    axes.set_xticks(range(len(chosen)), [f"({row['q']},{row['l']})" for row in chosen])
+    axes.set_xlim(-0.5, len(chosen) - 0.5)
+    axes.legend(loc="upper left")
+
+
+def _spread(row: Row) -> list[float]:
+    return [row["length_0.05"], row["median_length"], row["length_0.95"]]
+
+
+def _code_spread(name: str, q: int, l: int) -> list[float]:
+    """The same quantiles, for a fixed sample of a code's messages."""
+    if l == 1:
+        return [math.nan] * 3
+    code, rng = make_code(name, q, l), random.Random(0)
+    messages = [rng.randrange(code.size) for _ in range(201 if q**l <= 36 else 21)]
+    lengths = [code.codeword(message, shortest=True).length for message in messages]
+    return list(np.quantile(lengths, [0.05, 0.5, 0.95], method="inverted_cdf"))
 
 
 def errors(figure: Figure, rows: list[Row]) -> None:

@@ -57,9 +57,27 @@ def error_cells(rows: list[Row]) -> Cells:
     return cells
 
 
+def draw_cells(rows: list[Row]) -> Cells:
+    cells = [["size", "drawn", "median length", "95% interval", "5% to 95%", "proved shortest"]]
+    for row in rows:
+        interval = (
+            "{median_low:,} to {median_high:,}".format(**row) if row["median_low"] else "none"
+        )
+        cells.append(
+            [
+                f"({row['q']},{row['l']})",
+                *(f"{row[key]:,}" for key in ("drawn", "median_length")),
+                interval,
+                f"{row['length_0.05']:,} to {row['length_0.95']:,}",
+                f"{row['proved_shortest']:,}",
+            ]
+        )
+    return cells
+
+
 def cells(table: str, rows: list[Row]) -> Cells:
     """The table of that name. One with no layout of its own shows each column but the command."""
-    if layout := {"counts": count_cells, "errors": error_cells}.get(table):
+    if layout := {"counts": count_cells, "errors": error_cells, "draws": draw_cells}.get(table):
         return layout(rows)
     names = [name for name in rows[0] if name != "command"]
     head = [name.replace("_", " ") for name in names]

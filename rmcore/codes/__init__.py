@@ -1,10 +1,12 @@
 """The codes. Each turns messages `0 .. size-1` into profiles, and orders back into messages."""
 
 import os
+from collections.abc import Callable
 
 from rmcore.codes.algorithms import Information, algorithm_1, algorithm_2
 from rmcore.codes.code import Code, Codeword, DecodeError
 from rmcore.codes.full import FullCode
+from rmcore.codes.gluing import GluingCode
 from rmcore.codes.paper import PaperCode
 from rmcore.codes.systematic import SystematicCode
 from rmcore.errors import InputError, one_of
@@ -15,6 +17,7 @@ __all__ = [
     "Codeword",
     "DecodeError",
     "FullCode",
+    "GluingCode",
     "Information",
     "PaperCode",
     "SystematicCode",
@@ -22,6 +25,11 @@ __all__ = [
     "algorithm_2",
     "make_code",
 ]
+
+
+CODES: dict[str, type[Code]] = {
+    code.name: code for code in (PaperCode, SystematicCode, FullCode, GluingCode)
+}
 
 
 def make_code(
@@ -32,10 +40,30 @@ def make_code(
     distance: int = 1,
     repository: str | os.PathLike[str] | None = None,
 ) -> Code:
-    """The code of this name. `repository` is a file or a `build` run, for the paper's code."""
-    one_of("the code", name, ("paper", "systematic", "full"))
-    if name == "paper":
-        return PaperCode(q, l, distance, load_repository(repository))
-    if distance != 1 or repository is not None:
-        raise InputError(f"only the paper's code takes a distance or a repository, not {name}")
-    return SystematicCode(q, l) if name == "systematic" else FullCode(q, l)
+    """Make a code by its name.
+
+    Args:
+        name: "paper", "systematic", "full" or "gluing".
+        q: The number of letters, at least 3.
+        l: The window, at least 2.
+        distance: The least number of swaps of neighbours between two codewords.
+        repository: For the paper's code, a repository file or a `build` run to start from.
+
+    Returns:
+        The code, whose messages are the numbers from 0 to its `size - 1`.
+
+    Raises:
+        InputError: There is no such code, or it cannot have this size or distance.
+
+    Example:
+        >>> code = make_code("systematic", 4, 2, distance=3)
+        >>> code.decode(code.codeword(2024).order)
+        2024
+    """
+    one_of("the code", name, CODES)
+    make: Callable[..., Code] = CODES[name]
+    if repository is None:
+        return make(q, l, distance)
+    if not CODES[name].takes_repository:
+        raise InputError(f"the {name} code takes no repository")
+    return make(q, l, distance, load_repository(repository))

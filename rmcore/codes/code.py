@@ -24,6 +24,7 @@ class Codeword:
     order: Order
     profile: Profile
     proved_shortest: bool = False
+    shortest_length: int | None = None
 
     @property
     def length(self) -> int:
@@ -34,16 +35,30 @@ class Code(ABC):
     """`size` messages, on the grams of `shape`. Any two are `distance` or more swaps apart."""
 
     name: ClassVar[str]
+    takes_repository: ClassVar[bool] = False  # as the constructor's fourth argument
+    mirrored: ClassVar[bool] = False  # whether a codeword's other strand is always a codeword
     size: int
     distance: int = 1
 
-    def __init__(self, q: int, l: int) -> None:
+    def __init__(self, q: int, l: int, distance: int = 1) -> None:
         self.shape = Size(q, l)
         if q < 3 or l < 2:
             raise InputError(f"a code needs q >= 3 and l >= 2, and this is {self.shape}")
+        self.distance = whole("the distance", distance, 1)
+        if distance > (most := self._largest_distance()):
+            raise InputError(
+                f"the {self.name} code at {self.shape} cannot have distance {distance}; "
+                f"the largest that it can have is {most}"
+            )
 
-    @abstractmethod
-    def _profile(self, message: int) -> Profile: ...
+    def _largest_distance(self) -> int:
+        return 1
+
+    def _profile(self, message: int) -> Profile:
+        """A code defines this or `_order`, and each follows from the other."""
+        from rmcore.feasibility import shortest_profile
+
+        return shortest_profile(self.shape, self._order(message)).profile
 
     @abstractmethod
     def _read(self, order: Order) -> int:
@@ -60,18 +75,36 @@ class Code(ABC):
         """A balanced profile of distinct positive counts, whose order carries the message."""
         return self._profile(whole("the message", message, 0, self.size - 1))
 
-    def codeword(self, message: int, *, shortest: bool = False, margin: int = 1) -> Codeword:
-        """The message's order, and a profile whose neighbouring counts are `margin` apart."""
+    def codeword(
+        self, message: int, *, shortest: bool = False, margin: int = 1, allow_absent: bool = False
+    ) -> Codeword:
+        """Encode a message, with a choice of profile.
+
+        Args:
+            message: A number from 0 to `size - 1`.
+            shortest: Search for the shortest profile that has the order and uses every gram.
+            margin: The least gap between neighbouring counts.
+            allow_absent: Search likewise, and let the rarest gram be absent. That gives the
+                shortest string of all.
+
+        Returns:
+            The message's order, and a profile that has it.
+
+        Raises:
+            InputError: The message or the margin is out of range.
+        """
         margin = whole("the margin", margin, 1, MAX_MARGIN)
-        order = self._order(whole("the message", message, 0, self.size - 1))
-        if shortest:
+        message = whole("the message", message, 0, self.size - 1)
+        if shortest or allow_absent:
             from rmcore.feasibility import shortest_profile
 
+            order = self._order(message)
             found = shortest_profile(self.shape, order, margin)
-            return Codeword(order, found.profile, found.proved)
+            profile = found.lowest if allow_absent else found.profile
+            return Codeword(order, profile, found.proved, found.shortest_length)
         profile = self._profile(message)
         factor = -(-margin // min(b - a for a, b in pairwise(sorted(profile))))
-        return Codeword(order, tuple(factor * count for count in profile))
+        return Codeword(order_of(profile), tuple(factor * count for count in profile))
 
     def decode(self, order: Iterable[int]) -> int:
         """The message whose order is within (distance - 1) // 2 swaps of neighbours of this one."""

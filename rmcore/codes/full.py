@@ -7,19 +7,19 @@ from rmcore.codes.code import Code, DecodeError
 from rmcore.codes.table import load_table
 from rmcore.errors import InputError
 from rmcore.grams import Order, Profile
+from rmcore.loops import with_loops, without_loops
 from rmcore.permutations import rank, unrank
 from rmcore.repository import load_repository
 
-_EDGES = [4 * a + b for a, b in permutations(range(4), 2)]
-_LOOPS = [0, 5, 10, 15]
+_EDGES = list(permutations(range(4), 2))
 _PLACINGS = 13 * 14 * 15 * 16
 
 
-def _renaming(first: int) -> list[int]:
+def _renaming(first: tuple[int, ...]) -> list[int]:
     """Where each edge goes under the renaming that turns AC into `first`."""
-    letters = list(divmod(first, 4))
+    letters = list(first)
     letters += [letter for letter in range(4) if letter not in letters]
-    return [4 * letters[edge // 4] + letters[edge % 4] for edge in _EDGES]
+    return [_EDGES.index((letters[a], letters[b])) for a, b in _EDGES]
 
 
 _RENAMINGS = [_renaming(first) for first in _EDGES]
@@ -33,13 +33,14 @@ class FullCode(Code):
     """
 
     name: ClassVar[str] = "full"
+    mirrored: ClassVar[bool] = True
 
-    def __init__(self, q: int, l: int) -> None:
-        super().__init__(q, l)
+    def __init__(self, q: int, l: int, distance: int = 1) -> None:
+        super().__init__(q, l, distance)
         if (q, l) not in ((3, 2), (4, 2)):
             raise InputError(
                 f"the full code needs a table of every feasible order, which exists at (3,2) and "
-                f"(4,2) only; at {self.shape}, use the systematic code"
+                f"(4,2) only; at {self.shape}, use the systematic code or the gluing code"
             )
         self.size = len(load_repository()) if q == 3 else load_table().ones * 12 * _PLACINGS
 
@@ -48,29 +49,21 @@ class FullCode(Code):
             return load_repository()[message].order
         message, placing = divmod(message, _PLACINGS)
         number, first = divmod(message, 12)
-        order = [_RENAMINGS[first][edge] for edge in unrank(load_table().select(number), 12)]
-        for loop in _LOOPS:
-            placing, place = divmod(placing, len(order) + 1)
-            order.insert(place, loop)
-        return tuple(order)
+        edges = [_RENAMINGS[first][edge] for edge in unrank(load_table().select(number), 12)]
+        return with_loops(self.shape, edges, placing)
 
     def _profile(self, message: int) -> Profile:
-        from rmcore.feasibility import shortest_profile
-
         if self.shape.q == 3:
             return load_repository()[message].profile
-        return shortest_profile(self.shape, self._order(message)).profile
+        return super()._profile(message)
 
     def _read(self, order: Order) -> int:
         if self.shape.q == 3:
             if order not in load_repository().indices:
                 raise self._infeasible(order)
             return load_repository().indices[order]
-        edges, placing = list(order), 0
-        for loop in reversed(_LOOPS):
-            placing = placing * len(edges) + edges.index(loop)
-            edges.remove(loop)
-        first = _EDGES.index(edges[0])
+        edges, placing = without_loops(self.shape, order)
+        first = edges[0]
         number = load_table().rank(rank([_RENAMINGS[first].index(edge) for edge in edges]))
         if number is None:
             raise self._infeasible(order)

@@ -1,15 +1,16 @@
-"""Component codes with a minimum Kendall distance, for the paper's Appendix B.
+"""Component codes with a minimum Kendall distance, for Appendix B and the systematic code.
 
 Stored DNA depends on each choice made here, limits included. docs/codes.md specifies them.
 """
 
 import hashlib
 from collections.abc import Iterable
+from math import prod
 
 import numpy as np
 
 from rmcore.arrays import Array
-from rmcore.codes.spaces import Component, Grid, Space, Word
+from rmcore.codes.spaces import Component, Coordinates, Grid, Rankings, Space, Word
 
 _WHOLE_SPACE = 50_000  # the most words to search one by one
 _POOL = 2000
@@ -56,7 +57,7 @@ class Greedy:
         return int(distances.argmin()) if distances.min() <= self._reach else None
 
 
-def _checks(space: Grid, distance: int) -> tuple[list[int], list[Array]] | None:
+def _checks(space: Coordinates, distance: int) -> tuple[list[int], list[Array]] | None:
     """Multipliers h, modulo some M, such that no short vector x has h . x = 0.
 
     Beside them comes, for each number of leading coordinates, the length of the shortest vector
@@ -85,7 +86,7 @@ class Checksum:
     """The words whose coordinates x give h . x its commonest residue, in order of x."""
 
     def __init__(
-        self, space: Grid, distance: int, multipliers: list[int], lengths: list[Array]
+        self, space: Coordinates, distance: int, multipliers: list[int], lengths: list[Array]
     ) -> None:
         self._space, self._reach = space, (distance - 1) // 2
         self._multipliers, self._lengths, self._modulus = multipliers, lengths, len(lengths[0])
@@ -136,3 +137,56 @@ class Checksum:
                     syndrome, left = rest, left - abs(error)
                     break
         return coordinates
+
+
+class _Box:
+    """Some of a space's coordinates. Its words are the coordinates themselves."""
+
+    rising = False
+
+    def __init__(self, tops: Word) -> None:
+        self.tops = tops
+
+    def coordinates(self, word: Word) -> list[int]:
+        return list(word)
+
+    def at(self, coordinates: Iterable[int]) -> Word:
+        return tuple(coordinates)
+
+
+class Checksums:
+    """Every n-th coordinate goes to one checksum. An index has a digit for each, lowest first."""
+
+    def __init__(self, space: Rankings, parts: list[Checksum]) -> None:
+        self._space, self._parts = space, parts
+        self.size = prod(part.size for part in parts)
+
+    def word(self, index: int) -> Word:
+        coordinates = [0] * len(self._space.tops)
+        for first, part in enumerate(self._parts):
+            index, digit = divmod(index, part.size)
+            coordinates[first :: len(self._parts)] = part.word(digit)
+        return self._space.at(coordinates)
+
+    def index(self, word: Word) -> int | None:
+        coordinates, index = self._space.coordinates(word), 0
+        for first, part in reversed(list(enumerate(self._parts))):
+            digit = part.index(tuple(coordinates[first :: len(self._parts)]))
+            if digit is None:
+                return None
+            index = index * part.size + digit
+        return index
+
+
+def checksums(space: Rankings, distance: int) -> Checksums | None:
+    """The fewest checksums, from 2 to 4, whose tables fit."""
+    for count in range(2, 5):
+        boxes = [_Box(space.tops[first::count]) for first in range(count)]
+        parts = []
+        for box in boxes:
+            if not (checks := _checks(box, distance)):
+                break
+            parts.append(Checksum(box, distance, *checks))
+        else:
+            return Checksums(space, parts)
+    return None

@@ -14,16 +14,6 @@ from rmcore.grams import Order, Profile, Size
 from rmcore.repository import Repository, load_repository
 
 
-def largest_distance(shape: Size) -> int:
-    """The most that Appendix B gives with two codewords or more.
-
-    At l = 2 that is the width of the widest part: an order of nine grams and its reverse, or t_q
-    and its reverse. Above, the unprotected earlier stages move whole blocks of q grams.
-    """
-    q = shape.q
-    return max(36, q * (q - 1) ** 2) if shape.l == 2 else q * q
-
-
 @lru_cache(maxsize=16)
 def _components(shape: Size, distance: int) -> list[Component]:
     """The code for each part of an information vector. Only the last window needs a distance."""
@@ -42,20 +32,24 @@ class PaperCode(Code):
     """Algorithms 1 and 2. A message's digits, lowest first, pick the information vector's parts."""
 
     name: ClassVar[str] = "paper"
+    takes_repository: ClassVar[bool] = True
 
     def __init__(
         self, q: int, l: int, distance: int = 1, repository: Repository | None = None
     ) -> None:
-        super().__init__(q, l)
-        self.distance = whole("the distance", distance, 1)
-        if distance > (most := largest_distance(self.shape)):
-            raise InputError(
-                f"the paper's code at {self.shape} cannot have distance {distance}; "
-                f"the largest that it can have is {most}"
-            )
+        super().__init__(q, l, distance)
         self._repository = repository or load_repository()
         self._parts = _components(self.shape, self.distance)
         self.size = prod(part.size for part in self._parts)
+
+    def _largest_distance(self) -> int:
+        """The most that Appendix B gives with two codewords or more.
+
+        At l = 2 that is the width of the widest part: an order of nine grams and its reverse, or
+        t_q and its reverse. Above, the unprotected earlier stages move whole blocks of q grams.
+        """
+        q = self.shape.q
+        return max(36, q * (q - 1) ** 2) if self.shape.l == 2 else q * q
 
     def information(self, message: int) -> Information:
         """The information vector of a message."""

@@ -34,8 +34,8 @@ class Space(Component, Protocol):
     def distances(self, points: Array, point: Array) -> Array: ...
 
 
-class Grid(Space, Protocol):
-    """A space with coordinates, where a swap of neighbours moves one of them by 1."""
+class Coordinates(Protocol):
+    """Words with coordinates, where a swap of neighbours moves one of them by 1."""
 
     tops: Word  # the largest value of each coordinate
     rising: bool  # whether no coordinate may be less than the one before
@@ -43,6 +43,9 @@ class Grid(Space, Protocol):
     def coordinates(self, word: Word) -> list[int]: ...
 
     def at(self, coordinates: Iterable[int]) -> Word: ...
+
+
+class Grid(Space, Coordinates, Protocol): ...
 
 
 class _PairBits:

@@ -6,13 +6,17 @@ Their counts are free, and the tree's grams restore the balance. Beeri and Schwa
 
 import hashlib
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count
-from math import factorial
+from math import comb
 from typing import ClassVar
 
+from rmcore.codes import kendall, parity
 from rmcore.codes.code import Code
+from rmcore.codes.spaces import Component, Rankings
 from rmcore.grams import Order, Profile, Size
-from rmcore.permutations import rank, unrank
+
+_SEARCHED = 64  # the most free grams for the codes of `kendall`
 
 
 def spanning_tree(shape: Size) -> list[tuple[int, int]]:
@@ -40,17 +44,51 @@ def spanning_tree(shape: Size) -> list[tuple[int, int]]:
     return [(vertex, joined[vertex]) for vertex in queue[:0:-1]]
 
 
+@lru_cache(maxsize=16)
+def _rankings(things: int, distance: int) -> Component:
+    """The largest code that we can build on the free grams."""
+    space = Rankings(things)
+    codes = [kendall.component(space, distance)] if distance == 1 or things <= _SEARCHED else []
+    stuck = codes and isinstance(codes[0], kendall.Greedy)  # one checksum's table did not fit
+    if stuck and (several := kendall.checksums(space, distance)):
+        codes.append(several)
+    if parity.suits(space, distance):
+        codes.append(parity.Parity(space, distance))
+    return max(codes, key=lambda code: code.size)
+
+
 class SystematicCode(Code):
+    """A code whose message is the order of the grams off a spanning tree.
+
+    Two orders are at least as many swaps apart as their free grams are. So a code on those grams
+    gives its distance to the whole.
+
+    Args:
+        q: The number of letters, at least 3.
+        l: The window, at least 2.
+        distance: The least number of swaps of neighbours between two codewords.
+
+    Raises:
+        InputError: The size or the distance is out of range.
+    """
+
     name: ClassVar[str] = "systematic"
 
-    def __init__(self, q: int, l: int) -> None:
-        super().__init__(q, l)
+    def __init__(self, q: int, l: int, distance: int = 1) -> None:
+        super().__init__(q, l, distance)
         self._tree = spanning_tree(self.shape)
         self._free = sorted(set(range(self.shape.grams)) - {gram for _, gram in self._tree})
         self._places = {gram: place for place, gram in enumerate(self._free)}
-        self.size = factorial(len(self._free))
+        self._rankings = _rankings(len(self._free), self.distance)
+        self.size = self._rankings.size
         self._ties = self._tie_breaker()
         self._unit = max(self._ties) - min(self._ties) + 1
+
+    def _largest_distance(self) -> int:
+        free = self.shape.grams - self.shape.vertices + 1
+        if free <= _SEARCHED:
+            return comb(free, 2)
+        return max(d for d in range(1, 17) if d == 1 or parity.suits(Rankings(free), d))
 
     def _flow(self, values: Sequence[int]) -> list[int]:
         """The balanced flow, of any sign, with these values on the free grams."""
@@ -78,11 +116,14 @@ class SystematicCode(Code):
         return flow
 
     def _profile(self, message: int) -> Profile:
-        flow = self._flow(unrank(message, len(self._free)))
+        flow = self._flow(self._rankings.word(message))
         counts = [self._unit * value + tie for value, tie in zip(flow, self._ties, strict=True)]
         shift = 1 - min(counts)  # a constant is a flow too
         return tuple([value + shift for value in counts])
 
     def _read(self, order: Order) -> int:
         free = [self._places[gram] for gram in order if gram in self._places]
-        return rank(sorted(range(len(free)), key=free.__getitem__))
+        message = self._rankings.index(tuple(sorted(range(len(free)), key=free.__getitem__)))
+        if message is None:
+            raise self._refusal("the order of the grams off the tree fails its check")
+        return message

@@ -37,8 +37,8 @@ class _Packing:
     """A molecule's bytes as a message. The messages to spare make a check on them."""
 
     def __init__(self, code: Code, tag: str) -> None:
-        # The reverse of a full codeword is a codeword, so a byte goes to telling the strands apart.
-        self.width = (code.size.bit_length() - 1) // 8 - (code.name == "full")
+        # If both strands are codewords, a byte goes to telling them apart.
+        self.width = (code.size.bit_length() - 1) // 8 - code.mirrored
         if self.width < 1:
             raise InputError(f"this code has {code.bits:.1f} bits a molecule: too few for a file")
         self._span, self._tag = 1 << 8 * self.width, tag

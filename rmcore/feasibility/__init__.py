@@ -1,7 +1,20 @@
 """Which orders a string can have, with a proof either way."""
 
 from rmcore.feasibility.certificates import Verdict
+from rmcore.feasibility.checks import Checked, check
+from rmcore.feasibility.order_files import CheckedFile, check_file
 from rmcore.feasibility.shortest import Shortest, shortest_profile
 from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
 
-__all__ = ["Shortest", "Verdict", "Verdicts", "decide", "decide_many", "shortest_profile"]
+__all__ = [
+    "Checked",
+    "CheckedFile",
+    "Shortest",
+    "Verdict",
+    "Verdicts",
+    "check",
+    "check_file",
+    "decide",
+    "decide_many",
+    "shortest_profile",
+]

@@ -19,14 +19,26 @@ _MAX_ROWS = 48
 
 @dataclass(frozen=True)
 class Shortest:
-    """A profile checked in exact integers. With `proved`, no profile of the order is shorter."""
+    """A profile checked in exact integers. With `proved`, none that uses every gram is shorter."""
 
     profile: Profile
     proved: bool
 
     @property
     def length(self) -> int:
+        """The letters in a string with this profile."""
         return sum(self.profile)
+
+    @property
+    def lowest(self) -> Profile:
+        """The profile with every count lowered alike, until the rarest gram is absent."""
+        least = min(self.profile)
+        return tuple(count - least for count in self.profile)
+
+    @property
+    def shortest_length(self) -> int:
+        """The letters in a string with the `lowest` profile. With `proved`, none has fewer."""
+        return sum(self.lowest)
 
 
 def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Shortest:

@@ -5,3 +5,4 @@ blocks. docs/methods.md and docs/gluings.md have the mathematics.
 """
 
 RELEASED = -1
+MOST_GRAMS = 256  # for the map to orders, whose time grows with about the fourth power

@@ -10,9 +10,9 @@ import jobs
 from jobs import shards
 from jobs.plan import load_plan
 from jobs.store import Store
-from jobs.verdict_table import audit_verdicts, verdict_table
 from rmcore import Size
 from rmcore.feasibility import Verdict, decide_many
+from rmcore.feasibility.verdict_table import audit_verdicts, verdict_table
 from rmcore.repository import load_repository, to_bytes
 
 
@@ -79,7 +79,7 @@ def test_a_proof_past_int64_is_stored_as_text():
     verdicts = decide_many(size, orders)
     for sign, faults in ((-1, []), (1, ["row 0: its potential does not hold"])):
         verdicts.wide[0] = Verdict(potential=(sign * 2**70, 0, 0))
-        table = verdict_table(0, orders, verdicts, True)
+        table = verdict_table(np.arange(1), orders, verdicts, True)
         assert table["potential"].to_pylist() == [None]
         assert list(audit_verdicts(size, table, np.arange(1), orders)) == faults
 

@@ -87,5 +87,5 @@ def test_a_damaged_table_is_refused(tmp_path):
 def test_what_a_code_cannot_do_is_refused():
     with pytest.raises(InputError, match="use the systematic code"):
         make_code("full", 5, 2)
-    with pytest.raises(InputError, match="only the paper's code"):
-        make_code("systematic", 4, 2, distance=3)
+    with pytest.raises(InputError, match="takes no repository"):
+        make_code("systematic", 4, 2, repository="runs/repository")

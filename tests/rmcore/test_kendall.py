@@ -6,7 +6,7 @@ import plain
 import pytest
 
 from rmcore import InputError, order_of
-from rmcore.codes import DecodeError, PaperCode, kendall
+from rmcore.codes import CODES, DecodeError, PaperCode, kendall, make_code, parity
 from rmcore.codes.spaces import Interleavings, Rankings
 from rmcore.permutations import kendall_distance
 
@@ -74,3 +74,55 @@ def test_the_largest_distance(q, l, most):
     assert PaperCode(q, l, most).size >= 2
     with pytest.raises(InputError, match=f"largest that it can have is {most}$"):
         PaperCode(q, l, most + 1)
+
+
+@pytest.mark.parametrize("distance", [1, 2, 3, 4, 5, 7, 21])
+def test_the_systematic_code_has_its_distance_at_3_2(distance):
+    code = make_code("systematic", 3, 2, distance=distance)
+    orders = [order_of(code.encode(message)) for message in range(code.size)]
+    assert least_distance(orders) >= distance
+    for message, order in enumerate(orders if distance in (3, 5) else []):
+        near = {order}
+        for _ in range(distance // 2):
+            near |= {(*o[:i], o[i + 1], o[i], *o[i + 2 :]) for o in near for i in range(8)}
+        assert {code.decode(one) for one in near} == {message}
+
+
+@pytest.mark.parametrize(
+    "q, l, distance, bits",
+    [
+        (4, 2, 3, 27),
+        (4, 2, 5, 22),
+        (5, 2, 7, 38),
+        (3, 3, 9, 22),
+        (4, 3, 3, 200),
+        (4, 3, 5, 170),
+        (4, 4, 3, 1170),
+        (4, 4, 15, 1000),
+    ],
+)
+def test_the_systematic_code_corrects_swaps_among_any_grams(q, l, distance, bits):
+    code, rng = make_code("systematic", q, l, distance=distance), random.Random(distance)
+    assert code.bits >= bits
+    for message in [0, code.size - 1, *(rng.randrange(code.size) for _ in range(25))]:
+        order = order_of(code.encode(message))
+        assert code.decode(plain.swapped(order, distance // 2, rng)) == message
+
+
+@pytest.mark.parametrize("distance", [2, 3, 5, 15])
+def test_the_parity_code_corrects_every_coordinate(distance):
+    space, rng = Rankings(50), random.Random(distance)
+    code, reach = parity.Parity(space, distance), (distance - 1) // 2
+    for place, top in enumerate(space.tops):
+        index = rng.randrange(code.size)
+        moved = space.coordinates(code.word(index))
+        moved[place] = min(top, max(0, moved[place] + rng.choice([-reach, reach])))
+        assert code.index(space.at(moved)) == index
+
+
+@pytest.mark.parametrize("name", CODES)
+def test_every_code_takes_distance_1_and_names_its_largest(name):
+    assert CODES[name](4, 2, distance=1).size == make_code(name, 4, 2).size
+    with pytest.raises(InputError, match="the largest that it can have is") as refused:
+        make_code(name, 3, 2, distance=99)
+    assert make_code(name, 3, 2, distance=int(str(refused.value).split()[-1])).size > 1

@@ -1,7 +1,10 @@
 """Gluings by their definition, in exact fractions."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
+
+import numpy as np
+from scipy.optimize import linprog
 
 
 def loop_free(size):
@@ -41,3 +44,26 @@ def is_sound(basis, parents):
         if parents[edge] >= 0:
             basis = _restricted(basis, lambda flow, e=edge: flow[e] - flow[parents[e]])
     return True
+
+
+def _fits(size, parents, chain):
+    """Whether some flow rises along the chain, with each later glued edge equal to its parent."""
+    grams, unit = loop_free(size), np.identity(len(parents))
+    equal = [
+        [(gram // size.q == v) - (gram % size.vertices == v) for gram in grams]
+        for v in range(size.vertices)
+    ]
+    later = range(len(chain), len(parents))
+    equal += [unit[edge] - unit[parents[edge]] for edge in later if parents[edge] >= 0]
+    steps = [unit[lower] - unit[upper] for lower, upper in pairwise(chain)]
+    found = linprog(unit[0] * 0, steps, [-1] * len(steps), equal, [0] * len(equal), (None, None))
+    return found.status == 0
+
+
+def order_for(size, parents):
+    order = [0]
+    for edge, parent in list(enumerate(parents))[1:]:
+        places = [order.index(parent)] if parent >= 0 else range(edge, -1, -1)
+        chains = ([*order[:place], edge, *order[place:]] for place in places)
+        order = next(chain for chain in chains if _fits(size, parents, chain))
+    return order

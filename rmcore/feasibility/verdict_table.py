@@ -1,4 +1,4 @@
-"""The table of verdicts that `build` and `sample` store, and its audit."""
+"""The table of verdicts that `build`, `sample` and `check --file` store, and its audit."""
 
 import json
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from rmcore import audit
 from rmcore.arrays import Array
-from rmcore.feasibility import Verdicts
+from rmcore.feasibility.verdicts import Verdicts
 from rmcore.grams import Size
 from rmcore.tables import flat_column, list_column, matrix
 

@@ -1,0 +1,89 @@
+"""The gluing code: within about 12 bits of all the feasible orders, with no table of them."""
+
+import math
+from bisect import bisect_left
+from typing import ClassVar
+
+import numpy as np
+
+from rmcore.codes.code import Code
+from rmcore.errors import InputError, RankmodError
+from rmcore.gluings import MOST_GRAMS, RELEASED
+from rmcore.gluings.numbering import gluing_at, gluing_count, number_of, shuffled
+from rmcore.grams import Order, Size
+from rmcore.loops import with_loops, without_loops
+
+
+def tries_for(shape: Size) -> int:
+    """The least R at which the chance that some number has no sound gluing is below 2^-64.
+
+    That is for a random shuffle, and a sound share of 1/4, or of 1/16 at q = 3 and l >= 3.
+    """
+    count, odds = gluing_count(shape), 16 if shape.q == 3 and shape.l > 2 else 4
+
+    def enough(tries: int) -> bool:
+        return bool((count // tries * (odds - 1) ** tries) << 64 < odds**tries)
+
+    return 1 + bisect_left(range(1, odds * (count.bit_length() + 64)), True, key=enough)
+
+
+class GluingCode(Code):
+    """A code whose messages are spread over all the feasible orders.
+
+    A message's lowest digits place the constant grams. The rest is a number m, which takes the
+    first sound gluing among those at places m R .. m R + R - 1 of a fixed shuffle.
+
+    Args:
+        q: The number of letters, at least 3.
+        l: The window, at least 2. There may be up to 256 grams.
+        distance: Only 1.
+
+    Raises:
+        InputError: The size or the distance is out of range.
+    """
+
+    name: ClassVar[str] = "gluing"
+
+    def __init__(self, q: int, l: int, distance: int = 1) -> None:
+        super().__init__(q, l, distance)
+        if self.shape.grams > MOST_GRAMS:
+            raise InputError(
+                f"the gluing code goes up to {MOST_GRAMS} grams, and {self.shape} has "
+                f"{self.shape.grams}; use the systematic code"
+            )
+        self._tries, self._placings = tries_for(self.shape), math.perm(self.shape.grams, q)
+        self.size = gluing_count(self.shape) // self._tries * self._placings
+
+    def _gluing(self, number: int) -> list[int]:
+        from rmcore.feasibility.graph import loop_free
+        from rmcore.gluings.soundness import is_sound, make_factors
+
+        work = make_factors(loop_free(self.shape))
+        for place in range(number * self._tries, (number + 1) * self._tries):
+            parents = gluing_at(self.shape, shuffled(self.shape, place))
+            if is_sound(work, np.array([RELEASED, RELEASED, *parents[2:]]), np.uint64(0)):
+                return parents
+        raise RankmodError(f"none of the {self._tries} gluings for this message is sound")
+
+    def _order(self, message: int) -> Order:
+        from rmcore.feasibility.graph import loop_free
+        from rmcore.gluings.orders import order_for
+
+        number, placing = divmod(message, self._placings)
+        edges = order_for(loop_free(self.shape), self._gluing(number))
+        return with_loops(self.shape, edges, placing)
+
+    def _read(self, order: Order) -> int:
+        from rmcore.feasibility import decide
+        from rmcore.feasibility.graph import loop_free
+        from rmcore.gluings.orders import gluing_for
+
+        if not decide(self.shape, order).feasible:
+            raise self._refusal("no string has it")
+        edges, placing = without_loops(self.shape, order)
+        parents = gluing_for(loop_free(self.shape), edges)
+        number = shuffled(self.shape, number_of(self.shape, parents), backwards=True) // self._tries
+        message = number * self._placings + placing
+        if message >= self.size or self._gluing(number) != parents:
+            raise self._refusal("it is feasible, but no message takes its gluing")
+        return message

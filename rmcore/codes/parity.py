@@ -1,0 +1,62 @@
+"""A Kendall code for many things, where the tables of `kendall` would be too large.
+
+A swap of neighbours moves one coordinate by 1. The coordinates modulo 16, two to a byte, form a
+Reed-Solomon codeword. Stored DNA depends on each choice here; docs/codes.md specifies them.
+"""
+
+from math import prod
+
+from reedsolo import ReedSolomonError, RSCodec
+
+from rmcore.codes.spaces import Grid, Word
+
+_BASE = 16
+
+
+def suits(space: Grid, distance: int) -> bool:
+    """Whether the residues fit one codeword, and the checks fit the last coordinates."""
+    checks = space.tops[-2 * (distance - 1) :]
+    return 1 < distance <= _BASE and len(space.tops) <= 2 * 255 and checks[0] >= _BASE - 1
+
+
+class Parity:
+    """An index's digits, lowest first, are the coordinates, less the checks' residues."""
+
+    def __init__(self, space: Grid, distance: int) -> None:
+        self._space, self._free = space, len(space.tops) - 2 * (distance - 1)
+        self._codec = RSCodec(distance - 1, nsize=255, fcr=0, prim=0x11D, generator=2)
+        self._steps = [1] * self._free + [_BASE] * (len(space.tops) - self._free)
+        self._radices = [
+            (top + 1) // step for top, step in zip(space.tops, self._steps, strict=True)
+        ]
+        self.size = prod(self._radices)
+
+    def _bytes(self, coordinates: list[int]) -> bytes:
+        digits = "".join(f"{x % _BASE:x}" for x in coordinates)
+        return bytes.fromhex("0" * (len(digits) % 2) + digits)
+
+    def _residues(self, codeword: bytearray) -> list[int]:
+        return [int(digit, _BASE) for digit in codeword.hex()[-len(self._steps) :]]
+
+    def word(self, index: int) -> Word:
+        coordinates = []
+        for radix, step in zip(self._radices, self._steps, strict=True):
+            index, digit = divmod(index, radix)
+            coordinates.append(digit * step)
+        residues = self._residues(self._codec.encode(self._bytes(coordinates[: self._free])))
+        pairs = zip(coordinates, residues, strict=True)
+        return self._space.at(x - x % _BASE + residue for x, residue in pairs)
+
+    def index(self, word: Word) -> int | None:
+        coordinates, index = self._space.coordinates(word), 0
+        try:
+            residues = self._residues(self._codec.decode(self._bytes(coordinates))[1])
+        except (ReedSolomonError, ZeroDivisionError):
+            return None
+        places = zip(coordinates, residues, self._radices, self._steps, strict=True)
+        for x, residue, radix, step in reversed(list(places)):
+            nearest = x + (residue - x + _BASE // 2) % _BASE - _BASE // 2
+            if not 0 <= nearest // step < radix:
+                return None
+            index = index * radix + nearest // step
+        return index
