@@ -1,12 +1,18 @@
 """Whole files: time, memory, and the density that picks the default code."""
 
+import gzip
 import random
+import sys
 import tempfile
 from pathlib import Path
 
-from measure import command, linprog_seconds, show
+import numpy as np
+from measure import Timed, command, linprog_seconds, show
 
 from rmcore import Size
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
+import sequencer
 
 
 def round_trip(folder: Path, size: int) -> list:
@@ -41,3 +47,53 @@ def files() -> None:
             made = command("encode", folder / "file", *words).answer
             note = f"median {made['median']:,} letters"
             show(f"bits a letter at 10 kB, {code} (4,{l})", made["bits_per_letter"], note=note)
+
+
+def _sequenced(folder: Path, oligos: list[str], channel: str) -> list[Path]:
+    rng, paths = np.random.default_rng(0), [folder / "R1.fastq", folder / "R2.fastq"]
+    with paths[0].open("w") as first, paths[1].open("w") as second:
+        if channel == "whole reads":
+            first.writelines(f">read\n{read}\n" for read in sequencer.whole(rng, oligos))
+            return paths[:1]
+        for one, other in sequencer.pairs(rng, oligos):
+            first.write(sequencer.record(one))
+            second.write(sequencer.record(other))
+    return paths
+
+
+def pool_trip(folder: Path, size: int) -> dict[str, Timed]:
+    (folder / "file").write_bytes(data := random.Random(size).randbytes(size))
+    words = "encode", folder / "file", "--pool", "-o", folder / "pool", "--force"
+    timed = {"encode": command(*words, memory=True)}
+    oligos = (folder / "pool").read_text().split()[1::2]
+    for channel in ("pairs", "whole reads"):
+        words = "decode", *_sequenced(folder, oligos, channel), "-o", folder / "back", "--force"
+        timed[f"decode {channel}"] = command(*words, memory=True)
+        assert (folder / "back").read_bytes() == data
+    return timed
+
+
+def pools() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        _, small, large = (pool_trip(Path(name), size) for size in (1, 100_000, 1_000_000))
+    made = small["encode"].answer
+    note = f"{made['molecules']:,} oligos, median {made['median']} letters"
+    show("pool of 100 kB, bits a letter", made["bits_per_letter"], 0.09, note=note)
+    for step, a in small.items():
+        b = large[step]
+        if step != "encode":
+            bad = 100 * (a.answer["lost"] + a.answer["unreadable"]) / a.answer["molecules"]
+            show(f"{step}, % of oligos lost or unreadable", bad, note="the file came back")
+        note = f"{a.seconds:.0f} s, {b.seconds:.0f} s"
+        show(f"{step}: time, 1 MB / 100 kB", b.seconds / a.seconds, high=12, note=note)
+        note = f"{a.driver_mb:.0f} MB, {b.driver_mb:.0f} MB"
+        show(f"{step}: memory, 1 MB / 100 kB", b.driver_mb / a.driver_mb, high=10, note=note)
+
+
+def long_record() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        path = Path(name, "long.fa.gz")
+        path.write_bytes(gzip.compress(b">long\n") + gzip.compress(b"ACGTT" * 200_000) * 600)
+        found = command("profile", path, "-l", 2, memory=True)
+    note = f"{found.seconds:.0f} s"
+    show("`profile` of one record of 6e8 letters, MB", found.driver_mb, high=500, note=note)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from codes import codes
 from counts import chambers, counts, coverage, gluings
-from files import files
+from files import files, long_record, pools
 from scale import scale
 from verdicts import build, kernel, order_files, sample, stages, twins
 
 _VERDICTS = kernel, stages, twins, build, sample, order_files
-_OTHERS = codes, counts, gluings, chambers, coverage, scale, files
+_OTHERS = codes, counts, gluings, chambers, coverage, scale, files, pools, long_record
 SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}
 
 if __name__ == "__main__":

@@ -3,78 +3,107 @@
 import sys
 from dataclasses import asdict
 from itertools import groupby
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from cli.options import Alphabet, CodeName, Distance, Force, Json, Margin, Window
-from cli.output import emit
-from rmcore import Size
+from cli.options import Alphabet, CodeName, Distance, Force, Json, Window
+from cli.output import emit, progress_bar
+from rmcore import InputError, Size
 
 app = typer.Typer()
-Reads = Annotated[list[str], typer.Argument(metavar="READS...", help="FASTA or FASTQ files.")]
 Output = Annotated[str, typer.Option("-o", "--out", metavar="FILE", help="The file to write.")]
+_QUIET = 2.0  # seconds before progress shows
+
+
+def _primer(help: str) -> Any:
+    return typer.Option(metavar="LETTERS", help=f"With --pool: {help}")
 
 
 @app.command()
 def encode(
     file: Annotated[str, typer.Argument(metavar="FILE")],
     out: Output,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="Make short oligos that carry their own addresses.")
+    ] = False,
+    forward_primer: Annotated[str | None, _primer("the start of each oligo.")] = None,
+    reverse_primer: Annotated[str | None, _primer("the other primer, 5' to 3'.")] = None,
+    max_length: Annotated[
+        int | None, typer.Option(help="With --pool: the longest oligo, 300 by default.")
+    ] = None,
     q: Alphabet = 4,
     l: Window = 2,
     code: CodeName = "systematic",
     distance: Distance = 1,
-    margin: Margin = 2,
+    margin: Annotated[
+        int | None, typer.Option(help="The least gap between counts: 2, or 1 in a pool.")
+    ] = None,
     tolerance: Annotated[
         float, typer.Option(help="The share of molecules that may be lost or wrong.")
     ] = 0.05,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Write a file as DNA, one FASTA record for each molecule."""
+    """Write a file as DNA: FASTA, or an order sheet if the output ends in .csv."""
     from rmcore.codes import make_code
-    from rmcore.dna import encode_file
+    from rmcore.dna import Pool, encode_file
 
-    inner = make_code(code, q, l, distance=distance)
-    made = encode_file(file, out, inner, margin=margin, tolerance=tolerance, force=force)
-    words = (
-        f"{made.bytes:,} bytes in {made.molecules:,} molecules, {made.letters:,} letters in all\n"
-        f"Lengths {made.shortest:,} to {made.longest:,}, median {made.median:,}; "
-        f"GC content {made.gc_content:.1%}; longest run {made.longest_run}\n"
-        f"{made.bits_per_letter:.4f} bits a letter, with the checksum and the outer code"
-    )
-    emit(as_json, asdict(made), words)
+    asked = {
+        "forward_primer": forward_primer,
+        "reverse_primer": reverse_primer,
+        "max_length": max_length,
+    }
+    design: dict[str, Any] = {key: value for key, value in asked.items() if value is not None}
+    if design and not pool:
+        raise InputError(f"--{next(iter(design)).replace('_', '-')} needs --pool")
+    with progress_bar(_QUIET) as progress:
+        made = encode_file(
+            file,
+            out,
+            make_code(code, q, l, distance=distance),
+            margin=margin,
+            tolerance=tolerance,
+            force=force,
+            pool=Pool(**design) if pool else None,
+            progress=progress,
+        )
+    emit(as_json, asdict(made), str(made))
 
 
 @app.command()
 def decode(
-    reads: Reads,
+    reads: Annotated[
+        list[str],
+        typer.Argument(metavar="READS...", help="FASTA or FASTQ files, or folders of them."),
+    ],
     out: Output,
+    file_id: Annotated[
+        str | None, typer.Option(metavar="ID", help="Which file, where the reads hold several.")
+    ] = None,
     substitutions: Annotated[
-        float, typer.Option(help="Correct the counts for this rate of substitutions.")
+        float, typer.Option(help="For named molecules: correct for this rate of substitutions.")
     ] = 0.0,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Restore a file from its molecules, or from their reads."""
+    """Restore a file from its DNA, or from reads of it."""
     from rmcore.dna import decode_files
 
-    found = decode_files(reads, out, substitutions=substitutions, force=force)
+    with progress_bar(_QUIET) as progress:
+        found = decode_files(
+            reads, out, substitutions=substitutions, force=force, file_id=file_id, progress=progress
+        )
     data = asdict(found)
     data["bytes"] = len(data.pop("data"))
-    words = (
-        f"Restored {data['bytes']:,} bytes, and their checksum holds. Of {found.molecules:,} "
-        f"molecules, {found.lost:,} had no reads and {found.unreadable:,} gave no codeword."
-    )
-    skipped = f"\n{found.unnamed_reads:,} reads named no molecule of this file."
-    emit(as_json, data, words + skipped * bool(found.unnamed_reads))
+    emit(as_json, data, str(found))
 
 
 @app.command()
 def profile(
     reads: Annotated[
         list[str],
-        typer.Argument(metavar="READS...", help="FASTA, FASTQ, or Jellyfish or KMC tables."),
+        typer.Argument(metavar="READS...", help="FASTA, FASTQ, tables of counts, or folders."),
     ],
     l: Window,
     q: Alphabet = 4,
@@ -85,6 +114,10 @@ def profile(
         bool, typer.Option("--circular", help="Each record is a circular string.")
     ] = False,
     molecule: Annotated[int | None, typer.Option(help="Count this molecule's reads only.")] = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="fasta|fastq|csv|lines|table", help="By default it is recognised."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Count the grams of reads, and give their order."""
@@ -92,7 +125,16 @@ def profile(
 
     from rmcore.dna import profile_files
 
-    found = profile_files(size, reads, orient=orient, circular=circular, molecule=molecule)
+    with progress_bar(_QUIET) as progress:
+        found = profile_files(
+            size,
+            reads,
+            orient=orient,
+            circular=circular,
+            molecule=molecule,
+            format=format,
+            progress=progress,
+        )
     count = found.profile.__getitem__
     order = sorted(range(size.grams), key=count)
     groups = [list(map(size.spell, group)) for _, group in groupby(order, count)]

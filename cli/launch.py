@@ -72,8 +72,8 @@ class Launch:
     def follow(self, call: Callable[..., Result], job: Job, run: str) -> None:
         """Call `jobs.run` or `jobs.resume` with these flags, and print what it returns."""
         flags = {key: value for key, value in asdict(self).items() if key != "as_json"}
-        with progress_bar(job.kind) as progress:
-            result = call(**flags, progress=progress)
+        with progress_bar() as show:
+            result = call(**flags, progress=partial(show, f"{job.kind}: shards"))
         if self.dry_run:
             words = _describe_forecast(result)
         elif self.detach:

@@ -20,31 +20,42 @@ def duration(seconds: float) -> str:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal. A log file gets a line a minute, and the finished bar."""
-    from rich import progress
+def progress_bar(quiet_seconds: float = 0.0) -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal. A log file gets a line a minute, and the finished bar.
+
+    Work that ends within `quiet_seconds` shows nothing.
+    """
+    from rich import markup, progress
     from rich.console import Console
 
-    console, logged = Console(stderr=True), time.monotonic()
+    console, began = Console(stderr=True), time.monotonic()
+    logged = began - 60 * bool(quiet_seconds)
     bar = progress.Progress(
-        progress.TextColumn(label),
+        progress.TextColumn("{task.description}"),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
-        progress.TextColumn("shards"),
+        progress.TextColumn("{task.fields[unit]}"),
         progress.TimeRemainingColumn(elapsed_when_finished=True),
         console=console,
         redirect_stdout=False,
         refresh_per_second=4,
     )
-    task = bar.add_task(label, total=None)
+    task, showing = bar.add_task("", total=None, unit=""), ""
 
-    def update(done: int, total: int) -> None:
-        nonlocal logged
-        bar.start()
+    def update(stage: str, done: int, total: int) -> None:
+        """A stage is a label and a unit, as in "build: shards"."""
+        nonlocal logged, showing
+        if time.monotonic() - began < quiet_seconds:
+            return
+        label, _, unit = stage.rpartition(": ")
+        if stage != showing:
+            bar.reset(task, total=total, description=markup.escape(label), unit=unit)
+        showing = stage
         bar.update(task, completed=done, total=total)
+        bar.start()
         if not console.is_terminal and time.monotonic() - logged > 60:
             logged = time.monotonic()
-            print(f"{label}: {done}/{total} shards", file=sys.stderr, flush=True)
+            print(f"{label}: {done}/{total} {unit}", file=sys.stderr, flush=True)
 
     try:
         yield update

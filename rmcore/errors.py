@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Collection
+from numbers import Real
 from typing import Any
 
 
@@ -23,6 +24,13 @@ def whole(name: str, value: Any, low: int, high: int | None = None) -> int:
         wanted = f"at least {low}" if high is None else f"from {low} to {brief(high)}"
         raise InputError(f"{name} must be {wanted}, not {brief(number)}")
     return number
+
+
+def real(name: str, value: Any, low: float, high: float) -> float:
+    """Return `value` as a float, if it is a number from `low` to `high`."""
+    if not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+        raise InputError(f"{name} must be from {low:g} to {high:g}, not {value!r}")
+    return float(value)
 
 
 def one_of(name: str, value: str, choices: Collection[str]) -> None:

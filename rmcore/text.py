@@ -16,6 +16,11 @@ from rmcore.errors import InputError
 
 Source = str | os.PathLike[str]
 _PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_ARCHIVES = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it with zstd -d",
+    b"PAR1": "Parquet, and text is needed here",
+}
 
 
 def _encoding(start: bytes) -> str:
@@ -43,6 +48,8 @@ def open_text(source: Source) -> Iterator[TextIO]:
             for magic, unpack in _PACKINGS.items():
                 if raw.peek(8).startswith(magic):
                     raw = stack.enter_context(unpack(raw))
+            if raw.peek(4)[:4] in _ARCHIVES:
+                raise InputError(f"{name_of(source)} is {_ARCHIVES[raw.peek(4)[:4]]}")
             text = io.TextIOWrapper(raw, _encoding(raw.peek(4)), errors="replace")
             stack.callback(text.detach)
             yield text

@@ -4,11 +4,10 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
 from jobs.job import MAX_SEED, Cost, Job, Result, Row
-from rmcore.errors import InputError
+from rmcore.errors import InputError, real
 from rmcore.grams import MAX_MARGIN, Size
 from rmcore.intervals import binomial_interval
 
@@ -51,14 +50,9 @@ class Simulate(Job):
         self._set(q=size.q, l=size.l)
         self._whole(distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
         self._whole(strings=(1, 10**12), seed=(0, MAX_SEED))
-        rates = dict.fromkeys(("substitutions", "insertions", "deletions"), (0, 0.3))
-        for name, (low, high) in (rates | {"coverage": (0.01, 10**6)}).items():
-            if (
-                not isinstance(value := getattr(self, name), Real)
-                or not low <= float(value) <= high
-            ):
-                raise InputError(f"{name} must be from {low} to {high}, not {value!r}")
-            self._set(**{name: float(value)})
+        for name in ("substitutions", "insertions", "deletions"):
+            self._set(**{name: real(name, getattr(self, name), 0, 0.3)})
+        self._set(coverage=real("coverage", self.coverage, 0.01, 10**6))
         for name in ("linear", "both_strands", "correct_bias"):
             self._set(**{name: bool(getattr(self, name))})
         if self.both_strands and self.q != 4:
@@ -107,7 +101,8 @@ class Simulate(Job):
             molecule = write(code, message, self.margin)
             family = stream.key("reads", self.seed, number)
             reads = shotgun(code.shape, molecule, family, **channel)
-            found = next(molecules.candidate_messages(code, reads, self.both_strands, bias), None)
+            counts = molecules.candidate_counts(code.shape, reads, self.both_strands)
+            found = next(molecules.candidate_messages(code, counts, bias), None)
             outcome = {"failed": found is None, "undetected": found not in (None, message)}
             rows.append({"number": number, "length": len(molecule), **outcome})
         return table_of(rows)

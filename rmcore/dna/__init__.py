@@ -1,7 +1,9 @@
 """Strings of DNA, their reads, and whole files."""
 
-from rmcore.dna.container import Decoded, Unrecoverable, decode_reads, encode_bytes
+from rmcore.dna.container import decode_reads, encode_bytes
+from rmcore.dna.decoded import Decoded, Unrecoverable
 from rmcore.dna.files import Encoded, decode_files, encode_file
+from rmcore.dna.pools.design import Pool
 from rmcore.dna.profiles import Counted, profile_files
 from rmcore.dna.strings import euler_string, markov_string, profile_of
 
@@ -9,6 +11,7 @@ __all__ = [
     "Counted",
     "Decoded",
     "Encoded",
+    "Pool",
     "Unrecoverable",
     "decode_files",
     "decode_reads",

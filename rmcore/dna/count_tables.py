@@ -1,44 +1,99 @@
-"""The k-mer tables of Jellyfish and KMC. Neither records the flags that shaped it."""
+"""Tables of k-mer counts, from Jellyfish, KMC or a spreadsheet. None records how it was made."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from rmcore.arrays import Array
+from rmcore.dna.lines import Line, bad_line
 from rmcore.dna.tally import mirror
 from rmcore.errors import InputError
-from rmcore.grams import Size
+from rmcore.grams import DIGITS, Size
 
-_ROW = re.compile(r'"?([A-Za-z]+)[" \t,;]+([0-9]+)(?:\.0*)?"?')
+PREAMBLE = 20  # the most lines of titles and headers
 _CAPS = (255, 65535)
+_CELL = re.compile(r"""[^\s,;"'|]+""")
+_GROUPED = re.compile(r"(?<![\w.])[0-9]{1,3}([.,' ][0-9]{3})+(?![0-9])")
 
 
-def is_table(head: list[str], l: int) -> bool:
-    """Whether a file that starts with these lines is a table. Jellyfish's default is like FASTA."""
-    if not head or head[0][0] != ">":
-        return bool(head and _ROW.fullmatch(head[0]))
-    names, lengths = head[::2], set(map(len, head[1::2]))
-    if len(lengths) != 1 or not all(re.fullmatch(">[0-9]+", name) for name in names):
+def _kmer_place(size: Size, cells: list[str]) -> int | None:
+    """The cell that holds a k-mer, after any row number or count."""
+    if size.q in (3, 4):
+        for place, cell in enumerate(cells[:2]):
+            if re.fullmatch("(?i)[ACGTUN]+", cell) and (not place or cells[0].isdecimal()):
+                return place
+    spelt = cells and len(cells[0]) == size.l and set(cells[0].lower()) <= set(DIGITS[: size.q])
+    return 0 if spelt else None
+
+
+def is_row(size: Size, text: str) -> bool:
+    """Whether a line is meant as a k-mer and its count, however badly."""
+    cells = _CELL.findall(text[:1000])
+    if text[0] == "#" or len(cells) < 2 or cells == [str(n) for n in range(len(cells))]:
         return False
-    # Reads can have numbers for names too, but they do not repeat them.
-    return lengths.pop() <= max(l, 6) or len(set(names)) < len(names)
+    counted = len(cells) == 2 and cells[1].isdecimal() and len(cells[0]) == size.l
+    place = _kmer_place(size, cells)
+    return counted or (place is not None and (place > 0 or cells[1][0] in "+-.0123456789"))
 
 
-def parse_table(size: Size, lines: Iterator[str], name: str) -> tuple[Array, list[str]]:
-    """The counts, and any doubts about them. A table that has lost the order is refused."""
+def _row(size: Size, text: str) -> tuple[int, int]:
+    cells = _CELL.findall(text)
+    place = _kmer_place(size, cells)
+    numbers = [] if place is None else cells[place + 1 :] or cells[:place]
+    after = text.partition(cells[place])[2] if place is not None else ""
+    if grouped := _GROUPED.search(after):
+        raise InputError(
+            f"the count {grouped[0]!r} is ambiguous; write whole numbers with no separators"
+        )
+    if place is None or len(numbers) != 1 or not re.fullmatch(r"[0-9]{1,15}(\.0*)?", numbers[0]):
+        raise InputError(f"{text[:40]!r} is not a k-mer and its count, as one whole number")
+    kmer = cells[place].upper().replace("U", "T") if size.q == 4 else cells[place].lower()
+    if len(kmer) != size.l:
+        raise InputError(f"the table counts {len(kmer)}-mers, and l is {size.l}")
+    return size.index(kmer), int(numbers[0].partition(".")[0])
+
+
+def _rows(size: Size, lines: Iterable[Line]) -> Iterator[Line]:
+    """The lines that should each be a row. Jellyfish's two lines become one."""
+    rest, started = (line for line in lines if line[1][0] != "#" and _CELL.search(line[1])), False
+    for seen, (number, text) in enumerate(rest):
+        if text[0] == ">":
+            text, started = f"{next(rest, (0, ''))[1]} {text[1:]}", True
+        first = _CELL.findall(text)[:1]
+        gram_first = _kmer_place(size, first) == 0 and len(first[0]) == size.l
+        if (
+            started := started
+            or (gram_first and first[0].isalpha())
+            or seen >= PREAMBLE
+            or is_row(size, text)
+        ):
+            yield number, text
+
+
+def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, list[str]]:
+    """The counts, and any doubts about them."""
     counts, listed = np.zeros(size.grams, np.int64), set()
-    for line in lines:
-        row = _ROW.fullmatch(f"{next(lines, '')} {line[1:]}" if line[0] == ">" else line)
-        if not row or len(row[2]) > 17:
-            raise InputError(f"{name} has {line[:40]!r}, where a k-mer and its count should be")
-        if len(row[1]) != size.l:
-            raise InputError(f"{name} counts {len(row[1])}-mers, and l is {size.l}")
-        if (gram := size.index(row[1])) in listed:
-            raise InputError(f"{name} lists {row[1]} twice")
-        counts[gram] = int(row[2])
+    for number, text in _rows(size, lines):
+        try:
+            gram, count = _row(size, text)
+        except InputError as error:
+            raise bad_line(name, number, str(error)) from None
+        if gram in listed:
+            raise bad_line(name, number, f"the table lists {size.spell(gram)} twice")
+        counts[gram] = count
         listed.add(gram)
-    faults, notes, top = [], [], int(counts.max())
+    if not listed:
+        raise InputError(f"{name} has no row with a k-mer and its count")
+    notes = _doubts(size, counts, name)
+    if len(listed) < size.grams and 1 not in counts:
+        notes.append(f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
+    return counts, notes
+
+
+def _doubts(size: Size, counts: Array, name: str) -> list[str]:
+    """A table that has lost the order is refused."""
+    faults, top = [], int(counts.max())
     if size.q == 4:
         sides = np.sign(np.arange(size.grams) - mirror(size.l))[counts > 0]
         if (sides < 0).sum() >= 2 and not (sides > 0).any():
@@ -48,10 +103,7 @@ def parse_table(size: Size, lines: Iterator[str], name: str) -> tuple[Array, lis
             )
     if top in _CAPS and (counts == top).sum() > 1:
         faults.append(f"is capped: several counts stop at {top} (give KMC -cs1000000000)")
-    elif top in _CAPS:
-        notes.append(f"The top count in {name} is {top}, which may be a cap: KMC's -cs raises it.")
     if faults:
         raise InputError(f"the table {name} {', and '.join(faults)}, so the order is lost")
-    if len(listed) < size.grams and 1 not in counts:
-        notes.append(f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
-    return counts, notes
+    capped = f"The top count in {name} is {top}, which may be a cap: KMC's -cs raises it."
+    return [capped] * (top in _CAPS)

@@ -1,18 +1,41 @@
 """How a file is laid over molecules, and the record names that say so. See docs/formats.md."""
 
+import hashlib
 import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from rmcore.errors import InputError, check_format
+from rmcore.errors import InputError, check_format, real
 
-FORMAT = 1
+FORMAT = 2  # a pool; named molecules are version 1
+MAX_BYTES = 16 * 2**20
 BLOCK = 255  # symbols in a Reed-Solomon codeword over bytes
 MAX_MOLECULES = 30_000_000
 _RISK = 1e-4  # that the promised share of wrong molecules overloads some block
-_NAME = re.compile(r"rankmod([0-9]{1,4})\.((?:[a-z0-9]{1,12}\.)+?)m([0-9]{1,9})(?![0-9a-z])")
-_FIELDS = re.compile(r"([a-z]+)\.q(\d+)\.l(\d+)\.d(\d+)\.b(\d+)\.k(\d+)\.p(\d+)\.t([0-9a-f]{8})\.")
+_NAME = re.compile(r"rankmod([0-9]{1,4})\.((?:[a-z0-9]{1,32}\.)+?)m([0-9]{1,9})(?![0-9a-z])")
+_FIELDS = re.compile(
+    r"([a-z0-9]+)\.q(\d+)\.l(\d+)\.d(\d+)\.b(\d+)\.k(\d+)\.p(\d+)\.t([0-9a-f]{8})\."
+)
+
+Record = tuple[str, str]  # a name, and letters
+
+
+def framed(data: bytes) -> bytes:
+    """The payload: the file's length, the start of its SHA-256, and the file."""
+    if len(data) > MAX_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_BYTES:,} bytes")
+    return len(data).to_bytes(4) + hashlib.sha256(data).digest()[:16] + data
+
+
+def unframed(payload: bytes) -> bytes | None:
+    """The file, if its checksum holds."""
+    data = payload[20 : 20 + int.from_bytes(payload[:4])]
+    return data if hashlib.sha256(data).digest()[:16] == payload[4:20] else None
+
+
+def checked_tolerance(tolerance: float) -> float:
+    return real("the tolerance", tolerance, 0, 0.25)
 
 
 @dataclass(frozen=True)
@@ -30,10 +53,15 @@ class Layout:
     def molecules(self) -> int:
         return self.blocks * (self.data + self.parity)
 
+    @property
+    def is_sound(self) -> bool:
+        fits = self.data + self.parity <= BLOCK and 0 < self.molecules <= MAX_MOLECULES
+        return fits and self.data > 0
+
     def name(self, molecule: int) -> str:
         code = f"{self.code}.q{self.q}.l{self.l}.d{self.distance}"
         outer = f"b{self.blocks}.k{self.data}.p{self.parity}"
-        return f"rankmod{FORMAT}.{code}.{outer}.t{self.tag}.m{molecule}"
+        return f"rankmod1.{code}.{outer}.t{self.tag}.m{molecule}"
 
 
 def find_molecule(text: str) -> tuple[str, int] | None:
@@ -49,7 +77,7 @@ def parse_layout(text: str) -> Layout:
     if found:
         q, l, distance, blocks, data, parity = map(int, found.groups()[1:7])
         layout = Layout(found[1], q, l, distance, blocks, data, parity, found[8])
-        if data and data + parity <= BLOCK and 0 < layout.molecules <= MAX_MOLECULES:
+        if layout.is_sound:
             return layout
     raise InputError(f"the record names are damaged: rankmod{version}.{rest} describes no file")
 

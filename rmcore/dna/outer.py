@@ -1,12 +1,13 @@
 """The outer code: Reed-Solomon across molecules, one codeword for each byte that they hold."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from reedsolo import ReedSolomonError, RSCodec
 
-from rmcore.dna.layout import Layout
+from rmcore.dna.layout import Layout, unframed
+from rmcore.progress import Progress, reporting
 
 
 def _blocks(layout: Layout) -> list[list[int]]:
@@ -19,10 +20,12 @@ def _codec(layout: Layout) -> RSCodec:
     return RSCodec(layout.parity, nsize=255, fcr=0, prim=0x11D, generator=2)
 
 
-def protect(layout: Layout, payload: bytes, width: int) -> list[bytes]:
+def protect(layout: Layout, payload: bytes, width: int, progress: Progress | None) -> list[bytes]:
     """The `width` bytes of each molecule."""
     pieces, codec, size = [b""] * layout.molecules, _codec(layout), layout.data * width
-    for number, block in enumerate(_blocks(layout)):
+    for number, block in reporting(
+        enumerate(_blocks(layout)), "outer code: blocks", layout.blocks, progress
+    ):
         data = payload[number * size : (number + 1) * size].ljust(size, bytes(1))
         columns = [codec.encode(data[offset::width]) for offset in range(width)]
         for molecule, piece in zip(block, zip(*columns, strict=True), strict=True):
@@ -30,12 +33,18 @@ def protect(layout: Layout, payload: bytes, width: int) -> list[bytes]:
     return pieces
 
 
-def recover(layout: Layout, pieces: Mapping[int, bytes], width: int) -> Iterator[bytes]:
-    """Guesses at the payload: the data as they came, and then corrected, if they can be."""
+def recover(
+    layout: Layout, pieces: Mapping[int, bytes], width: int, progress: Progress | None
+) -> bytes | None:
+    """The file, from the data as they came or else corrected, if its checksum holds."""
+    if len(pieces) < layout.blocks * layout.data:
+        return None
     blocks, codec, blank = _blocks(layout), _codec(layout), bytes(width)
-    yield b"".join(pieces.get(one, blank) for block in blocks for one in block[: layout.data])
+    as_read = b"".join(pieces.get(one, blank) for block in blocks for one in block[: layout.data])
+    if (file := unframed(as_read)) is not None:
+        return file
     payload = bytearray()
-    for block in blocks:
+    for block in reporting(blocks, "outer code: blocks", len(blocks), progress):
         received = b"".join(pieces.get(molecule, blank) for molecule in block)
         lost = [place for place, molecule in enumerate(block) if molecule not in pieces]
         data = bytearray(layout.data * width)
@@ -43,7 +52,7 @@ def recover(layout: Layout, pieces: Mapping[int, bytes], width: int) -> Iterator
             try:
                 corrected = codec.decode(received[offset::width], erase_pos=list(lost))[1]
             except (ReedSolomonError, ZeroDivisionError):
-                return
+                return None
             data[offset::width] = corrected[: layout.data]
         payload += data
-    yield bytes(payload)
+    return unframed(bytes(payload))

@@ -2,24 +2,62 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
 
 import numpy as np
 
-from rmcore.dna import count_tables
+from rmcore.dna import count_tables, reads
+from rmcore.dna.formats import open_input
 from rmcore.dna.layout import find_molecule
-from rmcore.dna.reads import clean_lines, parse_reads
+from rmcore.dna.lines import read_files
+from rmcore.dna.strings import UNKNOWN, letter_table
 from rmcore.dna.tally import oriented_tally, tally
 from rmcore.errors import InputError
 from rmcore.grams import Profile, Size
+from rmcore.progress import Progress
 from rmcore.text import Source, name_of
 
 
 @dataclass(frozen=True)
 class Counted:
+    """What `profile_files` found.
+
+    Attributes:
+        profile: The count of each gram, by index.
+        reads: The records that were counted.
+        notes: Anything about the input that the reader should know.
+        skipped_letters: Letters such as N, which no counted gram covers.
+    """
+
     profile: Profile
     reads: int
     notes: tuple[str, ...]
+    skipped_letters: int = 0
+
+
+class _Texts:
+    """Turns records into texts that together hold each of their grams once, and keeps totals."""
+
+    def __init__(self, size: Size, circular: bool, molecule: int | None) -> None:
+        self._overlap, self._circular, self._molecule = size.l - 1, circular, molecule
+        self._known = bytes(at for at, value in enumerate(letter_table(size)) if value != UNKNOWN)
+        self.reads = self.skipped = 0
+        self.molecules: set[tuple[str, int] | None] = set()
+
+    def of(self, pieces: Iterable[reads.Piece], name: str) -> Iterator[str]:
+        start, carried, in_name = "", "", find_molecule(name)
+        for title, letters, ends in pieces:
+            found = find_molecule(title) or in_name
+            if self._molecule is not None and (not found or found[1] != self._molecule):
+                continue
+            self.skipped += len(letters.encode().translate(None, self._known))
+            text, start = carried + letters, start + letters[: self._overlap - len(start)]
+            if ends:
+                yield text + (start * self._overlap)[: self._overlap] if self._circular else text
+                self.molecules.add(found)
+                self.reads, start, carried = self.reads + 1, "", ""
+            else:
+                yield text
+                carried = text[len(text) - self._overlap :]
 
 
 def profile_files(
@@ -29,34 +67,53 @@ def profile_files(
     orient: bool = False,
     circular: bool = False,
     molecule: int | None = None,
+    format: str | None = None,
+    progress: Progress | None = None,
 ) -> Counted:
-    """Add up the files' counts. With `molecule`, only that molecule's reads count."""
-    total, notes, seen, reads = np.zeros(size.grams, np.int64), [], set(), 0
+    """Add up the gram counts of some files, in bounded memory.
+
+    Args:
+        size: The alphabet and the window.
+        sources: Files of reads or of counts, folders of read files, or "-" for standard input.
+        orient: Turn the reads of one molecule to the strand that most are on.
+        circular: Close each record into a circle.
+        molecule: Count only the reads whose names hold this molecule's number.
+        format: "fasta", "fastq", "csv", "lines" or "table". By default it is recognised.
+        progress: Called with a stage's name, its work done and its work in all.
+
+    Returns:
+        The counts, with the number of reads and of skipped letters.
+
+    Raises:
+        InputError: A file cannot be read without guessing. The message names its line.
+    """
+    total, notes, texts = np.zeros(size.grams, np.int64), [], _Texts(size, circular, molecule)
 
     def chosen() -> Iterator[str]:
-        nonlocal total, reads
-        for source in sources:
-            lines, name = clean_lines(source), name_of(source)
-            head = list(islice(lines, 200))
-            if count_tables.is_table(head, size.l):
-                if orient or circular or molecule is not None:
-                    raise InputError(f"{name} is a table of counts, with no reads to pick or turn")
-                counts, doubts = count_tables.parse_table(size, chain(head, lines), name)
-                total += counts
+        for source in read_files(sources):
+            (found, lines), name = open_input(source, size, format, progress), name_of(source)
+            if found != "table":
+                pieces = reads.PARSERS[found](lines, reads.Rule(name, size.q))
+                if orient:
+                    pieces = ((*read, True) for read in reads.whole_reads(pieces, name))
+                yield from texts.of(pieces, name)
+            elif orient or circular or molecule is not None:
+                raise InputError(f"{name} is a table of counts, with no reads to pick or turn")
+            else:
+                counts, doubts = count_tables.parse_table(size, lines, name)
+                total[:] += counts
                 notes.extend(doubts)
-                continue
-            for title, letters in parse_reads(chain(head, lines), name):
-                found = find_molecule(title) or find_molecule(name)
-                if molecule is None or (found and found[1] == molecule):
-                    seen.add(found)
-                    reads += 1
-                    yield letters + (letters * size.l)[: size.l - 1] if circular else letters
 
-    counted = oriented_tally(size, list(chosen())) if orient else tally(size, chosen())
+    counted = (oriented_tally if orient else tally)(size, chosen())
     total += counted
     if not total.any():
         where = "" if molecule is None else f" for molecule {molecule}"
         raise InputError(f"the input has no gram of {size.l} letters from {size.letters}{where}")
-    if len(seen) > 1:
-        notes.append(f"The reads of {len(seen):,} molecules are added up; --molecule N picks one.")
-    return Counted(tuple(total.tolist()), reads, tuple(notes))
+    if (mixed := len(texts.molecules)) > 1:
+        notes.append(f"The reads of {mixed:,} molecules are added up; --molecule N picks one.")
+    if texts.skipped:
+        notes.append(
+            f"Letters skipped, as N or another code outside {size.letters}: {texts.skipped:,}. "
+            "No gram that has one is counted."
+        )
+    return Counted(tuple(total.tolist()), texts.reads, tuple(notes), texts.skipped)

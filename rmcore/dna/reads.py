@@ -1,66 +1,169 @@
-"""Reading FASTA and FASTQ."""
+"""Reading FASTA, FASTQ, order sheets and plain lines, with one strict rule for a sequence."""
 
-import io
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import Any
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
 
+from rmcore.dna.lines import CHUNK, Line, bad_line
+from rmcore.dna.strings import MAX_LENGTH
 from rmcore.errors import InputError
-from rmcore.text import Source, name_of, open_text
+from rmcore.grams import DIGITS
+
+DNA = "ACGTUNRYSWKMBDHV"  # with IUPAC's codes for a letter that is not certain
+
+Piece = tuple[str, str, bool]  # a record's name, some of its letters, and whether those end it
+_CAUSES = {
+    ">": "a name has been joined to a sequence, as when a file lacks its last line break",
+    "@": "FASTQ has been joined to FASTA",
+    "-.": "remove the gaps of an alignment",
+    "0123456789": "remove any position numbers",
+    "EFILPQZJO*": "this looks like a protein, or like text",
+}
 
 
-class _Lines(io.RawIOBase):
-    """Lines of text as the stream of ASCII that dnaio expects."""
+class Rule:
+    """What a line of a sequence may hold. A file is in letters or in digits, and never in both."""
 
-    def __init__(self, lines: Iterator[str]) -> None:
-        self._lines, self._waiting = lines, memoryview(b"")
+    def __init__(self, name: str, q: int) -> None:
+        self.name, self._digits = name, DIGITS[:q]
+        self._allowed = None if q in (3, 4) else self._either_case(self._digits)
 
-    def readable(self) -> bool:
-        return True
+    @staticmethod
+    def _either_case(letters: str) -> bytes:
+        return (letters.upper() + letters.lower()).encode()
 
-    def readinto(self, buffer: Any) -> int:
-        if not self._waiting:
-            text = "".join(f"{line}\n" for line in islice(self._lines, 1024))
-            self._waiting = memoryview(text.encode("ascii", "replace"))
-        given, self._waiting = self._waiting[: len(buffer)], self._waiting[len(buffer) :]
-        buffer[: len(given)] = given
-        return len(given)
-
-
-def clean_lines(source: Source) -> Iterator[str]:
-    """The lines that are not blank, trimmed. A joined file can have a BOM in the middle."""
-    with open_text(source) as file:
-        yield from filter(None, (line.strip(" \t\n\ufeff\x1a") for line in file))
-
-
-def _with_empty_reads(lines: Iterator[str]) -> Iterator[str]:
-    """Put back the two blank lines of a FASTQ read that was trimmed to nothing."""
-    for header in lines:
-        second = next(lines, "")
-        empty = second.startswith("+")
-        yield from (header, "", second, "") if empty else (header, second, *islice(lines, 2))
+    def letters(self, number: int, text: str) -> str:
+        if self._allowed is None:
+            in_digits = len(text) > 4 and not text.strip(self._digits + " ")
+            self._allowed = self._either_case(self._digits if in_digits else DNA)
+        if text.encode().translate(None, self._allowed):
+            text = "".join(text.split())
+            if odd := text.encode().translate(None, self._allowed).decode()[:1]:
+                hint = next((f"; {why}" for key, why in _CAUSES.items() if odd.upper() in key), "")
+                raise bad_line(self.name, number, f"{odd!r} is no letter of a sequence{hint}")
+        return text
 
 
-def parse_reads(lines: Iterable[str], name: str) -> Iterator[tuple[str, str]]:
-    """Each record's name and letters."""
-    import dnaio
+def _long_line(rule: Rule, number: int) -> InputError:
+    return bad_line(rule.name, number, f"only a sequence may pass {CHUNK:,} characters in a line")
 
-    rest = iter(lines)
-    first = next((line for line in rest if line[0] not in "#;"), None)
-    if first is None:
-        return
-    if first[0] not in ">@":
-        raise InputError(f"{name} is neither FASTA nor FASTQ: it starts with {first[:30]!r}")
-    rest, done = chain([first], rest), 0
-    stream: Any = io.BufferedReader(_Lines(rest if first[0] == ">" else _with_empty_reads(rest)))
+
+def fasta(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+    title, parts, held, last, in_sequence = None, list[str](), 0, 0, False
+    for number, text in lines:
+        if number == last and not in_sequence:
+            raise _long_line(rule, number)
+        in_sequence, last = number == last or text[0] not in ">;#", number
+        if in_sequence:
+            if title is None:
+                raise bad_line(rule.name, number, "FASTA starts with '>' and a name")
+            parts.append(rule.letters(number, text))
+            if (held := held + len(text)) > CHUNK:
+                yield title, "".join(parts), False
+                parts, held = [], 0
+        elif text[0] == ">":
+            if title is not None:
+                yield title, "".join(parts), True
+            title, parts, held = text[1:], [], 0
+    if title is not None:
+        yield title, "".join(parts), True
+
+
+def fastq(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+    """Lines may be wrapped. The qualities end where there are as many as there are letters."""
+    rest, record = iter(lines), 0
+
+    def broken(cause: str) -> InputError:
+        return InputError(f"{rule.name}, record {record}, is {cause} (line {number})")
+
+    for first, title in rest:
+        if title[0] in "#;":
+            continue
+        if title[0] != "@":
+            raise bad_line(rule.name, first, f"a FASTQ record starts with '@', not {title[:30]!r}")
+        record, number, letters, owed = record + 1, first, "", 0
+        for number, text in rest:
+            if number == first:
+                raise _long_line(rule, number)
+            if text[0] == "+":
+                break
+            if text[0] == "@":
+                raise broken("cut short: it has no '+' line")
+            if len(letters) > CHUNK:
+                yield title[1:], letters, False
+                letters, owed = "", owed + len(letters)
+            letters += rule.letters(number, text)
+        else:
+            raise broken("cut short: it has no qualities")
+        owed += len(letters)
+        while owed > 0 and (line := next(rest, None)):
+            number, owed = line[0], owed - len(line[1])
+        if owed:
+            raise broken("cut short or malformed: its letters and qualities differ in number")
+        yield title[1:], letters, True
+
+
+def plain(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+    """One read a line, with no name."""
+    last = 0
+    for number, text in lines:
+        if number == last:
+            raise bad_line(rule.name, number, f"write a read of over {CHUNK:,} letters as FASTA")
+        if text[0] not in "#;":
+            yield "", rule.letters(number, text), True
+        last = number
+
+
+def _cells(text: str) -> list[str]:
+    delimiter = next((mark for mark in "\t;," if mark in text), ",")
     try:
-        for record in (dnaio.FastaReader if first[0] == ">" else dnaio.FastqReader)(stream):
-            yield record.name, "".join(record.sequence.split())
-            done += 1
-    except dnaio.FileFormatError as error:
-        cause = " ".join(str(error.message).split())
-        raise InputError(f"{name}, record {done + 1}, is cut short or malformed: {cause}") from None
+        return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter))]
+    except csv.Error:  # a cell past the module's limit
+        return [cell.strip('" ') for cell in text.split(delimiter)]
 
 
-def read_records(source: Source) -> Iterator[tuple[str, str]]:
-    return parse_reads(clean_lines(source), name_of(source))
+def sequence_column(text: str) -> int | None:
+    """Where an order sheet with this header has its sequences."""
+    cells = enumerate(_cells(text[:1000]))
+    return next((at for at, cell in cells if re.fullmatch("(?i)sequence", cell)), None)
+
+
+def sheet(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+    """CSV with a column that is headed "sequence". The other cells are the name."""
+    column, last = None, 0
+    for number, text in lines:
+        if number == last:
+            raise bad_line(rule.name, number, f"write a read of over {CHUNK:,} letters as FASTA")
+        last = number
+        if column is None:
+            column = sequence_column(text)
+        elif text[0] != "#" and any(cells := _cells(text)):
+            if column >= len(cells):
+                raise bad_line(rule.name, number, "the row has no sequence")
+            letters = rule.letters(number, cells.pop(column))
+            yield " ".join(cells), letters, True
+    if column is None:
+        raise InputError(f"{rule.name} has no column that is headed 'sequence'")
+
+
+PARSERS: dict[str, Callable[[Iterable[Line], Rule], Iterator[Piece]]] = {
+    "fasta": fasta,
+    "fastq": fastq,
+    "csv": sheet,
+    "lines": plain,
+}
+
+
+def whole_reads(pieces: Iterable[Piece], name: str) -> Iterator[tuple[str, str]]:
+    """Each record's name and all its letters."""
+    held = ""
+    for title, letters, ends in pieces:
+        held += letters
+        if len(held) > MAX_LENGTH + CHUNK:
+            raise InputError(
+                f"{name} has a record, {title[:40]!r}, past the limit of {MAX_LENGTH:,} letters "
+                "for one read"
+            )
+        if ends:
+            yield title, held
+            held = ""

@@ -15,21 +15,27 @@ UNKNOWN = 255  # the value of a character that is no letter
 
 
 @lru_cache(maxsize=16)
-def _values(size: Size) -> bytes:
+def letter_table(size: Size) -> bytes:
     table = bytearray([UNKNOWN] * 256)
     for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
         for value, letter in enumerate(alphabet):
             table[ord(letter)] = value
+    if size.q == 4:
+        table[ord("U")] = table[ord("u")] = 3
     return bytes(table)
 
 
 def letter_values(size: Size, text: bytes) -> Array:
     """Each character's value, for letters of either case and for digits."""
-    return np.frombuffer(text.translate(_values(size)), np.uint8)
+    return np.frombuffer(text.translate(letter_table(size)), np.uint8)
 
 
 def spelt(size: Size, values: Array) -> str:
     return values.tobytes().translate(size.letters.encode().ljust(256)).decode()
+
+
+def other_strand(letters: str) -> str:
+    return letters.translate(str.maketrans("ACGT", "TGCA"))[::-1]
 
 
 def _checked_profile(size: Size, profile: Sequence[int]) -> list[int]:

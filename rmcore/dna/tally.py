@@ -1,8 +1,7 @@
 """Counting the grams of reads, which may come from both strands and carry substitutions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from numbers import Real
 
 import numpy as np
 
@@ -56,35 +55,60 @@ def mirror(l: int) -> Array:
     return np.arange(4**l)[::-1].reshape((4,) * l).T.ravel()
 
 
-def oriented_tally(size: Size, reads: Sequence[str]) -> Array:
-    """The counts with every read turned to one strand: the strand that most of them are on.
+class Strands:
+    """The counts of one molecule's reads, with every read turned to the strand that most are on.
 
     A read of an even tour resembles the whole, so its counts less their reverse complement point
-    one way or the opposite way. That way is the first singular vector, here from the first batch.
+    one way or the opposite way. That way is the first singular vector of the first batch. At most
+    one batch of reads is held, and at most `most` reads.
     """
-    if size.q != 4:
-        raise InputError(f"only DNA has two strands, and q is {size.q}, not 4")
-    if len(reads) < 2:
-        return tally(size, reads)
-    flip, total, votes, way = mirror(size.l), np.zeros(size.grams, np.int64), 0, None
-    for text in batches(size, reads):
-        counts = by_read(size, text)
+
+    __slots__ = "_held", "_most", "_size", "_sums", "_votes", "_waiting", "_way", "reads"
+
+    def __init__(self, size: Size, most: int = _BATCH) -> None:
+        if size.q != 4:
+            raise InputError(f"only DNA has two strands, and q is {size.q}, not 4")
+        self._size, self._most, self._waiting = size, most, list[str]()
+        self._held = self._votes = self.reads = 0
+        self._way: Array | None = None
+        self._sums: Array | int = 0  # turned, and as written
+
+    def add(self, read: str) -> None:
+        self._waiting.append(read)
+        self.reads, self._held = self.reads + 1, self._held + max(len(read), self._size.grams)
+        if self._held >= _BATCH or len(self._waiting) == self._most:
+            self._fold()
+
+    def add_all(self, reads: Iterable[str]) -> "Strands":
+        for read in reads:
+            self.add(read)
+        return self
+
+    def _fold(self) -> None:
+        counts, flip = by_read(self._size, _joined(self._waiting)), mirror(self._size.l)
         leaning = (counts - counts[:, flip]).astype(np.float64)
-        if way is None:
-            way = np.linalg.svd(leaning, full_matrices=False)[2][0]
+        if self._way is None:
             # Whole numbers with a fixed sign, so that no read's side hangs on rounding.
-            way = np.rint(4096 * way)
-            way *= np.sign(way[np.flatnonzero(way)[0]])
-        turned = leaning @ way < 0
-        total += counts[~turned].sum(axis=0) + counts[turned].sum(axis=0)[flip]
-        votes += len(turned) - 2 * int(turned.sum())
-    return total if votes >= 0 else total[flip]
+            way = np.rint(4096 * np.linalg.svd(leaning, full_matrices=False)[2][0])
+            self._way = way * np.sign(way[np.flatnonzero(way)[0]])
+        turned = leaning @ self._way < 0
+        oriented = counts[~turned].sum(axis=0) + counts[turned].sum(axis=0)[flip]
+        self._sums += np.array([oriented, counts.sum(axis=0)])
+        self._votes += len(turned) - 2 * int(turned.sum())
+        self._waiting, self._held = [], 0
+
+    def counts(self) -> tuple[Array, Array]:
+        """The counts with the reads turned, and as they were written."""
+        if self._way is None and self.reads < 2:
+            return (written := tally(self._size, self._waiting)), written
+        if self._waiting:
+            self._fold()
+        turned, written = np.asarray(self._sums)
+        return turned if self._votes >= 0 else turned[mirror(self._size.l)], written
 
 
-def checked_rate(name: str, rate: float) -> float:
-    if not isinstance(rate, Real) or not 0 <= rate <= 0.5:
-        raise InputError(f"{name} is a chance for each letter, from 0 to 0.5, not {rate!r}")
-    return float(rate)
+def oriented_tally(size: Size, reads: Iterable[str]) -> Array:
+    return Strands(size).add_all(reads).counts()[0]
 
 
 def unbiased(size: Size, counts: Array, substitutions: float) -> list[int]:

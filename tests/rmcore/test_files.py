@@ -82,7 +82,7 @@ def test_one_file_for_each_molecule(tmp_path):
 @pytest.mark.parametrize(
     "old, new, fault",
     [
-        ("rankmod1", "rankmod2", "version 2.*version 1"),
+        ("rankmod1", "rankmod3", "version 3.*version 2"),
         ("rankmod1", "read", "no read carries"),
         (".k", ".k9", "names are damaged"),
         (".b", ".b99999999", "names are damaged"),
@@ -99,12 +99,13 @@ def test_a_stray_read_is_skipped_and_a_second_file_is_refused(records):
     assert decode_reads([("phiX", "ACGT"), other[0], *records]).unnamed_reads == 2
     with pytest.raises(InputError, match="more than one file"):
         decode_reads(other + records)
+    assert decode_reads(other + records, file_id=other[0][0].split(".")[-2][1:]).data == DATA[:999]
 
 
 def test_the_users_files_are_kept(tmp_path):
     (mine := tmp_path / "mine").write_bytes(b"mine")
     with pytest.raises(InputError, match="--force"):
-        encode_file(mine, mine)
+        encode_file(__file__, mine)
     for _ in range(2):
         encode_file(mine, tmp_path / "dna.gz")
         decode_files([tmp_path / "dna.gz"], mine)

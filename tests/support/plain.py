@@ -79,14 +79,16 @@ def border_orders(size, rng, is_feasible):
         path = path[-1:]
 
 
+def mix(z):
+    z %= 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
 def draws(family, number):
     """docs/formats.md, "The random stream", word for word."""
     mask, step = 2**64 - 1, 0x9E3779B97F4A7C15
-
-    def mix(z):
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & mask
-        z = (z ^ z >> 27) * 0x94D049BB133111EB & mask
-        return z ^ z >> 31
 
     a, b = map(int, family)
     state = mix(mix(a + int(number) * step & mask) ^ b)

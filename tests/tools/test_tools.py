@@ -56,3 +56,18 @@ def test_kmc_tables(sequenced):
     assert "is folded" in said and "is capped" in said
     ours, theirs = (answer("profile", n, "-l", 3, cwd=sequenced) for n in ("reads.fq", "whole.txt"))
     assert ours["profile"] == theirs["profile"]
+
+
+def test_a_pool_from_paired_reads_with_no_names(tmp_path):
+    (tmp_path / "file").write_bytes(DATA)
+    rankmod("encode", "file", "--pool", "-o", "pool.fasta", cwd=tmp_path)
+    tool(tmp_path, "art_illumina -ss HS25 -i pool.fasta -amp -p -l 150 -c 15 -rs 1 -na -o art")
+    for side in (1, 2):
+        lines = (tmp_path / f"art{side}.fq").read_text().splitlines()
+        records = list(zip(lines[1::4], lines[3::4], strict=True))
+        random.Random(0).shuffle(records)
+        text = "".join(f"@read\n{letters}\n+\n{qualities}\n" for letters, qualities in records)
+        (tmp_path / f"R{side}.fastq").write_text(text)
+    found = answer("decode", "R1.fastq", "R2.fastq", "-o", "back", cwd=tmp_path)
+    assert (tmp_path / "back").read_bytes() == DATA
+    assert found["lost"] + found["unreadable"] < 0.01 * found["molecules"]

@@ -1,0 +1,62 @@
+"""An oligo's address: 44 bits of fields and 20 of check, scrambled into 32 letters."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmcore import stream
+from rmcore.jit import compiled, inner
+
+SHORTEST, LONGEST = 121, 248  # letters in a payload
+SALTS, INDICES = 1 << 6, 1 << 23
+_CHECK, _FIELDS = np.uint64(20), np.uint64(44)
+
+
+class Address(NamedTuple):
+    tag: int  # 8 bits that tell files apart
+    number: int  # 23 bits: the oligo's place in its file
+    salt: int  # 6 bits: which of the oligo's words this is
+    length: int  # 7 bits: the letters in the payload
+
+    @property
+    def word(self) -> int:
+        fields = ((self.tag << 23 | self.number) << 6 | self.salt) << 7 | self.length - SHORTEST
+        return int(_sealed(np.uint64(fields)))
+
+    @property
+    def letters(self) -> str:
+        word = self.word
+        return "".join(["ACGT"[word >> shift & 3] for shift in range(62, -2, -2)])
+
+    @classmethod
+    def of(cls, word: int) -> "Address":
+        fields = int(fields_of(np.uint64(word)))
+        return cls(
+            fields >> 36, fields >> 13 & INDICES - 1, fields >> 7 & 63, (fields & 127) + SHORTEST
+        )
+
+
+@inner
+def _hash(value: Any) -> Any:
+    return stream.word(value)[1]
+
+
+@compiled
+def _sealed(fields: Any) -> Any:
+    check = _hash(fields) >> _FIELDS
+    return (fields ^ _hash(check) >> _CHECK) << _CHECK | check
+
+
+@compiled
+def fields_of(word: Any) -> Any:
+    return word >> _CHECK ^ _hash(word << _FIELDS >> _FIELDS) >> _CHECK
+
+
+@inner
+def is_address(word: Any) -> bool:
+    return bool(_hash(fields_of(word)) >> _FIELDS == word << _FIELDS >> _FIELDS)
+
+
+@inner
+def payload_length(word: Any) -> int:
+    return int(np.int64(fields_of(word) & np.uint64(127)) + SHORTEST)

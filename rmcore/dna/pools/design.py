@@ -1,0 +1,60 @@
+"""What the user chooses about a pool's oligos, and the limits that each must keep."""
+
+import re
+from dataclasses import dataclass
+
+from rmcore.dna.strings import other_strand
+from rmcore.errors import InputError, whole
+
+ADDRESS_LETTERS = 32
+END = "TCAGTAGC"  # follows the payload
+_RUN = re.compile("AAAAAA|CCCCCC|GGGGGG|TTTTTT")
+_LEAST_ROOM = 145  # for a payload. About two words in five fit it, so 64 tries are enough
+_LONGEST_PRIMER = 60
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The design of a pool's oligos. Each has 35 to 65% GC, and no run longer than 5.
+
+    Attributes:
+        forward_primer: The letters that each oligo starts with.
+        reverse_primer: The other primer, 5' to 3'. Each oligo ends in its reverse complement.
+        max_length: The most letters in an oligo, with its primer sites.
+
+    Raises:
+        InputError: A primer cannot be used, or `max_length` leaves too little room.
+    """
+
+    forward_primer: str = "ACGAGTCTGACCATGCTTAG"
+    reverse_primer: str = "CGTTCACAGGTATCGACAGA"
+    max_length: int = 300
+
+    def __post_init__(self) -> None:
+        for name in ("forward_primer", "reverse_primer"):
+            primer, what = "".join(str(getattr(self, name)).upper().split()), name.replace("_", " ")
+            if not re.fullmatch(f"[ACGT]{{1,{_LONGEST_PRIMER}}}", primer):
+                raise InputError(
+                    f"the {what} must be 1 to {_LONGEST_PRIMER} of the letters ACGT, "
+                    f"not {primer[:80]!r}"
+                )
+            if found := _RUN.search(primer):
+                raise InputError(f"the {what} has {found[0]}, and no run may be longer than 5")
+            object.__setattr__(self, name, primer)
+        if END in self.forward_primer or self._ending.count(END) > 1:
+            raise InputError(f"a primer site has {END}, which marks the end of a payload")
+        if _RUN.search(self._ending):
+            raise InputError(f"the reverse primer makes a run longer than 5 in {self._ending}")
+        least = len(self.forward_primer + self._ending) + ADDRESS_LETTERS + _LEAST_ROOM
+        whole("with these primers, the greatest length of an oligo", self.max_length, least)
+
+    @property
+    def _ending(self) -> str:
+        return END + other_strand(self.reverse_primer)
+
+    def _around(self, address: str, payload: str) -> str | None:
+        """The whole oligo, if it is within the limits."""
+        oligo = self.forward_primer + address + payload + self._ending
+        strong = 100 * (oligo.count("G") + oligo.count("C"))
+        fits = len(oligo) <= self.max_length and 35 * len(oligo) <= strong <= 65 * len(oligo)
+        return oligo if fits and not _RUN.search(oligo) and oligo.count(END) == 1 else None

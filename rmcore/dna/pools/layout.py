@@ -1,0 +1,72 @@
+"""What a pool's oligos hold: four bytes each, of the header or of the outer code."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache
+
+from rmcore.codes import Code, make_code
+from rmcore.dna.layout import BLOCK, FORMAT, Layout, outer_code
+from rmcore.dna.pools.addresses import INDICES, Address
+from rmcore.errors import InputError, check_format
+
+WIDTH = 4  # bytes
+HEADERS = 24  # the first oligos: copies of the header's two words, by turns
+_LEAST_PARITY = 16  # a small pool loses more than its share by chance
+
+
+@cache
+def pool_code() -> Code:
+    return make_code("systematic", 4, 2)
+
+
+def layout_for(payload: bytes, tolerance: float) -> Layout:
+    blocks, data, parity = outer_code(-(-len(payload) // WIDTH), tolerance)
+    parity = max(parity, min(_LEAST_PARITY, BLOCK - data)) if tolerance else parity
+    if HEADERS + blocks * (data + parity) > INDICES:
+        raise InputError(
+            f"that needs {blocks * (data + parity):,} oligos, and the limit is {INDICES:,}; "
+            "lower the tolerance, or split the file"
+        )
+    sizes = blocks.to_bytes(2) + bytes([data, parity])
+    return _layout(hashlib.sha256(sizes + payload).digest()[:4], sizes)
+
+
+def _layout(name: bytes, sizes: bytes) -> Layout:
+    code, blocks = pool_code(), int.from_bytes(sizes[:2])
+    return Layout(code.name, 4, 2, 1, blocks, sizes[2], sizes[3], name.hex())
+
+
+def header_pieces(layout: Layout) -> list[bytes]:
+    """The version and the file's id, whose first byte is the addresses' tag; then the sizes."""
+    sizes = layout.blocks.to_bytes(2) + bytes([layout.data, layout.parity])
+    return [bytes([FORMAT]) + bytes.fromhex(layout.tag)[1:], sizes] * (HEADERS // 2)
+
+
+def layouts_in(tag: int, pieces: Mapping[int, list[bytes]]) -> list[Layout]:
+    """The files that the header oligos with this tag agree on: two only if their tags collide."""
+    names, sizes = (
+        Counter(piece for at in range(word, HEADERS, 2) for piece in pieces.get(at, ()))
+        for word in (0, 1)
+    )
+    if not names or not sizes:
+        return []
+    (name, votes), *others = names.most_common(2)
+    if votes > 2:
+        check_format("the pool", name[0], FORMAT)
+    rivals = [other for other, backing in others if backing >= max(3, votes / 2)]
+    found = [_layout(bytes([tag]) + one[1:], sizes.most_common(1)[0][0]) for one in (name, *rivals)]
+    return found if name[0] == FORMAT and found[0].is_sound else []
+
+
+def _mask(address: Address) -> int:
+    text = f"pool/{address.tag}/{address.number}/{address.salt}"
+    return int.from_bytes(hashlib.shake_256(text.encode()).digest(WIDTH))
+
+
+def message_for(address: Address, piece: bytes) -> int:
+    return int.from_bytes(piece) ^ _mask(address)
+
+
+def piece_for(address: Address, message: int) -> bytes | None:
+    return None if message >> 8 * WIDTH else (message ^ _mask(address)).to_bytes(WIDTH)

@@ -1,0 +1,84 @@
+"""From the counts at each address to the file."""
+
+from collections import defaultdict
+from contextlib import suppress
+
+from rmcore.codes import DecodeError
+from rmcore.dna import outer
+from rmcore.dna.decoded import Decoded, Unrecoverable
+from rmcore.dna.layout import FORMAT, Layout
+from rmcore.dna.pools import scan
+from rmcore.dna.pools.layout import HEADERS, WIDTH, layouts_in, piece_for, pool_code
+from rmcore.dna.pools.sorter import Sorter
+from rmcore.errors import InputError
+from rmcore.progress import Progress, reporting
+
+_TIE_BREAKS = 4
+Pieces = dict[int, list[bytes]]  # by number, for each oligo that was seen: what its reads gave
+
+
+def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> Decoded:
+    tags: dict[int, Pieces] = defaultdict(dict)
+    for address, counts in reporting(sorter, "decoding: oligos", sorter.finish(), progress):
+        readings = tags[address.tag].setdefault(address.number, [])
+        with suppress(DecodeError):
+            if piece := piece_for(address, pool_code().decode_counts(counts, _TIE_BREAKS)):
+                readings.append(piece)
+    files = [(one, pieces) for tag, pieces in tags.items() for one in layouts_in(tag, pieces)]
+    if not files:
+        raise Unrecoverable(
+            f"the file cannot be restored: {max(map(len, tags.values()), default=0):,} oligos were "
+            f"seen, but not the two of its {HEADERS} header oligos that tell how many it needs."
+            + _advice(sorter)
+        )
+    layout, pieces = _chosen(files, file_id)
+    seen = {at - HEADERS: one for at, one in pieces.items() if 0 <= at - HEADERS < layout.molecules}
+    read = {number: found[0] for number, found in seen.items() if found}
+    data = outer.recover(layout, read, WIDTH, progress)
+    total, oligos = HEADERS + layout.molecules, [p for at, p in pieces.items() if at < HEADERS]
+    oligos += seen.values()
+    if data is None:
+        raise Unrecoverable(
+            f"the file cannot be restored: {len(oligos):,} of its {total:,} oligos were seen, and "
+            f"{sum(map(bool, oligos)):,} gave a codeword. It needs at least "
+            f"{layout.blocks * layout.data + 2:,}, with {layout.data} right ones in each of its "
+            f"{layout.blocks:,} blocks, and two more for each wrong one." + _advice(sorter)
+        )
+    strays = int(sorter.outcomes[: scan.COUNTED].sum())
+    others = tuple(one.tag for one, _ in files if one is not layout)
+    lost, unreadable = total - len(oligos), oligos.count([])
+    return Decoded(data, total, lost, unreadable, strays, FORMAT, layout.tag, others)
+
+
+def _chosen(files: list[tuple[Layout, Pieces]], file_id: str | None) -> tuple[Layout, Pieces]:
+    """The file asked for, or else the only one that has enough oligos to be more than strays."""
+    names = ", ".join(sorted(layout.tag for layout, _ in files))
+    if file_id is not None:
+        wanted = [file for file in files if file[0].tag == file_id.lower()]
+        if not wanted:
+            raise InputError(f"the pool has no file with the id {file_id!r}; it has {names}")
+    else:
+        wanted = [
+            (layout, pieces)
+            for layout, pieces in files
+            if 2 * sum(number >= HEADERS for number in pieces) >= layout.blocks * layout.data
+        ]
+    chosen = max(wanted or files, key=lambda file: len(file[1]))
+    if twins := [one.tag for one, pieces in files if pieces is chosen[1] and one is not chosen[0]]:
+        raise InputError(
+            f"the pool holds more than one file, and {chosen[0].tag} and {twins[0]} share their "
+            "addresses, since their ids start alike. Separate their reads by their primers."
+        )
+    if len(wanted) > 1:
+        raise InputError(f"the pool holds more than one file: {names}. Choose with --file-id.")
+    return chosen
+
+
+def _advice(sorter: Sorter) -> str:
+    partial = int(sorter.outcomes[scan.PARTIAL])
+    if partial <= sorter.outcomes[scan.COUNTED]:
+        return ""
+    return (
+        f" {partial:,} reads have an address but end before their oligo does: give the R1 and R2 "
+        "files together, with their reads in the same order."
+    )

@@ -1,0 +1,76 @@
+"""Sorting nameless reads by address. Only counts are kept: 17 numbers for each oligo."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmcore.arrays import Array
+from rmcore.dna.pools import scan
+from rmcore.dna.pools.addresses import Address
+from rmcore.dna.strings import letter_values
+from rmcore.grams import Size
+
+_BATCH = 1 << 24  # letters
+
+
+class Sorter:
+    """A read counts if half of its address is exact, and some read so far had all of it."""
+
+    def __init__(self) -> None:
+        empty = np.zeros(0, np.uint64), np.full(1, -1, np.int32), np.zeros((0, 17), np.uint32)
+        self._known, self._sorted = scan.Known(*empty), np.zeros(1, np.uint64)
+        self._waiting: list[str] = []
+        self._held = 0
+        self.outcomes = np.zeros(3, np.int64)  # reads, by what `scan` made of them
+
+    def add(self, read: str, mate: str = "") -> None:
+        """Take two reads that may be the two ends of one molecule."""
+        self._waiting += read, mate
+        self._held += len(read) + len(mate) + 64
+        if self._held > _BATCH:
+            self._sort()
+
+    def _sort(self) -> None:
+        lengths = np.fromiter(map(len, self._waiting), np.int64)
+        values = letter_values(Size(4, 2), "".join(self._waiting).encode("ascii", "replace"))
+        text, ends = np.concatenate([values, values[::-1] ^ 3]), np.append(0, lengths.cumsum())
+        exact, outcomes = np.empty((len(lengths), 2), np.uint64), np.zeros(len(lengths), np.int64)
+        scan.find_addresses(text, ends, exact)
+        self._learn(np.unique(exact))
+        scan.count_payloads(self._known, text, ends, exact, outcomes)
+        self.outcomes += np.bincount(outcomes[lengths > 0], minlength=3)
+        self._waiting, self._held = [], 0
+
+    def _learn(self, found: Array) -> None:
+        places = np.searchsorted(self._sorted, found)
+        fresh = self._sorted[np.minimum(places, len(self._sorted) - 1)] != found
+        self._sorted = np.insert(self._sorted, places[fresh], found[fresh])
+        words, halves, counts = self._known
+        first, words = len(words), np.concatenate([words, found[fresh]])
+        if len(counts) < len(words):
+            counts = np.pad(counts, ((0, len(words) * 5 // 4 - len(counts)), (0, 0)))
+        if len(halves) < 8 * len(words):
+            first, halves = 0, np.full(8 << len(words).bit_length(), -1, np.int32)
+        scan.index_halves(words, halves, first)
+        self._known = scan.Known(words, halves, counts)
+
+    def finish(self) -> int:
+        """Sort what is waiting, and return how many addresses have a counted read."""
+        if self._waiting:
+            self._sort()
+        return int(np.count_nonzero(self._known.counts[:, 16]))
+
+    def shows_a_pool(self, named_molecules: int) -> bool:
+        """Whether there are more addresses than chance gives, and than molecules with names."""
+        if self.finish() > max(named_molecules, 20):
+            return True
+        return not named_molecules and 100 * self.outcomes[scan.PARTIAL :].sum() > sum(
+            self.outcomes
+        )
+
+    def __iter__(self) -> Iterator[tuple[Address, list[int]]]:
+        """Each address and its gram counts, the most read first."""
+        words, _, counts = self._known
+        slots = np.flatnonzero(counts[:, 16])
+        for slot in slots[np.argsort(counts[slots, 16], kind="stable")[::-1]].tolist():
+            yield Address.of(words[slot]), counts[slot, :16].tolist()
