@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from rmcore.grams import DIGITS, Size
 PREAMBLE = 20  # the most lines of titles and headers
 _CAPS = (255, 65535)
 _CELL = re.compile(r"""[^\s,;"'|]+""")
-_GROUPED = re.compile(r"(?<![\w.])[0-9]{1,3}([.,' ][0-9]{3})+(?![0-9])")
+_LIKE_A_ROW = re.compile(r'(?!,?0,1$)(\S+ +|.+[,;\t])"?[0-9]+"?[,;]*')
+_GROUPED = re.compile(r"(?<![\w.])[0-9]{1,3}([.,' ][0-9]{3})+(?![0-9eE])")
+_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?([eE]\+?[0-9]{1,2})?")
 
 
 def _kmer_place(size: Size, cells: list[str]) -> int | None:
@@ -37,6 +40,15 @@ def is_row(size: Size, text: str) -> bool:
     return counted or (place is not None and (place > 0 or cells[1][0] in "+-.0123456789"))
 
 
+def _whole(text: str) -> int | None:
+    """A count that is written to its last digit: 12, 12.0 and 1.2e1, but not 1.2e6."""
+    if not _NUMBER.fullmatch(text):
+        return None
+    value = Decimal(text)
+    rounded = int(value.as_tuple().exponent) > 0
+    return None if rounded or value >= 10**15 or value != int(value) else int(value)
+
+
 def _row(size: Size, text: str) -> tuple[int, int]:
     cells = _CELL.findall(text)
     place = _kmer_place(size, cells)
@@ -46,16 +58,17 @@ def _row(size: Size, text: str) -> tuple[int, int]:
         raise InputError(
             f"the count {grouped[0]!r} is ambiguous; write whole numbers with no separators"
         )
-    if place is None or len(numbers) != 1 or not re.fullmatch(r"[0-9]{1,15}(\.0*)?", numbers[0]):
+    count = _whole(numbers[0]) if len(numbers) == 1 else None
+    if place is None or count is None:
         raise InputError(f"{text[:40]!r} is not a k-mer and its count, as one whole number")
     kmer = cells[place].upper().replace("U", "T") if size.q == 4 else cells[place].lower()
     if len(kmer) != size.l:
         raise InputError(f"the table counts {len(kmer)}-mers, and l is {size.l}")
-    return size.index(kmer), int(numbers[0].partition(".")[0])
+    return size.index(kmer), count
 
 
-def _rows(size: Size, lines: Iterable[Line]) -> Iterator[Line]:
-    """The lines that should each be a row. Jellyfish's two lines become one."""
+def _rows(size: Size, lines: Iterable[Line], titles: list[Line]) -> Iterator[Line]:
+    """The lines that should each be a row, after the `titles`. Jellyfish's two lines become one."""
     rest, started = (line for line in lines if line[1][0] != "#" and _CELL.search(line[1])), False
     for seen, (number, text) in enumerate(rest):
         if text[0] == ">":
@@ -69,12 +82,14 @@ def _rows(size: Size, lines: Iterable[Line]) -> Iterator[Line]:
             or is_row(size, text)
         ):
             yield number, text
+        else:
+            titles.append((number, text))
 
 
 def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, list[str]]:
     """The counts, and any doubts about them."""
-    counts, listed = np.zeros(size.grams, np.int64), set()
-    for number, text in _rows(size, lines):
+    counts, listed, titles = np.zeros(size.grams, np.int64), set(), list[Line]()
+    for number, text in _rows(size, lines, titles):
         try:
             gram, count = _row(size, text)
         except InputError as error:
@@ -85,6 +100,9 @@ def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, li
         listed.add(gram)
     if not listed:
         raise InputError(f"{name} has no row with a k-mer and its count")
+    if titles and len(listed) < size.grams and _LIKE_A_ROW.fullmatch(titles[-1][1][:1000]):
+        cause = f"{titles[-1][1][:40]!r} may be a damaged row. If it is a title, start it with #"
+        raise bad_line(name, titles[-1][0], cause)
     notes = _doubts(size, counts, name)
     if len(listed) < size.grams and 1 not in counts:
         notes.append(f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")

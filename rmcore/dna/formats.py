@@ -53,7 +53,7 @@ def _format_of(head: list[Line], name: str, size: Size | None) -> str:
         return _fasta_or_dump(texts, name, number, size.l) if size else "fasta"
     if size and any(count_tables.is_row(size, text) for text in texts[: count_tables.PREAMBLE + 1]):
         return "table"
-    if reads.sequence_column(first) is not None:
+    if any(map(reads.sequence_column, texts[: count_tables.PREAMBLE])):
         return "csv"
     bare = not first.upper().strip(reads.DNA)
     if bare and size is None:

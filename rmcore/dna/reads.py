@@ -1,7 +1,6 @@
 """Reading FASTA, FASTQ, order sheets and plain lines, with one strict rule for a sequence."""
 
 import csv
-import re
 from collections.abc import Callable, Iterable, Iterator
 
 from rmcore.dna.lines import CHUNK, Line, bad_line
@@ -114,35 +113,35 @@ def plain(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
         last = number
 
 
-def _cells(text: str) -> list[str]:
-    delimiter = next((mark for mark in "\t;," if mark in text), ",")
+def _cells(text: str, delimiter: str) -> list[str]:
     try:
         return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter))]
     except csv.Error:  # a cell past the module's limit
         return [cell.strip('" ') for cell in text.split(delimiter)]
 
 
-def sequence_column(text: str) -> int | None:
-    """Where an order sheet with this header has its sequences."""
-    cells = enumerate(_cells(text[:1000]))
-    return next((at for at, cell in cells if re.fullmatch("(?i)sequence", cell)), None)
+def sequence_column(text: str) -> tuple[int, str] | None:
+    """Where an order sheet with this header has its sequences, and its delimiter."""
+    delimiter = next((mark for mark in "\t;," if mark in text), ",")
+    cells = [cell.lower() for cell in _cells(text[:1000], delimiter)]
+    return (cells.index("sequence"), delimiter) if "sequence" in cells else None
 
 
 def sheet(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
     """CSV with a column that is headed "sequence". The other cells are the name."""
-    column, last = None, 0
+    header, last = None, 0
     for number, text in lines:
         if number == last:
             raise bad_line(rule.name, number, f"write a read of over {CHUNK:,} letters as FASTA")
         last = number
-        if column is None:
-            column = sequence_column(text)
-        elif text[0] != "#" and any(cells := _cells(text)):
-            if column >= len(cells):
+        if header is None:
+            header = sequence_column(text)
+        elif text[0] != "#" and any(cells := _cells(text, header[1])):
+            if header[0] >= len(cells):
                 raise bad_line(rule.name, number, "the row has no sequence")
-            letters = rule.letters(number, cells.pop(column))
+            letters = rule.letters(number, cells.pop(header[0]))
             yield " ".join(cells), letters, True
-    if column is None:
+    if header is None:
         raise InputError(f"{rule.name} has no column that is headed 'sequence'")
 
 

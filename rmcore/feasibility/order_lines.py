@@ -59,9 +59,9 @@ def _order_text(line: str) -> str:
 
 
 def _opening(file: TextIO) -> tuple[list[str], list[int]]:
-    """The lines up to the second that is no blank or comment, and the places of those two."""
+    """The lines up to the fifth that is no blank or comment, and the places of those five."""
     lines, places = list[str](), list[int]()
-    while len(places) < 2 and (line := file.readline(_CHUNK)):
+    while len(places) < 5 and (line := file.readline(_CHUNK)):
         places += [len(lines)] * bool(_order_text(line))
         lines.append(line if _order_text(line) else "\n")
     return lines, places
@@ -95,10 +95,12 @@ class OrderLines:
             raise InputError(f"{name} holds no order")
         size = _size_of(texts, q, l)
         if size is None:
-            at = -1 if "<" not in texts[0] and "<" in texts[-1] else 0
+            at = next((at for at, text in enumerate(texts) if "<" in text), 0)
             size = self._parse(places[at] + 1, texts[at], q, l)[0]
-        if _is_header(size, texts[0]):
-            self._head[places[0]] = "\n"
+        for place, text in zip(places, texts, strict=True):
+            if not _is_header(size, text):
+                break
+            self._head[place] = "\n"
         self.size = size
 
     def _parse(self, number: int, text: str, q: int | None, l: int | None) -> tuple[Size, Array]:

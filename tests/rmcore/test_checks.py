@@ -133,6 +133,7 @@ def test_a_file_gets_the_verdicts_of_decide_many(tmp_path, q, l, count):
         "# two orders\n'{a}'  # the example\n\n\"{b}\"\n# end",
         'id,order,note\n1,"{a}",good\n2,"{b}",\n,,\n',
         "0,1,2,3,4,5,6,7,8\n{commas}\n{b}\n",
+        "sep=,\nMy orders,\nid,order\n1,{a}\n2,{b}",
         "{lower}\n[{b}]\n",
     ],
 )
