@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test test-cluster test-tools test-lowest lint benchmark results pins
+.PHONY: repository test test-long test-cluster test-tools test-lowest lint docs benchmark results pins
 
 repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
 
 test: .venv/.test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not long'
+
+test-long: .venv/.test
+	$(BIN)/pytest -n 2 --dist loadfile -m long
 
 # As root, with Debian's slurmctld, slurmd, slurm-client, munge, iproute2, gridengine-master,
 # gridengine-exec and gridengine-client. Nothing is skipped.
@@ -30,6 +33,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.base
+	$(BIN)/python docs/reference.py
 
 benchmark: .venv/.dev
 	$(BIN)/python benchmarks/run.py $(ONLY)

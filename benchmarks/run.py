@@ -18,7 +18,7 @@ if __name__ == "__main__":
     chosen = sys.argv[1:] or list(SECTIONS)
     if not set(chosen) <= SECTIONS.keys():
         sys.exit(f"the sections are {', '.join(SECTIONS)}")
-    for package in ("rmcore", "jobs", "cli"):  # as an installer does
+    for package in ("rankmod", "rmcore", "jobs", "cli"):  # as an installer does
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     print("| measure | value | target | | detail |\n|---|---|---|---|---|")
     for name in chosen:

@@ -1,6 +1,5 @@
 """`code info`, `code encode` and `code decode`: one message at a time."""
 
-import re
 import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,7 +19,6 @@ from cli.options import (
     with_flags,
 )
 from cli.output import emit
-from rmcore import InputError, parse_order
 from rmcore.text import read_text
 
 if TYPE_CHECKING:
@@ -46,25 +44,18 @@ class Chosen:
         options: dict[str, Any] = {"distance": self.distance, "repository": self.repository}
         return make_code(self.code, self.q, self.l, **options)
 
-    def emit(self, data: dict[str, Any], *lines: str) -> None:
+    def emit(self, data: dict[str, Any], text: str) -> None:
         named = {"code": self.code, "q": self.q, "l": self.l, "distance": self.distance}
-        emit(self.as_json, named | data, "\n".join(lines))
+        emit(self.as_json, named | data, text)
 
 
 @app.command()
 @with_flags
 def info(chosen: Chosen) -> None:
     """Show a code's size and rate."""
-    from rmcore.counting.bounds import log2_factorial
-
     code = chosen.make()
-    rate, reach = code.bits / log2_factorial(code.shape.grams), (code.distance - 1) // 2
-    chosen.emit(
-        {"size": str(code.size), "bits": code.bits, "rate": rate, "corrects": reach},
-        f"The {code.name} code at {code.shape} has {code.size} messages, numbered from 0.",
-        f"{code.bits:.2f} bits a string, rate {rate:.4f}",
-        f"Distance {code.distance}; swaps of neighbours corrected: {reach}",
-    )
+    data = {"size": str(code.size), "bits": code.bits, "rate": code.rate, "corrects": code.corrects}
+    chosen.emit(data, str(code))
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # so that -1 is a message
@@ -86,52 +77,23 @@ def encode(
     seed: Seed = 0,
 ) -> None:
     """Turn a message, from 0 to size - 1, into an order, a profile and a circular string."""
-    from rmcore.dna import euler_string, markov_string, profile_of
+    from rmcore.dna import encode_message
 
-    code = chosen.make()
-    word = code.codeword(message, shortest=shortest, margin=margin, allow_absent=allow_absent)
-    size = code.shape
-    exact = str if word.length > 2**53 else int
-    data: dict[str, Any] = {
-        "message": str(message),
-        "order": [size.spell(gram) for gram in word.order],
-        "profile": list(map(exact, word.profile)),
-        "length": exact(word.length),
-        "shortest_length": word.shortest_length,
-        "proved_shortest": word.proved_shortest,
-        "sequence": None,
-    }
-    if markov is not None:
-        data["sequence"] = markov_string(size, word.profile, markov, seed)
-        drawn = profile_of(size, data["sequence"])
-        data["keeps_order"] = [drawn[gram] for gram in word.order] == sorted(set(drawn))
-        if not data["keeps_order"]:
-            print("This walk does not have the order. Raise --markov.", file=sys.stderr)
-    else:
-        try:
-            data["sequence"] = euler_string(size, word.profile)
-        except InputError as error:
-            print(f"No sequence: {error}", file=sys.stderr)
-    claim = "proved shortest" if word.proved_shortest else "not proved shortest"
-    if not allow_absent:
-        claim += f" with every gram; {word.shortest_length} with --allow-absent"
-    chosen.emit(
-        data,
-        f"Order:    {size.spell_order(word.order)}",
-        f"Profile:  {' '.join(map(str, word.profile))}",
-        f"Length:   {word.length}" + (f" ({claim})" if word.shortest_length else ""),
-        f"Sequence: {data['sequence'] or 'too long to write'}",
+    written = encode_message(
+        chosen.make(),
+        message,
+        shortest=shortest,
+        allow_absent=allow_absent,
+        margin=margin,
+        markov=markov,
+        seed=seed,
     )
-
-
-def _numbers(text: str) -> list[float]:
-    numbers: list[float] = []
-    for word in re.findall(r'[^\s,;"()\[\]]+', text):
-        try:
-            numbers.append(int(word) if word.isdecimal() else float(word))
-        except ValueError:
-            raise InputError(f"the count {word[:40]!r} is not a number") from None
-    return numbers
+    if written.keeps_order is False:
+        print("This walk does not have the order. Raise --markov.", file=sys.stderr)
+    if written.sequence is None:
+        advice = "" if shortest or allow_absent else " --shortest finds a shorter one."
+        print(f"No sequence: it would pass the limit for a string.{advice}", file=sys.stderr)
+    chosen.emit(written.as_dict(), str(written))
 
 
 @app.command()
@@ -149,14 +111,7 @@ def decode(
     ] = False,
 ) -> None:
     """Turn an order, a string or noisy counts back into the message."""
-    from rmcore.dna import profile_of
+    from rmcore.dna import decode_message
 
-    code, text = chosen.make(), read_text("-") if text == "-" else text
-    text = re.sub(r"\A\s*>.*\n", "", text)  # a FASTA record's name
-    if counts:
-        message = code.decode_counts(_numbers(text))
-    elif re.search("[<,>]", text) or max(map(len, text.split()), default=0) <= 2 * chosen.l:
-        message = code.decode(parse_order(text, chosen.q, chosen.l)[1])
-    else:
-        message = code.decode_counts(profile_of(code.shape, text))
+    message = decode_message(chosen.make(), read_text("-") if text == "-" else text, counts=counts)
     chosen.emit({"message": str(message)}, str(message))

@@ -2,7 +2,6 @@
 
 import sys
 from dataclasses import asdict
-from itertools import groupby
 from typing import Annotated, Any
 
 import typer
@@ -135,12 +134,8 @@ def profile(
             format=format,
             progress=progress,
         )
-    count = found.profile.__getitem__
-    order = sorted(range(size.grams), key=count)
-    groups = [list(map(size.spell, group)) for _, group in groupby(order, count)]
     for note in found.notes:
         print(note, file=sys.stderr)
-    data = {"q": q, "l": l, **asdict(found), "order": list(map(size.spell, order))}
-    lines = [f"{size.spell(gram)} {count(gram)}" for gram in range(size.grams)]
-    lines.append("Order: " + "<".join(map("=".join, groups)))
-    emit(as_json, data | {"ties": [one for one in groups if len(one) > 1]}, "\n".join(lines))
+    data = {"q": q, "l": l, **asdict(found), "order": found.order, "ties": found.ties}
+    del data["size"]
+    emit(as_json, data, str(found))

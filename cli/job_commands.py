@@ -1,134 +1,51 @@
-"""The commands that start a job."""
+"""The commands that start a job. A kind's fields are its flags, and its docstring is their help."""
 
-from typing import Annotated
+import inspect
+import re
+from dataclasses import MISSING, Field, fields
+from typing import Annotated, Any, get_args, get_type_hints
 
 import typer
 
-import jobs
 from cli.launch import Start
-from cli.options import (
-    Alphabet,
-    CodeName,
-    Distance,
-    Margin,
-    Seed,
-    Solver,
-    Window,
-    number,
-    with_flags,
-)
-from rmcore import InputError
+from cli.options import number, with_flags
+from jobs.job import Job
+from jobs.kinds import KINDS
 
 app = typer.Typer()
-Chance = Annotated[float, typer.Option(help="The chance for each letter, such as 0.01.")]
-_ERROR = "Stop when the interval's half-width over the estimate is this."
+_SIZE_FLAGS = {"q": ("-q", "--alphabet-size"), "l": ("-l", "--window")}
 
 
-@app.command()
-@with_flags
-def build(flags: Start, solver: Solver = "kernel") -> None:
-    """Decide all 9! orders at (3,2), and build the repository."""
-    flags.start(jobs.Build(solver))
+def _helps(kind: type[Job]) -> dict[str, str]:
+    """The entries under "Args:", with each field that they mention spelt as its flag."""
+    section = (inspect.getdoc(kind) or "").partition("Args:\n")[2].partition("\n\n")[0]
+    section = re.sub(r"`(\w+)`", lambda found: "--" + found[1].replace("_", "-"), section)
+    entries = re.findall(r"^    (\w+): (.*(?:\n        .*)*)", section, re.MULTILINE)
+    return {name: " ".join(text.split()) for name, text in entries}
 
 
-@app.command()
-@with_flags
-def sample(
-    flags: Start,
-    q: Alphabet,
-    l: Window,
-    samples: Annotated[int | None, number(help="How many orders to draw, such as 1e9.")] = None,
-    relative_error: Annotated[
-        float | None,
-        typer.Option(help=f"{_ERROR} --samples is then the budget, 1e10 by default."),
-    ] = None,
-    seed: Seed = 0,
-    keep: Annotated[
-        str, typer.Option(metavar="counts|feasible|all", help="The rows to store.")
-    ] = "counts",
-    solver: Solver = "kernel",
-) -> None:
-    """Estimate the feasible fraction from uniform random orders."""
-    if samples is None and relative_error is None:
-        raise InputError("say how far to go, with --samples or --relative-error")
-    most = 10**10 if samples is None else samples
-    flags.start(jobs.Sample(q, l, most, seed, keep, solver, relative_error))
+def _flag(kind: type[Job], field: Field[Any], help: str) -> inspect.Parameter:
+    hint = get_type_hints(kind)[field.name]
+    names = _SIZE_FLAGS.get(field.name) or ["--" + field.name.replace("_", "-")]
+    make = number if int in (hint, *get_args(hint)) else typer.Option
+    return inspect.Parameter(
+        field.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=inspect.Parameter.empty if field.default is MISSING else field.default,
+        annotation=Annotated[hint, make(*names, *kind.other_flags.get(field.name, ()), help=help)],
+    )
 
 
-@app.command()
-@with_flags
-def count(
-    flags: Start,
-    q: Alphabet,
-    l: Window,
-    method: Annotated[
-        str | None,
-        typer.Option(metavar="enumerate|chambers|gluing", help="By default, exact if in reach."),
-    ] = None,
-    seed: Seed = 0,
-    relative_error: Annotated[float, typer.Option(help=_ERROR)] = 0.01,
-    trials: Annotated[int | None, number(help="Do exactly this many, as --part needs.")] = None,
-) -> None:
-    """Count the feasible orders: exactly, or else with an interval."""
-    flags.start(jobs.Count(q, l, method, seed, relative_error, trials))
+def _add_command(name: str, kind: type[Job]) -> None:
+    def command(flags: Start, **values: Any) -> None:
+        flags.start(kind(**values))
+
+    helps, shared = _helps(kind), inspect.signature(command).parameters["flags"]
+    own = [_flag(kind, field, helps.get(field.name, "")) for field in fields(kind)]
+    command.__signature__ = inspect.Signature([shared, *own])  # type: ignore[attr-defined]
+    summary = (inspect.getdoc(kind) or "").partition("\n\n")[0]
+    app.command(name, help=summary)(with_flags(command))
 
 
-@app.command()
-@with_flags
-def draw(
-    flags: Start,
-    q: Alphabet,
-    l: Window,
-    samples: Annotated[int, number(help="How many orders to draw.")],
-    seed: Seed = 0,
-) -> None:
-    """Draw uniform feasible orders, each with a checked profile."""
-    flags.start(jobs.Draw(q, l, samples, seed))
-
-
-@app.command()
-@with_flags
-def estimate(
-    flags: Start,
-    q: Alphabet,
-    l: Window,
-    seed: Seed = 0,
-    relative_error: Annotated[float, typer.Option(help=_ERROR)] = 0.1,
-    max_replicas: Annotated[
-        int | None, number(help="The budget. By default a core-hour's worth, or 32 if more.")
-    ] = None,
-    particles: Annotated[int | None, number(help="Chains at each level of a replica.")] = None,
-    moves: Annotated[int | None, number(help="Swaps tried in each chain.")] = None,
-    replicas: Annotated[int | None, number(help="Do exactly this many, as --part needs.")] = None,
-) -> None:
-    """Estimate a tiny feasible fraction by multilevel splitting."""
-    flags.start(jobs.Estimate(q, l, seed, relative_error, max_replicas, particles, moves, replicas))
-
-
-@app.command()
-@with_flags
-def simulate(
-    flags: Start,
-    q: Alphabet = 4,
-    l: Window = 2,
-    code: CodeName = "systematic",
-    distance: Distance = 1,
-    margin: Margin = 1,
-    coverage: Annotated[float, typer.Option(help="Letters read, over the string's length.")] = 100,
-    read_length: Annotated[int, typer.Option(help="The letters in a read.")] = 100,
-    substitutions: Chance = 0,
-    insertions: Chance = 0,
-    deletions: Chance = 0,
-    linear: Annotated[bool, typer.Option("--linear", help="Molecules have two ends.")] = False,
-    both_strands: Annotated[
-        bool, typer.Option("--both-strands", help="Reads come from either strand.")
-    ] = False,
-    correct_bias: Annotated[
-        bool, typer.Option("--correct-bias", help="Invert the substitution matrix.")
-    ] = False,
-    strings: Annotated[int, number("--strings", "--samples", help="How many to try.")] = 1000,
-    seed: Seed = 0,
-) -> None:
-    """Measure how often a string comes back wrong from shotgun reads."""
-    channel = coverage, read_length, substitutions, insertions, deletions, linear, both_strands
-    flags.start(jobs.Simulate(q, l, code, distance, margin, *channel, correct_bias, strings, seed))
+for _name, _kind in KINDS.items():
+    _add_command(_name, _kind)

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from rmcore.catalogue import CODES
+
 
 def whole_number(text: str) -> int:
     """Read 1000000, 1,000,000, 1_000_000 or 1e6, exactly."""
@@ -38,7 +40,7 @@ Force = Annotated[bool, typer.Option("--force", help="Replace an output that hol
 Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
 Solver = Annotated[str, typer.Option(metavar="kernel|highs", help="highs is the slow reference.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's folder or URL.")]
-CodeName = Annotated[str, typer.Option(metavar="paper|systematic|full|gluing", help="The code.")]
+CodeName = Annotated[str, typer.Option(metavar="|".join(CODES), help="The code.")]
 Distance = Annotated[int, typer.Option(help="The fewest swaps between two codewords.")]
 Margin = Annotated[int, typer.Option(help="The least gap between neighbouring counts.")]
 

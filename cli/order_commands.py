@@ -51,10 +51,6 @@ def check(
         emit(as_json, asdict(found), str(found))
 
 
-def _power(exponent: float) -> str:
-    return f"2^{exponent:,.2f}" if abs(exponent) < 1e12 else f"2^({exponent:.9e})"
-
-
 @app.command()
 def bounds(
     q: MaybeAlphabet = None,
@@ -63,27 +59,16 @@ def bounds(
     as_json: Json = False,
 ) -> None:
     """Show the bounds on the count, the rate and the length."""
-    from rmcore.counting.bounds import bounds, table_rate
+    from rmcore.counting import bounds, rate_table
 
     if table:
-        span = range(3, 11)
-        rates = [{"q": q, "l": l, "rate": table_rate(q, l)} for q in span for l in span]
+        rates, span = rate_table(), range(3, 11)
         lines = ["q \\ l" + "".join(f"{l:8}" for l in span)]
-        lines += [f"{q:5}" + "".join(f"{table_rate(q, l):8.4f}" for l in span) for q in span]
-        emit(as_json, {"table": rates}, "\n".join(lines))
-        return
-    if q is None or l is None:
+        lines += [f"{q:5}" + "".join(f"{rates[q, l]:8.4f}" for l in span) for q in span]
+        rows = [{"q": q, "l": l, "rate": rate} for (q, l), rate in rates.items()]
+        emit(as_json, {"table": rows}, "\n".join(lines))
+    elif q is None or l is None:
         raise InputError("give both -q and -l, or --table")
-    found = bounds(q, l)
-    lines = [
-        f"Orders at ({q},{l}):   {_power(found.log2_orders)}",
-        f"Feasible orders:   from {_power(found.log2_lower)} (the paper's code) "
-        f"to {_power(found.log2_upper)}",
-        f"Feasible fraction: at most {_power(found.log2_upper_fraction)}",
-        f"Rate:              from {found.rate_lower:.4f} to {found.rate_upper:.4f}",
-        f"Tighter bounds:    from {_power(found.log2_systematic)} (the systematic code) "
-        f"to {_power(found.log2_stirling)} (the Stirling bound)",
-        f"String length:     at most {_power(found.log2_length)} for the paper's code "
-        f"({_power(found.log2_length_printed)} as the paper prints it)",
-    ]
-    emit(as_json, asdict(found), "\n".join(lines))
+    else:
+        found = bounds(q, l)
+        emit(as_json, asdict(found), str(found))

@@ -12,13 +12,6 @@ def emit(as_json: bool, data: dict[str, Any], text: str) -> None:
     print(json.dumps(data) if as_json else text)
 
 
-def duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{seconds:.0f} s"
-
-
 @contextmanager
 def progress_bar(quiet_seconds: float = 0.0) -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal. A log file gets a line a minute, and the finished bar.

@@ -1,7 +1,6 @@
 """`report`: tables and figures from finished runs."""
 
 from dataclasses import asdict
-from itertools import starmap
 from typing import Annotated
 
 import typer
@@ -9,15 +8,8 @@ import typer
 import jobs
 from cli.options import Json
 from cli.output import emit
-from jobs.reports import tables
 
 app = typer.Typer()
-
-
-def _aligned(cells: tables.Cells) -> str:
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    rows = (starmap(str.ljust, zip(row, widths, strict=True)) for row in cells)
-    return "\n".join("  ".join(row).rstrip() for row in rows)
 
 
 @app.command()
@@ -28,6 +20,4 @@ def report(
 ) -> None:
     """Pool finished runs into tables and figures."""
     found = jobs.report(runs, out)
-    named = {"counts": found.counts, "errors": found.errors, **found.others}
-    parts = [_aligned(tables.cells(name, rows)) for name, rows in named.items() if rows]
-    emit(as_json, asdict(found), "\n\n".join([*parts, f"In {out}: {', '.join(found.files)}"]))
+    emit(as_json, asdict(found), f"{found}\n\nIn {out}: {', '.join(found.files)}")

@@ -3,7 +3,12 @@
 from jobs.api import resume, run
 from jobs.control import Status, cancel, status
 from jobs.errors import Interrupted, RunFailed
-from jobs.kinds import Build, Count, Draw, Estimate, Sample, Simulate
+from jobs.kinds.build import Build
+from jobs.kinds.count import Count
+from jobs.kinds.draw import Draw
+from jobs.kinds.estimate import Estimate
+from jobs.kinds.sample import Sample
+from jobs.kinds.simulate import Simulate
 from jobs.reports import Report, report
 from jobs.verifier import Verification, verify
 

@@ -66,6 +66,10 @@ def run(
         InputError: An argument cannot be used, or `out` holds something else.
         RunFailed: The run stopped on a fault. Its finished shards are kept.
         Interrupted: The run was cancelled, or stopped by a signal.
+
+    Example:
+        >>> run(Count(3, 2), "runs/three", workers=1)["count"]
+        '30240'
     """
     launch, store = Launch.among(locals()), Store(out)
     plan = propose_plan(store, job, shard_size)

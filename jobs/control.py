@@ -1,31 +1,66 @@
 """Watching and stopping a run from outside its driver. No shard is opened."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 
 from jobs import drivers, heartbeat, shards
 from jobs.errors import RunFailed
 from jobs.plan import Plan, load_plan, stored_result
 from jobs.store import Location, Store
+from jobs.wording import duration
 
 
 @dataclass(frozen=True)
 class Status:
-    """`state` is running, stalled, failed, interrupted, cancelled, incomplete or done."""
+    """How far a run has come.
+
+    Attributes:
+        kind: The kind of job.
+        state: "running", "stalled", "failed", "interrupted", "cancelled", "incomplete" or "done".
+        shards_done: The shard files that are there.
+        shards_total: The shards in the plan.
+        drivers: The drivers that are alive now.
+        workers: Their workers.
+        rate: Shards a second, lately.
+        seconds_left: The time to the end, at that rate.
+        last_error: Why the last driver stopped, if that was a fault.
+        batch_jobs: The `id`, `cluster` and `state` of each batch job.
+        parts: The N of the last `--part I/N`.
+        missing_parts: The parts that have shards left.
+        resume: The command to go on with, if work is left and no driver is alive.
+    """
 
     kind: str
     state: str
     shards_done: int
     shards_total: int
-    drivers: int  # alive now
+    drivers: int
     workers: int
-    rate: float | None  # shards a second, lately
+    rate: float | None
     seconds_left: float | None
     last_error: str | None
-    batch_jobs: tuple[dict[str, str | None], ...] = ()  # each has an id, a cluster and a state
-    parts: int | None = None  # the N of the last --part I/N
+    batch_jobs: tuple[dict[str, str | None], ...] = ()
+    parts: int | None = None
     missing_parts: tuple[int, ...] = ()
-    resume: str | None = None  # the command to go on with, if work is left and no driver is
+    resume: str | None = None
+
+    def __str__(self) -> str:
+        parts = [f"{self.kind}: {self.state}", f"{self.shards_done:,}/{self.shards_total:,} shards"]
+        if self.drivers:
+            parts.append(f"{self.workers} workers")
+        if self.rate and self.seconds_left is not None:
+            parts += [f"{self.rate:.3g} shards/s", f"about {duration(self.seconds_left)} left"]
+        lines = [", ".join(parts)]
+        for job in self.batch_jobs:
+            where = f" on {job['cluster']}" if job["cluster"] else ""
+            lines.append(f"Batch job {job['id']}{where}: {job['state']}")
+        if self.missing_parts:
+            lines.append(f"Missing parts, of {self.parts}: {_ranges(self.missing_parts)}")
+        if self.last_error:
+            lines.append(f"Last error: {self.last_error}")
+        return "\n".join(lines + ([drivers.resume_hint(self.resume)] if self.resume else []))
 
 
 def _missing_parts(plan: Plan, present: list[int], parts: int) -> tuple[int, ...]:
@@ -33,9 +68,28 @@ def _missing_parts(plan: Plan, present: list[int], parts: int) -> tuple[int, ...
     return tuple(sorted({shard % parts + 1 for shard in absent}))
 
 
-def status(run: Location) -> Status:
-    """How far a run has come. Shard files are counted by name; `verify` reads them."""
-    store = Store(run)
+def status(run: Location, *, watch: Callable[[Status], None] | None = None) -> Status:
+    """Tell how far a run has come. Shard files are counted by name; `verify` reads them.
+
+    Args:
+        run: The run's folder, or an fsspec URL.
+        watch: If given, wait while the run has a driver, and call this every two seconds.
+
+    Returns:
+        The run's state and progress.
+
+    Raises:
+        InputError: The folder is not a run.
+    """
+    found = _status(Store(run))
+    while watch and found.drivers and found.state != "done":
+        watch(found)
+        time.sleep(2)
+        found = _status(Store(run))
+    return found
+
+
+def _status(store: Store) -> Status:
     load_plan(store)
     # A driver writes its result before it ends, so look at the drivers before the files.
     live, records = list(drivers.live_drivers(store).values()), drivers.records(store)
@@ -71,7 +125,19 @@ def status(run: Location) -> Status:
 
 
 def cancel(run: Location, timeout: float = 60.0) -> Status:
-    """Ask every driver of a run to stop, on whatever host, and wait until they have."""
+    """Stop every driver of a run, on whatever host, and leave the run ready to resume.
+
+    Args:
+        run: The run's folder, or an fsspec URL.
+        timeout: The seconds to wait for the drivers.
+
+    Returns:
+        The run's status once they have stopped.
+
+    Raises:
+        InputError: The folder is not a run.
+        RunFailed: A driver has not stopped in time. The request stands.
+    """
     store = Store(run)
     load_plan(store)
     asked = {name for name, one in drivers.records(store).items() if not drivers.is_gone(one)}
@@ -83,3 +149,9 @@ def cancel(run: Location, timeout: float = 60.0) -> Status:
             raise RunFailed(f"a driver has not stopped after {timeout:g} s; the request stands")
         time.sleep(0.2)
     return status(run)
+
+
+def _ranges(numbers: tuple[int, ...]) -> str:
+    """Rising numbers as sbatch's --array takes them, such as 2,5-7."""
+    runs = (list(run) for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return ",".join(f"{run[0][1]}" + f"-{run[-1][1]}" * (len(run) > 1) for run in runs)

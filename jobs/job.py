@@ -4,10 +4,9 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import asdict, dataclass, fields
-from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from rmcore.errors import InputError, whole
+from rmcore.errors import real, whole
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -20,9 +19,7 @@ MAX_SEED = 2**64 - 1
 
 
 def checked_error(value: Any) -> float:
-    if not isinstance(value, Real) or not 0 < float(value) < 1:
-        raise InputError(f"the relative error must be between 0 and 1, such as 0.1, not {value!r}")
-    return float(value)
+    return real("the relative error", value, 0, 1, ends=False)
 
 
 def next_round(done: int, error: float | None, target: float) -> int:
@@ -50,7 +47,8 @@ class Cost:
 class Job(ABC):
     """Numbered units of work. A shard is a range of them.
 
-    A kind imports its mathematics inside its methods, so that reading a plan stays quick.
+    A kind is a frozen dataclass. Its fields are its command's flags, and its docstring gives their
+    help. It imports its mathematics inside its methods, so that reading a plan stays quick.
     """
 
     kind: ClassVar[str]
@@ -62,6 +60,8 @@ class Job(ABC):
     fixed_budget: ClassVar[str] = ""  # how to make a job that stops by itself do fixed work
     report_table: ClassVar[str] = ""  # where its rows go in a report; by default, its own table
     amount: ClassVar[str] = "shards_total"  # the result's key that says how much a run did
+    verified_too: ClassVar[str] = ""  # what else a passed `verify` shows
+    other_flags: ClassVar[dict[str, tuple[str, ...]]] = {}  # by field: more names for its flag
     # Columns that `audit` checks and recomputing need not match, since a proof is not unique.
     proof_columns: ClassVar[tuple[str, ...]] = ("profile", "potential", "wide_proof")
 
@@ -159,15 +159,25 @@ class Job(ABC):
         """What is wrong in the other files, given the ones that `finish` makes now."""
         return iter(())
 
-    @abstractmethod
     def describe(self, result: Result, run: str) -> str:
-        """The result in words, as the command prints it."""
+        """The result in words, as the command prints it. By default, a line for each finding."""
+        return "\n".join(f"{key}: {value}" for key, value in _findings(result).items())
 
     @property
     def pool_key(self) -> Hashable:
-        """Runs with equal keys make one row of a report. By default only the seed may differ."""
+        """Runs with equal keys make one row of a report. By default, runs of one job do."""
+        return self.kind, *self.parameters.items(), *self.goal.items()
+
+    @property
+    def _all_but_the_seed(self) -> Hashable:
         return self.kind, *(item for item in self.parameters.items() if item[0] != "seed")
 
-    @abstractmethod
     def pool(self, results: list[Result]) -> Row:
         """The report's row for independent runs with this job's `pool_key`."""
+        return self.parameters | _findings(results[0])
+
+
+def _findings(result: Result) -> Result:
+    """What `finish` gave, without what the runner adds to it."""
+    added = "format kind state shards_done shards_total parameters goal hash rankmod"
+    return {key: value for key, value in result.items() if key not in added.split()}

@@ -1,14 +1,14 @@
 """The choice of where a run's shards are computed, checked once."""
 
+import math
 import os
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from jobs.backends import Backend, Batch, Borrowed, Local, Running
 from jobs.parts import Part
-from rmcore.errors import InputError
+from rmcore.errors import InputError, real
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -69,8 +69,8 @@ class Launch:
             raise InputError("a part has no scheduler, and so no dashboard; drop --dashboard")
         if self.part is not None and self.detach:
             raise InputError("a part must end with its batch job; drop --detach")
-        if self.wait is not None and not (isinstance(self.wait, Real) and self.wait > 0):
-            raise InputError(f"wait must be a number of seconds above 0, not {self.wait!r}")
+        if self.wait is not None:
+            real("the seconds to wait", self.wait, 1e-9, math.inf)
 
     def portable(self) -> dict[str, str | float | bool]:
         """The arguments that were given, as they would be given from any other folder."""

@@ -72,23 +72,25 @@ class Plan:
 
     @property
     def shard_seconds(self) -> float:
-        return max(size for _, size in self.segments) * self.job.cost.seconds
+        return max(shard_size for _, shard_size in self.segments) * self.job.cost.seconds
 
     @property
     def shard_bytes(self) -> float:
         """The memory that computing a shard takes."""
         cost = self.job.cost
-        return max(size for _, size in self.segments) * cost.memory + cost.workspace
+        return max(shard_size for _, shard_size in self.segments) * cost.memory + cost.workspace
 
     def extended(self, units: int) -> "Plan":
         if units <= self.units:
             return self
         added = units - self.units
-        size = min(added, self.shard_size or _default_shard_size(self.job, added))
-        if size * self.job.cost.memory > _MAX_SHARD_MEMORY:
+        shard_size = min(added, self.shard_size or _default_shard_size(self.job, added))
+        if shard_size * self.job.cost.memory > _MAX_SHARD_MEMORY:
             most = int(_MAX_SHARD_MEMORY / self.job.cost.memory)
-            raise InputError(f"a shard of {size:,} would not fit in memory; the limit is {most:,}")
-        plan = replace(self, segments=(*self.segments, (units, size)))
+            raise InputError(
+                f"a shard of {shard_size:,} would not fit in memory; the limit is {most:,}"
+            )
+        plan = replace(self, segments=(*self.segments, (units, shard_size)))
         if plan.shards > MAX_SHARDS:
             raise InputError(
                 f"the run would have {plan.shards:,} shards, and the limit is {MAX_SHARDS:,}; "
@@ -104,7 +106,9 @@ class Plan:
             "hash": self.hash,
             "goal": self.job.goal,
             "shard_size": self.shard_size,
-            "segments": [{"stop": stop, "shard_size": size} for stop, size in self.segments],
+            "segments": [
+                {"stop": stop, "shard_size": shard_size} for stop, shard_size in self.segments
+            ],
             "rankmod": __version__,
         }
 
@@ -117,8 +121,8 @@ def _default_shard_size(job: Job, units: int) -> int:
     total = units * job.cost.seconds
     seconds = min(max(total / 200, 0.1), 2.0)
     seconds = min(max(seconds, total / 5000), 120.0)
-    size = max(1, min(seconds / job.cost.seconds, _SHARD_MEMORY / max(job.cost.memory, 1e-9)))
-    return int(round(size, -math.floor(math.log10(size))))
+    shard_size = max(1, min(seconds / job.cost.seconds, _SHARD_MEMORY / max(job.cost.memory, 1e-9)))
+    return int(round(shard_size, -math.floor(math.log10(shard_size))))
 
 
 def plan_from_json(stored: dict[str, Any]) -> Plan:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from jobs import shards
 from jobs.errors import describe
+from jobs.kinds import KINDS
 from jobs.plan import RESULT, Plan, load_plan
 from jobs.runner import summarise
 from jobs.store import Location, Store
@@ -23,24 +24,62 @@ _MOST_PROBLEMS = 50
 
 @dataclass(frozen=True)
 class Verification:
+    """What `verify` found.
+
+    Attributes:
+        kind: The kind of job.
+        state: "done", "incomplete" or "damaged".
+        shards_done: The sound shards.
+        shards_total: The shards in the plan.
+        proofs_checked: The stored proofs that were checked again.
+        recomputed: The shards that were computed again and compared.
+        problems: A line for each fault.
+    """
+
     kind: str
-    state: str  # done, incomplete or damaged
-    shards_done: int  # sound ones
+    state: str
+    shards_done: int
     shards_total: int
     proofs_checked: int
-    recomputed: tuple[int, ...]  # the shards that were computed again and compared
+    recomputed: tuple[int, ...]
     problems: tuple[str, ...]
 
     @property
     def verified(self) -> bool:
+        """Whether there is no problem."""
         return not self.problems
+
+    def __str__(self) -> str:
+        lines = [
+            "Verified." if self.verified else "Not verified.",
+            *(f"  {problem}" for problem in self.problems),
+            f"{self.shards_done:,} of {self.shards_total:,} shards are sound.",
+        ]
+        if self.proofs_checked:
+            lines.append(f"Rechecked {self.proofs_checked:,} stored proofs, and each row's order.")
+        if self.recomputed:
+            lines.append(
+                "This run does not store a proof for everything it counts, so a sample of its "
+                f"shards was recomputed: {', '.join(map(str, self.recomputed))}."
+            )
+        if self.verified and (more := KINDS[self.kind].verified_too):
+            lines.append(more)
+        return "\n".join(lines)
 
 
 def verify(run: Location, *, recompute: int = 3) -> Verification:
-    """Check every shard's seal and stored proofs, then the result.
+    """Check every shard's checksum and stored proofs, and then the result.
 
-    Where a run does not store every proof, `recompute` shards, picked afresh each time, are
-    computed again.
+    Args:
+        run: The run's folder, or an fsspec URL.
+        recompute: If the run does not store every proof, the number of shards to compute again.
+            They are picked afresh each time.
+
+    Returns:
+        What was checked, and any problems. A damaged run is an answer, and raises nothing.
+
+    Raises:
+        InputError: The folder is not a run.
     """
     store = Store(run)
     plan = load_plan(store)

@@ -23,12 +23,15 @@ def make_task() -> Callable[..., None]:
         import importlib
 
         try:
-            found = importlib.import_module("rmcore").__version__
+            packages = importlib.import_module("rankmod._packages")
         except ImportError:
-            found = "not installed"
+            found = "older, or not installed,"
+        else:
+            packages.claim("rmcore", "jobs")
+            found = packages.import_own("rmcore").__version__
         if found != version:
             raise RuntimeError(f"rankmod is {found} on a worker and {version} on the driver")
-        getattr(importlib.import_module("jobs.worker"), action)(*arguments)
+        getattr(packages.import_own("jobs.worker"), action)(*arguments)
 
     return task
 

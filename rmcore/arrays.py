@@ -12,7 +12,7 @@ BYTES = 64  # of a cache line, and of a vector
 
 def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + BYTES, np.uint8)
+    length = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(length + BYTES, np.uint8)
     start = -raw.__array_interface__["data"][0] % BYTES
     return np.ndarray(shape, dtype, raw, start)

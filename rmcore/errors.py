@@ -7,7 +7,7 @@ from typing import Any
 
 
 class RankmodError(Exception):
-    """Work that could not be finished. The command line exits 1."""
+    """Work that could not be finished, and the base of every error here. The command exits 1."""
 
 
 class InputError(RankmodError, ValueError):
@@ -26,10 +26,12 @@ def whole(name: str, value: Any, low: int, high: int | None = None) -> int:
     return number
 
 
-def real(name: str, value: Any, low: float, high: float) -> float:
-    """Return `value` as a float, if it is a number from `low` to `high`."""
-    if not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise InputError(f"{name} must be from {low:g} to {high:g}, not {value!r}")
+def real(name: str, value: Any, low: float, high: float, *, ends: bool = True) -> float:
+    """Return `value` as a float, if it is from `low` to `high`, or without `ends` between them."""
+    inside = isinstance(value, Real) and low <= value <= high  # type: ignore[operator]
+    if not inside or (not ends and value in (low, high)):
+        wanted = f"from {low:g} to {high:g}" if ends else f"between {low:g} and {high:g}"
+        raise InputError(f"{name} must be {wanted}, not {value!r}")
     return float(value)
 
 

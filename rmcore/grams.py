@@ -22,7 +22,19 @@ Profile = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Size:
-    """An alphabet of `q` letters, read through a window of `l`."""
+    """An alphabet of `q` letters, read through a window of `l`.
+
+    Args:
+        q: The number of letters, from 2 to 36.
+        l: The letters in a gram. There may be up to 4,096 grams.
+
+    Raises:
+        InputError: The size is out of range.
+
+    Example:
+        >>> Size(4, 2).index("CA"), Size(4, 2).spell(4)
+        (4, 'CA')
+    """
 
     q: int
     l: int
@@ -41,10 +53,12 @@ class Size:
 
     @property
     def grams(self) -> int:
+        """The number of grams, q^l."""
         return int(self.q**self.l)
 
     @property
     def vertices(self) -> int:
+        """The number of words of `l - 1` letters."""
         return self.grams // self.q
 
     @property
@@ -54,6 +68,7 @@ class Size:
 
     @property
     def letters(self) -> str:
+        """The alphabet: ACG, ACGT, or else digits and then small letters."""
         return "ACGT"[: self.q] if self.q in (3, 4) else DIGITS[: self.q]
 
     def spell(self, index: int, length: int | None = None) -> str:
@@ -62,6 +77,7 @@ class Size:
         return "".join(self.letters[index // self.q**place % self.q] for place in reversed(places))
 
     def spell_order(self, order: Iterable[int]) -> str:
+        """The text of an order, with `<` between its grams."""
         return "<".join(self.spell(gram) for gram in order)
 
     def index(self, word: str) -> int:
@@ -118,6 +134,7 @@ class Size:
         return values
 
     def name_some(self, grams: Sequence[int], most: int = 12, between: str = ", ") -> str:
+        """The text of the first `most` of some grams, for a message."""
         more = f" and {len(grams) - most} more" if len(grams) > most else ""
         return between.join(self.spell(gram) for gram in grams[:most]) + more
 
@@ -188,7 +205,21 @@ def _shown_alphabet(words: list[str]) -> int:
 
 
 def order_of(profile: Sequence[float]) -> Order:
-    """The grams from least to most frequent. Equal counts have no order, and are refused."""
+    """Find the order of a profile.
+
+    Args:
+        profile: The count of each gram, by index.
+
+    Returns:
+        The gram indices, from least to most frequent.
+
+    Raises:
+        InputError: Two counts are equal.
+
+    Example:
+        >>> order_of([5, 1, 3])
+        (1, 2, 0)
+    """
     order = tuple(sorted(range(len(profile)), key=profile.__getitem__))
     if len(set(profile)) < len(order):
         a, b = next((a, b) for a, b in pairwise(order) if profile[a] == profile[b])

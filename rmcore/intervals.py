@@ -9,7 +9,7 @@ TAIL = 0.025
 
 
 def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
-    """The exact (Clopper-Pearson) interval. With no hits it is 0 to an upper bound."""
+    """The Clopper-Pearson interval. With no hits it is 0 to an upper bound."""
     if not trials:
         return 0.0, 1.0
 
@@ -32,7 +32,7 @@ def binomial_summary(hits: int, trials: int) -> dict[str, Any]:
 
 
 def quantile_summary(seen: Mapping[int, int]) -> tuple[dict[str, int], list[int | None]]:
-    """Quantiles of values that were each seen some times, and an exact interval on the median.
+    """Quantiles of some values, given how often each was seen, and an interval on the median.
 
     A quantile is the least value that so large a share does not exceed. Under six values give no
     interval.

@@ -27,21 +27,38 @@ _VERSION_KEY = b"rankmod.repository"
 
 @dataclass(frozen=True)
 class Entry:
+    """A row of the repository.
+
+    Attributes:
+        index: Its number, from 0.
+        order: The gram indices, from least to most frequent.
+        profile: The paper's matrix, row by row: the shortest profile that uses every gram.
+    """
+
     index: int
     order: Order
     profile: Profile
 
     @property
     def length(self) -> int:
+        """The letters in a string with this profile."""
         return sum(self.profile)
 
 
 @dataclass(frozen=True, eq=False)
 class Repository:
-    """Rows in lexicographic order of their orders. Get one from `load_repository`."""
+    """Every feasible order at (3,2), in lexicographic order. `repository[i]` is an `Entry`.
+
+    Attributes:
+        orders: A matrix with one order a row.
+        profiles: A matrix with each order's shortest profile that uses every gram.
+    """
 
     orders: Array
     profiles: Array
+
+    def __repr__(self) -> str:
+        return f"<repository of {len(self):,} feasible orders at (3,2)>"
 
     def __len__(self) -> int:
         return len(self.orders)
@@ -52,6 +69,7 @@ class Repository:
 
     @cached_property
     def indices(self) -> dict[Order, int]:
+        """The row of each order."""
         return {tuple(order): index for index, order in enumerate(self.orders.tolist())}
 
     def find(self, order: Iterable[int] | str) -> Entry | None:
@@ -64,7 +82,21 @@ class Repository:
 
 
 def load_repository(path: str | os.PathLike[str] | None = None) -> Repository:
-    """The shipped repository, or the one in a file or a `build` run. Every row is checked."""
+    """Load a repository, and check every row.
+
+    Args:
+        path: A repository file or a `build` run. By default, the copy that comes with rankmod.
+
+    Returns:
+        Its 30,240 rows.
+
+    Raises:
+        InputError: The file is missing, damaged or incomplete.
+
+    Example:
+        >>> load_repository()[60].profile
+        (1, 2, 5, 3, 6, 7, 4, 8, 9)
+    """
     if path is None:
         return _shipped()
     file = Path(path, FILE_NAME) if Path(path).is_dir() else Path(path)

@@ -1,24 +1,85 @@
+import doctest
+import inspect
 import re
+import shlex
 import subprocess
 import sys
+import tomllib
 
+import pytest
+import reference
+import yaml
 from shell import ROOT
+from shell import rankmod as command
 
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+import rankmod
+
+PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]
+PUBLIC = {name: getattr(rankmod, name) for name in rankmod.__all__ if name != "__version__"}
 
 
+def run_examples(text, name, names):
+    test = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
+    assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
+    return test.globs
+
+
+@pytest.mark.long
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs/tutorial.md").read_text(), {}
+    for language, block in re.findall(r"```(console|pycon)\n(.*?)```", page, re.S):
+        if language == "pycon":
+            names = run_examples(block, "tutorial", names)
+            continue
+        for words, expected in re.findall(r"\$ rankmod (.*)\n([^$]*)", block):
+            said = command(*shlex.split(words)).stdout
+            assert doctest.OutputChecker().check_output(expected, said, doctest.ELLIPSIS), said
+    assert (tmp_path / "report/bits.png").stat().st_size
+
+
+@pytest.mark.long
 def test_the_python_examples_run(tmp_path):
-    *plain, job = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
-    for script in ("\n".join(plain), job):
+    for script in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S):
         (tmp_path / "example.py").write_text(script)
         assert subprocess.call([sys.executable, "example.py"], cwd=tmp_path) == 0
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_is_described_and_its_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    thing = PUBLIC[name]
+    assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
+    if inspect.isfunction(thing):
+        assert "Returns:" in thing.__doc__
+    else:
+        assert all(member.__doc__ for member in reference.members(thing).values())
+    if not (inspect.isclass(thing) and issubclass(thing, Exception | rankmod.Code)):
+        like_run = rankmod.run.__doc__ if name == "resume" else ""
+        for parameter in inspect.signature(thing).parameters:
+            assert f" {parameter}: " in thing.__doc__ + like_run
+    run_examples(inspect.getdoc(thing), name, dict(PUBLIC))
+
+
+@pytest.mark.parametrize("page", reference.PAGES, ids=lambda page: page.name)
+def test_the_reference_is_fresh(page):
+    assert page.read_text() == reference.PAGES[page](), "run `make docs`"
 
 
 def test_links_and_named_tests_exist():
     tests = "".join(path.name + path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
     for page in PAGES:
-        links = re.findall(r"\]\(([^)#]+)", page.read_text())
-        assert [link for link in links if not (page.parent / link).exists()] == []
-        assert [
-            name for name in re.findall(r"`(test_\w+)", page.read_text()) if name not in tests
-        ] == []
+        for link, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / link if link else page
+            assert target.exists(), f"{page.name} links to {link}"
+            heads = re.findall(r"(?m)^#+ (.*)", target.read_text()) if anchor else [""]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", head.lower()).replace(" ", "-") for head in heads
+            ]
+        assert all(name in tests for name in re.findall(r"`(test_\w+)", page.read_text()))
+
+
+def test_the_citation_is_of_this_release():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert (citation["version"], citation["license"]) == (rankmod.__version__, project["license"])

@@ -1,15 +1,20 @@
-"""The kinds of job, one to a file."""
+"""The kinds of job, one to a file. Each line here is also a command."""
 
 from jobs.job import Job
-from jobs.kinds.build import Build
-from jobs.kinds.count import Count
-from jobs.kinds.draw import Draw
-from jobs.kinds.estimate import Estimate
-from jobs.kinds.sample import Sample
-from jobs.kinds.simulate import Simulate
+from rmcore.catalogue import Catalogue
 
-__all__ = ["KINDS", "Build", "Count", "Draw", "Estimate", "Sample", "Simulate"]
+KINDS: Catalogue[Job] = Catalogue(
+    build="jobs.kinds.build:Build",
+    sample="jobs.kinds.sample:Sample",
+    count="jobs.kinds.count:Count",
+    draw="jobs.kinds.draw:Draw",
+    estimate="jobs.kinds.estimate:Estimate",
+    simulate="jobs.kinds.simulate:Simulate",
+)
 
-KINDS: dict[str, type[Job]] = {
-    kind.kind: kind for kind in (Build, Count, Draw, Estimate, Sample, Simulate)
-}
+
+def __getattr__(name: str) -> type[Job]:
+    """The kinds can be imported from here by their classes' names."""
+    if name.istitle() and name.lower() in KINDS:
+        return KINDS[name.lower()]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

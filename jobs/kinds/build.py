@@ -21,9 +21,23 @@ _SIZE = Size(3, 2)
 
 @dataclass(frozen=True)
 class Build(Job):
+    """Decide all 9! orders at (3,2), and build the repository.
+
+    The result has `tested` and `feasible`.
+
+    Args:
+        solver: "kernel", or "highs" for the slow reference.
+
+    Raises:
+        InputError: There is no such solver.
+    """
+
     kind: ClassVar[str] = "build"
     unit: ClassVar[str] = "orders"
     report_table: ClassVar[str] = "counts"
+    verified_too: ClassVar[str] = (
+        "Every order appears once, and every profile in the repository is the least."
+    )
 
     solver: str = "kernel"
 

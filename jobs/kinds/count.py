@@ -60,7 +60,22 @@ def exact_row(results: list[Result]) -> Row:
 
 @dataclass(frozen=True)
 class Count(Job):
-    """With no `method`, the count is exact where that is in reach, and otherwise by gluings."""
+    """Count the feasible orders: exactly, or else with an interval.
+
+    The result has `exact`, `count` (None unless exact), `fraction`, `log2_count`, `log2_count_low`
+    and `log2_count_high`.
+
+    Args:
+        q: The number of letters.
+        l: The letters in a gram.
+        method: "enumerate", "chambers" or "gluing". By default, an exact one if it is in reach.
+        seed: For gluings, 0 by default. The same seed gives the same answer.
+        relative_error: For gluings, the interval's half-width over the estimate; 0.01 by default.
+        trials: For gluings, do this many, as a job array needs.
+
+    Raises:
+        InputError: An argument is out of range, or the job is past a limit.
+    """
 
     kind: ClassVar[str] = "count"
     unit: ClassVar[str] = "units"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from jobs.job import MAX_SEED, Cost, Job, Result, Row
 from rmcore.errors import InputError
-from rmcore.gluings import MOST_GRAMS
+from rmcore.gluings import MOST_GRAMS, order_seconds
 from rmcore.grams import Size
 from rmcore.intervals import quantile_summary
 
@@ -19,7 +19,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Draw(Job):
-    """Draw uniform feasible orders, each with a checked profile."""
+    """Draw uniform feasible orders, each with a checked profile.
+
+    The result has `drawn`, `median_length` and `quantiles`. The orders are in the run's shards.
+
+    Args:
+        q: The number of letters.
+        l: The letters in a gram.
+        samples: How many orders to draw. Raising it extends a run.
+        seed: The same seed gives the same answer.
+
+    Raises:
+        InputError: An argument is out of range, or the job is past a limit.
+    """
 
     kind: ClassVar[str] = "draw"
     unit: ClassVar[str] = "orders"
@@ -54,8 +66,8 @@ class Draw(Job):
 
     @property
     def cost(self) -> Cost:
-        grams, vertices = self.size.grams, self.size.vertices
-        return Cost(3e-4 * grams + 3e-6 * grams * vertices**2, disk=4 * grams, memory=100 * grams)
+        grams = self.size.grams
+        return Cost(order_seconds(self.size), disk=4 * grams, memory=100 * grams)
 
     def _orders(self, start: int, stop: int) -> list["Order"]:
         from rmcore import stream

@@ -1,7 +1,7 @@
 """`estimate`: the feasible fraction where it is too small to sample."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -20,10 +20,22 @@ _MAX_SURVIVOR_BYTES = 2e9
 
 @dataclass(frozen=True)
 class Estimate(Job):
-    """Each replica runs `particles` chains of `moves` swaps at every level.
+    """Estimate a tiny feasible fraction by multilevel splitting.
 
-    The defaults depend on the size. That of `max_replicas` is a core-hour's worth, or 32 if more.
-    With `replicas`, the job does exactly that many, whatever their spread.
+    The result has `fraction`, `ci_low`, `ci_high` and `log2_count`.
+
+    Args:
+        q: The number of letters.
+        l: The letters in a gram.
+        seed: The same seed gives the same answer.
+        relative_error: Stop when the interval's half-width over the estimate is this.
+        max_replicas: The budget. By default a core-hour's worth, or 32 if that is more.
+        particles: The chains at each level of a replica. The default depends on the size.
+        moves: The swaps tried in each chain. The default depends on the size.
+        replicas: Do this many, whatever their spread, as a job array needs.
+
+    Raises:
+        InputError: An argument is out of range, or the job is past a limit.
     """
 
     kind: ClassVar[str] = "estimate"
@@ -147,6 +159,10 @@ class Estimate(Job):
         if self.q == 2 and self.l > 1:
             return f"{lines[0]}\n{wording.TWO_LETTERS}"
         return "\n".join(lines) + wording.stop_line(result)
+
+    @property
+    def pool_key(self) -> Hashable:
+        return self._all_but_the_seed
 
     def pool(self, results: list[Result]) -> Row:
         """Their particles and moves are the same, so every replica deserves the same weight."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 from jobs import wording
 from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
 from rmcore.counting.bounds import count_summary
-from rmcore.errors import one_of
+from rmcore.errors import InputError, one_of
 from rmcore.grams import Size
 from rmcore.intervals import binomial_summary
 from rmcore.solvers import SOLVERS, verdict_seconds
@@ -20,12 +20,29 @@ if TYPE_CHECKING:
 
 KEEP = ("counts", "feasible", "all")
 MAX_SAMPLES = 10**15
+_BUDGET = 10**10
 _BATCH_GRAMS = 1 << 19  # a kernel call is a few milliseconds, and its orders stay in cache
 
 
 @dataclass(frozen=True)
 class Sample(Job):
-    """With a `relative_error`, the job stops there, and `samples` is its budget."""
+    """Estimate the feasible fraction from uniform random orders.
+
+    The result has `tested`, `feasible`, `fraction`, `ci_low` and `ci_high`.
+
+    Args:
+        q: The number of letters.
+        l: The letters in a gram.
+        samples: How many orders to draw, such as 1e9. Raising it extends a run.
+        seed: The same seed gives the same answer.
+        keep: The rows to store: "counts", "feasible" or "all".
+        solver: "kernel", or "highs" for the slow reference.
+        relative_error: Stop when the interval's half-width over the estimate is this. `samples` is
+            then the budget, 1e10 by default.
+
+    Raises:
+        InputError: An argument is out of range, or the job is past a limit.
+    """
 
     kind: ClassVar[str] = "sample"
     unit: ClassVar[str] = "samples"
@@ -36,7 +53,7 @@ class Sample(Job):
 
     q: int
     l: int
-    samples: int
+    samples: int | None = None
     seed: int = 0
     keep: str = "counts"
     solver: str = "kernel"
@@ -44,6 +61,9 @@ class Sample(Job):
 
     def __post_init__(self) -> None:
         self._set(q=self.size.q, l=self.size.l)
+        if self.samples is None and self.relative_error is None:
+            raise InputError("say how far to go, with --samples or --relative-error")
+        self._set(samples=self.units)
         self._whole(samples=(1, MAX_SAMPLES), seed=(0, MAX_SEED))
         one_of("keep", self.keep, KEEP)
         one_of("the solver", self.solver, SOLVERS)
@@ -56,17 +76,17 @@ class Sample(Job):
 
     @property
     def units(self) -> int:
-        return self.samples
+        return _BUDGET if self.samples is None else self.samples
 
     @property
     def first_units(self) -> int:
-        return min(self.samples, 10_000) if self.relative_error else self.samples
+        return min(self.units, 10_000) if self.relative_error else self.units
 
     def wanted_units(self, done: int, result: Result) -> int:
         if self.relative_error is None:
             return done
         error = result["relative_error"] or 10.0
-        return min(self.samples, next_round(done, error, self.relative_error))
+        return min(self.units, next_round(done, error, self.relative_error))
 
     @property
     def cost(self) -> Cost:

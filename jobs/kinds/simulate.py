@@ -2,12 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from jobs.job import MAX_SEED, Cost, Job, Result, Row
-from rmcore.errors import InputError, real
+from rmcore.catalogue import CODES
+from rmcore.errors import InputError, one_of, real
 from rmcore.grams import MAX_MARGIN, Size
 from rmcore.intervals import binomial_interval
 
@@ -21,13 +22,38 @@ _MAX_READ_LETTERS = 10**9  # for one string
 
 @dataclass(frozen=True)
 class Simulate(Job):
-    """Each unit is a random message, as its shortest string with every gram."""
+    """Measure how often a string comes back wrong from shotgun reads.
+
+    Each string is the shortest of a random message that has every gram. The result has `tested`,
+    `wrong`, `error_rate`, `ci_low` and `ci_high`.
+
+    Args:
+        q: The number of letters.
+        l: The letters in a gram.
+        code: The code's name, such as "paper" or "gluing".
+        distance: The fewest swaps between two codewords.
+        margin: The least gap between neighbouring counts.
+        coverage: The letters read, over the string's length.
+        read_length: The letters in a read.
+        substitutions: The chance for each letter, such as 0.01.
+        insertions: The chance for each letter.
+        deletions: The chance for each letter.
+        linear: Molecules have two ends.
+        both_strands: Reads come from either strand.
+        correct_bias: Invert the substitution matrix.
+        strings: How many to try. Raising it extends a run.
+        seed: The same seed gives the same answer.
+
+    Raises:
+        InputError: An argument is out of range, or the job is past a limit.
+    """
 
     kind: ClassVar[str] = "simulate"
     unit: ClassVar[str] = "strings"
     goal_fields: ClassVar[tuple[str, ...]] = ("strings",)
     report_table: ClassVar[str] = "errors"
     amount: ClassVar[str] = "tested"
+    other_flags: ClassVar[dict[str, tuple[str, ...]]] = {"strings": ("--samples",)}
 
     q: int = 4
     l: int = 2
@@ -57,9 +83,10 @@ class Simulate(Job):
             self._set(**{name: bool(getattr(self, name))})
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
-        if self._letters * self.coverage > _MAX_READ_LETTERS:
+        one_of("the code", self.code, CODES)
+        if (letters := self._rough_cost[1]) > _MAX_READ_LETTERS:
             raise InputError(
-                f"one string would give about {self._letters * self.coverage:.0e} letters of "
+                f"one string would give about {letters:.0e} letters of "
                 f"reads, and the limit is {_MAX_READ_LETTERS:.0e}; lower the coverage or the size"
             )
 
@@ -72,8 +99,10 @@ class Simulate(Job):
         return make_code(self.code, self.q, self.l, distance=self.distance)
 
     @property
-    def _letters(self) -> float:
-        return float(0.17 * self.margin * (self.q**self.l) ** 2.5)
+    def _rough_cost(self) -> tuple[float, float]:
+        """The seconds in the code for one string, and the letters in its reads."""
+        seconds, letters = CODES[self.code]._rough_cost(Size(self.q, self.l))
+        return seconds, letters * self.margin * self.coverage
 
     @property
     def units(self) -> int:
@@ -81,8 +110,8 @@ class Simulate(Job):
 
     @property
     def cost(self) -> Cost:
-        search = 2.0 if self.q ** (self.l - 1) > 20 else 0.0
-        return Cost(5e-4 + search + 2e-8 * self._letters * self.coverage, disk=3, memory=300)
+        seconds, letters = self._rough_cost
+        return Cost(seconds + 2e-8 * letters, disk=3, memory=300)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore import stream
@@ -141,6 +170,10 @@ class Simulate(Job):
             f"{result['wrong']:,} wrong, {result['undetected']:,} of them undetected\n"
             f"Error rate {rate}"
         )
+
+    @property
+    def pool_key(self) -> Hashable:
+        return self._all_but_the_seed
 
     def pool(self, results: list[Result]) -> Row:
         row = {key: value for key, value in self.parameters.items() if key != "seed"}

@@ -12,14 +12,40 @@ from rmcore.errors import InputError
 
 @dataclass(frozen=True)
 class Report:
+    """The rows of a report. Printing it shows its tables.
+
+    Attributes:
+        counts: A row for each size and method.
+        errors: A row for each simulated code and channel.
+        files: The names of the files that were written.
+        others: The rows of any other tables, such as "draws", by name.
+    """
+
     counts: list[Row]
     errors: list[Row]
     files: list[str]
     others: dict[str, list[Row]] = field(default_factory=dict)
 
+    def __str__(self) -> str:
+        named = {"counts": self.counts, "errors": self.errors, **self.others}
+        parts = (tables.as_text(tables.cells(name, rows)) for name, rows in named.items() if rows)
+        return "\n\n".join(parts)
+
 
 def report(runs: Iterable[Location], out: Location) -> Report:
-    """Pool runs or result files, and write the tables and figures into `out`."""
+    """Pool finished runs into tables and figures.
+
+    Args:
+        runs: Runs, or `result.json` files that were copied out of them.
+        out: The folder for the CSV, LaTeX, PNG and SVG files. Those of the same names are replaced.
+
+    Returns:
+        The rows of the tables, and the names of the files.
+
+    Raises:
+        InputError: A source is neither a run nor a result.
+        RunFailed: A run is not finished.
+    """
     results, store = [pooling.load_result(run) for run in runs], Store(out)
     if not results:
         raise InputError("a report needs at least one run")

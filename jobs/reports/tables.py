@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from itertools import starmap
 
 from jobs import wording
 from jobs.job import Row
@@ -109,3 +110,9 @@ def as_latex(cells: Cells) -> str:
     head, *body = (" & ".join(map(typeset, row)) + r" \\" for row in cells)
     begin = rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+def as_text(cells: Cells) -> str:
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    rows = (starmap(str.ljust, zip(row, widths, strict=True)) for row in cells)
+    return "\n".join("  ".join(row).rstrip() for row in rows)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 
+from rmcore.catalogue import CODES
 from rmcore.codes.algorithms import Information, algorithm_1, algorithm_2
 from rmcore.codes.code import Code, Codeword, DecodeError
 from rmcore.codes.full import FullCode
@@ -25,11 +26,6 @@ __all__ = [
     "algorithm_2",
     "make_code",
 ]
-
-
-CODES: dict[str, type[Code]] = {
-    code.name: code for code in (PaperCode, SystematicCode, FullCode, GluingCode)
-}
 
 
 def make_code(

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1 and Algorithm 2, in exact integers."""
+"""The paper's Algorithm 1 and Algorithm 2, in integers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,9 +16,14 @@ Word = tuple[int, ...]
 class Information:
     """The paper's information vector.
 
-    `index` is a row of the repository, from 0. `letters` has (pi_m, t_m) for m = 4 .. q, where
-    pi_m gives the rank of each y_i, from 1. `windows` has P_i for i = 3 .. l, as the permutations
-    P_i(w) of 0 .. q-1 for the words w of A_i in lexicographic order.
+    Attributes:
+        index: A row of the repository, from 0.
+        letters: (pi_m, t_m) for m = 4 .. q, where pi_m gives the rank of each y_i, from 1.
+        windows: P_i for i = 3 .. l, as the permutations P_i(w) of 0 .. q-1 for the words w of A_i
+            in lexicographic order.
+
+    Raises:
+        InputError: A part has the wrong form.
     """
 
     index: int
@@ -33,18 +38,32 @@ class Information:
                 raise InputError(f"pi_{m} must arrange the ranks 1 to {m}, and it is {pi}")
             if sorted(t) != [0] * (m - 1) ** 2 + [1] * m:
                 raise InputError(f"t_{m} must have {m} ones and {(m - 1) ** 2} zeros, unlike {t}")
-        for i, table in enumerate(self.windows, 3):
+        for i, splits in enumerate(self.windows, 3):
             count = len(free_words(q, i))
-            if len(table) != count or any(sorted(one) != list(range(q)) for one in table):
+            if len(splits) != count or any(sorted(one) != list(range(q)) for one in splits):
                 raise InputError(f"P_{i} must list {count} permutations of 0 to {q - 1}")
 
     @property
     def shape(self) -> Size:
+        """The size that the vector is for."""
         return Size(3 + len(self.letters), 2 + len(self.windows))
 
 
 def algorithm_1(information: Information, repository: Repository | None = None) -> Profile:
-    """A_q(v): a feasible q x q matrix, row by row. It does not look at `windows`."""
+    """Run the paper's Algorithm 1, which adds one letter at a time.
+
+    Args:
+        information: The vector v. Its `windows` are not used.
+        repository: The repository to start from. By default, the one that comes with rankmod.
+
+    Returns:
+        A_q(v): a feasible q x q matrix, row by row.
+
+    Example:
+        >>> t = (0, 0, 1, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0)
+        >>> sum(algorithm_1(Information(60, (((2, 3, 4, 1), t),))))
+        1310
+    """
     chi = (repository or load_repository())[information.index].profile
     for pi, t in information.letters:
         chi = add_letter(chi, pi, t)
@@ -52,10 +71,18 @@ def algorithm_1(information: Information, repository: Repository | None = None) 
 
 
 def algorithm_2(information: Information, repository: Repository | None = None) -> Profile:
-    """B_q^l(v): a feasible vector, by gram index."""
+    """Run the paper's Algorithm 2, which widens the window by one letter at a time.
+
+    Args:
+        information: The vector v.
+        repository: The repository to start from. By default, the one that comes with rankmod.
+
+    Returns:
+        B_q^l(v): a feasible profile, by gram index.
+    """
     chi = algorithm_1(information, repository)
-    for l, table in enumerate(information.windows, 3):
-        chi = widen_window(chi, table, l)
+    for l, splits in enumerate(information.windows, 3):
+        chi = widen_window(chi, splits, l)
     return chi
 
 
@@ -82,14 +109,14 @@ def add_letter(old: Profile, pi: Word, t: Word) -> Profile:
     return tuple(chi)
 
 
-def widen_window(old: Profile, table: Sequence[Word], l: int) -> Profile:
+def widen_window(old: Profile, splits: Sequence[Word], l: int) -> Profile:
     """One step of Algorithm 2. Every entry is already multiplied by q^(q^2)."""
-    q = len(table[0])
+    q = len(splits[0])
     chi, unit = [], 2 * q ** (q * q)
     for image, terms in zip(images(q, l), _terms(q, l), strict=True):
         entry = unit * old[image]
         for weight, word, letter in terms:
-            entry += weight * table[word][letter]
+            entry += weight * splits[word][letter]
         chi.append(entry)
     return tuple(chi)
 

@@ -5,9 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import chain, groupby, pairwise, permutations, product
 from typing import ClassVar
 
+from rmcore.counting.bounds import log2_factorial
 from rmcore.errors import InputError, whole
 from rmcore.grams import MAX_MARGIN, Order, Profile, Size, order_of
 from rmcore.permutations import kendall_distance
@@ -21,6 +23,15 @@ class DecodeError(InputError):
 
 @dataclass(frozen=True)
 class Codeword:
+    """A message's order, and a profile that has it.
+
+    Attributes:
+        order: The gram indices, from least to most frequent.
+        profile: The count of each gram, by index.
+        proved_shortest: Whether a search proved that the profile is the shortest of its sort.
+        shortest_length: After a search, the letters in the string without the rarest gram.
+    """
+
     order: Order
     profile: Profile
     proved_shortest: bool = False
@@ -28,11 +39,19 @@ class Codeword:
 
     @property
     def length(self) -> int:
+        """The letters in a string with this profile."""
         return sum(self.profile)
 
 
 class Code(ABC):
-    """`size` messages, on the grams of `shape`. Any two are `distance` or more swaps apart."""
+    """What every code has. `make_code` makes one by its name.
+
+    Attributes:
+        name: The code's name.
+        shape: The alphabet and the window, as a `Size`.
+        size: The number of messages, which run from 0 to `size - 1`.
+        distance: The fewest swaps of neighbours between two codewords.
+    """
 
     name: ClassVar[str]
     takes_repository: ClassVar[bool] = False  # as the constructor's fourth argument
@@ -50,6 +69,11 @@ class Code(ABC):
                 f"the {self.name} code at {self.shape} cannot have distance {distance}; "
                 f"the largest that it can have is {most}"
             )
+
+    @classmethod
+    def _rough_cost(cls, shape: Size) -> tuple[float, float]:
+        """The seconds for a round trip, and the letters in a string, for planning a job."""
+        return 5e-4 + 2.0 * (shape.vertices > 20), 0.17 * shape.grams**2.5
 
     def _largest_distance(self) -> int:
         return 1
@@ -69,10 +93,41 @@ class Code(ABC):
 
     @property
     def bits(self) -> float:
+        """The base-2 logarithm of the number of messages."""
         return math.log2(self.size)
 
+    @property
+    def rate(self) -> float:
+        """The bits, over those of all orders."""
+        return self.bits / log2_factorial(self.shape.grams)
+
+    @property
+    def corrects(self) -> int:
+        """The swaps of neighbours that decoding corrects."""
+        return (self.distance - 1) // 2
+
+    def __repr__(self) -> str:
+        return f"<{self.name} code at {self.shape}, distance {self.distance}: {self.bits:.2f} bits>"
+
+    def __str__(self) -> str:
+        return (
+            f"The {self.name} code at {self.shape} has {Decimal(self.size)} messages, numbered "
+            f"from 0.\n{self.bits:.2f} bits a string, rate {self.rate:.4f}\n"
+            f"Distance {self.distance}; swaps of neighbours corrected: {self.corrects}"
+        )
+
     def encode(self, message: int) -> Profile:
-        """A balanced profile of distinct positive counts, whose order carries the message."""
+        """Encode a message.
+
+        Args:
+            message: A number from 0 to `size - 1`.
+
+        Returns:
+            A balanced profile of distinct positive counts, whose order carries the message.
+
+        Raises:
+            InputError: The message is out of range.
+        """
         return self._profile(whole("the message", message, 0, self.size - 1))
 
     def codeword(
@@ -107,23 +162,44 @@ class Code(ABC):
         return Codeword(order_of(profile), tuple(factor * count for count in profile))
 
     def decode(self, order: Iterable[int]) -> int:
-        """The message whose order is within (distance - 1) // 2 swaps of neighbours of this one."""
+        """Decode an order.
+
+        Args:
+            order: Every gram's index, from least to most frequent.
+
+        Returns:
+            The message whose order is within `corrects` swaps of neighbours of this one.
+
+        Raises:
+            DecodeError: There is no such message.
+        """
         grams = self.shape.checked_order(order)
         message = self._read(grams)
         sent = self._order(message)
-        if sent != grams and kendall_distance(sent, grams) > (self.distance - 1) // 2:
+        if sent != grams and kendall_distance(sent, grams) > self.corrects:
             pair = next(pair for pair in zip(grams, sent, strict=True) if pair[0] != pair[1])
             a, b = map(self.shape.spell, pair)
             raise self._refusal(f"it has {a}<{b}, where its other grams call for {b}<{a}")
         return message
 
     def _refusal(self, reason: str) -> DecodeError:
-        reach = (self.distance - 1) // 2
+        reach = self.corrects
         near = f", nor within {reach} swap{'s' * (reach > 1)} of one" if reach else ""
         return DecodeError(f"the order is no codeword of the {self.name} code{near}: {reason}")
 
     def decode_counts(self, counts: Sequence[float], tie_breaks: int = MAX_TIE_BREAKS) -> int:
-        """Decode noisy counts, by gram index. Ties are harmless if only one message fits them."""
+        """Decode noisy counts. Ties are harmless if only one message fits them.
+
+        Args:
+            counts: A number for each gram, by index.
+            tie_breaks: The most ways of breaking the ties to try one by one.
+
+        Returns:
+            The message.
+
+        Raises:
+            DecodeError: No message fits the counts, or more than one does.
+        """
         counts = self.shape.checked_counts(counts)
         rising = sorted(range(len(counts)), key=counts.__getitem__)
         groups = [list(group) for _, group in groupby(rising, counts.__getitem__)]

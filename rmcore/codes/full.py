@@ -3,8 +3,8 @@
 from itertools import permutations
 from typing import ClassVar
 
+from rmcore.codes.bitmap import load_bitmap
 from rmcore.codes.code import Code, DecodeError
-from rmcore.codes.table import load_table
 from rmcore.errors import InputError
 from rmcore.grams import Order, Profile
 from rmcore.loops import with_loops, without_loops
@@ -26,10 +26,19 @@ _RENAMINGS = [_renaming(first) for first in _EDGES]
 
 
 class FullCode(Code):
-    """At (3,2) a message is a row of the repository.
+    """A code in which every feasible order is a codeword, at (3,2) and (4,2).
 
-    At (4,2) its digits, lowest first, are the places of AA, CC, GG and TT, the first edge, and the
-    number of the order among the feasible ones that start with AC.
+    At (3,2) a message is a row of the repository. At (4,2) its digits, lowest first, are the places
+    of AA, CC, GG and TT, the first edge, and the number of the order among the feasible ones that
+    start with AC.
+
+    Args:
+        q: 3 or 4.
+        l: Only 2.
+        distance: Only 1.
+
+    Raises:
+        InputError: The size or the distance is out of range.
     """
 
     name: ClassVar[str] = "full"
@@ -39,17 +48,17 @@ class FullCode(Code):
         super().__init__(q, l, distance)
         if (q, l) not in ((3, 2), (4, 2)):
             raise InputError(
-                f"the full code needs a table of every feasible order, which exists at (3,2) and "
+                f"the full code needs a list of every feasible order, which exists at (3,2) and "
                 f"(4,2) only; at {self.shape}, use the systematic code or the gluing code"
             )
-        self.size = len(load_repository()) if q == 3 else load_table().ones * 12 * _PLACINGS
+        self.size = len(load_repository()) if q == 3 else load_bitmap().ones * 12 * _PLACINGS
 
     def _order(self, message: int) -> Order:
         if self.shape.q == 3:
             return load_repository()[message].order
         message, placing = divmod(message, _PLACINGS)
         number, first = divmod(message, 12)
-        edges = [_RENAMINGS[first][edge] for edge in unrank(load_table().select(number), 12)]
+        edges = [_RENAMINGS[first][edge] for edge in unrank(load_bitmap().select(number), 12)]
         return with_loops(self.shape, edges, placing)
 
     def _profile(self, message: int) -> Profile:
@@ -64,7 +73,7 @@ class FullCode(Code):
             return load_repository().indices[order]
         edges, placing = without_loops(self.shape, order)
         first = edges[0]
-        number = load_table().rank(rank([_RENAMINGS[first].index(edge) for edge in edges]))
+        number = load_bitmap().rank(rank([_RENAMINGS[first].index(edge) for edge in edges]))
         if number is None:
             raise self._infeasible(order)
         return (number * 12 + first) * _PLACINGS + placing

@@ -1,4 +1,4 @@
-"""The gluing code: within about 12 bits of all the feasible orders, with no table of them."""
+"""The gluing code: within about 12 bits of all the feasible orders, with no list of them."""
 
 import math
 from bisect import bisect_left
@@ -8,7 +8,7 @@ import numpy as np
 
 from rmcore.codes.code import Code
 from rmcore.errors import InputError, RankmodError
-from rmcore.gluings import MOST_GRAMS, RELEASED
+from rmcore.gluings import MOST_GRAMS, RELEASED, order_seconds
 from rmcore.gluings.numbering import gluing_at, gluing_count, number_of, shuffled
 from rmcore.grams import Order, Size
 from rmcore.loops import with_loops, without_loops
@@ -53,6 +53,11 @@ class GluingCode(Code):
             )
         self._tries, self._placings = tries_for(self.shape), math.perm(self.shape.grams, q)
         self.size = gluing_count(self.shape) // self._tries * self._placings
+
+    @classmethod
+    def _rough_cost(cls, shape: Size) -> tuple[float, float]:
+        seconds, letters = super()._rough_cost(shape)
+        return seconds + 5 * order_seconds(shape), letters * (1 + shape.vertices**2 / 55)
 
     def _gluing(self, number: int) -> list[int]:
         from rmcore.feasibility.graph import loop_free

@@ -14,21 +14,21 @@ from rmcore.codes.spaces import Component, Coordinates, Grid, Rankings, Space, W
 
 _WHOLE_SPACE = 50_000  # the most words to search one by one
 _POOL = 2000
-_TABLE = 2_000_000  # the most cells in a checksum code's table
+_MOST_CELLS = 2_000_000  # of a checksum code's arrays
 
 
 def component(space: Grid, distance: int) -> Component:
     """The largest code that we can build in a space. It may have one word."""
     if distance == 1:
         return space
-    if space.size <= _WHOLE_SPACE:
-        return Greedy(space, distance, range(space.size))
+    if space.count <= _WHOLE_SPACE:
+        return Greedy(space, distance, range(space.count))
     digests = (hashlib.shake_256(str(draw).encode()).digest(64) for draw in range(_POOL))
-    pool = [0, space.size - 1, *(int.from_bytes(digest) % space.size for digest in digests)]
+    pool = [0, space.count - 1, *(int.from_bytes(digest) % space.count for digest in digests)]
     codes: list[Component] = [Greedy(space, distance, pool)]
     if checks := _checks(space, distance):
         codes.append(Checksum(space, distance, *checks))
-    return max(codes, key=lambda code: code.size)
+    return max(codes, key=lambda code: code.count)
 
 
 class Greedy:
@@ -45,7 +45,7 @@ class Greedy:
         self._space, self._reach, self._points = space, (distance - 1) // 2, points[:, kept].copy()
         self._words = [words[place] for place in kept]
         self._indices = {word: index for index, word in enumerate(self._words)}
-        self.size = len(kept)
+        self.count = len(kept)
 
     def word(self, index: int) -> Word:
         return self._words[index]
@@ -64,7 +64,7 @@ def _checks(space: Coordinates, distance: int) -> tuple[list[int], list[Array]] 
     in those coordinates that gives each residue.
     """
     modulus, steps = distance, np.arange(1, distance)
-    while modulus * (sum(space.tops) + distance * len(space.tops)) <= _TABLE:
+    while modulus * (sum(space.tops) + distance * len(space.tops)) <= _MOST_CELLS:
         multipliers, lengths = [], [np.where(np.arange(modulus), distance, 0)]
         for _ in space.tops:
             usable = np.arange(modulus)
@@ -95,11 +95,11 @@ class Checksum:
         rest = np.zeros((max(space.tops) + 1, self._modulus), object)
         rest[:, 0] = 1
         for top, h in zip(space.tops[::-1], multipliers[::-1], strict=True):
-            exactly = [np.roll(rest[x * space.rising], h * x) for x in range(top + 1)]
-            rest = np.cumsum(exactly[::-1], axis=0)[::-1]
+            with_x = [np.roll(rest[x * space.rising], h * x) for x in range(top + 1)]
+            rest = np.cumsum(with_x[::-1], axis=0)[::-1]
             self._ways.insert(0, rest)
         self._residue = int(rest[0].argmax())
-        self.size = int(rest[0, self._residue])
+        self.count = int(rest[0, self._residue])
 
     def word(self, index: int) -> Word:
         coordinates, residue, x = [], self._residue, 0
@@ -159,12 +159,12 @@ class Checksums:
 
     def __init__(self, space: Rankings, parts: list[Checksum]) -> None:
         self._space, self._parts = space, parts
-        self.size = prod(part.size for part in parts)
+        self.count = prod(part.count for part in parts)
 
     def word(self, index: int) -> Word:
         coordinates = [0] * len(self._space.tops)
         for first, part in enumerate(self._parts):
-            index, digit = divmod(index, part.size)
+            index, digit = divmod(index, part.count)
             coordinates[first :: len(self._parts)] = part.word(digit)
         return self._space.at(coordinates)
 
@@ -174,12 +174,12 @@ class Checksums:
             digit = part.index(tuple(coordinates[first :: len(self._parts)]))
             if digit is None:
                 return None
-            index = index * part.size + digit
+            index = index * part.count + digit
         return index
 
 
 def checksums(space: Rankings, distance: int) -> Checksums | None:
-    """The fewest checksums, from 2 to 4, whose tables fit."""
+    """The fewest checksums, from 2 to 4, whose arrays fit."""
     for count in range(2, 5):
         boxes = [_Box(space.tops[first::count]) for first in range(count)]
         parts = []

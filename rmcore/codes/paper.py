@@ -19,7 +19,7 @@ def _components(shape: Size, distance: int) -> list[Component]:
     """The code for each part of an information vector. Only the last window needs a distance."""
     q, first = shape.q, distance if shape.l == 2 else 1
     base = FeasibleOrders(load_repository())  # every sound repository has the same orders
-    parts: list[Component] = [kendall.Greedy(base, first, range(base.size)) if first > 1 else base]
+    parts: list[Component] = [kendall.Greedy(base, first, range(base.count)) if first > 1 else base]
     for m in range(4, q + 1):
         parts += [kendall.component(space, first) for space in (Rankings(m), Interleavings(m))]
     for l in range(3, shape.l + 1):
@@ -29,7 +29,19 @@ def _components(shape: Size, distance: int) -> list[Component]:
 
 
 class PaperCode(Code):
-    """Algorithms 1 and 2. A message's digits, lowest first, pick the information vector's parts."""
+    """The paper's code: Algorithms 1 and 2, and Appendix B for a distance.
+
+    A message's digits, lowest first, pick the parts of an information vector.
+
+    Args:
+        q: The number of letters, at least 3.
+        l: The window, at least 2.
+        distance: The least number of swaps of neighbours between two codewords.
+        repository: The repository to start from. By default, the one that comes with rankmod.
+
+    Raises:
+        InputError: The size or the distance is out of range.
+    """
 
     name: ClassVar[str] = "paper"
     takes_repository: ClassVar[bool] = True
@@ -40,7 +52,7 @@ class PaperCode(Code):
         super().__init__(q, l, distance)
         self._repository = repository or load_repository()
         self._parts = _components(self.shape, self.distance)
-        self.size = prod(part.size for part in self._parts)
+        self.size = prod(part.count for part in self._parts)
 
     def _largest_distance(self) -> int:
         """The most that Appendix B gives with two codewords or more.
@@ -70,7 +82,7 @@ class PaperCode(Code):
     ) -> tuple[int, tuple[tuple[Word, Word], ...], tuple[tuple[Word, ...], ...]]:
         words = []
         for part in self._parts:
-            message, digit = divmod(message, part.size)
+            message, digit = divmod(message, part.count)
             words.append(part.word(digit))
         q, rest = self.shape.q, iter(words)
         index = self._repository.indices[next(rest)]
@@ -83,8 +95,8 @@ class PaperCode(Code):
         chi = tuple(self._repository.profiles[index].tolist())
         for pi, t in letters:
             chi = algorithms.add_letter(chi, pi, t)
-        for l, table in enumerate(windows, 3):
-            chi = algorithms.widen_window(chi, table, l)
+        for l, splits in enumerate(windows, 3):
+            chi = algorithms.widen_window(chi, splits, l)
         return chi
 
     def _read(self, order: Order) -> int:
@@ -93,7 +105,7 @@ class PaperCode(Code):
             digit = part.index(word)
             if digit is None:
                 raise self._refusal(self._blame(grams, l))
-            message = message * part.size + digit
+            message = message * part.count + digit
         return message
 
     def _received(self, order: Sequence[int]) -> Iterator[tuple[Word, Sequence[int], int]]:

@@ -1,4 +1,4 @@
-"""A Kendall code for many things, where the tables of `kendall` would be too large.
+"""A Kendall code for many things, where the arrays of `kendall` would be too large.
 
 A swap of neighbours moves one coordinate by 1. The coordinates modulo 16, two to a byte, form a
 Reed-Solomon codeword. Stored DNA depends on each choice here; docs/codes.md specifies them.
@@ -29,7 +29,7 @@ class Parity:
         self._radices = [
             (top + 1) // step for top, step in zip(space.tops, self._steps, strict=True)
         ]
-        self.size = prod(self._radices)
+        self.count = prod(self._radices)
 
     def _bytes(self, coordinates: list[int]) -> bytes:
         digits = "".join(f"{x % _BASE:x}" for x in coordinates)

@@ -19,7 +19,7 @@ Word = tuple[int, ...]
 
 
 class Component(Protocol):
-    size: int
+    count: int
 
     def word(self, index: int) -> Word: ...
 
@@ -67,7 +67,7 @@ class Rankings(_PairBits):
     rising = False
 
     def __init__(self, m: int) -> None:
-        self.size, self.tops = factorial(m), tuple(range(1, m))
+        self.count, self.tops = factorial(m), tuple(range(1, m))
 
     def word(self, index: int) -> Word:
         return tuple(unrank(index, len(self.tops) + 1))
@@ -92,7 +92,7 @@ class FeasibleOrders(_PairBits):
     def __init__(self, repository: Repository) -> None:
         self._indices = repository.indices
         self._orders = list(self._indices)
-        self.size = len(self._orders)
+        self.count = len(self._orders)
 
     def word(self, index: int) -> Word:
         return self._orders[index]
@@ -111,7 +111,7 @@ class Interleavings:
 
     def __init__(self, m: int) -> None:
         self._length = m * m - m + 1
-        self.size, self.tops = comb(self._length, m), ((m - 1) ** 2,) * m
+        self.count, self.tops = comb(self._length, m), ((m - 1) ** 2,) * m
 
     def word(self, index: int) -> Word:
         bits, ones = [0] * self._length, len(self.tops)

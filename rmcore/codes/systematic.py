@@ -49,12 +49,12 @@ def _rankings(things: int, distance: int) -> Component:
     """The largest code that we can build on the free grams."""
     space = Rankings(things)
     codes = [kendall.component(space, distance)] if distance == 1 or things <= _SEARCHED else []
-    stuck = codes and isinstance(codes[0], kendall.Greedy)  # one checksum's table did not fit
+    stuck = codes and isinstance(codes[0], kendall.Greedy)  # one checksum's arrays did not fit
     if stuck and (several := kendall.checksums(space, distance)):
         codes.append(several)
     if parity.suits(space, distance):
         codes.append(parity.Parity(space, distance))
-    return max(codes, key=lambda code: code.size)
+    return max(codes, key=lambda code: code.count)
 
 
 class SystematicCode(Code):
@@ -80,7 +80,7 @@ class SystematicCode(Code):
         self._free = sorted(set(range(self.shape.grams)) - {gram for _, gram in self._tree})
         self._places = {gram: place for place, gram in enumerate(self._free)}
         self._rankings = _rankings(len(self._free), self.distance)
-        self.size = self._rankings.size
+        self.size = self._rankings.count
         self._ties = self._tie_breaker()
         self._unit = max(self._ties) - min(self._ties) + 1
 

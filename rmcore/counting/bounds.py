@@ -32,28 +32,88 @@ def count_summary(
 
 @dataclass(frozen=True)
 class Bounds:
-    """F is the number of feasible orders. A rate is log F over the log of the number of orders."""
+    """Bounds on the number of feasible orders, as base-2 logarithms, and on the rate.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        log2_orders: All orders, feasible or not.
+        log2_lower: The paper's lower bound, which is the number of its code's messages.
+        log2_upper: The paper's upper bound.
+        log2_upper_fraction: That bound as a share of all orders.
+        rate_lower: `log2_lower` over `log2_orders`.
+        rate_upper: `log2_upper` over `log2_orders`.
+        table_rate: For l >= 3, the simpler lower bound on the rate that the paper tabulates.
+        log2_length: A bound on the longest string that the paper's code needs.
+        log2_length_printed: That bound as the paper prints it.
+        log2_systematic: A tighter lower bound: the number of the systematic code's messages.
+        log2_stirling: A tighter upper bound: the Stirling bound or, past 20,000 grams, one on it.
+    """
 
     q: int
     l: int
     log2_orders: float
-    log2_lower: float  # the size of the paper's code
+    log2_lower: float
     log2_upper: float
     log2_upper_fraction: float
     rate_lower: float
     rate_upper: float
-    table_rate: float | None  # the simpler lower bound that the paper tabulates, for l >= 3
-    log2_length: float  # bounds the longest string that the paper's code needs
-    log2_length_printed: float  # that bound to the letter, with c_3 = 16
-    log2_systematic: float = 0.0  # the size of the systematic code
-    log2_stirling: float = 0.0  # the Stirling bound or, past 20,000 grams, a bound on it
+    table_rate: float | None
+    log2_length: float
+    log2_length_printed: float
+    log2_systematic: float = 0.0
+    log2_stirling: float = 0.0
+
+    def __str__(self) -> str:
+        lines = [
+            f"Orders at ({self.q},{self.l}):   {_power(self.log2_orders)}",
+            f"Feasible orders:   from {_power(self.log2_lower)} (the paper's code) "
+            f"to {_power(self.log2_upper)}",
+            f"Feasible fraction: at most {_power(self.log2_upper_fraction)}",
+            f"Rate:              from {self.rate_lower:.4f} to {self.rate_upper:.4f}",
+            f"Tighter bounds:    from {_power(self.log2_systematic)} (the systematic code) "
+            f"to {_power(self.log2_stirling)} (the Stirling bound)",
+            f"String length:     at most {_power(self.log2_length)} for the paper's code "
+            f"({_power(self.log2_length_printed)} as the paper prints it)",
+        ]
+        return "\n".join(lines)
+
+
+def _power(exponent: float) -> str:
+    return f"2^{exponent:,.2f}" if abs(exponent) < 1e12 else f"2^({exponent:.9e})"
 
 
 def table_rate(q: int, l: int) -> float:
     return log2_factorial(q) * (q - 1) * float((q ** (l - 2) - 1) / q**l) / (l * log2(q))
 
 
+def rate_table() -> dict[tuple[int, int], float]:
+    """The paper's table of lower bounds on the rate.
+
+    Returns:
+        The bound at each (q, l), for both from 3 to 10.
+    """
+    return {(q, l): table_rate(q, l) for q in range(3, 11) for l in range(3, 11)}
+
+
 def bounds(q: int, l: int) -> Bounds:
+    """Work out the bounds on the count, the rate and the length.
+
+    Args:
+        q: The number of letters, from 3 to 100.
+        l: The letters in a gram, from 2 to 100.
+
+    Returns:
+        The paper's bounds, and the tighter ones.
+
+    Raises:
+        InputError: The size is out of range.
+
+    Example:
+        >>> found = bounds(4, 3)
+        >>> round(found.log2_lower), round(found.log2_stirling), round(found.log2_upper)
+        (70, 273, 293)
+    """
     q, l = whole("the alphabet size q", q, 2, MAX_Q), whole("the window l", l, 1, MAX_L)
     if l == 1 or q == 2:
         known = "all q! orders are feasible at l = 1" if l == 1 else "no order is feasible at q = 2"

@@ -46,10 +46,10 @@ class Chambers(Method):
         tails, heads = zip(*permutations(range(self.size.q), 2), strict=True)
         rows = []
         for prime, largest in units[start:stop]:
-            y, sizes = orbits(self.size.q, prime, largest)
+            y, lengths = orbits(self.size.q, prime, largest)
             counts = zero_cycle_counts(y[:, tails] - y[:, heads], prime)
-            total = sum(g * size for g, size in zip(counts, sizes, strict=True))
-            found = {"orbits": len(y), "potentials": sum(sizes), "sum": str(total)}
+            total = sum(g * length for g, length in zip(counts, lengths, strict=True))
+            found = {"orbits": len(y), "potentials": sum(lengths), "sum": str(total)}
             rows.append({"prime": prime, "largest": largest, **found})
         return rows
 
@@ -81,7 +81,7 @@ class Chambers(Method):
 
 
 def orbits(q: int, prime: int, largest: int) -> tuple["Array", list[int]]:
-    """Potentials with this largest entry that stand for their orbits, and those orbits' sizes.
+    """Potentials with this largest entry that stand for their orbits, and those orbits' lengths.
 
     Of the sorted images of a potential that hold 0 and 1, the first stands for the orbit under
     renamings and affine maps. Sizes count the potentials with y[0] = 0.
@@ -102,14 +102,14 @@ def orbits(q: int, prime: int, largest: int) -> tuple["Array", list[int]]:
         symmetries += counted & (image == y @ places)
         kept = ~counted | (image >= y @ places)
         y, symmetries = y[kept], symmetries[kept]
-    sizes = [
+    lengths = [
         (prime - 1)
         * math.factorial(q)
         // math.prod(map(math.factorial, Counter(row).values()))
         // n
         for row, n in zip(y.tolist(), symmetries.tolist(), strict=True)
     ]
-    return y, sizes
+    return y, lengths
 
 
 def _polynomial(points: dict[int, int]) -> list[Fraction]:

@@ -3,7 +3,7 @@
 Write a permutation as its cycles, each from its lowest edge, in order of those edges. Let f(S)
 count the ways to write out the set S first. Any further edge can extend the open cycle. If S
 weighs 0, the lowest edge left can also open the next cycle. Edge 0 always comes first, so the
-table is over sets of the other edges, and eight potentials share it, one in each lane.
+sums are over sets of the other edges, and eight potentials share them, one in each lane.
 """
 
 from typing import Any
@@ -25,17 +25,17 @@ def _closing(low: Array, high: Array, subset: int, ways: Any) -> Any:
 
 
 @compiled
-def _fill(low: Array, high: Array, table: Array) -> None:
+def _fill(low: Array, high: Array, sums: Array) -> None:
     """Fill f, four sets at a time: those that differ in their two lowest edges."""
-    for block in range(0, len(table), 4):
+    for block in range(0, len(sums), 4):
         a = lanes.splat(np.int64(block == 0))
         b = c = d = lanes.splat(np.int64(0))
         rest = block
         while rest:
             before = (block ^ (rest & -rest)) * WORDS
-            a, b = a + lanes.load(table, before), b + lanes.load(table, before + WORDS)
-            c = c + lanes.load(table, before + 2 * WORDS)
-            d = d + lanes.load(table, before + 3 * WORDS)
+            a, b = a + lanes.load(sums, before), b + lanes.load(sums, before + WORDS)
+            c = c + lanes.load(sums, before + 2 * WORDS)
+            d = d + lanes.load(sums, before + 3 * WORDS)
             rest &= rest - 1
         b = b + a + _closing(low, high, block, a)
         c = c + a
@@ -43,10 +43,10 @@ def _fill(low: Array, high: Array, table: Array) -> None:
         bit = 4
         while block & bit:
             subset = (block ^ bit) + 3
-            d = d + _closing(low, high, subset, lanes.load(table, subset * WORDS))
+            d = d + _closing(low, high, subset, lanes.load(sums, subset * WORDS))
             bit <<= 1
         for offset, ways in enumerate((a, b, c, d)):
-            lanes.store(table, (block + offset) * WORDS, ways)
+            lanes.store(sums, (block + offset) * WORDS, ways)
 
 
 def _subset_sums(weights: Array) -> Array:
@@ -59,10 +59,10 @@ def _subset_sums(weights: Array) -> Array:
 def zero_cycle_counts(weights: Array, prime: int) -> list[int]:
     """g for each row of 3 to 20 edge weights that add up to 0. 20! fits int64."""
     count, edges = weights.shape
-    table = aligned((1 << (edges - 1), WORDS), np.int64)
+    sums = aligned((1 << (edges - 1), WORDS), np.int64)
     found: list[int] = []
     for batch in np.pad(weights, ((0, -count % WORDS), (0, 0))).reshape(-1, WORDS, edges):
         low, high = _subset_sums(batch.T[1 : edges // 2]), _subset_sums(batch.T[edges // 2 :])
-        _fill((low + batch[:, 0]) % prime, -high % prime, table)
-        found += table[-1].tolist()
+        _fill((low + batch[:, 0]) % prime, -high % prime, sums)
+        found += sums[-1].tolist()
     return found[:count]

@@ -29,7 +29,7 @@ def trials_for(pilot_sound: int, error: float) -> int:
 
 
 def share_summary(size: Size, sound: int, trials: int) -> dict[str, Any]:
-    """The count with its exact binomial interval."""
+    """The count with its Clopper-Pearson interval."""
     share, bound = binomial_summary(sound, trials), log2_stirling(size.q, size.l)
     scale = bound - log2_factorial(size.grams)
     logs = (

@@ -12,8 +12,8 @@ import numpy as np
 from rmcore import stream
 from rmcore.arrays import Array
 from rmcore.counting import chains
-from rmcore.feasibility.exact import decide_exactly
 from rmcore.feasibility.graph import Graph, loop_free, make_graph
+from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.grams import Size
 
@@ -64,9 +64,9 @@ def _climb(graph: Graph, following: Graph, family: Array, starts: Array, moves: 
     walk = chains.Walk(family, free, starts, order, survivors, state, progress, swapped)
     while not chains.run_chains(*levels, walk, chains.CYCLE * tries(1, moves)):
         if progress[1] % chains.CYCLE:
-            if not decide_exactly(graph, order).feasible:
+            if not decide_unbounded(graph, order).feasible:
                 order[swapped] = order[swapped[::-1]]
-        elif decide_exactly(following, order).feasible:
+        elif decide_unbounded(following, order).feasible:
             survivors[progress[2]] = order
             progress[2] += 1
     return survivors[: progress[2]]

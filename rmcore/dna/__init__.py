@@ -3,6 +3,7 @@
 from rmcore.dna.container import decode_reads, encode_bytes
 from rmcore.dna.decoded import Decoded, Unrecoverable
 from rmcore.dna.files import Encoded, decode_files, encode_file
+from rmcore.dna.messages import Message, decode_message, encode_message
 from rmcore.dna.pools.design import Pool
 from rmcore.dna.profiles import Counted, profile_files
 from rmcore.dna.strings import euler_string, markov_string, profile_of
@@ -11,12 +12,15 @@ __all__ = [
     "Counted",
     "Decoded",
     "Encoded",
+    "Message",
     "Pool",
     "Unrecoverable",
     "decode_files",
+    "decode_message",
     "decode_reads",
     "encode_bytes",
     "encode_file",
+    "encode_message",
     "euler_string",
     "markov_string",
     "profile_files",

@@ -58,7 +58,8 @@ def _row(size: Size, text: str) -> tuple[int, int]:
         raise InputError(
             f"the count {grouped[0]!r} is ambiguous; write whole numbers with no separators"
         )
-    count = _whole(numbers[0]) if len(numbers) == 1 else None
+    alone = numbers and not any(map(str.isdigit, "".join(numbers[1:])))  # the rest is a note
+    count = _whole(numbers[0]) if alone else None
     if place is None or count is None:
         raise InputError(f"{text[:40]!r} is not a k-mer and its count, as one whole number")
     kmer = cells[place].upper().replace("U", "T") if size.q == 4 else cells[place].lower()

@@ -28,7 +28,7 @@ class Encoded:
     """What `encode_file` wrote.
 
     Attributes:
-        bytes: The size of the file.
+        bytes: The length of the file.
         molecules: The molecules or oligos.
         letters: Their letters in all.
         shortest: The least of their lengths.
@@ -74,8 +74,12 @@ def encode_file(
     Args:
         source: The file, or "-" for standard input.
         out: FASTA, or an order sheet if it ends in .csv or .tsv. Add .gz, .bz2 or .xz to compress.
-        code: As for `encode_bytes`, like `margin`, `tolerance`, `pool` and `progress`.
+        code: The code of each molecule. By default, and always in a pool, systematic at (4,2).
+        margin: The least gap between neighbouring counts: 2 by default, and always 1 in a pool.
+        tolerance: The share of the molecules that may be lost or wrong, up to 0.25.
         force: Replace an output that holds other data.
+        pool: Make oligos of this design, which carry their own addresses.
+        progress: Called with a stage's name, its work done and its work in all.
 
     Returns:
         The number of molecules, their lengths and the density.
@@ -124,8 +128,10 @@ def decode_files(
         sources: FASTA, FASTQ or order sheets, folders of read files, or "-" for standard input.
             Two files alone, or two whose names differ as R1 and R2 do, may hold pairs of reads.
         out: The file to write.
-        substitutions: As for `decode_reads`, like `file_id` and `progress`.
+        substitutions: For named molecules, the rate of substitutions to correct the counts for.
         force: Replace an output that holds other data.
+        file_id: The file to restore, where the reads hold several.
+        progress: Called with a stage's name, its work done and its work in all.
 
     Returns:
         The bytes, and how many molecules were lost or unreadable.

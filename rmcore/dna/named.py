@@ -58,8 +58,8 @@ def named_records(
         raise InputError(f"DNA has 4 letters, so a file needs q = 3 or 4, not {code.shape.q}")
     tag = hashlib.sha256(data).digest()[:4].hex()
     packing = _Packing(code, tag)
-    sizes = outer_code(-(-len(payload) // packing.width), checked_tolerance(tolerance))
-    layout = Layout(code.name, code.shape.q, code.shape.l, code.distance, *sizes, tag)
+    blocking = outer_code(-(-len(payload) // packing.width), checked_tolerance(tolerance))
+    layout = Layout(code.name, code.shape.q, code.shape.l, code.distance, *blocking, tag)
     if layout.molecules > MAX_MOLECULES:
         raise InputError(
             f"that needs {layout.molecules:,} molecules; the limit is {MAX_MOLECULES:,}"
@@ -93,12 +93,12 @@ class NamedReads:
 
     def _chosen(self, file_id: str | None) -> str:
         """The file asked for, or the one that most names describe."""
-        sizes = Counter({key: len(one) for key, one in self.files.items()})
+        named = Counter({key: len(one) for key, one in self.files.items()})
         if file_id is not None:
-            sizes = Counter({key: n for key, n in sizes.items() if f".t{file_id.lower()}." in key})
-            if not sizes:
+            named = Counter({key: n for key, n in named.items() if f".t{file_id.lower()}." in key})
+            if not named:
                 raise InputError(f"no read names a file with the id {file_id!r}")
-        (first, most), *others = sizes.most_common(2)
+        (first, most), *others = named.most_common(2)
         if others and others[0][1] > max(2, most / 10):
             names = " and ".join("rankmod" + key.replace("/", ".") for key in (first, others[0][0]))
             raise InputError(

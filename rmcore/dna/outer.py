@@ -22,11 +22,11 @@ def _codec(layout: Layout) -> RSCodec:
 
 def protect(layout: Layout, payload: bytes, width: int, progress: Progress | None) -> list[bytes]:
     """The `width` bytes of each molecule."""
-    pieces, codec, size = [b""] * layout.molecules, _codec(layout), layout.data * width
+    pieces, codec, span = [b""] * layout.molecules, _codec(layout), layout.data * width
     for number, block in reporting(
         enumerate(_blocks(layout)), "outer code: blocks", layout.blocks, progress
     ):
-        data = payload[number * size : (number + 1) * size].ljust(size, bytes(1))
+        data = payload[number * span : (number + 1) * span].ljust(span, bytes(1))
         columns = [codec.encode(data[offset::width]) for offset in range(width)]
         for molecule, piece in zip(block, zip(*columns, strict=True), strict=True):
             pieces[molecule] = bytes(piece)

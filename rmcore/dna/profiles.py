@@ -1,7 +1,8 @@
 """The profile of what some files hold: reads, or tables of counts."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from rmcore.dna import count_tables, reads
 from rmcore.dna.formats import open_input
 from rmcore.dna.layout import find_molecule
 from rmcore.dna.lines import read_files
-from rmcore.dna.strings import UNKNOWN, letter_table
+from rmcore.dna.strings import UNKNOWN, letter_codes
 from rmcore.dna.tally import oriented_tally, tally
 from rmcore.errors import InputError
 from rmcore.grams import Profile, Size
@@ -26,12 +27,33 @@ class Counted:
         reads: The records that were counted.
         notes: Anything about the input that the reader should know.
         skipped_letters: Letters such as N, which no counted gram covers.
+        size: The alphabet and the window.
     """
 
     profile: Profile
     reads: int
     notes: tuple[str, ...]
     skipped_letters: int = 0
+    size: Size = field(default=Size(4, 2), compare=False)
+
+    def _groups(self) -> list[list[str]]:
+        rising = sorted(range(len(self.profile)), key=self.profile.__getitem__)
+        groups = groupby(rising, self.profile.__getitem__)
+        return [list(map(self.size.spell, group)) for _, group in groups]
+
+    @property
+    def order(self) -> list[str]:
+        """The grams from least to most frequent. Tied ones come in the order of their indices."""
+        return [gram for group in self._groups() for gram in group]
+
+    @property
+    def ties(self) -> list[list[str]]:
+        """Each set of grams that share a count."""
+        return [group for group in self._groups() if len(group) > 1]
+
+    def __str__(self) -> str:
+        lines = [f"{self.size.spell(gram)} {count}" for gram, count in enumerate(self.profile)]
+        return "\n".join([*lines, "Order: " + "<".join(map("=".join, self._groups()))])
 
 
 class _Texts:
@@ -39,7 +61,7 @@ class _Texts:
 
     def __init__(self, size: Size, circular: bool, molecule: int | None) -> None:
         self._overlap, self._circular, self._molecule = size.l - 1, circular, molecule
-        self._known = bytes(at for at, value in enumerate(letter_table(size)) if value != UNKNOWN)
+        self._known = bytes(at for at, value in enumerate(letter_codes(size)) if value != UNKNOWN)
         self.reads = self.skipped = 0
         self.molecules: set[tuple[str, int] | None] = set()
 
@@ -116,4 +138,4 @@ def profile_files(
             f"Letters skipped, as N or another code outside {size.letters}: {texts.skipped:,}. "
             "No gram that has one is counted."
         )
-    return Counted(tuple(total.tolist()), texts.reads, tuple(notes), texts.skipped)
+    return Counted(tuple(total.tolist()), texts.reads, tuple(notes), texts.skipped, size)

@@ -15,19 +15,19 @@ UNKNOWN = 255  # the value of a character that is no letter
 
 
 @lru_cache(maxsize=16)
-def letter_table(size: Size) -> bytes:
-    table = bytearray([UNKNOWN] * 256)
+def letter_codes(size: Size) -> bytes:
+    codes = bytearray([UNKNOWN] * 256)
     for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
         for value, letter in enumerate(alphabet):
-            table[ord(letter)] = value
+            codes[ord(letter)] = value
     if size.q == 4:
-        table[ord("U")] = table[ord("u")] = 3
-    return bytes(table)
+        codes[ord("U")] = codes[ord("u")] = 3
+    return bytes(codes)
 
 
 def letter_values(size: Size, text: bytes) -> Array:
     """Each character's value, for letters of either case and for digits."""
-    return np.frombuffer(text.translate(letter_table(size)), np.uint8)
+    return np.frombuffer(text.translate(letter_codes(size)), np.uint8)
 
 
 def spelt(size: Size, values: Array) -> str:
@@ -71,7 +71,22 @@ def _tree(size: Size, counts: list[int]) -> tuple[int, Array]:
 
 
 def euler_string(size: Size, profile: Sequence[int]) -> str:
-    """A circular string with exactly this profile, in which any stretch resembles the whole."""
+    """Write a circular string with a given profile, in which any stretch resembles the whole.
+
+    Args:
+        size: The alphabet and the window.
+        profile: The count of each gram, by index.
+
+    Returns:
+        The string.
+
+    Raises:
+        InputError: No string has the profile, or it would pass 20,000,000 letters.
+
+    Example:
+        >>> profile_of(Size(3, 2), euler_string(Size(3, 2), [1, 2, 5, 3, 6, 7, 4, 8, 9]))
+        (1, 2, 5, 3, 6, 7, 4, 8, 9)
+    """
     counts = _checked_profile(size, profile)
     if (length := sum(counts)) > MAX_LENGTH:
         raise InputError(
@@ -87,7 +102,20 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
 
 
 def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0) -> str:
-    """The paper's Markov chain, from its stationary law. A long walk tends to the same order."""
+    """Draw from the paper's Markov chain. A long walk tends to have the profile's order.
+
+    Args:
+        size: The alphabet and the window.
+        profile: The count of each gram, by index.
+        length: The letters to draw, up to 20,000,000.
+        seed: The same seed gives the same walk.
+
+    Returns:
+        The walk, which starts from the chain's stationary law.
+
+    Raises:
+        InputError: No string has the profile, or the length is out of range.
+    """
     counts = _checked_profile(size, profile)
     _tree(size, counts)
     letters = np.empty(whole("the length", length, 1, MAX_LENGTH), np.uint8)
@@ -106,7 +134,18 @@ def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0
 
 
 def profile_of(size: Size, string: str) -> Profile:
-    """The count of each gram in a circular string. White space is skipped."""
+    """Count the grams of a circular string.
+
+    Args:
+        size: The alphabet and the window.
+        string: Letters of either case, or digits. White space is skipped.
+
+    Returns:
+        The count of each gram, by index.
+
+    Raises:
+        InputError: The string is empty, or has a character outside the alphabet.
+    """
     text = "".join(string.split())
     values = letter_values(size, text.encode("ascii", "replace"))
     if not len(values):

@@ -3,6 +3,7 @@
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.checks import Checked, check
 from rmcore.feasibility.order_files import CheckedFile, check_file
+from rmcore.feasibility.partial import decide_chain
 from rmcore.feasibility.shortest import Shortest, shortest_profile
 from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
 
@@ -15,6 +16,7 @@ __all__ = [
     "check",
     "check_file",
     "decide",
+    "decide_chain",
     "decide_many",
     "shortest_profile",
 ]

@@ -11,13 +11,20 @@ from rmcore.feasibility.graph import Graph
 
 @dataclass(frozen=True)
 class Verdict:
-    """A profile that proves an order feasible, or a potential that proves it infeasible."""
+    """The proof that an order is feasible, or that it is not. One of the two attributes is None.
+
+    Attributes:
+        profile: Balanced positive counts that rise along the order. They need not be small.
+        potential: A number for each word of `l - 1` letters. Weigh each gram by its start's number
+            less its end's. The running sum along the order is never negative, and is not always 0.
+    """
 
     profile: tuple[int, ...] | None = None
     potential: tuple[int, ...] | None = None
 
     @property
     def feasible(self) -> bool:
+        """Whether some string has the order."""
         return self.profile is not None
 
 

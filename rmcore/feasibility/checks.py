@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rmcore.feasibility import explain
+from rmcore.feasibility import explain, partial
 from rmcore.feasibility.shortest import shortest_profile
 from rmcore.feasibility.verdicts import decide
 from rmcore.grams import Profile, Size, parse_chain
@@ -81,8 +81,6 @@ def check(text: str, q: int | None = None, l: int | None = None, solver: str = "
     if len(grams) == size.grams:
         verdict = decide(size, grams, solver)
     else:
-        from rmcore.feasibility import partial
-
         verdict = partial.decide_chain(size, grams, solver)
     if verdict.profile is None:
         return Checked(

@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 from rmcore.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
-from rmcore.feasibility.exact import decide_exactly
 from rmcore.feasibility.graph import Graph, running_sums
+from rmcore.feasibility.unbounded import decide_unbounded
 
 
 def decide_with_highs(graph: Graph, order: Array) -> Verdict:
@@ -46,7 +46,7 @@ def solve_with_highs(graph: Graph, order: Array) -> Verdict:
         )
         if dual.x is not None:
             verdict = from_prices(graph, order, _whole(dual.x / abs(dual.x).max()))
-    return verdict or decide_exactly(graph, order)
+    return verdict or decide_unbounded(graph, order)
 
 
 def _whole(values: Array) -> list[int]:

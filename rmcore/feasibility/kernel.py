@@ -61,7 +61,7 @@ def _prove_lane(graph: Graph, order: Array, work: Work, batch: Batch, lane: int)
     largest = 0.0
     for row in range(len(batch.rows)):
         work.basic[row] = batch.basic[row, lane]
-        work.values[row] = batch.table[row, graph.rows, lane]
+        work.values[row] = batch.tableau[row, graph.rows, lane]
         work.prices[row], work.nudge[row] = batch.prices[row, lane], batch.nudge[row, lane]
         largest = max(largest, abs(work.prices[row]))
     if largest == 0.0:

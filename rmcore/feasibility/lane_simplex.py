@@ -27,7 +27,7 @@ class Batch(NamedTuple):
     rows: tuple[int, ...]  # its length is part of its type, so loops over the rows are unrolled
     ends: Array  # (2, edges): the tail and the head of the edge at each place
     columns: Array  # (edges, rows): P(k)
-    table: Array  # (rows, rows + 1): the basis inverse, beside the basic variables
+    tableau: Array  # (rows, rows + 1): the basis inverse, beside the basic variables
     basic: Array  # by row: the column k in the basis, or 0 for an artificial one
     prices: Array  # by vertex
     nudge: Array  # by vertex: prices that give 1 on each real column of the basis
@@ -62,7 +62,7 @@ def _put(array: Array, index: int, vector: Any) -> None:
 
 @inner
 def _start(
-    rows: int, ends: Array, floors: Array, columns: Array, table: Array, basic: Array
+    rows: int, ends: Array, floors: Array, columns: Array, tableau: Array, basic: Array
 ) -> None:
     """Sum the columns, and make the basis all artificial."""
     edges, zero = len(columns), lanes.splat(_ZERO)
@@ -75,14 +75,14 @@ def _start(
             running, imbalance = running + step, imbalance + step * floors[k]
         sign = lanes.where(lanes.less(imbalance, 0), -1, zero + 1)
         for vertex in range(rows):
-            _put(table, row * (rows + 1) + vertex, sign if vertex == row else zero)
-        _put(table, row * (rows + 1) + rows, imbalance * sign)
+            _put(tableau, row * (rows + 1) + vertex, sign if vertex == row else zero)
+        _put(tableau, row * (rows + 1) + rows, imbalance * sign)
         _put(basic, row, zero)
 
 
 @inner
 def _add_rows(
-    rows: int, table: Array, basic: Array, artificial: float, real: float, out: Array
+    rows: int, tableau: Array, basic: Array, artificial: float, real: float, out: Array
 ) -> None:
     """Add up the rows of the inverse, with one weight for each kind of basic column."""
     zero = lanes.splat(_ZERO)
@@ -91,7 +91,7 @@ def _add_rows(
     for row in range(rows):
         weight = lanes.where(lanes.equal(_get(basic, row), 0), artificial, zero + real)
         for vertex in range(rows):
-            _put(out, vertex, _get(out, vertex) + weight * _get(table, row * (rows + 1) + vertex))
+            _put(out, vertex, _get(out, vertex) + weight * _get(tableau, row * (rows + 1) + vertex))
 
 
 @inner
@@ -110,16 +110,16 @@ def _price(rows: int, columns: Array, prices: Array, norms: Array) -> Any:
 
 
 @inner
-def _leaving(rows: int, table: Array, entering: Array, direction: Array) -> tuple[Any, Any]:
+def _leaving(rows: int, tableau: Array, entering: Array, direction: Array) -> tuple[Any, Any]:
     """The row whose variable falls to zero first, or -1; and the pivot there, or 1."""
     zero = lanes.splat(_ZERO)
     leaving, pivot, nearest = zero - 1, zero + 1, zero + np.inf
     for row in range(rows):
         rate = zero
         for vertex in range(rows):
-            rate = rate + _get(table, row * (rows + 1) + vertex) * _get(entering, vertex)
+            rate = rate + _get(tableau, row * (rows + 1) + vertex) * _get(entering, vertex)
         _put(direction, row, rate)
-        ratio = _get(table, row * (rows + 1) + rows) / rate
+        ratio = _get(tableau, row * (rows + 1) + rows) / rate
         sooner = lanes.less(_LEAST_PIVOT, rate) & lanes.less(ratio, nearest)
         leaving, pivot = lanes.where(sooner, row, leaving), lanes.where(sooner, rate, pivot)
         nearest = lanes.where(sooner, ratio, nearest)
@@ -128,7 +128,7 @@ def _leaving(rows: int, table: Array, entering: Array, direction: Array) -> tupl
 
 @inner
 def _pivot(
-    rows: int, table: Array, basic: Array, direction: Array, k: Any, leaving: Any, pivot: Any
+    rows: int, tableau: Array, basic: Array, direction: Array, k: Any, leaving: Any, pivot: Any
 ) -> None:
     zero = lanes.splat(_ZERO)
     for row in range(rows):
@@ -138,21 +138,21 @@ def _pivot(
     for column in range(rows + 1):
         entry = zero
         for row in range(rows):
-            candidate = _get(table, row * (rows + 1) + column)
+            candidate = _get(tableau, row * (rows + 1) + column)
             entry = lanes.where(lanes.equal(leaving, row), candidate, entry)
         for row in range(rows):
             at = row * (rows + 1) + column
-            _put(table, at, _get(table, at) - _get(direction, row) * entry)
+            _put(tableau, at, _get(tableau, at) - _get(direction, row) * entry)
 
 
 @inner
 def solve(batch: Batch, work: Work) -> None:
     """Pivot until no lane can gain. A lane with no artificial column left looks feasible."""
-    table, basic, rows = batch.table, batch.basic, len(batch.rows)
-    _start(rows, batch.ends, work.floors[0], batch.columns, table, basic)
+    tableau, basic, rows = batch.tableau, batch.basic, len(batch.rows)
+    _start(rows, batch.ends, work.floors[0], batch.columns, tableau, basic)
     determinant = lanes.splat(_ZERO) + 1
     for _ in range(10 + 5 * rows):
-        _add_rows(rows, table, basic, -1.0, 0.0, batch.prices)
+        _add_rows(rows, tableau, basic, -1.0, 0.0, batch.prices)
         k = _price(rows, batch.columns, batch.prices, work.norms)
         if not lanes.bits(lanes.less(0, k)):
             break
@@ -161,8 +161,8 @@ def solve(batch: Batch, work: Work) -> None:
             chosen = np.uint32(batch.scalars[0, lane])
             for vertex in range(rows):
                 batch.entering[vertex, lane] = batch.columns[chosen, vertex, lane]
-        leaving, pivot = _leaving(rows, table, batch.entering, batch.direction)
-        _pivot(rows, table, basic, batch.direction, k, leaving, pivot)
+        leaving, pivot = _leaving(rows, tableau, batch.entering, batch.direction)
+        _pivot(rows, tableau, basic, batch.direction, k, leaving, pivot)
         determinant = determinant * pivot
     _put(batch.scalars, 1, determinant)
-    _add_rows(rows, table, basic, 0.0, 1.0, batch.nudge)
+    _add_rows(rows, tableau, basic, 0.0, 1.0, batch.nudge)

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
@@ -75,12 +77,17 @@ def check_file(
         lines = OrderLines(stack.enter_context(open_text(source)), name_of(source), q, l)
         size = lines.size
         write = None if out is None else stack.enter_context(_writer(size, out, source, force))
+        # Writing is the slow part, and Arrow does it without the GIL while the next batch is read.
+        thread = stack.enter_context(ThreadPoolExecutor(1))
+        written = thread.submit(lambda: None)
         for numbers, orders in lines:
             verdicts = decide_on(de_bruijn(size), orders, solver, proofs=write is not None)
             tested, feasible = tested + len(orders), feasible + int(verdicts.feasible.sum())
             if write and len(orders):
                 table = verdict_table(numbers, orders, verdicts, keep_all=True)
-                write(table.rename_columns(["line", *table.column_names[1:]]))
+                written.result()
+                written = thread.submit(write, table.rename_columns({"number": "line"}))
+        written.result()
     return CheckedFile(size.q, size.l, tested, feasible)
 
 
@@ -90,6 +97,7 @@ def _writer(
 ) -> Iterator[Callable[["pa.Table"], None]]:
     from pyarrow import csv, parquet
 
+    start_parquet = partial(parquet.ParquetWriter, write_statistics=["line", "feasible"])
     as_parquet = False
     with ExitStack() as stack:
         if isinstance(out, str | os.PathLike):
@@ -105,7 +113,7 @@ def _writer(
             nonlocal writer
             table = table if as_parquet else _as_text(size, table)
             if writer is None:
-                start = parquet.ParquetWriter if as_parquet else csv.CSVWriter
+                start = start_parquet if as_parquet else csv.CSVWriter
                 writer = stack.enter_context(start(out, table.schema))
             writer.write_table(table)
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import optimize, sparse
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+import scipy  # its parts load when they are used
 
 from rmcore.arrays import Array
 from rmcore.errors import one_of
@@ -24,17 +23,29 @@ _NODES = 2000  # of each search for a short profile
 _CUTS = 30
 
 
-def _links(graph: Graph, grams: Array) -> sparse.csr_array:
+def _links(graph: Graph, grams: Array) -> "scipy.sparse.csr_array":
     ends = graph.tail[grams].astype(np.int32), graph.head[grams].astype(np.int32)
-    return sparse.csr_array((np.ones(len(grams)), ends), (graph.rows + 1,) * 2)
+    return scipy.sparse.csr_array((np.ones(len(grams)), ends), (graph.rows + 1,) * 2)
 
 
 def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Verdict:
-    """Whether some string's counts rise along these grams. A potential is 0 on any other."""
+    """Decide whether some string's counts rise along some of the grams, with the others free.
+
+    Args:
+        size: The alphabet and the window.
+        grams: Two or more distinct gram indices, from least to most frequent.
+        solver: "kernel", or "highs" for the slow reference.
+
+    Returns:
+        The verdict. A potential gives the weight 0 to every gram outside the chain.
+
+    Raises:
+        InputError: A gram is repeated or out of range.
+    """
     one_of("the solver", solver, SOLVERS)
     graph, chain = de_bruijn(size), np.array(size.checked_chain(grams))
     free = np.setdiff1d(np.arange(size.grams), chain)
-    pieces = connected_components(_links(graph, free), directed=False)[1]
+    pieces = scipy.sparse.csgraph.connected_components(_links(graph, free), directed=False)[1]
     small = make_graph(pieces[graph.tail[chain]], pieces[graph.head[chain]])
     order = np.arange(len(chain), dtype=np.uint16)[None]
     verdict = decide_on(small, order, solver, in_lanes=False)[0]
@@ -54,7 +65,9 @@ def _balance(size: Size, counts: Array, free: Array, root: int) -> None:
     """Balance the words that free grams join to `root`, along a tree of those grams."""
     graph = de_bruijn(size)
     joining = {(gram // size.q, gram % size.vertices): gram for gram in free.tolist()}
-    reached, parents = breadth_first_order(_links(graph, free), root, directed=False)
+    reached, parents = scipy.sparse.csgraph.breadth_first_order(
+        _links(graph, free), root, directed=False
+    )
     for word in reached[:0:-1].tolist():
         excess = counts[graph.tail == word].sum() - counts[graph.head == word].sum()
         if (parents[word], word) in joining:
@@ -83,7 +96,7 @@ def short_profiles(size: Size, chain: Sequence[int], witness: Profile) -> ShortP
         if (found := _shortest(graph, chain, 0, cuts)) is None:
             break
         used = np.flatnonzero(found)
-        pieces = connected_components(_links(graph, used), directed=False)[1]
+        pieces = scipy.sparse.csgraph.connected_components(_links(graph, used), directed=False)[1]
         inside = [pieces == piece for piece in np.unique(pieces[graph.tail[used]])]
         if len(inside) == 1:
             return ShortProfiles(positive, min(found, positive, key=sum))
@@ -93,17 +106,20 @@ def short_profiles(size: Size, chain: Sequence[int], witness: Profile) -> ShortP
 
 def _shortest(graph: Graph, chain: Sequence[int], least: int, cuts: list[Array]) -> Profile | None:
     edges = len(graph.tail)
-    words, grams = sparse.eye_array(graph.rows + 1).tocsr(), sparse.eye_array(edges).tocsr()
+    words, grams = (
+        scipy.sparse.eye_array(graph.rows + 1).tocsr(),
+        scipy.sparse.eye_array(edges).tocsr(),
+    )
     lower, upper = np.array(list(pairwise(chain))).T
     rules = [
-        optimize.LinearConstraint((words[graph.tail] - words[graph.head]).T, 0, 0),
-        optimize.LinearConstraint(grams[upper] - grams[lower], 1),
-        *(optimize.LinearConstraint(cut[None].astype(float), 1) for cut in cuts),
+        scipy.optimize.LinearConstraint((words[graph.tail] - words[graph.head]).T, 0, 0),
+        scipy.optimize.LinearConstraint(grams[upper] - grams[lower], 1),
+        *(scipy.optimize.LinearConstraint(cut[None].astype(float), 1) for cut in cuts),
     ]
-    counts = optimize.milp(
+    counts = scipy.optimize.milp(
         np.ones(edges),
         integrality=np.ones(edges),
-        bounds=optimize.Bounds(least),
+        bounds=scipy.optimize.Bounds(least),
         constraints=rules,
         options={"node_limit": _NODES, "mip_rel_gap": 0},
     ).x

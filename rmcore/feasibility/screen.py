@@ -12,7 +12,7 @@ from rmcore.jit import inner
 def screen(weights: Array, order: Array) -> tuple[int, int]:
     """The first cut whose running sum moves but keeps one sign, and that sign; or (0, 0).
 
-    The sign times that cut's indicator is a potential, and this pass is its exact check. A sum that
+    The sign times that cut's indicator is a potential, and this pass is its check. A sum that
     overflows its byte seems to change sign, so it proves nothing. Loops have weight 0.
     """
     edges = weights.shape[1]

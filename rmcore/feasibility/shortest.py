@@ -19,7 +19,12 @@ _MAX_ROWS = 48
 
 @dataclass(frozen=True)
 class Shortest:
-    """A profile checked in exact integers. With `proved`, none that uses every gram is shorter."""
+    """A short profile of an order, which has been checked in integers.
+
+    Attributes:
+        profile: The count of each gram, by index. Every gram is used.
+        proved: Whether it is proved that no such profile is shorter.
+    """
 
     profile: Profile
     proved: bool
@@ -42,7 +47,24 @@ class Shortest:
 
 
 def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Shortest:
-    """A shortest profile with this order and with neighbouring counts at least `margin` apart."""
+    """Find the shortest profile that has this order and uses every gram.
+
+    Args:
+        size: The alphabet and the window.
+        order: Every gram's index, from least to most frequent.
+        margin: The least gap between neighbouring counts.
+
+    Returns:
+        The profile. Above 49 vertices, or if the search runs out, it is not proved shortest.
+
+    Raises:
+        InputError: The order is infeasible, or is no order.
+
+    Example:
+        >>> found = shortest_profile(*parse_order("AA<AC<CA<GA<AG<CC<CG<GC<GG"))
+        >>> found.length, found.shortest_length, found.proved
+        (45, 36, True)
+    """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
     graph, grams = de_bruijn(size), np.array(size.checked_order(order), np.uint16)
     found = _search(graph, grams, margin) if graph.rows <= _MAX_ROWS else None

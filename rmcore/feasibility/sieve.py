@@ -2,7 +2,7 @@
 
 The shuffle's draws go into byte lanes, and give each gram's place. An order is infeasible if, at
 some vertex, the k-th gram out comes before the k-th gram in for every k, or after it for every k.
-That is the paper's matching lemma, and these comparisons are the exact check of its potential.
+That is the paper's matching lemma, and these comparisons are the check of its potential.
 """
 
 from typing import Any, NamedTuple

@@ -9,15 +9,22 @@ from numpy.typing import ArrayLike
 from rmcore.arrays import Array
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.exact import decide_exactly
 from rmcore.feasibility.graph import Graph, de_bruijn
+from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.grams import Size
 from rmcore.solvers import SOLVERS
 
 
 @dataclass(frozen=True)
 class Verdicts:
-    """The verdicts on a batch. `feasible` is an array, and `verdicts[i]` has the proof."""
+    """The verdicts on many orders. `verdicts[i]` is the `Verdict` on row `i`.
+
+    Attributes:
+        feasible: A NumPy array with a flag for each row.
+        profiles: A row of counts for each order, which is zeros unless it is feasible.
+        potentials: A row for each order, which is zeros unless it is infeasible.
+        wide: By row, the verdicts whose proofs do not fit those int64 arrays.
+    """
 
     feasible: Array
     profiles: Array = field(repr=False)
@@ -36,7 +43,23 @@ class Verdicts:
 
 
 def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
-    """Whether some string has this order of gram counts, with the proof."""
+    """Decide whether some string has this order of gram counts.
+
+    Args:
+        size: The alphabet and the window.
+        order: Every gram's index, from least to most frequent.
+        solver: "kernel", or "highs" for the slow reference.
+
+    Returns:
+        The verdict, with a proof that has been checked in integers.
+
+    Raises:
+        InputError: The order lacks or repeats a gram.
+
+    Example:
+        >>> decide(Size(3, 2), [0, 1, 3, 6, 2, 4, 5, 7, 8]).feasible
+        True
+    """
     one_of("the solver", solver, SOLVERS)
     orders = np.array([size.checked_order(order)], np.uint16)
     return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]
@@ -45,7 +68,24 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
 def decide_many(
     size: Size, orders: ArrayLike, solver: str = "kernel", proofs: bool = True
 ) -> Verdicts:
-    """Decide one order a row. Without `proofs`, each proof is checked and then dropped."""
+    """Decide many orders at once, far faster than one by one.
+
+    Args:
+        size: The alphabet and the window.
+        orders: A matrix of gram indices, with one order a row.
+        solver: "kernel", or "highs" for the slow reference.
+        proofs: Keep the proofs. Each is checked either way.
+
+    Returns:
+        The verdicts, row by row.
+
+    Raises:
+        InputError: A row is not an order of that size.
+
+    Example:
+        >>> decide_many(Size(3, 2), [[0, 1, 3, 6, 2, 4, 5, 7, 8], range(9)]).feasible.tolist()
+        [True, False]
+    """
     one_of("the solver", solver, SOLVERS)
     rows = np.asarray(orders)
     if rows.ndim != 2 or rows.shape[1] != size.grams or rows.dtype.kind not in "iu":
@@ -91,7 +131,7 @@ def decide_on(
 
         feasible, doubted = np.zeros(len(orders), np.bool_), np.arange(len(orders))
     else:
-        slowly = decide_exactly
+        slowly = decide_unbounded
         feasible, doubted = _run_kernel(graph, orders, profiles, potentials, in_lanes)
     wide = {}
     for row in doubted.tolist():

@@ -1,4 +1,4 @@
-"""The LP between gluings and orders, in exact integers, so that nothing is ever rounded.
+"""The LP between gluings and orders, in integers, so that nothing is ever rounded.
 
 The edges lie in blocks, and a flow is constant on each. Some blocks form a chain, along which the
 flow never falls, and the others are free. The question is always whether one edge can exceed
@@ -123,5 +123,5 @@ class Cone:
         used = np.flatnonzero(values)
         balanced = not self._columns[:, used].dot(values[used]).any()
         if not (balanced and all(values[~free] >= 0) and costs.dot(values) > 0):
-            raise AssertionError("the exact simplex ended on a flow that does not hold")
+            raise AssertionError("the integer simplex ended on a flow that does not hold")
         return True

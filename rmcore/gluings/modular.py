@@ -1,4 +1,4 @@
-"""Exact arithmetic modulo a prime, in float64, where vector units are quick.
+"""Integer arithmetic modulo a prime, in float64, where vector units are quick.
 
 A residue is a whole number of size at most about PRIME / 2. So zero has one form.
 """

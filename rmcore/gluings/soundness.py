@@ -23,8 +23,8 @@ class Factors(NamedTuple):
     head: Array
     matrix: Array  # flat; each row ends in WORDS zeros
     column: Array  # by edge: its block's column
-    sizes: Array  # by root: the edges in its block
-    places: Array  # by size: the next column for a block of that size
+    members: Array  # by root: the edges in its block
+    places: Array  # by count: the next column for a block of that count
     rows: Array  # by pivot: the offset of its row
     pivots: Array  # by pivot: its column
     inverses: Array  # by pivot
@@ -37,7 +37,7 @@ class Factors(NamedTuple):
 
 def make_factors(graph: Graph) -> Factors:
     edges, rank = len(graph.tail), graph.rows
-    column, sizes, places = np.zeros((3, edges + 1), np.int64)
+    column, members, places = np.zeros((3, edges + 1), np.int64)
     rows, pivots = np.zeros((2, rank), np.int64)
     reduced, values, lifts, seen = np.zeros((4, edges + WORDS))
     return Factors(
@@ -45,7 +45,7 @@ def make_factors(graph: Graph) -> Factors:
         graph.head,
         np.zeros((rank + 1) * (edges + WORDS)),
         column,
-        sizes,
+        members,
         places,
         rows,
         pivots,
@@ -59,22 +59,22 @@ def make_factors(graph: Graph) -> Factors:
 
 
 @inner
-def _number_blocks(parents: Array, column: Array, sizes: Array, places: Array) -> int:
+def _number_blocks(parents: Array, column: Array, members: Array, places: Array) -> int:
     """Give the small blocks the first columns, which keeps the elimination sparse for longer."""
-    for edge in range(len(sizes)):
-        sizes[edge] = places[edge] = 0
+    for edge in range(len(members)):
+        members[edge] = places[edge] = 0
     for edge in range(len(parents)):
         column[edge] = edge if parents[edge] == RELEASED else column[parents[edge]]
-        sizes[column[edge]] += 1
+        members[column[edge]] += 1
     for edge in range(len(parents)):
-        places[sizes[edge]] += 1
+        places[members[edge]] += 1
     blocks = 0
-    for size in range(1, len(places)):
-        places[size], blocks = blocks, blocks + places[size]
+    for count in range(1, len(places)):
+        places[count], blocks = blocks, blocks + places[count]
     for edge in range(len(parents)):
         if parents[edge] == RELEASED:
-            column[edge] = places[sizes[edge]]
-            places[sizes[edge]] += 1
+            column[edge] = places[members[edge]]
+            places[members[edge]] += 1
         else:
             column[edge] = column[parents[edge]]
     return blocks
@@ -158,7 +158,7 @@ def is_sound(work: Factors, parents: Array, state: Any) -> bool:
     At full rank only a root can equal a lower edge, and only if it equals a lower root throughout
     the flows that are constant on blocks. So few roots need a flow of their own.
     """
-    blocks = _number_blocks(parents, work.column, work.sizes, work.places)
+    blocks = _number_blocks(parents, work.column, work.members, work.places)
     _sum_blocks(work, blocks + WORDS)
     if not _eliminate(work.matrix, work.rows, work.pivots, work.inverses, blocks):
         return False

@@ -44,6 +44,7 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, words, fault)
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.long
 def test_ctrl_c_stops_cleanly_and_nothing_listens_beyond_loopback(tmp_path):
     words = "sample", "-q", 4, "-l", 2, "--samples", "3e7", "--shard-size", "3e5", "--out", tmp_path
     driver = start(*words)

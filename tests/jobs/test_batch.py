@@ -14,6 +14,8 @@ from jobs.backends import Batch
 from jobs.backends.cluster_file import read_cluster_file
 from rmcore import InputError
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize("name, line", [("slurm", "#SBATCH -t"), ("pbs", "#PBS -l walltime=")])
 def test_a_dry_run_prints_the_job_script(tmp_path, name, line):

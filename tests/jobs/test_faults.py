@@ -17,6 +17,8 @@ from shell import answer, rankmod, shard_files, start, until
 import jobs
 from jobs.dispatch import Deadline
 
+pytestmark = pytest.mark.long
+
 JOB = jobs.Sample(4, 2, 12_000_000, seed=5)
 WORDS = "sample", "-q", 4, "-l", 2, "--samples", "12e6", "--seed", 5, "--shard-size", "3e5"
 

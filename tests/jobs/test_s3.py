@@ -7,6 +7,8 @@ import s3fs
 from clusters import daemon, free_port
 from shell import answer, rankmod, until
 
+pytestmark = pytest.mark.long
+
 SECRET = "wJalrXUtnFEMI-not-a-real-secret"
 
 

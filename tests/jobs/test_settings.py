@@ -23,6 +23,8 @@ from jobs.plan import open_plan
 from jobs.resources import default_workers
 from jobs.store import Store
 
+pytestmark = pytest.mark.long
+
 JOB = jobs.Sample(4, 2, 1000)
 WORDS = JOB.command.split()[1:]
 
@@ -104,7 +106,7 @@ def test_litter_in_a_run_is_left_alone(tmp_path, client):
 
 
 def test_a_scheduler_file_that_comes_late(tmp_path, client):
-    client.write_scheduler_file(str(tmp_path / "ready"))
+    (tmp_path / "ready").write_text(json.dumps({"address": client.scheduler.address}))
     (tmp_path / "half").write_text('{"addr')
     for delay, name in ((0.3, "half"), (1, "ready")):
         threading.Timer(delay, shutil.copy, (tmp_path / name, tmp_path / "late.json")).start()

@@ -8,10 +8,10 @@ import numpy as np
 import plain
 import pytest
 from shell import FIXTURES
-from ship_table import bitmap_of
+from ship_bitmap import bitmap_of
 
 from rmcore import InputError, order_of
-from rmcore.codes import DecodeError, make_code, table
+from rmcore.codes import DecodeError, bitmap, make_code
 from rmcore.codes.systematic import spanning_tree
 from rmcore.feasibility import decide_many
 
@@ -61,14 +61,14 @@ def test_the_full_code_is_exactly_the_feasible_orders(q):
         assert code.decode(word.order) == message
 
 
-def test_the_shipped_table_is_what_the_enumeration_gives(enumerated):
-    assert table.load_table().bitmap == bitmap_of(enumerated)
+def test_the_shipped_bitmap_is_what_the_enumeration_gives(enumerated):
+    assert bitmap.load_bitmap().bitmap == bitmap_of(enumerated)
     count = json.loads((enumerated / "result.json").read_text())["count"]
     assert make_code("full", 4, 2).size == int(count)
 
 
 def test_rank_and_select_against_a_list():
-    stored = table.load_table(FIXTURES / "table-v1.xz")
+    stored = bitmap.load_bitmap(FIXTURES / "table-v1.xz")
     assert stored.bitmap == b"\x00" * 9 + bytes(range(30))
     ones = np.flatnonzero(np.unpackbits(np.frombuffer(stored.bitmap, np.uint8))).tolist()
     assert [stored.select(rank) for rank in range(stored.ones)] == ones
@@ -76,12 +76,12 @@ def test_rank_and_select_against_a_list():
     assert list(map(stored.rank, places)) == [ones.index(p) if p in ones else None for p in places]
 
 
-def test_a_damaged_table_is_refused(tmp_path):
-    (tmp_path / "flipped").write_bytes(lzma.compress(lzma.decompress(table.pack(b"ab")) + b"c"))
-    (tmp_path / "cut").write_bytes(table.pack(b"ab")[:-9])
+def test_a_damaged_bitmap_is_refused(tmp_path):
+    (tmp_path / "flipped").write_bytes(lzma.compress(lzma.decompress(bitmap.pack(b"ab")) + b"c"))
+    (tmp_path / "cut").write_bytes(bitmap.pack(b"ab")[:-9])
     for name, fault in (("flipped", "checksum"), ("cut", "damaged")):
         with pytest.raises(InputError, match=fault):
-            table.load_table(tmp_path / name)
+            bitmap.load_bitmap(tmp_path / name)
 
 
 def test_what_a_code_cannot_do_is_refused():

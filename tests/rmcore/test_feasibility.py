@@ -9,9 +9,9 @@ import pytest
 
 from rmcore import InputError, Size, audit, parse_order, stream
 from rmcore.feasibility import basis, decide, decide_many, proofs, shortest_profile, sieve
-from rmcore.feasibility.exact import decide_exactly
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.highs import solve_with_highs
+from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.repository import load_repository
 
@@ -31,7 +31,7 @@ def test_every_solver_agrees_with_the_papers_lp(size):
     assert (decide_many(size, orders, proofs=False).feasible == kernel.feasible).all()
     for row, order in enumerate(orders):
         unscreened = [
-            f(de_bruijn(size), np.array(order)) for f in (solve_with_highs, decide_exactly)
+            f(de_bruijn(size), np.array(order)) for f in (solve_with_highs, decide_unbounded)
         ]
         expected = plain.feasible(size, order)
         for verdict in (kernel[row], highs[row], *unscreened):
@@ -86,6 +86,7 @@ def test_lanes_agree_with_one_order_at_a_time_near_the_border(size):
     assert (decide_on(graph, orders[5:].copy()).profiles == found.profiles[5:]).all()
 
 
+@pytest.mark.long
 def test_a_generic_cpu_gives_the_same_rows():
     script = (
         "import hashlib, jobs\n"
@@ -119,10 +120,10 @@ def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
 
     def counted(graph, order):
         calls.append(order)
-        return decide_exactly(graph, order)
+        return decide_unbounded(graph, order)
 
     monkeypatch.setattr(basis, "make_work", spoiled)
-    monkeypatch.setattr("rmcore.feasibility.verdicts.decide_exactly", counted)
+    monkeypatch.setattr("rmcore.feasibility.verdicts.decide_unbounded", counted)
     found = decide_many(size, orders)
     assert len(calls) >= 5
     assert found.feasible.tolist() == [True, False] * 5

@@ -12,6 +12,8 @@ PROBE = """
 from rmcore.constant import VALUE
 from rmcore.jit import compiled
 
+pytestmark = pytest.mark.long
+
 @compiled
 def value():
     return VALUE

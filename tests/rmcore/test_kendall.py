@@ -6,7 +6,8 @@ import plain
 import pytest
 
 from rmcore import InputError, order_of
-from rmcore.codes import CODES, DecodeError, PaperCode, kendall, make_code, parity
+from rmcore.catalogue import CODES
+from rmcore.codes import DecodeError, PaperCode, kendall, make_code, parity
 from rmcore.codes.spaces import Interleavings, Rankings
 from rmcore.permutations import kendall_distance
 
@@ -59,9 +60,9 @@ def test_distance_2_detects_a_swap():
 @pytest.mark.parametrize("distance", [2, 3, 5])
 def test_checksum_codes_against_a_search(space, distance):
     code = kendall.Checksum(space, distance, *kendall._checks(space, distance))
-    words = [code.word(index) for index in range(code.size)]
+    words = [code.word(index) for index in range(code.count)]
     points = space.points(words)
-    for word in map(space.word, range(space.size)):
+    for word in map(space.word, range(space.count)):
         apart = space.distances(points, space.points([word]))
         if apart.min() == 0:
             assert sorted(apart)[1] >= distance
@@ -114,7 +115,7 @@ def test_the_parity_code_corrects_every_coordinate(distance):
     space, rng = Rankings(50), random.Random(distance)
     code, reach = parity.Parity(space, distance), (distance - 1) // 2
     for place, top in enumerate(space.tops):
-        index = rng.randrange(code.size)
+        index = rng.randrange(code.count)
         moved = space.coordinates(code.word(index))
         moved[place] = min(top, max(0, moved[place] + rng.choice([-reach, reach])))
         assert code.index(space.at(moved)) == index

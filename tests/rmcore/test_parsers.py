@@ -60,7 +60,7 @@ def test_reads_give_the_right_counts(tmp_path, text, expected):
         ",,, / ,AC,1200,, / ,,, / ,TT,2,,",
         ",kmer,count / 0,AC,1200.0 / 1,TT,2.00",
         "Counts for sample 12 / AC 1.200e+03 / TT 2e0",
-        "0,1 / AC,1200 / TT,2",
+        "0,1 / AC,1200,checked / TT,2",
         "   1200 AC /       2 TT",
         "# dump / >1200 / AC / >2 / TT",
     ],
@@ -99,7 +99,7 @@ def test_tables_give_the_right_counts(tmp_path, text):
         ("ACGTTGCAAC / ACGT", "--format lines"),
         (SAM, "samtools fastq"),
         (f"@HD\tVN:1.6 / {SAM}", "samtools fastq"),
-        (gzip.compress(b"BAM\1" + bytes(40)), "samtools fastq"),
+        (gzip.compress(b"BAM\1" + bytes(40), mtime=0), "samtools fastq"),
         (b"PK\3\4", "zip archive"),
     ],
 )

@@ -51,7 +51,7 @@ def test_a_file_as_people_save_it(tmp_path, text, way):
     "data, fault",
     [
         (FASTQ.encode()[:200], "input, record 2, is cut short"),
-        (gzip.compress(FASTQ.encode())[:-20], "damaged or cut short"),
+        (gzip.compress(FASTQ.encode(), mtime=0)[:-20], "damaged or cut short"),
         (b"\x89PNG", "neither FASTA nor FASTQ"),
         (b"", "no gram"),
         (b"AA 9\nAC 4\nAG 3\nCA 7\nAT 1\n", "folded"),

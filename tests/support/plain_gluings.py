@@ -1,4 +1,4 @@
-"""Gluings by their definition, in exact fractions."""
+"""Gluings by their definition, in fractions."""
 
 from fractions import Fraction
 from itertools import pairwise, product

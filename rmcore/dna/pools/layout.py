@@ -28,34 +28,36 @@ def layout_for(payload: bytes, tolerance: float) -> Layout:
             f"that needs {blocks * (data + parity):,} oligos, and the limit is {INDICES:,}; "
             "lower the tolerance, or split the file"
         )
-    sizes = blocks.to_bytes(2) + bytes([data, parity])
-    return _layout(hashlib.sha256(sizes + payload).digest()[:4], sizes)
+    blocking = blocks.to_bytes(2) + bytes([data, parity])
+    return _layout(hashlib.sha256(blocking + payload).digest()[:4], blocking)
 
 
-def _layout(name: bytes, sizes: bytes) -> Layout:
-    code, blocks = pool_code(), int.from_bytes(sizes[:2])
-    return Layout(code.name, 4, 2, 1, blocks, sizes[2], sizes[3], name.hex())
+def _layout(name: bytes, blocking: bytes) -> Layout:
+    code, blocks = pool_code(), int.from_bytes(blocking[:2])
+    return Layout(code.name, 4, 2, 1, blocks, blocking[2], blocking[3], name.hex())
 
 
 def header_pieces(layout: Layout) -> list[bytes]:
-    """The version and the file's id, whose first byte is the addresses' tag; then the sizes."""
-    sizes = layout.blocks.to_bytes(2) + bytes([layout.data, layout.parity])
-    return [bytes([FORMAT]) + bytes.fromhex(layout.tag)[1:], sizes] * (HEADERS // 2)
+    """The version and the file's id, whose first byte is the addresses' tag; then the blocking."""
+    blocking = layout.blocks.to_bytes(2) + bytes([layout.data, layout.parity])
+    return [bytes([FORMAT]) + bytes.fromhex(layout.tag)[1:], blocking] * (HEADERS // 2)
 
 
 def layouts_in(tag: int, pieces: Mapping[int, list[bytes]]) -> list[Layout]:
     """The files that the header oligos with this tag agree on: two only if their tags collide."""
-    names, sizes = (
+    names, blocking = (
         Counter(piece for at in range(word, HEADERS, 2) for piece in pieces.get(at, ()))
         for word in (0, 1)
     )
-    if not names or not sizes:
+    if not names or not blocking:
         return []
     (name, votes), *others = names.most_common(2)
     if votes > 2:
         check_format("the pool", name[0], FORMAT)
     rivals = [other for other, backing in others if backing >= max(3, votes / 2)]
-    found = [_layout(bytes([tag]) + one[1:], sizes.most_common(1)[0][0]) for one in (name, *rivals)]
+    found = [
+        _layout(bytes([tag]) + one[1:], blocking.most_common(1)[0][0]) for one in (name, *rivals)
+    ]
     return found if name[0] == FORMAT and found[0].is_sound else []
 
 

@@ -27,7 +27,7 @@ class Known(NamedTuple):
     """The addresses that some read has shown without an error."""
 
     words: Array  # uint64, by slot
-    halves: Array  # int32: an open hash table from a half word to 2 slot + which half, or -1
+    halves: Array  # int32: an open hash map from a half word to 2 slot + which half, or -1
     counts: Array  # uint32 (slots, 17): the payloads' grams, and then the reads
 
 
@@ -99,7 +99,7 @@ def _best_end(
 
 @inner
 def _locate(words: Array, halves: Array, text: Array, start: int, stop: int) -> tuple[int, int]:
-    """The slot of the first address that has one half here exactly, and where it ends; or -1."""
+    """The slot of the first address that has one half here intact, and where it ends; or -1."""
     half = np.uint64(0)
     for at in range(start, stop):
         half = (half << _TWO | np.uint64(text[at]) & _THREE) & _LOW
@@ -186,12 +186,12 @@ def _count_read(known: Known, text: Array, ends: Array, read: int, strand: int) 
 
 
 @compiled
-def count_payloads(known: Known, text: Array, ends: Array, exact: Array, outcomes: Array) -> None:
-    """Reads 2i and 2i + 1 may be mates. `exact` says which strand to try first."""
+def count_payloads(known: Known, text: Array, ends: Array, intact: Array, outcomes: Array) -> None:
+    """Reads 2i and 2i + 1 may be mates. `intact` says which strand to try first."""
     for read in range(len(outcomes)):
         for turn in range(2):
             if outcomes[read] != COUNTED:
-                strand = 1 - turn if exact[read, 1] else turn
+                strand = 1 - turn if intact[read, 1] else turn
                 outcome, paired = _count_read(known, text, ends, read, strand)
                 outcomes[read] = max(outcomes[read], outcome)
                 if paired:

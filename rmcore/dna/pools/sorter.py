@@ -14,7 +14,7 @@ _BATCH = 1 << 24  # letters
 
 
 class Sorter:
-    """A read counts if half of its address is exact, and some read so far had all of it."""
+    """A read counts if half of its address is intact, and some read so far had all of it."""
 
     def __init__(self) -> None:
         empty = np.zeros(0, np.uint64), np.full(1, -1, np.int32), np.zeros((0, 17), np.uint32)
@@ -34,10 +34,10 @@ class Sorter:
         lengths = np.fromiter(map(len, self._waiting), np.int64)
         values = letter_values(Size(4, 2), "".join(self._waiting).encode("ascii", "replace"))
         text, ends = np.concatenate([values, values[::-1] ^ 3]), np.append(0, lengths.cumsum())
-        exact, outcomes = np.empty((len(lengths), 2), np.uint64), np.zeros(len(lengths), np.int64)
-        scan.find_addresses(text, ends, exact)
-        self._learn(np.unique(exact))
-        scan.count_payloads(self._known, text, ends, exact, outcomes)
+        intact, outcomes = np.empty((len(lengths), 2), np.uint64), np.zeros(len(lengths), np.int64)
+        scan.find_addresses(text, ends, intact)
+        self._learn(np.unique(intact))
+        scan.count_payloads(self._known, text, ends, intact, outcomes)
         self.outcomes += np.bincount(outcomes[lengths > 0], minlength=3)
         self._waiting, self._held = [], 0
 

@@ -1,6 +1,6 @@
-"""Regenerate the full code's shipped table from an enumeration of (4,2).
+"""Regenerate the full code's shipped bitmap from an enumeration of (4,2).
 
-rankmod count -q 4 -l 2 --method enumerate --out RUN && python results/ship_table.py RUN
+rankmod count -q 4 -l 2 --method enumerate --out RUN && python results/ship_bitmap.py RUN
 """
 
 import sys
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-from rmcore.codes import table
+from rmcore.codes import bitmap
 
 
 def bitmap_of(run: Path) -> bytes:
@@ -19,4 +19,4 @@ def bitmap_of(run: Path) -> bytes:
 
 
 if __name__ == "__main__":
-    table.PATH.write_bytes(table.pack(bitmap_of(Path(sys.argv[1]))))
+    bitmap.PATH.write_bytes(bitmap.pack(bitmap_of(Path(sys.argv[1]))))

@@ -7,30 +7,30 @@ from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, run
 from rmcore.feasibility.graph import Graph, running_sums
 
 
-def decide_exactly(graph: Graph, order: Array) -> Verdict:
+def decide_unbounded(graph: Graph, order: Array) -> Verdict:
     """Solve sum h(k) P(k) = -sum P(k) with h >= 0, by fraction-free pivots (Bareiss).
 
-    `table` is the basis inverse beside the basic values, both times `determinant`. After a pivot
+    `tableau` is the basis inverse beside the basic values, both times `determinant`. After a pivot
     that gains nothing, Bland's rule takes over, so the method cannot cycle.
     """
     columns = running_sums(graph, order)
     target = -columns.sum(axis=1)
-    table = np.column_stack([np.diag(np.where(target < 0, -1, 1)), abs(target)]).astype(object)
+    tableau = np.column_stack([np.diag(np.where(target < 0, -1, 1)), abs(target)]).astype(object)
     basic = np.arange(-graph.rows, 0)  # negative numbers are artificial
     determinant, stalled = 1, False
-    while any(table[basic < 0, -1]):
-        prices = (-table[basic < 0, :-1].sum(axis=0)).tolist()
+    while any(tableau[basic < 0, -1]):
+        prices = (-tableau[basic < 0, :-1].sum(axis=0)).tolist()
         costs = running_weights(graph, order, [*prices, 0])
         if min(costs) >= 0:
             return _sure(from_prices(graph, order, prices))
         entering = costs.index(next(c for c in costs if c < 0) if stalled else min(costs))
-        direction = table[:, :-1].dot(columns[:, entering].astype(object))
-        row = _leaving(table[:, -1], direction, basic)
-        stalled, kept = table[row, -1] == 0, table[row].copy()
-        table = (table * direction[row] - np.outer(direction, kept)) // determinant
-        table[row], basic[row], determinant = kept, entering, direction[row]
+        direction = tableau[:, :-1].dot(columns[:, entering].astype(object))
+        row = _leaving(tableau[:, -1], direction, basic)
+        stalled, kept = tableau[row, -1] == 0, tableau[row].copy()
+        tableau = (tableau * direction[row] - np.outer(direction, kept)) // determinant
+        tableau[row], basic[row], determinant = kept, entering, direction[row]
     gaps = [determinant] * columns.shape[1]
-    for column, value in zip(basic[basic >= 0], table[basic >= 0, -1], strict=True):
+    for column, value in zip(basic[basic >= 0], tableau[basic >= 0, -1], strict=True):
         gaps[column] += value
     return _sure(from_gaps(graph, order, gaps))
 
@@ -45,5 +45,5 @@ def _leaving(values: Array, direction: Array, basic: Array) -> int:
 
 def _sure(verdict: Verdict | None) -> Verdict:
     if verdict is None:
-        raise AssertionError("the exact simplex ended on a proof that does not hold")
+        raise AssertionError("the integer simplex ended on a proof that does not hold")
     return verdict

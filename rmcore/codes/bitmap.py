@@ -1,4 +1,4 @@
-"""The table of feasible orders at (4,2): the bitmap of an enumeration, with rank and select."""
+"""The feasible orders at (4,2), as the bitmap of an enumeration, with rank and select."""
 
 import hashlib
 import json
@@ -14,7 +14,7 @@ FORMAT = 1
 PATH = Path(__file__).parents[1] / "data" / "feasible-4-2.xz"
 
 
-class Table:
+class Bitmap:
     """Bit i, highest bit of a byte first, is the verdict on loop-free order number i."""
 
     def __init__(self, bitmap: bytes) -> None:
@@ -44,13 +44,13 @@ def pack(bitmap: bytes) -> bytes:
 
 
 @cache
-def load_table(path: Path = PATH) -> Table:
+def load_bitmap(path: Path = PATH) -> Bitmap:
     try:
         line, _, bitmap = lzma.decompress(path.read_bytes()).partition(b"\n")
         header = json.loads(line)
     except (OSError, lzma.LZMAError, ValueError) as error:
-        raise InputError(f"the table {path} is damaged ({error}); reinstall rankmod") from None
-    check_format(f"the table {path}", header.get("format"), FORMAT)
+        raise InputError(f"the bitmap {path} is damaged ({error}); reinstall rankmod") from None
+    check_format(f"the bitmap {path}", header.get("format"), FORMAT)
     if hashlib.sha256(bitmap).hexdigest() != header.get("sha256"):
-        raise InputError(f"the table {path} does not match its checksum; reinstall rankmod")
-    return Table(bitmap)
+        raise InputError(f"the bitmap {path} does not match its checksum; reinstall rankmod")
+    return Bitmap(bitmap)

@@ -1,0 +1,59 @@
+"""Rank-modulation codes for DNA storage: the whole public API, under one name.
+
+Each name is imported when it is first used, so importing this package is quick.
+
+Example:
+    >>> import rankmod
+    >>> size, order = rankmod.parse_order("AA<AC<CA<GA<AG<CC<CG<GC<GG")
+    >>> rankmod.decide(size, order).feasible
+    True
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from rankmod._packages import import_own
+
+if TYPE_CHECKING:
+    from jobs import *  # noqa: F403
+    from rmcore import *  # noqa: F403
+    from rmcore.codes import *  # noqa: F403
+    from rmcore.counting import *  # noqa: F403
+    from rmcore.dna import *  # noqa: F403
+    from rmcore.feasibility import *  # noqa: F403
+    from rmcore.repository import *  # noqa: F403
+
+_NAMES = {
+    "rmcore": "Size parse_order order_of InputError RankmodError __version__",
+    "rmcore.feasibility": (
+        "check Checked check_file CheckedFile decide Verdict decide_chain decide_many Verdicts "
+        "shortest_profile Shortest"
+    ),
+    "rmcore.repository": "load_repository Repository Entry",
+    "rmcore.counting": "bounds Bounds rate_table",
+    "rmcore.codes": (
+        "make_code Code Codeword DecodeError PaperCode SystematicCode FullCode GluingCode "
+        "Information algorithm_1 algorithm_2"
+    ),
+    "rmcore.dna": (
+        "encode_message Message decode_message euler_string markov_string profile_of "
+        "encode_file Encoded Pool decode_files Decoded Unrecoverable encode_bytes decode_reads "
+        "profile_files Counted"
+    ),
+    "jobs": (
+        "run resume Build Sample Count Draw Estimate Simulate status Status cancel "
+        "verify Verification report Report RunFailed Interrupted"
+    ),
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rankmod' has no attribute {name!r}")
+    globals()[name] = getattr(import_own(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

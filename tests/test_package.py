@@ -1,0 +1,117 @@
+import importlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from shell import ROOT, answer
+from shell import rankmod as command
+
+import rankmod
+
+HOMES = ["rmcore", "jobs"]
+HOMES += [f"rmcore.{name}" for name in ("feasibility", "repository", "counting", "codes", "dna")]
+SAMPLE = "sample", "-q", 3, "-l", 2, "--samples", 2000, "--shard-size", 1000
+
+
+def python(*words, cwd, code=0):
+    done = subprocess.run(
+        [sys.executable, *map(str, words)], cwd=cwd, capture_output=True, text=True
+    )
+    assert done.returncode == code, done.stderr
+    return done
+
+
+@pytest.fixture
+def crowded(tmp_path):
+    """A folder with the user's own modules, under the names of our packages."""
+    for name in ("jobs", "cli"):
+        (tmp_path / f"{name}.py").write_text("MINE = True\n")
+    return tmp_path
+
+
+def test_one_name_has_every_public_name():
+    modules = list(map(importlib.import_module, HOMES))
+    public = {name: getattr(module, name) for module in modules for name in module.__all__}
+    assert {name: getattr(rankmod, name) for name in rankmod.__all__} == public
+    assert not hasattr(rankmod, "absent")
+
+
+def test_importing_loads_nothing_else(tmp_path):
+    script = "import rankmod, sys; print(*sys.modules)"
+    assert not {"numpy", "rmcore", "jobs"} & set(python("-c", script, cwd=tmp_path).stdout.split())
+
+
+def test_the_command_and_its_workers_ignore_the_users_modules(crowded):
+    environment = os.environ | {"PYTHONPATH": str(crowded)}
+    assert answer(*SAMPLE, "--out", "run", cwd=crowded, env=environment)["tested"] == 2000
+    assert "done" in python("-m", "rankmod", "status", "run", cwd=crowded).stdout
+
+
+@pytest.mark.long
+def test_so_do_a_detached_driver_and_the_users_own_workers(crowded):
+    options = {"cwd": crowded, "env": os.environ | {"PYTHONPATH": str(crowded)}}
+    command(*SAMPLE, "--out", "far", "--detach", **options)
+    assert answer("status", "far", "--watch", **options)["state"] == "done"
+    script = (
+        "import sys, distributed as d\n"
+        "c = d.LocalCluster(n_workers=1, host='127.0.0.1', dashboard_address='127.0.0.1:0')\n"
+        "print(c.scheduler_address, flush=True); sys.stdin.read(); c.close()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes, **options) as cluster:
+        words = "--scheduler", cluster.stdout.readline().strip(), "--out", "run"
+        assert answer(*SAMPLE, *words, **options)["tested"] == 2000
+
+
+@pytest.mark.parametrize("first", ["", "import jobs; "])
+def test_a_script_is_told_which_file_hides_ours(crowded, first):
+    script = (
+        f"{first}import rankmod; rankmod.Size(3, 2); import jobs; print(jobs.MINE); rankmod.run"
+    )
+    done = python("-c", script, cwd=crowded, code=1)
+    assert done.stdout == "True\n"
+    assert f"{crowded / 'jobs.py'} hides" in done.stderr.splitlines()[-1]
+
+
+def test_results_print_as_the_command_does(built):
+    for result, words in (
+        (rankmod.status(built), ("status", built)),
+        (rankmod.bounds(4, 3), ("bounds", "-q", 4, "-l", 3)),
+        (rankmod.make_code("paper", 4, 2), ("code", "info", "-q", 4, "-l", 2)),
+    ):
+        assert f"{result}\n" == command(*words).stdout
+    assert repr(rankmod.load_repository()) == "<repository of 30,240 feasible orders at (3,2)>"
+
+
+@pytest.mark.long
+def test_a_kind_and_a_code_are_one_file_and_one_line_each(tmp_path):
+    for package in ("rankmod", "rmcore", "jobs", "cli"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    guide = (ROOT / "CONTRIBUTING.md").read_text()
+    for path, source in re.findall(r"`([\w/]+\.py)`:\n\n```\w+\n(.*?)```", guide, re.S):
+        if (file := tmp_path / path).exists():
+            file.write_text(file.read_text().replace("= Catalogue(\n", f"= Catalogue(\n{source}"))
+        else:
+            file.write_text(source)
+
+    def ask(*words):
+        return python("-m", "rankmod", *words, cwd=tmp_path).stdout
+
+    assert re.search("--grams N +The grams in an order", ask("rarest", "--help"))
+    assert (
+        ask("rarest", "--grams", 1, "--samples", "2e3", "--out", "run")
+        == "tested: 2000\nhits: 2000\n"
+    )
+    assert "Verified" in ask("verify", "run")
+    (row,) = json.loads(ask("report", "run", "--out", "report", "--json"))["others"]["rarest"]
+    assert (row["hits"], row["command"]) == (2000, "rankmod rarest --grams 1 --samples 2000")
+    assert "even" in ask("code", "info", "--help")
+    even = "-q", 3, "-l", 2, "--code", "even"
+    assert ask("code", "decode", *even, "AA<AC<CA<GA<AG<CC<CG<GC<GG") == "30\n"
+    (tmp_path / "file").write_bytes(b"even")
+    ask("encode", "file", *even, "-o", "dna.fa")
+    assert "Restored 4 bytes" in ask("decode", "dna.fa", "-o", "back")
