@@ -46,8 +46,7 @@ def test_the_python_examples_run(tmp_path):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_a_public_name_is_described_and_its_example_runs(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_public_name_is_described(name):
     thing = PUBLIC[name]
     assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
     if inspect.isfunction(thing):
@@ -58,7 +57,13 @@ def test_a_public_name_is_described_and_its_example_runs(name, tmp_path, monkeyp
         like_run = rankmod.run.__doc__ if name == "resume" else ""
         for parameter in inspect.signature(thing).parameters:
             assert f" {parameter}: " in thing.__doc__ + like_run
-    run_examples(inspect.getdoc(thing), name, dict(PUBLIC))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", [name for name, one in PUBLIC.items() if ">>>" in one.__doc__])
+def test_a_docstring_s_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples(inspect.getdoc(PUBLIC[name]), name, dict(PUBLIC))
 
 
 @pytest.mark.parametrize("page", reference.PAGES, ids=lambda page: page.name)

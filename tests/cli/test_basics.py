@@ -11,6 +11,7 @@ from shell import RANKMOD, answer, rankmod, shard_files, stamps, start, until
 from rmcore import parse_order
 
 
+@pytest.mark.long
 def test_build_reports_and_makes_no_noise(tmp_path):
     done = rankmod("build", "--out", "run", "--workers", 2, cwd=tmp_path)
     assert "362,880 orders tested, 30,240 feasible" in done.stdout

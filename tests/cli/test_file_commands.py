@@ -3,6 +3,7 @@ import pytest
 from shell import answer, rankmod
 
 
+@pytest.mark.long
 def test_a_file_goes_there_and_back(tmp_path):
     (tmp_path / "in").write_bytes(data := bytes(range(256)))
     made = answer("encode", tmp_path / "in", "-o", tmp_path / "dna.fasta")

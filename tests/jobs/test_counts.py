@@ -16,6 +16,7 @@ def published(name):
     return json.loads((ROOT / "results" / f"{name}.json").read_text())
 
 
+@pytest.mark.long
 def test_the_two_exact_methods_agree(tmp_path, client, enumerated):
     def count(q, method):
         return jobs.run(Count(q, 2, method), tmp_path / f"{q}{method}", client=client)["count"]
@@ -27,12 +28,14 @@ def test_the_two_exact_methods_agree(tmp_path, client, enumerated):
 
 
 @pytest.mark.parametrize("q, l, count", [(5, 1, 120), (2, 2, 0), (2, 6, 0)])
+@pytest.mark.long
 def test_degenerate_sizes(tmp_path, client, q, l, count):
     assert jobs.run(Count(q, l), tmp_path / "count", client=client)["count"] == str(count)
     found = jobs.run(Estimate(q, l, 0, 0.1, 32, 2, 8), tmp_path / "estimate", client=client)
     assert found["fraction"] == (1 if count else None)
 
 
+@pytest.mark.long
 def test_the_published_count_at_5_2_agrees_with_a_sample(tmp_path, client):
     found = jobs.run(Sample(5, 2, 5_000_000, seed=52), tmp_path, client=client)
     assert found["ci_low"] < int(published("count-5-2")["count"]) / math.factorial(25)
@@ -55,6 +58,7 @@ def test_a_count_out_of_reach_is_refused(size, fault):
         Count(*size)
 
 
+@pytest.mark.long
 def test_an_estimate_agrees_with_sampling_whatever_the_shards(tmp_path, client):
     job = Estimate(3, 3, seed=1, relative_error=0.04)
     one, other = (jobs.run(job, tmp_path / f"{n}", client=client, shard_size=n) for n in (5, 32))
@@ -66,6 +70,7 @@ def test_an_estimate_agrees_with_sampling_whatever_the_shards(tmp_path, client):
     assert jobs.verify(tmp_path / "5").verified
 
 
+@pytest.mark.long
 def test_an_estimate_says_when_its_budget_stopped_it(tmp_path):
     said = rankmod("estimate", "-q", 3, "-l", 3, "--max-replicas", 4, "--out", tmp_path).stdout
     assert "No interval: 4 replicas are too few" in said
@@ -98,6 +103,7 @@ def test_a_dry_run_writes_nothing(tmp_path, words):
 
 
 @pytest.mark.parametrize("other", ["sample-3-3", "sample-8-2", "estimate-4-3"])
+@pytest.mark.long
 def test_gluings_agree_with_another_method(tmp_path, client, other):
     theirs = published(other)
     found = jobs.run(Count(theirs["q"], theirs["l"], seed=5), tmp_path, client=client)
@@ -118,6 +124,7 @@ def test_gluings_give_one_answer_whatever_the_route(tmp_path, client):
         jobs.run(Count(4, 3), tmp_path / "c", part="1/2")
 
 
+@pytest.mark.long
 def test_a_fraction_below_every_float_is_printed(tmp_path):
     words = "count", "-q", 4, "-l", 5, "--trials", 400, "--part", "1/1", "--out", tmp_path
     printed = Decimal(re.search(r"fraction (\S+)", rankmod(*words).stdout)[1])

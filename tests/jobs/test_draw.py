@@ -23,6 +23,7 @@ def drawn(tmp_path_factory, client):
     return run, jobs.run(jobs.Draw(3, 2, 2400, seed=1), run, client=client, shard_size=600)
 
 
+@pytest.mark.long
 def test_draws_are_uniform_over_the_repository(drawn):
     rows, repository = pq.read_table(drawn[0] / "shards").to_pylist(), load_repository()
     for row in rows:
@@ -38,6 +39,7 @@ def test_draws_are_uniform_over_the_repository(drawn):
     assert drawn[1]["drawn"] == drawn[1]["proved_shortest"] == 2400
 
 
+@pytest.mark.long
 def test_draws_are_uniform_over_the_table_at_4_2():
     code = make_code("full", 4, 2)
     places = [code.decode(order) / code.size for order in feasible_orders(code.shape, 0, 0, 800)]
@@ -66,6 +68,7 @@ def test_the_audit_checks_each_row():
     assert {fault[:5] for fault in faults} == {"row 0", "row 1", "row 2"}
 
 
+@pytest.mark.long
 def test_the_report_plots_the_lengths(drawn, tmp_path):
     found = jobs.report([drawn[0], drawn[0]], tmp_path)
     assert [row["median_length"] for row in found.others["draws"]] == [drawn[1]["median_length"]]

@@ -6,6 +6,8 @@ import jobs
 from jobs.parts import Part
 from rmcore import InputError
 
+pytestmark = pytest.mark.long
+
 JOB = jobs.Sample(4, 2, 10_000, seed=1)
 
 

@@ -11,6 +11,8 @@ from jobs import Count, Estimate, Sample
 from jobs.reports.pooling import load_result
 from rmcore import InputError
 
+pytestmark = pytest.mark.long
+
 
 def test_runs_are_pooled_and_no_sample_counts_twice(tmp_path, client, built):
     chosen = [Sample(4, 2, 3000), Sample(4, 2, 1000, keep="all"), Sample(4, 2, 500, seed=1)]

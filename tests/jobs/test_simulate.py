@@ -6,6 +6,8 @@ from shell import answer, rankmod
 import jobs
 from jobs import Simulate
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize(
     "job",

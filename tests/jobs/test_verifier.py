@@ -59,6 +59,7 @@ def test_recomputing_finds_a_wrong_count(tmp_path, client, keep, edit):
     assert "recomputing gives" in found.problems[0]
 
 
+@pytest.mark.long
 def test_a_wrong_result_or_repository_is_named(built, tmp_path):
     run = shutil.copytree(built, tmp_path / "run")
     result = json.loads((run / "result.json").read_text())
@@ -85,6 +86,7 @@ def test_a_proof_past_int64_is_stored_as_text():
 
 
 @pytest.mark.parametrize("stored", sorted(FIXTURES.glob("runs-v*/*")), ids=lambda path: path.name)
+@pytest.mark.long
 def test_stored_runs_open_whole(stored, tmp_path, client):
     run = shutil.copytree(stored, tmp_path / "run")
     before = stamps(run)

@@ -61,6 +61,7 @@ def test_the_full_code_is_exactly_the_feasible_orders(q):
         assert code.decode(word.order) == message
 
 
+@pytest.mark.long
 def test_the_shipped_bitmap_is_what_the_enumeration_gives(enumerated):
     assert bitmap.load_bitmap().bitmap == bitmap_of(enumerated)
     count = json.loads((enumerated / "result.json").read_text())["count"]

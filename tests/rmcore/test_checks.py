@@ -161,6 +161,7 @@ def test_a_bad_line_is_named_and_nothing_is_written(tmp_path, bad, place):
     assert [one.name for one in tmp_path.iterdir()] == ["in"]
 
 
+@pytest.mark.long
 def test_the_command_reads_standard_input_and_keeps_its_input(tmp_path):
     assert answer("check", "--file", "-", input=EXAMPLE)["feasible"] == 1
     table = rankmod("check", "--file", "-", input=EXAMPLE).stdout

@@ -101,13 +101,15 @@ def plain_chains(level, following, walk, steps):
 
 
 @pytest.mark.parametrize("q, l", [(4, 2), (3, 3), (4, 3)])
-def test_warm_chains_against_exact_verdicts(q, l, monkeypatch):
+@pytest.mark.long
+def test_warm_chains_against_unbounded_verdicts(q, l, monkeypatch):
     fast = splitting.survivors_by_level(Size(q, l), 2, 100, 1, 0)
     monkeypatch.setattr(chains, "run_chains", plain_chains)
     assert splitting.survivors_by_level(Size(q, l), 2, 100, 1, 0) == fast
     assert fast[2] > 0
 
 
+@pytest.mark.long
 def test_tiny_replicas_are_unbiased_with_their_dead():
     size, tries = Size(3, 2), splitting.tries(1, 8)
     counts = [splitting.survivors_by_level(size, 1, 8, 0, replica) for replica in range(3000)]

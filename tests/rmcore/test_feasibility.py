@@ -22,7 +22,11 @@ def border(size, rng):
     return plain.border_orders(size, rng, lambda path: decide_many(size, path).feasible)
 
 
-@pytest.mark.parametrize("size", SIZES, ids=str)
+@pytest.mark.parametrize(
+    "size",
+    [pytest.param(one, marks=[pytest.mark.long] * (one.grams > 16)) for one in SIZES],
+    ids=str,
+)
 def test_every_solver_agrees_with_the_papers_lp(size):
     rng = np.random.default_rng(size.grams)
     orders = [rng.permutation(size.grams).tolist() for _ in range(100)]
@@ -72,6 +76,7 @@ def test_the_sieve_follows_the_stream_where_a_draw_is_repeated():
 
 
 @pytest.mark.parametrize("size", [Size(4, 2), Size(8, 2), Size(3, 3), Size(4, 3)], ids=str)
+@pytest.mark.long
 def test_lanes_agree_with_one_order_at_a_time_near_the_border(size):
     rng, graph = np.random.default_rng(3), de_bruijn(size)
     orders = np.array([border(size, rng)[0] for _ in range(20)] * 2000, np.uint16)

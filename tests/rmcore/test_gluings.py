@@ -62,7 +62,8 @@ def test_there_are_sixty_sound_gluings_at_3_2():
 
 
 @pytest.mark.parametrize("q, l, count", [(4, 2, 300), (5, 2, 80), (3, 3, 150), (4, 3, 12)])
-def test_the_compiled_test_agrees_with_exact_fractions(q, l, count):
+@pytest.mark.long
+def test_the_compiled_test_agrees_with_fractions(q, l, count):
     size = Size(q, l)
     basis, work = plain.flows(size), make_factors(loop_free(size))
     pairs = {(is_sound(work, one, 7), plain.is_sound(basis, one)) for one in drawn(size, count)}
@@ -76,6 +77,7 @@ def test_gluings_are_drawn_uniformly():
 
 
 @pytest.mark.parametrize("q", EXACT)
+@pytest.mark.long
 def test_the_intervals_cover_the_exact_counts(q):
     size, covered = Size(q, 2), 0
     for seed in range(200):

@@ -8,11 +8,11 @@ import sys
 import pytest
 from shell import ROOT
 
+pytestmark = pytest.mark.long
+
 PROBE = """
 from rmcore.constant import VALUE
 from rmcore.jit import compiled
-
-pytestmark = pytest.mark.long
 
 @compiled
 def value():

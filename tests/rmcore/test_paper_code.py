@@ -107,7 +107,13 @@ def test_messages_are_the_documented_digits():
     assert splits == (((0, 2, 1), (0, 1, 2), (2, 1, 0), (0, 1, 2)),)
 
 
-@pytest.mark.parametrize("stored", sorted(FIXTURES.glob("messages-v*.json")), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "stored",
+    [
+        pytest.param(path, id=path.name, marks=[pytest.mark.long] * ("gluing" in path.name))
+        for path in sorted(FIXTURES.glob("messages-v*.json"))
+    ],
+)
 def test_stored_messages_keep_their_orders(stored):
     for name, q, l, distance, size, message, text in json.loads(stored.read_text())["vectors"]:
         code, order = make_code(name, q, l, distance=distance), parse_order(text, q, l)[1]
