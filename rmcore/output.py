@@ -32,8 +32,7 @@ def format_of(path: Source, known: Collection[str]) -> str:
     suffix = Path(name.stem).suffix if name.suffix in _PACKERS else name.suffix
     if suffix in _FOREIGN and suffix not in known:
         raise InputError(
-            f"cannot write {path} as {suffix}; end its name in {' or '.join(known)}, "
-            f"with {' or '.join(_PACKERS)} after that to compress it"
+            f"cannot write {path} as {suffix}; end its name in one of {', '.join(known)}"
         )
     return suffix
 

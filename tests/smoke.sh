@@ -10,3 +10,10 @@ rankmod=$1
 "$rankmod" encode "$0" --code full -o dna.fasta
 "$rankmod" decode dna.fasta -o restored
 cmp "$0" restored
+"$rankmod" encode "$0" --pool -o pool.csv
+"$rankmod" decode pool.csv -o from-pool
+"$rankmod" draw -q 3 -l 3 --samples 4 --out draw
+"$rankmod" check -q 4 'CA<GA<AC<AG'
+for out in verdicts.parquet verdicts.csv; do
+    echo 'AA<AC<CA<GA<AG<CC<CG<GC<GG' | "$rankmod" check --file - -o "$out"
+done

@@ -139,7 +139,7 @@ def bits(figure: Figure, rows: list[Row]) -> None:
         ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05)
     )
     relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=7)
-    absolute.legend(loc="upper left")
+    absolute.legend(loc="upper left", ncols=2)
 
 
 def lengths(figure: Figure, rows: list[Row]) -> None:

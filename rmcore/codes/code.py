@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, groupby, pairwise, permutations, product
 from typing import ClassVar
@@ -35,7 +35,7 @@ class Codeword:
     order: Order
     profile: Profile
     proved_shortest: bool = False
-    shortest_length: int | None = None
+    shortest_length: int | None = field(default=None, compare=False)
 
     @property
     def length(self) -> int:

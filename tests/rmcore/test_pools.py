@@ -107,7 +107,7 @@ def test_pairs_in_two_files_in_one_and_in_a_folder(oligos, rng, tmp_path):
 
 
 def test_pairs_that_only_touch(oligos):
-    halves = ((one[:-120], plain.other_strand(one)[:121]) for one in oligos)
+    halves = ((one[:-120], plain.other_strand(one)[:120]) for one in oligos)
     assert decoded(chain(*halves)).lost == 0
 
 

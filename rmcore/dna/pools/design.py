@@ -9,7 +9,7 @@ from rmcore.errors import InputError, whole
 ADDRESS_LETTERS = 32
 END = "TCAGTAGC"  # follows the payload
 _RUN = re.compile("AAAAAA|CCCCCC|GGGGGG|TTTTTT")
-_LEAST_ROOM = 145  # for a payload. About two words in five fit it, so 64 tries are enough
+_LEAST_ROOM = 145  # for a payload. About half the words fit it, so 64 tries are enough
 _LONGEST_PRIMER = 60
 
 
