@@ -159,15 +159,13 @@ def order_files() -> None:
         for out in (None, "out.parquet", "out.csv"):
             target = out and folder / out
             check_file(folder / "few", target, force=True)
-            began = time.perf_counter()
-            decide_many(size, orders)
-            middle = time.perf_counter()
+            deciding, began = many_seconds(size), time.perf_counter()
             check_file(folder / "many", target, force=True)
-            seconds, written = time.perf_counter() - middle, out or "nothing"
-            note = f"{seconds / len(orders) * 1e9:.0f} ns a line"
+            seconds, written = (time.perf_counter() - began) / len(orders), out or "nothing"
+            note = f"{seconds * 1e9:.0f} ns a line, {deciding * 1e9:.0f} ns"
             show(
                 f"`check --file` to {written}, time over `decide_many`",
-                seconds / (middle - began),
+                seconds / deciding,
                 note=note,
             )
         words = "check", "--file", folder / "many", "-o", folder / "out.parquet", "--force"
