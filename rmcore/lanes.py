@@ -101,6 +101,24 @@ def splat(_: Any, value: Any) -> Any:
     return lanes(lanes.element), emit
 
 
+def twisted(count: int) -> list[int]:
+    """The order in which `halves` gives its lanes. It undoes itself, and AVX2 gets it cheaply."""
+    return [lane & ~6 | (lane & 2) << 1 | (lane & 4) >> 1 for lane in range(count)]
+
+
+@_intrinsic
+def halves(_: Any, words: Any) -> Any:
+    """The low and the high 32 bits of 64-bit lanes, as two vectors in `twisted` order."""
+    pair = types.UniTuple(Lanes(types.uint32, words.count), 2)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        both = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(32), 2 * words.count))
+        picks = ([2 * lane + half for lane in twisted(words.count)] for half in (0, 1))
+        return context.make_tuple(builder, pair, [_shuffle(builder, both, one) for one in picks])
+
+    return pair(words), emit
+
+
 @_intrinsic
 def total(_: Any, vector: Any) -> Any:
     """The sum of float lanes, added in a fixed order."""
@@ -210,13 +228,6 @@ def _choice(sign: str) -> Callable[..., Any]:
     return choose
 
 
-def _least_halves(builder: Any, element: Any, left: Any, right: Any) -> Any:
-    """The lesser of each half of 64-bit lanes: one instruction where a whole lane takes several."""
-    halves = ir.VectorType(ir.IntType(32), 2 * left.type.count)
-    pair = builder.bitcast(left, halves), builder.bitcast(right, halves)
-    return builder.bitcast(_choice("<")(builder, types.uint32, *pair), left.type)
-
-
 _binary(operator.add, _instruction("add", "fadd"))
 _binary(operator.sub, _instruction("sub", "fsub"))
 _binary(operator.mul, _instruction("mul", "fmul"))
@@ -230,4 +241,3 @@ less = _binary(lambda left, right: ..., _comparison("<"), flags=True)
 equal = _binary(lambda left, right: ..., _comparison("=="), flags=True)
 minimum = _binary(lambda left, right: ..., _choice("<"))
 maximum = _binary(lambda left, right: ..., _choice(">"))
-least_halves = _binary(lambda left, right: ..., _least_halves)

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from rmcore import lanes
 from rmcore.arrays import Array
 from rmcore.jit import compiled, inner
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
+_FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _LOW = np.uint64(0xFFFFFFFF)
 
 
@@ -20,14 +22,14 @@ def key(*labels: object) -> Array:
 
 @inner
 def _stir(z: Any) -> Any:
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    return (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z = (z ^ (z >> np.uint64(30))) * _FIRST
+    return z ^ (z >> np.uint64(27))
 
 
 @inner
 def _mix(z: Any) -> Any:
     """SplitMix64's output function."""
-    z = _stir(z)
+    z = _stir(z) * _SECOND
     return z ^ (z >> np.uint64(31))
 
 
@@ -44,13 +46,15 @@ def word(state: Any) -> tuple[Any, Any]:
 
 
 @inner
-def nearly_scaled(states: Any, step: int, bound: int) -> Any:
-    """For a vector of first states, `below`'s product at this step, or `bound` more.
+def word_tops(states: Any) -> tuple[Any, Any]:
+    """For a vector of states, the next ones, and the top 24 bits of each `word` in twisted lanes.
 
-    Its high half is the draw, unless its low half, or an earlier one, is under twice `bound`.
+    Those bits need only the high half of the last product, which takes 32-bit arithmetic.
     """
-    top = (_stir(states + np.uint64(step) * _STEP) >> np.uint64(32)) | np.uint64(1)
-    return top * (np.uint64(bound) & _LOW)
+    z = _stir(states + _STEP)
+    low, high = lanes.halves(z)
+    carry = lanes.halves((z & _LOW) * (_SECOND & _LOW))[1]
+    return states + _STEP, (carry + low * (_SECOND >> np.uint64(32)) + high * (_SECOND & _LOW)) >> 8
 
 
 @inner

@@ -15,7 +15,8 @@ import numpy as np
 from rmcore.arrays import Array, aligned
 from rmcore.grams import Size
 
-CUT_LANES = 64
+CUT_LANES = 32
+_CUT_GROUP = 64  # pairs of vertices fill the cuts up to a multiple of this
 
 
 class Graph(NamedTuple):
@@ -31,7 +32,7 @@ class Graph(NamedTuple):
 
 def make_graph(tail: Array, head: Array) -> Graph:
     rows = int(tail.max())
-    pairs = islice(combinations(range(rows + 1), 2), -(rows + 1) % CUT_LANES)
+    pairs = islice(combinations(range(rows + 1), 2), -(rows + 1) % _CUT_GROUP)
     cuts = np.array([*((v, v) for v in range(rows + 1)), *pairs], np.uint16)
     inside = np.zeros((rows + 1, -(-len(cuts) // CUT_LANES) * CUT_LANES), np.int8)
     inside[cuts.T, np.arange(len(cuts))] = 1

@@ -1,4 +1,4 @@
-"""The screen: the paper's matching lemma, for 64 cuts at once in vector lanes."""
+"""The screen: the paper's matching lemma, for 32 cuts at once in vector lanes."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from rmcore import lanes
 from rmcore.arrays import Array
 from rmcore.feasibility.graph import CUT_LANES
 from rmcore.jit import inner
+
+_load = lanes.loader(CUT_LANES)
 
 
 @inner
@@ -17,9 +19,10 @@ def screen(weights: Array, order: Array) -> tuple[int, int]:
     """
     edges = weights.shape[1]
     for block in range(weights.shape[0]):
-        running = lowest = highest = lanes.splat(np.int8(0))
+        table = weights[block]
+        running = lowest = highest = _load(weights, 0) & 0
         for place in range(edges):
-            running = running + lanes.load(weights, (block * edges + order[place]) * CUT_LANES)
+            running = running + _load(table, order[place] * CUT_LANES)
             lowest = lanes.minimum(lowest, running)
             highest = lanes.maximum(highest, running)
         never_below = lanes.bits(lanes.equal(lowest, 0))

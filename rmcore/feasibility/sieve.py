@@ -15,13 +15,14 @@ from rmcore.grams import Size
 from rmcore.jit import compiled, inner
 
 _WIDTH, _HASHES = 128, 16
+_TWISTED = np.array(lanes.twisted(_HASHES), np.uint8)
 _load, _load_states = lanes.loader(_WIDTH), lanes.loader(_HASHES)
 
 
 class Work(NamedTuple):
-    """The last axis of each array is the lane. All but the states are bytes."""
+    """The last axis of each array is the lane. All but the states are 128 bytes wide."""
 
-    states: Array  # each stream's first state
+    states: Array  # the first states of the streams that are being drawn
     draws: Array  # by gram: the shuffle's draw
     places: Array  # by gram: where it ends up
     leaving: Array  # the places of the grams out of a vertex, rising
@@ -30,35 +31,49 @@ class Work(NamedTuple):
 
 
 @inner
-def _draw(states: Array, draws: Array) -> bool:
-    """Fill in each stream's draws, and say whether they are all certain."""
-    least = _load_states(states, 0) | -1
+def _draw_singly(state: Any, draws: Array, lane: int) -> None:
     for gram in range(1, len(draws)):
-        for lane in range(0, _WIDTH, _HASHES):
-            product = stream.nearly_scaled(_load_states(states, lane), gram, gram + 1)
-            lanes.store(draws, gram * _WIDTH + lane, product >> 32)
-            least = lanes.least_halves(least, product)
-    return not lanes.bits(lanes.less(least & 0xFFFFFFFF, 2 * len(draws)))
+        state, draws[gram, lane] = stream.below(state, gram + 1)
 
 
 @inner
-def _draw_singly(states: Array, draws: Array) -> None:
-    for lane in range(_WIDTH):
-        state = states[lane]
-        for gram in range(1, len(draws)):
-            state, draws[gram, lane] = stream.below(state, gram + 1)
+def _draw(family: Array, number: int, states: Array, draws: Array, first: int) -> None:
+    """Fill in the draws of the streams from `number` on, in the lanes from `first` on.
+
+    `stream.below` scales 32 bits. The same scaling of the top 24, rounded up, is too high by at
+    most the bound. So it gives the same draw, with no repeat, unless its remainder is that small.
+    """
+    for lane in range(_HASHES):
+        states[_TWISTED[lane]] = stream.start(family, number + lane)
+    current, least = _load_states(states, 0), lanes.splat(np.uint32(0xFFFFFF))
+    for gram in range(1, len(draws)):
+        current, tops = stream.word_tops(current)
+        product = (tops + 1) * (gram + 1)
+        lanes.store(draws, gram * _WIDTH + first, product >> 24)
+        least = lanes.minimum(least, product & 0xFFFFFF)
+    unsure = lanes.bits(lanes.less(least, len(draws) + 1))
+    while unsure:
+        lane = lanes.lowest_bit(unsure)
+        _draw_singly(states[_TWISTED[lane]], draws, first + lane)
+        unsure &= unsure - np.uint64(1)
 
 
 @inner
 def _place(draws: Array, places: Array) -> None:
-    """A gram starts at its own draw, and moves to the end whenever a later draw hits it."""
-    for gram in range(len(draws)):
-        place = _load(draws, gram * _WIDTH)
-        end = (place & 0) + gram
-        for later in range((gram + 1) * _WIDTH, draws.size, _WIDTH):
-            end = end + 1
-            place = lanes.where(lanes.equal(place, _load(draws, later)), end, place)
-        lanes.store(places, gram * _WIDTH, place)
+    """A gram starts at its own draw, and moves to the end whenever a later draw hits it.
+
+    Two grams share each pass over the later draws.
+    """
+    for odd in range(1 - len(draws) % 2, len(draws), 2):
+        gram = max(odd, 1)
+        one, other = _load(draws, (gram - 1) * _WIDTH), _load(draws, gram * _WIDTH)
+        one = lanes.where(lanes.equal(one, other), gram, one)
+        for end in range(gram + 1, len(draws)):
+            drawn = _load(draws, end * _WIDTH)
+            one = lanes.where(lanes.equal(one, drawn), end, one)
+            other = lanes.where(lanes.equal(other, drawn), end, other)
+        lanes.store(places, (gram - 1) * _WIDTH, one)
+        lanes.store(places, gram * _WIDTH, other)
 
 
 @inner
@@ -90,10 +105,8 @@ def _sift(family: Array, start: int, work: Work, numbers: Array, orders: Array) 
     q, kept = len(work.leaving), 0
     vertices = len(work.places) // q
     for block in range(0, len(numbers), _WIDTH):
-        for lane in range(_WIDTH):
-            work.states[lane] = stream.start(family, start + block + lane)
-        if not _draw(work.states, work.draws):
-            _draw_singly(work.states, work.draws)
+        for first in range(0, work.alive.size, _HASHES):  # a constant would be unrolled
+            _draw(family, start + block + first, work.states, work.draws, first)
         _place(work.draws, work.places)
         alive = _load(work.alive, 0) | 255
         for vertex in range(vertices):
@@ -122,7 +135,7 @@ def survivors(size: Size, family: Array, start: int, stop: int) -> tuple[Array, 
     draws, places, leaving, entering, alive = (
         aligned((rows, _WIDTH), np.uint8) for rows in (*[size.grams] * 2, size.q, size.q, 1)
     )
-    work = Work(aligned((_WIDTH,), np.uint64), draws, places, leaving, entering, alive)
+    work = Work(aligned((_HASHES,), np.uint64), draws, places, leaving, entering, alive)
     numbers = np.empty(stop - start, np.int64)
     orders = np.empty((stop - start, size.grams), np.uint16)
     kept = _sift(family, start, work, numbers, orders)

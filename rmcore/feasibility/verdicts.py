@@ -92,7 +92,8 @@ def decide_many(
         raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
     from rmcore.feasibility.kernel import first_non_order
 
-    if rows.size and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
+    may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)
+    if may_wrap and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
         size.checked_order(rows[((rows < 0) | (rows >= size.grams)).any(axis=1)][0])
     rows = np.ascontiguousarray(rows, np.uint16)
     if (bad := first_non_order(rows)) >= 0:

@@ -201,5 +201,8 @@ def test_bad_input_is_refused():
     for index in (-1, 9, 65536):
         with pytest.raises(InputError, match="gram index"):
             decide_many(Size(3, 2), [range(9), [index, *range(1, 9)]])
+    for index in (np.int8(-1), np.uint8(9), np.uint16(64), np.uint16(65535), np.uint32(65536)):
+        with pytest.raises(InputError, match="gram index"):
+            decide_many(Size(3, 2), np.array([range(9), [index, *range(1, 9)]], index.dtype))
     with pytest.raises(InputError, match="solver"):
         decide(Size(3, 2), range(9), "glpk")
