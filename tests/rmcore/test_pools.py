@@ -20,6 +20,7 @@ from rmcore import InputError, Size, order_of
 from rmcore.codes import make_code
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
 from rmcore.dna.pools import layout, scan, sorter
+from rmcore.dna.pools.addresses import Address
 
 DATA = random.Random(0).randbytes(1500)
 ADAPTERS = "AATGTACTTCGTTCAGTTACGTATTGCT", "AGATCGGAAGAGCACACGTCTGAACTCCAGTCA"
@@ -129,6 +130,20 @@ def test_whole_reads_with_strays_and_missing_oligos(oligos, rng, channel, monkey
     assert found.data == DATA
     assert found.lost >= len(oligos) - len(kept)
     assert found.unnamed_reads >= 499
+
+
+@pytest.mark.parametrize("misread", [False, True])
+def test_a_chance_address_on_the_primer_takes_no_reads(oligos, misread):
+    tails = "ACAGGATGAAAC", "ATACAGATTTCC", "ATATTGTTGTCC", "ATTCAGGCGGTT"
+    strays = [Pool().forward_primer + tail for tail in tails]
+    for stray in strays:
+        assert Address.of(int(stray.translate(str.maketrans("ACGT", "0123")), 4)).letters == stray
+    reads = oligos
+    if misread:  # only a piece shows each address intact
+        reads = [one[20:52] for one in oligos]
+        reads += [one[:50] + plain.other_strand(one[50]) + one[51:] for one in oligos]
+    found = decoded(strays + reads)
+    assert (found.data, found.lost, found.unreadable) == (DATA, 0, 0)
 
 
 def test_trimmed_primers_and_a_lost_stretch(oligos):

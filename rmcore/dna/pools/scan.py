@@ -58,17 +58,21 @@ def _half(words: Array, entry: int) -> Any:
 
 
 @inner
-def _bucket(halves: Array, half: Any) -> int:
-    return int(np.int64(half * np.uint64(0x9E3779B97F4A7C15) >> _WORD_HALF) & (len(halves) - 1))
+def _bucket(words: Array, halves: Array, half: Any) -> int:
+    """The bucket that holds this half, or the empty one where it belongs."""
+    at = int(np.int64(half * np.uint64(0x9E3779B97F4A7C15) >> _WORD_HALF) & (len(halves) - 1))
+    while halves[at] >= 0 and _half(words, halves[at]) != half:
+        at = (at + 1) & (len(halves) - 1)
+    return at
 
 
 @compiled
 def index_halves(words: Array, halves: Array, first: int) -> None:
+    """Each half keeps one word, so that letters which all reads share cost one comparison."""
     for entry in range(2 * first, 2 * len(words)):
-        at = _bucket(halves, _half(words, entry))
-        while halves[at] >= 0:
-            at = (at + 1) & (len(halves) - 1)
-        halves[at] = entry
+        at = _bucket(words, halves, _half(words, entry))
+        if halves[at] < 0:
+            halves[at] = entry
 
 
 @inner
@@ -99,21 +103,25 @@ def _best_end(
 
 @inner
 def _locate(words: Array, halves: Array, text: Array, start: int, stop: int) -> tuple[int, int]:
-    """The slot of the first address that has one half here intact, and where it ends; or -1."""
-    half = np.uint64(0)
+    """The slot of the nearest address that has one half here intact, and where it ends; or -1.
+
+    The first will not do. One word in a million passes the check by chance, and if it overlaps a
+    primer site then it is near to a part of every read.
+    """
+    half, found, fewest = np.uint64(0), (-1, 0), _ADDRESS_EDITS + 1
     for at in range(start, stop):
         half = (half << _TWO | np.uint64(text[at]) & _THREE) & _LOW
-        bucket = _bucket(halves, half)
-        while at - start >= _HALF - 1 and halves[bucket] >= 0:
-            entry, bucket = halves[bucket], (bucket + 1) & (len(halves) - 1)
-            if _half(words, entry) == half:
-                expected = at + 1 + (0 if entry & 1 else _HALF)
-                low, high = expected - LETTERS - _ADDRESS_EDITS, expected + _ADDRESS_EDITS
-                window = max(start, low), min(stop, high)
-                end, edits = _best_end(words[entry >> 1], LETTERS, text, *window, expected)
-                if edits <= _ADDRESS_EDITS:
-                    return entry >> 1, end
-    return -1, 0
+        entry = halves[_bucket(words, halves, half)]
+        if at - start >= _HALF - 1 and entry >= 0:
+            expected = at + 1 + (0 if entry & 1 else _HALF)
+            low, high = expected - LETTERS - _ADDRESS_EDITS, expected + _ADDRESS_EDITS
+            window = max(start, low), min(stop, high)
+            end, edits = _best_end(words[entry >> 1], LETTERS, text, *window, expected)
+            if edits < fewest:
+                found, fewest = (int(np.int64(entry >> 1)), end), edits
+        if fewest == 0 or (fewest <= _ADDRESS_EDITS // 2 and at > found[1] + LETTERS):
+            break
+    return found
 
 
 @inner
@@ -187,12 +195,15 @@ def _count_read(known: Known, text: Array, ends: Array, read: int, strand: int) 
 
 @compiled
 def count_payloads(known: Known, text: Array, ends: Array, intact: Array, outcomes: Array) -> None:
-    """Reads 2i and 2i + 1 may be mates. `intact` says which strand to try first."""
-    for read in range(len(outcomes)):
-        for turn in range(2):
-            if outcomes[read] != COUNTED:
-                strand = 1 - turn if intact[read, 1] else turn
-                outcome, paired = _count_read(known, text, ends, read, strand)
-                outcomes[read] = max(outcomes[read], outcome)
-                if paired:
-                    outcomes[read ^ 1] = COUNTED
+    """Reads 2i and 2i + 1 may be mates.
+
+    Strands with an `intact` address go first, which spares a search of their mates and reverses.
+    """
+    for sure in (True, False):
+        for read in range(len(outcomes)):
+            for strand in range(2):
+                if outcomes[read] != COUNTED and (intact[read, strand] != 0) == sure:
+                    outcome, paired = _count_read(known, text, ends, read, strand)
+                    outcomes[read] = max(outcomes[read], outcome)
+                    if paired:
+                        outcomes[read ^ 1] = COUNTED
