@@ -146,6 +146,20 @@ def test_a_chance_address_on_the_primer_takes_no_reads(oligos, misread):
     assert (found.data, found.lost, found.unreadable) == (DATA, 0, 0)
 
 
+@pytest.mark.parametrize("misread", [25, 45], ids=["first half", "second half"])
+def test_an_address_earns_its_comparisons_by_being_seen_intact(oligos, misread):
+    def counted(intact):
+        one, sorted_reads = oligos[0], sorter.Sorter()
+        near = one[:misread] + plain.other_strand(one[misread]) + one[misread + 1 :]
+        for read in [near] * 2000 + [one] * intact:
+            sorted_reads.add(read)
+        sorted_reads.finish()
+        return sorted_reads.outcomes[scan.COUNTED] - intact
+
+    assert 100 < counted(1) < 300
+    assert counted(20) == 2000
+
+
 def test_trimmed_primers_and_a_lost_stretch(oligos):
     assert decoded(oligo[20:-20].lower() for oligo in oligos[len(oligos) // 10 :]).data == DATA
 

@@ -18,8 +18,9 @@ _END = np.uint64(int(END.translate(str.maketrans("ACGT", "0123")), 4))
 _END_LETTERS = len(END)
 _HALF = LETTERS // 2
 _ONE, _TWO, _THREE, _WORD_HALF = (np.uint64(n) for n in (1, 2, 3, 32))
-_LOW = np.uint64(0xFFFFFFFF)
+_LOW, _GOLDEN = np.uint64(0xFFFFFFFF), np.uint64(0x9E3779B97F4A7C15)
 _ADDRESS_EDITS, _DRIFT = 6, 16
+_EARNED = 128  # comparisons for each half of a word, whenever a read has all of the word intact
 NO_ADDRESS, PARTIAL, COUNTED = range(3)
 
 
@@ -28,6 +29,8 @@ class Known(NamedTuple):
 
     words: Array  # uint64, by slot
     halves: Array  # int32: an open hash map from a half word to 2 slot + which half, or -1
+    marks: Array  # uint64: a Bloom filter of the halves, which stays in cache when the map cannot
+    debts: Array  # int64, by entry of the map: comparisons made, less those earned
     counts: Array  # uint32 (slots, 17): the payloads' grams, and then the reads
 
 
@@ -58,21 +61,43 @@ def _half(words: Array, entry: int) -> Any:
 
 
 @inner
+def _home(table: Array, half: Any) -> int:
+    return int(np.int64(half * _GOLDEN >> _WORD_HALF) & (len(table) - 1))
+
+
+@inner
+def _mark(half: Any) -> Any:
+    """The two bits that a half sets in its word of the filter."""
+    return _ONE << (half & np.uint64(63)) | _ONE << (half * _GOLDEN >> np.uint64(58))
+
+
+@inner
 def _bucket(words: Array, halves: Array, half: Any) -> int:
     """The bucket that holds this half, or the empty one where it belongs."""
-    at = int(np.int64(half * np.uint64(0x9E3779B97F4A7C15) >> _WORD_HALF) & (len(halves) - 1))
+    at = _home(halves, half)
     while halves[at] >= 0 and _half(words, halves[at]) != half:
         at = (at + 1) & (len(halves) - 1)
     return at
 
 
 @compiled
-def index_halves(words: Array, halves: Array, first: int) -> None:
+def index_halves(known: Known, first: int) -> None:
     """Each half keeps one word, so that letters which all reads share cost one comparison."""
+    words, halves, marks = known.words, known.halves, known.marks
     for entry in range(2 * first, 2 * len(words)):
-        at = _bucket(words, halves, _half(words, entry))
+        half = _half(words, entry)
+        marks[_home(marks, half)] |= _mark(half)
+        at = _bucket(words, halves, half)
         if halves[at] < 0:
             halves[at] = entry
+
+
+@inner
+def _entry(known: Known, half: Any) -> int:
+    """What the map holds for this half, or -1."""
+    if _mark(half) & ~known.marks[_home(known.marks, half)]:
+        return -1
+    return int(np.int64(known.halves[_bucket(known.words, known.halves, half)]))
 
 
 @inner
@@ -102,21 +127,26 @@ def _best_end(
 
 
 @inner
-def _locate(words: Array, halves: Array, text: Array, start: int, stop: int) -> tuple[int, int]:
+def _locate(known: Known, text: Array, start: int, stop: int) -> tuple[int, int]:
     """The slot of the nearest address that has one half here intact, and where it ends; or -1.
 
     The first will not do. One word in a million passes the check by chance, and if it overlaps a
-    primer site then it is near to a part of every read.
+    primer site then it is near to a part of every read. Such words grow in number with the pool,
+    but are seldom seen intact. So comparisons must be earned, which keeps the time linear.
     """
     half, found, fewest = np.uint64(0), (-1, 0), _ADDRESS_EDITS + 1
     for at in range(start, stop):
         half = (half << _TWO | np.uint64(text[at]) & _THREE) & _LOW
-        entry = halves[_bucket(words, halves, half)]
-        if at - start >= _HALF - 1 and entry >= 0:
+        entry = _entry(known, half)
+        if at - start >= _HALF - 1 and entry >= 0 and known.debts[entry] < _EARNED:
             expected = at + 1 + (0 if entry & 1 else _HALF)
             low, high = expected - LETTERS - _ADDRESS_EDITS, expected + _ADDRESS_EDITS
             window = max(start, low), min(stop, high)
-            end, edits = _best_end(words[entry >> 1], LETTERS, text, *window, expected)
+            end, edits = _best_end(known.words[entry >> 1], LETTERS, text, *window, expected)
+            known.debts[entry] += 1
+            if edits == 0:
+                known.debts[entry] -= _EARNED
+                known.debts[entry ^ 1] -= _EARNED
             if edits < fewest:
                 found, fewest = (int(np.int64(entry >> 1)), end), edits
         if fewest == 0 or (fewest <= _ADDRESS_EDITS // 2 and at > found[1] + LETTERS):
@@ -181,7 +211,7 @@ def _count_pair(
 def _count_read(known: Known, text: Array, ends: Array, read: int, strand: int) -> tuple[int, bool]:
     """What came of one strand of a read, and whether that took its mate."""
     start, stop = _span(text, ends, read, strand)
-    slot, start = _locate(known.words, known.halves, text, start, stop)
+    slot, start = _locate(known, text, start, stop)
     if slot < 0:
         return NO_ADDRESS, False
     end = _payload_end(text, start, stop, payload_length(known.words[slot]))

@@ -13,12 +13,19 @@ from rmcore.grams import Size
 _BATCH = 1 << 24  # letters
 
 
+def _empty_index(words: int) -> tuple[Array, Array]:
+    """A map and a filter with room for the halves of this many words."""
+    buckets = 8 << max(1, words.bit_length())
+    return np.full(buckets, -1, np.int32), np.zeros(buckets // 16, np.uint64)
+
+
 class Sorter:
     """A read counts if half of its address is intact, and some read so far had all of it."""
 
     def __init__(self) -> None:
-        empty = np.zeros(0, np.uint64), np.full(1, -1, np.int32), np.zeros((0, 17), np.uint32)
-        self._known, self._sorted = scan.Known(*empty), np.zeros(1, np.uint64)
+        debts, counts = np.zeros(0, np.int64), np.zeros((0, 17), np.uint32)
+        self._known = scan.Known(np.zeros(0, np.uint64), *_empty_index(0), debts, counts)
+        self._sorted = np.zeros(1, np.uint64)
         self._waiting: list[str] = []
         self._held = 0
         self.outcomes = np.zeros(3, np.int64)  # reads, by what `scan` made of them
@@ -45,14 +52,15 @@ class Sorter:
         places = np.searchsorted(self._sorted, found)
         fresh = self._sorted[np.minimum(places, len(self._sorted) - 1)] != found
         self._sorted = np.insert(self._sorted, places[fresh], found[fresh])
-        words, halves, counts = self._known
+        words, halves, marks, debts, counts = self._known
         first, words = len(words), np.concatenate([words, found[fresh]])
         if len(counts) < len(words):
             counts = np.pad(counts, ((0, len(words) * 5 // 4 - len(counts)), (0, 0)))
+            debts = np.pad(debts, (0, 2 * len(counts) - len(debts)))
         if len(halves) < 8 * len(words):
-            first, halves = 0, np.full(8 << len(words).bit_length(), -1, np.int32)
-        scan.index_halves(words, halves, first)
-        self._known = scan.Known(words, halves, counts)
+            first, (halves, marks) = 0, _empty_index(len(words))
+        self._known = scan.Known(words, halves, marks, debts, counts)
+        scan.index_halves(self._known, first)
 
     def finish(self) -> int:
         """Sort what is waiting, and return how many addresses have a counted read."""
@@ -70,7 +78,7 @@ class Sorter:
 
     def __iter__(self) -> Iterator[tuple[Address, list[int]]]:
         """Each address and its gram counts, the most read first."""
-        words, _, counts = self._known
+        words, counts = self._known.words, self._known.counts
         slots = np.flatnonzero(counts[:, 16])
         for slot in slots[np.argsort(counts[slots, 16], kind="stable")[::-1]].tolist():
             yield Address.of(words[slot]), counts[slot, :16].tolist()
