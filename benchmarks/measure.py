@@ -13,8 +13,9 @@ import numpy as np
 import psutil
 from scipy.optimize import linprog
 
-from rmcore import Size, stream
-from rmcore.arrays import Array
+from rmcore import Size
+from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import de_bruijn, running_sums
 
 RANKMOD = str(Path(sys.executable).with_name("rankmod"))

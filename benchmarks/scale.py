@@ -5,7 +5,7 @@ import tempfile
 from measure import command, show
 
 import jobs
-from jobs.plan import Plan
+from jobs.folder.plan import Plan
 
 
 def scale() -> None:

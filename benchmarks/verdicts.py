@@ -13,10 +13,12 @@ import llvmlite.binding
 import numpy as np
 from measure import command, job, linprog_seconds, show, uniform_orders
 
-from rmcore import Size, stream
-from rmcore.feasibility import check_file, decide_many, sieve
+from rmcore import Size
+from rmcore.compiled import stream
+from rmcore.feasibility import check_file, decide_many
 from rmcore.feasibility.graph import de_bruijn, running_sums
-from rmcore.feasibility.kernel import screen_rows
+from rmcore.feasibility.kernel import sieve
+from rmcore.feasibility.kernel.stages import screen_rows
 from rmcore.feasibility.verdicts import decide_on
 
 TARGETS = {Size(q, l): 1000 for q, l in ((3, 2), (4, 2), (3, 3), (4, 3))}

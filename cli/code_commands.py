@@ -19,7 +19,7 @@ from cli.options import (
     with_flags,
 )
 from cli.output import emit
-from rmcore.text import read_text
+from rmcore.io.text import read_text
 
 if TYPE_CHECKING:
     from rmcore.codes import Code

@@ -11,10 +11,10 @@ import typer
 import jobs
 from cli.options import Json, number
 from cli.output import emit, progress_bar
+from jobs.folder.plan import load_plan
+from jobs.folder.store import Store
 from jobs.job import Job, Result
-from jobs.plan import load_plan
-from jobs.store import Store
-from jobs.wording import duration
+from jobs.reports.wording import duration
 
 
 def _describe_forecast(forecast: Result) -> str:

@@ -3,15 +3,15 @@
 import os
 from typing import TYPE_CHECKING
 
-from jobs import shards
 from jobs.backends import Batch, Running
-from jobs.detached import start_detached
+from jobs.driver.detached import start_detached
+from jobs.driver.launch import Launch
+from jobs.driver.parts import Part
+from jobs.driver.runner import Progress, drive
+from jobs.folder import shards
+from jobs.folder.plan import Plan, load_plan, open_plan, propose_plan, stored_result
+from jobs.folder.store import Location, Store
 from jobs.job import Job, Result
-from jobs.launch import Launch
-from jobs.parts import Part
-from jobs.plan import Plan, load_plan, open_plan, propose_plan, stored_result
-from jobs.runner import Progress, drive
-from jobs.store import Location, Store
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 
-from jobs import drivers, heartbeat, shards
+from jobs.driver import heartbeat
 from jobs.errors import RunFailed
-from jobs.plan import Plan, load_plan, stored_result
-from jobs.store import Location, Store
-from jobs.wording import duration
+from jobs.folder import drivers, shards
+from jobs.folder.plan import Plan, load_plan, stored_result
+from jobs.folder.store import Location, Store
+from jobs.reports.wording import duration
 
 
 @dataclass(frozen=True)

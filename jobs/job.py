@@ -11,7 +11,7 @@ from rmcore.errors import real, whole
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from jobs.store import Store
+    from jobs.folder.store import Store
 
 Result = dict[str, Any]
 Row = dict[str, Any]  # of a report

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from jobs import shards
+from jobs.driver.runner import summarise
 from jobs.errors import describe
+from jobs.folder import shards
+from jobs.folder.plan import RESULT, Plan, load_plan
+from jobs.folder.store import Location, Store
 from jobs.kinds import KINDS
-from jobs.plan import RESULT, Plan, load_plan
-from jobs.runner import summarise
-from jobs.store import Location, Store
 from rmcore import __version__
 from rmcore.errors import RankmodError, whole
 

@@ -5,7 +5,7 @@ from itertools import combinations, islice, permutations
 
 import numpy as np
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 
 
 def _widened(values: Array) -> Array:

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rmcore import audit
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, check_format, whole
-from rmcore.grams import Order, Profile, Size, parse_order
-from rmcore.tables import flat_column, list_column, matrix
+from rmcore.io.columns import flat_column, list_column, matrix
+from rmcore.orders.grams import Order, Profile, Size, parse_order
 
 __all__ = ["Entry", "Repository", "load_repository"]
 

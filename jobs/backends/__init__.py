@@ -1,7 +1,7 @@
 """Where shards run on Dask. It is imported only when a back end is opened."""
 
 from jobs.backends.base import Backend, Borrowed, Pool
-from jobs.backends.batch import Batch
+from jobs.backends.batch.backend import Batch
 from jobs.backends.local import Local
 from jobs.backends.running import Running
 

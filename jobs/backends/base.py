@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from jobs.plan import Plan
+from jobs.folder.plan import Plan
 from rmcore.errors import missing_extra
 
 if TYPE_CHECKING:

@@ -9,12 +9,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 from jobs.backends.base import Backend, Keeper, Pool, check_dashboard
+from jobs.backends.processes import python_command
+from jobs.backends.resources import check_open_files, default_workers
 from jobs.backends.scheduler import own_scheduler
 from jobs.backends.settings import WORKER_ENVIRONMENT
 from jobs.errors import RunFailed, without_secrets
-from jobs.plan import Plan
-from jobs.processes import python_command
-from jobs.resources import check_open_files, default_workers
+from jobs.folder.plan import Plan
 from rmcore.errors import whole
 
 MAX_WORKERS = 1024

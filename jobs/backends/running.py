@@ -15,7 +15,7 @@ from jobs.backends.scheduler import PATIENCE, close
 from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
 from rmcore.errors import InputError
-from rmcore.text import read_text
+from rmcore.io.text import read_text
 
 _FILE_WAIT = 30.0
 _ADDRESS = re.compile(r"(\w+://)?[^\s/@]+:([0-9]{1,5})/?")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from jobs.backends.resources import open_files_for
 from jobs.backends.settings import import_dask, own_settings, quiet_dask
 from jobs.errors import RunFailed, describe
-from jobs.resources import open_files_for
 
 PATIENCE = 15  # seconds to connect, and to close
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from math import factorial
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs import wording
+from jobs.folder.store import Store
 from jobs.job import Cost, Job, Result, Row
 from jobs.kinds.count import exact_row
-from jobs.store import Store
+from jobs.reports import wording
 from rmcore.errors import InputError, one_of
-from rmcore.grams import Size
-from rmcore.solvers import SOLVERS
+from rmcore.feasibility.solvers import SOLVERS
+from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -55,11 +55,11 @@ class Build(Job):
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
 
+        from rmcore.feasibility.checks.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
-        from rmcore.feasibility.three_letters import least_profiles
-        from rmcore.feasibility.verdict_table import verdict_table
+        from rmcore.feasibility.lengths.three_letters import least_profiles
         from rmcore.feasibility.verdicts import decide_on
-        from rmcore.permutations import permutation_range
+        from rmcore.orders.permutations import permutation_range
 
         orders = permutation_range(start, stop, _SIZE.grams)
         verdicts = decide_on(de_bruijn(_SIZE), orders, self.solver)
@@ -70,7 +70,7 @@ class Build(Job):
         import pyarrow as pa
 
         from rmcore import repository
-        from rmcore.tables import matrix
+        from rmcore.io.columns import matrix
 
         verdicts = pa.concat_tables(tables)
         kept = verdicts.filter(verdicts["feasible"])
@@ -86,7 +86,7 @@ class Build(Job):
         import numpy as np
 
         from rmcore.audit import listed_orders
-        from rmcore.feasibility.verdict_table import audit_verdicts
+        from rmcore.feasibility.checks.verdict_table import audit_verdicts
 
         orders = listed_orders(_SIZE.grams, start, stop)
         return audit_verdicts(_SIZE, table, np.arange(start, stop), orders)

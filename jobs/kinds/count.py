@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs import wording
 from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error
+from jobs.reports import wording
 from rmcore.counting.chambers import Chambers
 from rmcore.counting.exact import Enumeration, Evident, Method, exact_summary
 from rmcore.counting.shares import MOST_TRIALS, PILOT, share_summary, trial_seconds, trials_for
 from rmcore.errors import InputError, RankmodError, one_of, whole
-from rmcore.grams import DIGITS, MAX_GRAMS, Size
+from rmcore.orders.grams import DIGITS, MAX_GRAMS, Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -165,7 +165,7 @@ class Count(Job):
         return Cost(seconds, disk=0.04, memory=2)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.tables import table_of
+        from rmcore.io.columns import table_of
 
         if self._exact:
             return table_of(self._exact.rows(start, stop))

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from jobs.job import MAX_SEED, Cost, Job, Result, Row
+from rmcore.counting.intervals import quantile_summary
 from rmcore.errors import InputError
 from rmcore.gluings import MOST_GRAMS, order_seconds
-from rmcore.grams import Size
-from rmcore.intervals import quantile_summary
+from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from rmcore.grams import Order
+    from rmcore.orders.grams import Order
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Draw(Job):
         return Cost(order_seconds(self.size), disk=4 * grams, memory=100 * grams)
 
     def _orders(self, start: int, stop: int) -> list["Order"]:
-        from rmcore import stream
+        from rmcore.compiled import stream
         from rmcore.gluings.draws import feasible_orders
 
         if self.l > 1:
@@ -83,7 +83,7 @@ class Draw(Job):
         import pyarrow as pa
 
         from rmcore.feasibility import shortest_profile
-        from rmcore.tables import flat_column, list_column
+        from rmcore.io.columns import flat_column, list_column
 
         orders = self._orders(start, stop)
         found = [shortest_profile(self.size, order) for order in orders]
@@ -117,7 +117,7 @@ class Draw(Job):
         import numpy as np
 
         from rmcore import audit
-        from rmcore.tables import matrix
+        from rmcore.io.columns import matrix
 
         if table["number"].to_pylist() != list(range(start, stop)):
             yield "it holds other draws than the plan gives it"

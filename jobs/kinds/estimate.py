@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs import wording
 from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
-from rmcore.counting.replicas import FEWEST, Replicas
+from jobs.reports import wording
+from rmcore.counting.splitting.replicas import FEWEST, Replicas
 from rmcore.errors import InputError
-from rmcore.grams import Size
+from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -108,13 +108,13 @@ class Estimate(Job):
         Estimate(4, 2, particles=8, moves=8).compute(0, 1)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.counting import splitting
-        from rmcore.tables import table_of
+        from rmcore.counting.splitting import levels
+        from rmcore.io.columns import table_of
 
-        rows, tries = [], splitting.tries(*self._effort)
+        rows, tries = [], levels.tries(*self._effort)
         for replica in range(start, stop):
-            counts = splitting.survivors_by_level(self.size, *self._effort, self.seed, replica)
-            logarithm = splitting.log_fraction(counts, tries)
+            counts = levels.survivors_by_level(self.size, *self._effort, self.seed, replica)
+            logarithm = levels.log_fraction(counts, tries)
             row = {"replica": replica, "tries": tries, "survivors": [tries, *counts]}
             rows.append(row | {"log_fraction": logarithm})
         return table_of(rows)

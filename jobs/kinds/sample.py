@@ -5,18 +5,18 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs import wording
 from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
+from jobs.reports import wording
 from rmcore.counting.bounds import count_summary
+from rmcore.counting.intervals import binomial_summary
 from rmcore.errors import InputError, one_of
-from rmcore.grams import Size
-from rmcore.intervals import binomial_summary
-from rmcore.solvers import SOLVERS, verdict_seconds
+from rmcore.feasibility.solvers import SOLVERS, verdict_seconds
+from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from rmcore.arrays import Array
+    from rmcore.compiled.arrays import Array
 
 KEEP = ("counts", "feasible", "all")
 MAX_SAMPLES = 10**15
@@ -104,8 +104,8 @@ class Sample(Job):
         """The numbers and orders of the samples to decide, in batches."""
         import numpy as np
 
-        from rmcore import stream
-        from rmcore.feasibility import sieve
+        from rmcore.compiled import stream
+        from rmcore.feasibility.kernel import sieve
 
         family, grams = stream.key("sample", self.seed), self.size.grams
         sifting = self.solver == "kernel" and self.keep != "all" and sieve.suits(self.size)
@@ -124,10 +124,10 @@ class Sample(Job):
         import numpy as np
         import pyarrow as pa
 
+        from rmcore.feasibility.checks.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
-        from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.feasibility.verdicts import decide_on
-        from rmcore.tables import table_of
+        from rmcore.io.columns import table_of
 
         graph, tables, hits = de_bruijn(self.size), [], 0
         for numbers, orders in self._candidates(start, stop):
@@ -142,7 +142,7 @@ class Sample(Job):
     def condense(self, table: "pa.Table") -> "pa.Table":
         import numpy as np
 
-        from rmcore.tables import table_of
+        from rmcore.io.columns import table_of
 
         return table_of([{"feasible": int(np.asarray(table["feasible"]).sum())}])
 
@@ -169,7 +169,7 @@ class Sample(Job):
         import numpy as np
 
         from rmcore.audit import sampled_orders
-        from rmcore.feasibility.verdict_table import audit_verdicts
+        from rmcore.feasibility.checks.verdict_table import audit_verdicts
 
         if self.keep == "counts":
             (row,) = table.to_pylist()

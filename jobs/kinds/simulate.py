@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 from jobs.job import MAX_SEED, Cost, Job, Result, Row
 from rmcore.catalogue import CODES
+from rmcore.counting.intervals import binomial_interval
 from rmcore.errors import InputError, one_of, real
-from rmcore.grams import MAX_MARGIN, Size
-from rmcore.intervals import binomial_interval
+from rmcore.orders.grams import MAX_MARGIN, Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -114,10 +114,10 @@ class Simulate(Job):
         return Cost(seconds + 2e-8 * letters, disk=3, memory=300)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore import stream
-        from rmcore.dna import molecules
-        from rmcore.dna.channel import shotgun
-        from rmcore.tables import table_of
+        from rmcore.compiled import stream
+        from rmcore.dna.named import molecules
+        from rmcore.dna.strings.channel import shotgun
+        from rmcore.io.columns import table_of
 
         code, rows = self._code(), []
         write = molecules.linear_molecule if self.linear else molecules.circular_molecule

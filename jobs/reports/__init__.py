@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from jobs.folder.store import Location, Store
 from jobs.job import Row
 from jobs.reports import pooling, tables
-from jobs.store import Location, Store
 from rmcore.errors import InputError
 
 

@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 
-from jobs import drivers
 from jobs.errors import RunFailed
+from jobs.folder import drivers
+from jobs.folder.plan import FORMAT, load_plan, stored_result
+from jobs.folder.store import Location, Store
 from jobs.job import Job, Result, Row
 from jobs.kinds import KINDS
-from jobs.plan import FORMAT, load_plan, stored_result
-from jobs.store import Location, Store
 from rmcore.errors import InputError, check_format
-from rmcore.text import read_text
+from rmcore.io.text import read_text
 
 COUNT_COLUMNS = [
     *("q", "l", "method", "count", "fraction", "ci_low", "ci_high"),

@@ -6,8 +6,8 @@ import math
 import re
 from itertools import starmap
 
-from jobs import wording
 from jobs.job import Row
+from jobs.reports import wording
 from jobs.reports.pooling import channel_of, scheme_of, width
 
 Cells = list[list[str]]  # the first row is the heading

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import product
 
 from rmcore.errors import InputError, whole
-from rmcore.grams import Profile, Size
+from rmcore.orders.grams import Profile, Size
 from rmcore.repository import PAPER_COUNT, Repository, load_repository
 
 Word = tuple[int, ...]

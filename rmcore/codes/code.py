@@ -11,8 +11,8 @@ from typing import ClassVar
 
 from rmcore.counting.bounds import log2_factorial
 from rmcore.errors import InputError, whole
-from rmcore.grams import MAX_MARGIN, Order, Profile, Size, order_of
-from rmcore.permutations import kendall_distance
+from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, order_of
+from rmcore.orders.permutations import kendall_distance
 
 MAX_TIE_BREAKS = 4096
 

@@ -6,9 +6,9 @@ from typing import ClassVar
 from rmcore.codes.bitmap import load_bitmap
 from rmcore.codes.code import Code, DecodeError
 from rmcore.errors import InputError
-from rmcore.grams import Order, Profile
-from rmcore.loops import with_loops, without_loops
-from rmcore.permutations import rank, unrank
+from rmcore.orders.grams import Order, Profile
+from rmcore.orders.loops import with_loops, without_loops
+from rmcore.orders.permutations import rank, unrank
 from rmcore.repository import load_repository
 
 _EDGES = list(permutations(range(4), 2))

@@ -10,8 +10,8 @@ from rmcore.codes.code import Code
 from rmcore.errors import InputError, RankmodError
 from rmcore.gluings import MOST_GRAMS, RELEASED, order_seconds
 from rmcore.gluings.numbering import gluing_at, gluing_count, number_of, shuffled
-from rmcore.grams import Order, Size
-from rmcore.loops import with_loops, without_loops
+from rmcore.orders.grams import Order, Size
+from rmcore.orders.loops import with_loops, without_loops
 
 
 def tries_for(shape: Size) -> int:

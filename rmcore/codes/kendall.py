@@ -9,8 +9,8 @@ from math import prod
 
 import numpy as np
 
-from rmcore.arrays import Array
 from rmcore.codes.spaces import Component, Coordinates, Grid, Rankings, Space, Word
+from rmcore.compiled.arrays import Array
 
 _WHOLE_SPACE = 50_000  # the most words to search one by one
 _POOL = 2000

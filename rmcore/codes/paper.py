@@ -10,7 +10,7 @@ from rmcore.codes.algorithms import Information, free_words, images
 from rmcore.codes.code import Code
 from rmcore.codes.spaces import Component, FeasibleOrders, Interleavings, Rankings, Word
 from rmcore.errors import InputError, whole
-from rmcore.grams import Order, Profile, Size
+from rmcore.orders.grams import Order, Profile, Size
 from rmcore.repository import Repository, load_repository
 
 

@@ -11,8 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from rmcore.arrays import Array
-from rmcore.permutations import rank, unrank
+from rmcore.compiled.arrays import Array
+from rmcore.orders.permutations import rank, unrank
 from rmcore.repository import Repository
 
 Word = tuple[int, ...]

@@ -14,7 +14,7 @@ from typing import ClassVar
 from rmcore.codes import kendall, parity
 from rmcore.codes.code import Code
 from rmcore.codes.spaces import Component, Rankings
-from rmcore.grams import Order, Profile, Size
+from rmcore.orders.grams import Order, Profile, Size
 
 _SEARCHED = 64  # the most free grams for the codes of `kendall`
 

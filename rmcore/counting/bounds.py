@@ -4,9 +4,9 @@ import sys
 from dataclasses import dataclass
 from math import comb, lgamma, log, log2
 
-from rmcore.counting.stirling import log2_stirling
 from rmcore.errors import InputError, whole
-from rmcore.grams import Size
+from rmcore.gluings.stirling import log2_stirling
+from rmcore.orders.grams import Size
 
 MAX_Q, MAX_L = 100, 100
 

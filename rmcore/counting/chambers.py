@@ -12,7 +12,7 @@ from rmcore.counting.exact import Method, Row
 from rmcore.errors import RankmodError
 
 if TYPE_CHECKING:
-    from rmcore.arrays import Array
+    from rmcore.compiled.arrays import Array
 
 
 class Chambers(Method):

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from rmcore import lanes
-from rmcore.arrays import Array, aligned
-from rmcore.jit import compiled, inner
-from rmcore.lanes import WORDS
+from rmcore.compiled import lanes
+from rmcore.compiled.arrays import Array, aligned
+from rmcore.compiled.jit import compiled, inner
+from rmcore.compiled.lanes import WORDS
 
 
 @inner

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from rmcore.grams import Size
-from rmcore.solvers import verdict_seconds
+from rmcore.feasibility.solvers import verdict_seconds
+from rmcore.orders.grams import Size
 
 Row = dict[str, Any]
 
@@ -79,7 +79,7 @@ class Enumeration(Method):
 
         from rmcore.feasibility.graph import loop_free
         from rmcore.feasibility.verdicts import decide_on
-        from rmcore.permutations import permutation_range
+        from rmcore.orders.permutations import permutation_range
 
         feasible, batch = np.empty(stop - start, np.bool_), 40320
         for first in range(start, stop, batch):

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from rmcore.counting.bounds import count_summary, log2_factorial
-from rmcore.counting.stirling import log2_stirling
-from rmcore.grams import Size
-from rmcore.intervals import binomial_summary
+from rmcore.counting.intervals import binomial_summary
+from rmcore.gluings.stirling import log2_stirling
+from rmcore.orders.grams import Size
 
 PILOT = 4096  # the trials that choose how many more to do; the estimate leaves them out
 MOST_TRIALS = 10**15

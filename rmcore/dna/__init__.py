@@ -3,10 +3,10 @@
 from rmcore.dna.container import decode_reads, encode_bytes
 from rmcore.dna.decoded import Decoded, Unrecoverable
 from rmcore.dna.files import Encoded, decode_files, encode_file
-from rmcore.dna.messages import Message, decode_message, encode_message
 from rmcore.dna.pools.design import Pool
-from rmcore.dna.profiles import Counted, profile_files
-from rmcore.dna.strings import euler_string, markov_string, profile_of
+from rmcore.dna.reads.profiles import Counted, profile_files
+from rmcore.dna.strings.messages import Message, decode_message, encode_message
+from rmcore.dna.strings.tours import euler_string, markov_string, profile_of
 
 __all__ = [
     "Counted",

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from rmcore.codes import Code, make_code
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, Record, find_molecule
-from rmcore.dna.named import NamedReads, named_records
+from rmcore.dna.named.coding import NamedReads, named_records
 from rmcore.dna.pools.design import Pool
 from rmcore.errors import InputError, real
-from rmcore.progress import Progress
+from rmcore.io.progress import Progress
 
 if TYPE_CHECKING:
     from rmcore.dna.pools.sorter import Sorter

@@ -10,14 +10,14 @@ from itertools import chain, zip_longest
 from rmcore.codes import Code
 from rmcore.dna.container import decode_reads, encode_bytes
 from rmcore.dna.decoded import Decoded
-from rmcore.dna.formats import read_records
 from rmcore.dna.layout import MAX_BYTES, Record, find_molecule
-from rmcore.dna.lines import read_files
 from rmcore.dna.pools.design import Pool
+from rmcore.dna.reads.formats import read_records
+from rmcore.dna.reads.lines import read_files
 from rmcore.errors import InputError
-from rmcore.output import format_of, output, packed_output
-from rmcore.progress import Progress
-from rmcore.text import Source, name_of
+from rmcore.io.output import format_of, output, packed_output
+from rmcore.io.progress import Progress
+from rmcore.io.text import Source, name_of
 
 _SHEETS = {".csv": ",", ".tsv": "\t"}
 _NO_READ = ("", "")

@@ -7,7 +7,7 @@ import numpy as np
 from reedsolo import ReedSolomonError, RSCodec
 
 from rmcore.dna.layout import Layout, unframed
-from rmcore.progress import Progress, reporting
+from rmcore.io.progress import Progress, reporting
 
 
 def _blocks(layout: Layout) -> list[list[int]]:

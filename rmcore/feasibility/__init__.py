@@ -1,10 +1,10 @@
 """Which orders a string can have, with a proof either way."""
 
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.checks import Checked, check
-from rmcore.feasibility.order_files import CheckedFile, check_file
-from rmcore.feasibility.partial import decide_chain
-from rmcore.feasibility.shortest import Shortest, shortest_profile
+from rmcore.feasibility.chains import decide_chain
+from rmcore.feasibility.checks.one_order import Checked, check
+from rmcore.feasibility.checks.order_files import CheckedFile, check_file
+from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
 from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
 
 __all__ = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from math import gcd
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
 
 

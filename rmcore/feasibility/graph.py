@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmcore.arrays import Array, aligned
-from rmcore.grams import Size
+from rmcore.compiled.arrays import Array, aligned
+from rmcore.orders.grams import Size
 
 CUT_LANES = 32
 _CUT_GROUP = 64  # pairs of vertices fill the cuts up to a multiple of this

@@ -6,7 +6,7 @@ from math import lcm
 import numpy as np
 from scipy.optimize import linprog
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
 from rmcore.feasibility.graph import Graph, running_sums
 from rmcore.feasibility.unbounded import decide_unbounded

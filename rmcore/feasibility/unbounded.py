@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
 from rmcore.feasibility.graph import Graph, running_sums
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph, de_bruijn
+from rmcore.feasibility.solvers import SOLVERS
 from rmcore.feasibility.unbounded import decide_unbounded
-from rmcore.grams import Size
-from rmcore.solvers import SOLVERS
+from rmcore.orders.grams import Size
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def decide_many(
     rows = np.asarray(orders)
     if rows.ndim != 2 or rows.shape[1] != size.grams or rows.dtype.kind not in "iu":
         raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
-    from rmcore.feasibility.kernel import first_non_order
+    from rmcore.feasibility.kernel.stages import first_non_order
 
     may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)
     if may_wrap and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
@@ -105,18 +105,18 @@ def _run_kernel(
     graph: Graph, orders: Array, profiles: Array, potentials: Array, in_lanes: bool
 ) -> tuple[Array, Array]:
     """Which orders the kernel proves feasible, and the rows that it leaves in doubt."""
-    from rmcore.feasibility import basis, kernel, lane_simplex
-    from rmcore.feasibility.simplex import DOUBT, FEASIBLE
+    from rmcore.feasibility.kernel import basis, lane_simplex, stages
+    from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE
 
     verdicts, work = np.empty(len(orders), np.int8), basis.make_work(graph)
-    kernel.screen_rows(graph, orders, verdicts, potentials)
+    stages.screen_rows(graph, orders, verdicts, potentials)
     rows = np.flatnonzero(verdicts == DOUBT)
     if in_lanes and lane_simplex.suits(graph):
         batch = lane_simplex.make_batch(graph)
-        kernel.solve_in_lanes(graph, orders, rows, work, batch, verdicts, profiles, potentials)
+        stages.solve_in_lanes(graph, orders, rows, work, batch, verdicts, profiles, potentials)
         rows = rows[verdicts[rows] == DOUBT]
     if len(rows):  # small sizes seldom come here, and so need not compile it
-        kernel.solve_singly(graph, orders, rows, work, verdicts, profiles, potentials)
+        stages.solve_singly(graph, orders, rows, work, verdicts, profiles, potentials)
     return verdicts == FEASIBLE, rows[verdicts[rows] == DOUBT]
 
 

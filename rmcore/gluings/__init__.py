@@ -4,7 +4,7 @@ A gluing is an int64 array that gives each edge a parent below it, or RELEASED. 
 blocks. docs/methods.md and docs/gluings.md have the mathematics.
 """
 
-from rmcore.grams import Size
+from rmcore.orders.grams import Size
 
 RELEASED = -1
 MOST_GRAMS = 256  # for the map to orders, whose time grows with about the fourth power

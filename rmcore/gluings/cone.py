@@ -10,9 +10,9 @@ from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
+from rmcore.feasibility.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.gluings.bareiss import pivoted
 
 Block = Sequence[int]
 _STALE = -1  # in the basis: a column of an earlier problem, which has to stay at zero

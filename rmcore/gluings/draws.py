@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from rmcore import stream
-from rmcore.arrays import Array
-from rmcore.counting.stirling import tilt_for
+from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled
 from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import RELEASED
 from rmcore.gluings.orders import order_for
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
+from rmcore.gluings.stirling import tilt_for
 from rmcore.gluings.trials import draw_gluing
-from rmcore.grams import Order, Size
-from rmcore.jit import compiled
-from rmcore.loops import with_loops
+from rmcore.orders.grams import Order, Size
+from rmcore.orders.loops import with_loops
 
 
 @compiled

@@ -5,10 +5,10 @@ A residue is a whole number of size at most about PRIME / 2. So zero has one for
 
 from typing import Any
 
-from rmcore import lanes
-from rmcore.arrays import Array
-from rmcore.jit import inner
-from rmcore.lanes import WORDS
+from rmcore.compiled import lanes
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import inner
+from rmcore.compiled.lanes import WORDS
 
 PRIME = 2**47 - 115
 _ROUNDER = 1.5 * 2.0**52  # adding this rounds a float to a whole number

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from rmcore.gluings import RELEASED
-from rmcore.grams import Size
+from rmcore.orders.grams import Size
 
 _ROUNDS = 8
 

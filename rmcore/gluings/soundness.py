@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmcore import lanes, stream
-from rmcore.arrays import Array
+from rmcore.compiled import lanes, stream
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled, inner
+from rmcore.compiled.lanes import WORDS
 from rmcore.feasibility.graph import Graph
 from rmcore.gluings import RELEASED
 from rmcore.gluings.modular import canonical, dot, inverse, multiply_add
-from rmcore.jit import compiled, inner
-from rmcore.lanes import WORDS
 
 
 class Factors(NamedTuple):

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from rmcore import stream
-from rmcore.arrays import Array
-from rmcore.counting.stirling import tilt_for
+from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import RELEASED
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
-from rmcore.grams import Size
-from rmcore.jit import compiled, inner
+from rmcore.gluings.stirling import tilt_for
+from rmcore.orders.grams import Size
 
 
 @inner

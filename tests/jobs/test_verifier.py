@@ -7,12 +7,12 @@ import pytest
 from shell import FIXTURES, shard_files, stamps
 
 import jobs
-from jobs import shards
-from jobs.plan import load_plan
-from jobs.store import Store
+from jobs.folder import shards
+from jobs.folder.plan import load_plan
+from jobs.folder.store import Store
 from rmcore import Size
 from rmcore.feasibility import Verdict, decide_many
-from rmcore.feasibility.verdict_table import audit_verdicts, verdict_table
+from rmcore.feasibility.checks.verdict_table import audit_verdicts, verdict_table
 from rmcore.repository import load_repository, to_bytes
 
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmcore import stream
-from rmcore.jit import compiled, inner
+from rmcore.compiled import stream
+from rmcore.compiled.jit import compiled, inner
 
 SHORTEST, LONGEST = 121, 248  # letters in a payload
 SALTS, INDICES = 1 << 6, 1 << 23

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from rmcore.dna.strings import other_strand
+from rmcore.dna.strings.tours import other_strand
 from rmcore.errors import InputError, whole
 
 ADDRESS_LETTERS = 32

@@ -15,9 +15,9 @@ from rmcore.dna.pools.layout import (
     message_for,
     pool_code,
 )
-from rmcore.dna.strings import euler_string
+from rmcore.dna.strings.tours import euler_string
 from rmcore.errors import InputError
-from rmcore.progress import Progress, reporting
+from rmcore.io.progress import Progress, reporting
 
 
 def _oligo(pool: Pool, tag: int, number: int, piece: bytes) -> str:

@@ -11,7 +11,7 @@ from rmcore.dna.pools import scan
 from rmcore.dna.pools.layout import HEADERS, WIDTH, layouts_in, piece_for, pool_code
 from rmcore.dna.pools.sorter import Sorter
 from rmcore.errors import InputError
-from rmcore.progress import Progress, reporting
+from rmcore.io.progress import Progress, reporting
 
 _TIE_BREAKS = 4
 Pieces = dict[int, list[bytes]]  # by number, for each oligo that was seen: what its reads gave

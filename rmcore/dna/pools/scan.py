@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import is_address, payload_length
 from rmcore.dna.pools.design import ADDRESS_LETTERS as LETTERS
 from rmcore.dna.pools.design import END
-from rmcore.jit import compiled, inner
 
 _END = np.uint64(int(END.translate(str.maketrans("ACGT", "0123")), 4))
 _END_LETTERS = len(END)

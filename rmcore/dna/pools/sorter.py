@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmcore.arrays import Array
+from rmcore.compiled.arrays import Array
 from rmcore.dna.pools import scan
 from rmcore.dna.pools.addresses import Address
-from rmcore.dna.strings import letter_values
-from rmcore.grams import Size
+from rmcore.dna.strings.tours import letter_values
+from rmcore.orders.grams import Size
 
 _BATCH = 1 << 24  # letters
 

@@ -1,0 +1,1 @@
+"""The one runner, which finishes a run on a cluster, in parts or detached."""

@@ -1,0 +1,76 @@
+"""A driver that outlives the command and the terminal that started it."""
+
+import json
+import logging
+import os
+import select
+import subprocess
+import sys
+from contextlib import suppress
+
+from jobs.backends.processes import python_command
+from jobs.driver.heartbeat import FOLDER, Heartbeat
+from jobs.driver.launch import Launch
+from jobs.driver.runner import drive
+from jobs.errors import Interrupted, RunFailed, describe
+from jobs.folder.store import Store
+from jobs.job import Result
+from rmcore.errors import InputError
+
+_PATIENCE = 900.0  # seconds; the driver first checks every shard that is there
+_ERRORS = {error.__name__: error for error in (InputError, Interrupted, RunFailed)}
+
+
+def start_detached(store: Store, launch: Launch) -> Result:
+    """Start a driver in a session of its own, and wait until its work is accepted or refused."""
+    heart = Heartbeat(store, flags=launch.flags)
+    log = None if store.remote else f"{store.url}/{FOLDER}/{heart.name}.log"
+    heart.write()  # a run that cannot be written to fails here, in front of the user
+    with open(log or os.devnull, "ab") as output:
+        driver = subprocess.Popen(
+            python_command(__name__),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=output,
+            start_new_session=True,
+        )
+    heart.pid = driver.pid
+    heart.write()
+    assert driver.stdin and driver.stdout
+    with driver.stdin as orders:  # it waits for these, so its own record is the later one
+        orders.write(json.dumps([store.name, heart.name, launch.portable()]).encode())
+    with driver.stdout as replies:
+        try:
+            if not select.select([replies], [], [], _PATIENCE)[0]:
+                raise RunFailed(f"the driver had not started in {_PATIENCE:g} s, and was stopped")
+            reply = replies.readline()
+        except (KeyboardInterrupt, RunFailed):
+            driver.terminate()
+            raise
+    kind, message = json.loads(reply) if reply else ("", f"the driver has died; its log is {log}")
+    if message:
+        with suppress(subprocess.TimeoutExpired):
+            driver.wait(10)
+        raise _ERRORS.get(kind, RunFailed)(message)
+    return {"state": "running", "run": store.name, "pid": driver.pid, "log": log}
+
+
+def main() -> None:
+    location, name, arguments = json.load(sys.stdin)
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+
+    def reply(kind: str = "", message: str = "") -> None:
+        if not replies.closed:
+            with suppress(OSError), replies:
+                print(json.dumps([kind, message]), file=replies)
+
+    logging.getLogger("rankmod").addHandler(logging.StreamHandler())
+    logging.getLogger("rankmod").setLevel(logging.INFO)
+    try:
+        result = drive(Store(location), Launch(**arguments), name=name, accepted=reply)
+    except Exception as error:
+        reply(type(error).__name__, describe(error))
+        sys.exit(describe(error))
+    reply()
+    print(json.dumps(result))

@@ -1,0 +1,186 @@
+"""Feeding shards to Dask through a bounded window of futures, and noticing when that stops."""
+
+import json
+import queue
+import time
+import uuid
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from jobs.backends import Pool
+from jobs.backends.worker import load_arrow, make_task
+from jobs.driver.heartbeat import Heartbeat
+from jobs.errors import RunFailed, describe
+from jobs.folder.plan import Plan
+from rmcore import __version__
+
+ATTEMPTS = 3
+_PATIENCE = 30.0  # seconds for the scheduler to answer
+_PROBE_PATIENCE = 60.0
+
+
+class Deadline:
+    """The end of the wait for workers that are there, and finish nothing."""
+
+    def __init__(self, plan: Plan, wait: float) -> None:
+        self._seconds = wait + 300 + 30 * plan.shard_seconds  # time to compile, and a wide margin
+        self.renew()
+
+    def renew(self) -> None:
+        self._end = time.monotonic() + self._seconds
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise RunFailed(
+                f"the workers have finished nothing in {self._seconds:,.0f} s. They may be paused, "
+                "busy with other work, or stuck on the run's file system."
+            )
+
+
+class Dispatcher:
+    def __init__(self, pool: Pool, heart: Heartbeat) -> None:
+        self._pool, self._heart, self._task = pool, heart, make_task()
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._running: dict[Any, int] = {}  # the shard of each future
+        self._workers: dict[str, Any] = {}
+        self._warm = False
+        self._began = self._staffed = time.monotonic()
+        self._looked = 0.0
+
+    def compute(self, plan: Plan, shards: Sequence[int], advance: Callable[[int], None]) -> None:
+        """Write these shards, calling `advance` with the number that have just finished."""
+        run = (self._heart.store.url, self._heart.file, json.dumps(plan.to_json()))
+        self._staffed, self._deadline = time.monotonic(), Deadline(plan, self._pool.wait)
+        try:
+            if not self._warm:
+                self._prepare(run, len(shards))
+            self._feed(run, deque(shards), advance)
+        finally:
+            self._abandon(list(self._running))
+
+    def _abandon(self, futures: list[Any]) -> None:
+        for future in futures:
+            del self._running[future]
+            future.release()
+
+    def _prepare(self, run: tuple[str, ...], left: int) -> None:
+        """Check every worker, then compile on one, so that the rest find numba's cache filled."""
+        load_arrow()  # the result needs it, and the workers are still starting
+        while not self._workers:
+            self._collect(left)
+        # A task that is tied to a worker never ends if that worker dies, so it is given up.
+        probes = {one: self._submit("probe", run, [-1], workers=one)[0] for one in self._workers}
+        patience = time.monotonic() + _PROBE_PATIENCE
+        while self._running:
+            self._collect_checks(left)
+            late = time.monotonic() > patience
+            lost = [probe for one, probe in probes.items() if late or one not in self._workers]
+            self._abandon([probe for probe in lost if probe in self._running])
+        self._submit("warm_up", run, [-1])
+        while self._running:
+            self._collect_checks(left)
+        self._warm = True
+
+    def _collect_checks(self, left: int) -> None:
+        for _, error in self._collect(left):
+            if isinstance(error, RuntimeError):
+                raise RunFailed(str(error))
+
+    def _feed(
+        self, run: tuple[str, ...], waiting: deque[int], advance: Callable[[int], None]
+    ) -> None:
+        failures: Counter[int] = Counter()
+        while waiting or self._running:
+            window = 16 + 4 * sum(worker["nthreads"] for worker in self._workers.values())
+            if waiting and len(self._running) <= window * 3 // 4:
+                room = min(len(waiting), window - len(self._running))
+                self._submit("write_shard", run, [waiting.popleft() for _ in range(room)])
+            outcomes = self._collect(len(waiting) + len(self._running))
+            advance(sum(error is None for _, error in outcomes))
+            for shard, error in outcomes:
+                if error is None:
+                    continue
+                if isinstance(error, RuntimeError):  # the worker is unfit, whatever the shard
+                    raise RunFailed(str(error))
+                failures[shard] += 1
+                self._heart.last_error = f"shard {shard}: {describe(error)}"
+                if failures[shard] == ATTEMPTS:
+                    raise RunFailed(f"shard {shard} failed {ATTEMPTS} times: {describe(error)}")
+                waiting.appendleft(shard)
+
+    def _submit(self, action: str, run: tuple[str, ...], shards: list[int], **where: Any) -> Any:
+        task, numbered = self._task, action == "write_shard"
+        arguments = (__version__, action, *run)
+        batch = uuid.uuid4().hex
+        try:
+            futures = self._pool.client.map(
+                lambda shard: task(*arguments, shard) if numbered else task(*arguments),
+                shards,
+                key=[(action, batch, shard) for shard in shards],
+                **where,
+            )
+        except Exception as error:  # a closed client raises a bare Exception
+            raise self._lost(error) from None
+        for future, shard in zip(futures, shards, strict=True):
+            self._running[future] = shard
+            future.add_done_callback(self._finished.put)
+        return futures
+
+    def _collect(self, left: int) -> list[tuple[int, BaseException | None]]:
+        """Wait briefly, and return each finished shard with its error, if any."""
+        self._heart.check()
+        if time.monotonic() - self._looked > (1.0 if self._workers else self._pause()):
+            self._look(left)
+        done = []
+        with suppress(queue.Empty):
+            done.append(self._finished.get(timeout=0.1 if self._running else 0.01))
+            while True:
+                done.append(self._finished.get_nowait())
+        done = [future for future in done if future in self._running]  # and not abandoned
+        if done or not self._workers:
+            self._deadline.renew()
+        self._deadline.check()
+        return [(self._running.pop(future), self._error(future, left)) for future in done]
+
+    def _pause(self) -> float:
+        """Look for the first workers eagerly, and then more and more calmly."""
+        return min(1.0, 0.02 + (self._looked - self._began) / 50)
+
+    def _error(self, future: Any, left: int) -> BaseException | None:
+        if future.status == "finished":
+            return None
+        self._look(left)  # a lost scheduler cancels every future, and is the real cause
+        error = None
+        with suppress(OSError):
+            error = future.exception(timeout=_PATIENCE) if future.status == "error" else None
+        return error or RunFailed("its task was lost")
+
+    def _look(self, left: int) -> None:
+        client: Any = self._pool.client
+        try:
+            info = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=_PATIENCE)
+        except Exception as error:
+            raise self._lost(error) from None
+        self._workers, self._looked = info["workers"], time.monotonic()
+        self._heart.workers = len(self._workers)
+        busy = {
+            str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
+            for worker in self._workers.values()
+        }
+        keeper = self._pool.keeper
+        self._heart.last_error = keeper.tend(left, busy) or self._heart.last_error
+        self._heart.batch_jobs = keeper.batch_jobs()
+        if self._workers or keeper.is_queueing():
+            self._staffed = self._looked
+        elif self._looked - self._staffed > self._pool.wait:
+            last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""
+            raise RunFailed(
+                f"no worker has arrived in {self._pool.wait:g} s. Check that workers can reach "
+                f"the scheduler at {info['address']}, or raise --wait.{last}"
+            )
+
+    def _lost(self, error: Exception) -> RunFailed:
+        cause = f" ({describe(error)})" if isinstance(error, OSError) else ""
+        return RunFailed(f"the connection to the scheduler was lost{cause}")

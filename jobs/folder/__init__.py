@@ -1,0 +1,1 @@
+"""What a run stores: its plan, its shards and its drivers' records."""

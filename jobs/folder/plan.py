@@ -1,0 +1,205 @@
+"""The plan: which job a run is, and how its units divide into shards."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from jobs.folder.store import Store
+from jobs.job import Job
+from jobs.kinds import KINDS
+from rmcore import __version__
+from rmcore.errors import InputError, check_format, whole
+
+FORMAT = 1
+PLAN, RESULT = "plan.json", "result.json"
+MAX_SHARDS = 10_000_000
+_SHARD_MEMORY, _MAX_SHARD_MEMORY = 30e6, 2e9
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`segments` has one (stop, shard size) for the start and for each extension of the run.
+
+    An extension starts a fresh shard, so it changes none that exists.
+    """
+
+    job: Job
+    segments: tuple[tuple[int, int], ...] = ()
+    shard_size: int | None = None  # if the user chose one
+
+    @cached_property
+    def hash(self) -> str:
+        identity = json.dumps([self.job.kind, self.job.parameters], sort_keys=True)
+        return hashlib.sha256(identity.encode()).hexdigest()
+
+    @property
+    def units(self) -> int:
+        return self.segments[-1][0] if self.segments else 0
+
+    @cached_property
+    def _starts(self) -> list[range]:
+        firsts = [0, *(stop for stop, _ in self.segments)]
+        return [range(first, *segment) for first, segment in zip(firsts, self.segments)]  # noqa: B905
+
+    @property
+    def shards(self) -> int:
+        return sum(map(len, self._starts))
+
+    def span(self, shard: int) -> tuple[int, int]:
+        """The units of a shard, as start and stop."""
+        for starts in self._starts:
+            if shard < len(starts):
+                return starts[shard], min(starts[shard] + starts.step, starts.stop)
+            shard -= len(starts)
+        raise IndexError("the plan has no such shard")
+
+    def units_in(self, shard: int) -> int:
+        start, stop = self.span(shard)
+        return stop - start
+
+    @property
+    def may_grow(self) -> bool:
+        """Whether the job looks at its data to decide if it goes on."""
+        return self.units < self.job.units
+
+    @property
+    def most_shards(self) -> int:
+        """A bound on the shards that the run can come to have."""
+        return self.shards + self.job.units - self.units
+
+    @property
+    def shard_seconds(self) -> float:
+        return max(shard_size for _, shard_size in self.segments) * self.job.cost.seconds
+
+    @property
+    def shard_bytes(self) -> float:
+        """The memory that computing a shard takes."""
+        cost = self.job.cost
+        return max(shard_size for _, shard_size in self.segments) * cost.memory + cost.workspace
+
+    def extended(self, units: int) -> "Plan":
+        if units <= self.units:
+            return self
+        added = units - self.units
+        shard_size = min(added, self.shard_size or _default_shard_size(self.job, added))
+        if shard_size * self.job.cost.memory > _MAX_SHARD_MEMORY:
+            most = int(_MAX_SHARD_MEMORY / self.job.cost.memory)
+            raise InputError(
+                f"a shard of {shard_size:,} would not fit in memory; the limit is {most:,}"
+            )
+        plan = replace(self, segments=(*self.segments, (units, shard_size)))
+        if plan.shards > MAX_SHARDS:
+            raise InputError(
+                f"the run would have {plan.shards:,} shards, and the limit is {MAX_SHARDS:,}; "
+                "raise --shard-size, or ask for less"
+            )
+        return plan
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "kind": self.job.kind,
+            "parameters": self.job.parameters,
+            "hash": self.hash,
+            "goal": self.job.goal,
+            "shard_size": self.shard_size,
+            "segments": [
+                {"stop": stop, "shard_size": shard_size} for stop, shard_size in self.segments
+            ],
+            "rankmod": __version__,
+        }
+
+    def save(self, store: Store, replace: bool = True) -> None:
+        store.write_json(PLAN, self.to_json(), replace=replace, sync=True)
+
+
+def _default_shard_size(job: Job, units: int) -> int:
+    """Long enough to hide the runner's overhead, short enough to lose little at walltime."""
+    total = units * job.cost.seconds
+    seconds = min(max(total / 200, 0.1), 2.0)
+    seconds = min(max(seconds, total / 5000), 120.0)
+    shard_size = max(1, min(seconds / job.cost.seconds, _SHARD_MEMORY / max(job.cost.memory, 1e-9)))
+    return int(round(shard_size, -math.floor(math.log10(shard_size))))
+
+
+def plan_from_json(stored: dict[str, Any]) -> Plan:
+    if stored["kind"] not in KINDS:
+        raise InputError(f"rankmod {__version__} has no job of kind {stored['kind']!r}")
+    job = KINDS[stored["kind"]](**stored["parameters"], **stored["goal"])
+    segments = tuple(
+        (whole("stop", part["stop"], 1, job.units), whole("shard_size", part["shard_size"], 1))
+        for part in stored["segments"]
+    )
+    plan = Plan(job, segments, stored["shard_size"])
+    if plan.hash != stored["hash"]:
+        raise InputError("its parameters do not match its hash")
+    if plan.units < job.first_units or not all(plan._starts):
+        raise InputError("its shards do not cover the job")
+    return plan
+
+
+def load_plan(store: Store) -> Plan:
+    stored = store.read_json(PLAN)
+    if stored is None:
+        fault = "is damaged" if PLAN in store.names() else "is not there, so that is not a run"
+        raise InputError(f"{store.name}/{PLAN} {fault}")
+    check_format(f"the run {store.name}", stored.get("format"), FORMAT)
+    try:
+        return plan_from_json(stored)
+    except (KeyError, TypeError, InputError) as error:
+        raise InputError(f"{store.name}/{PLAN} cannot be used: {error}") from None
+
+
+def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
+    """The plan that `job` would have in `store`, given what is there. Writes nothing."""
+    if shard_size is not None:
+        shard_size = whole("the shard size", shard_size, 1)
+    if store.is_unused():
+        job.check()
+        return Plan(job, (), shard_size).extended(job.first_units)
+    if PLAN not in store.names():
+        held = "".join(f" (it holds {name})" for name in sorted(store.names())[:1])
+        raise InputError(
+            f"{store.name} exists and is not a run{held}; choose a new or empty folder"
+        )
+    old = load_plan(store)
+    differences: dict[str, tuple[object, object]]
+    if old.job.kind != job.kind:
+        differences = {"kind": (old.job.kind, job.kind)}
+    else:
+        keys = old.job.parameters | job.parameters
+        pairs = {key: (old.job.parameters.get(key), job.parameters.get(key)) for key in keys}
+        differences = {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
+        if job.units < old.units:
+            differences[job.unit] = (old.units, job.units)
+        if (
+            shard_size not in (None, old.shard_size, old.segments[-1][1])
+            and job.goal == old.job.goal
+        ):
+            differences["shard size"] = (old.segments[-1][1], shard_size)
+    if differences:
+        named = "; ".join(f"{key} is {a} there and {b} here" for key, (a, b) in differences.items())
+        raise InputError(f"{store.name} holds a different run: {named}. Choose another --out.")
+    return Plan(job, old.segments, shard_size or old.shard_size).extended(job.first_units)
+
+
+def open_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
+    """Start the run, or join or extend the one that is there."""
+    if store.is_unused():
+        # If two drivers start at once, one plan wins, and the other is checked against it.
+        propose_plan(store, job, shard_size).save(store, replace=False)
+    plan = propose_plan(store, job, shard_size)
+    if plan != load_plan(store):
+        plan.save(store)
+        store.remove(RESULT)
+    return plan
+
+
+def stored_result(store: Store, plan: Plan) -> dict[str, Any] | None:
+    """The result, if it is the result of this plan."""
+    result = store.read_json(RESULT) or {}
+    stamp = result.get("hash"), result.get("shards_total"), result.get("goal")
+    return result if stamp == (plan.hash, plan.shards, plan.job.goal) else None

@@ -1,0 +1,1 @@
+"""How we compile: numba's options and cache, vector lanes, arrays and the random stream."""

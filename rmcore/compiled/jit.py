@@ -1,0 +1,36 @@
+"""How rankmod compiles: no GIL, no allocation, and IEEE arithmetic that is the same on any CPU."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from rmcore.compiled.cache import cache_on_disk
+from rmcore.errors import InputError
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Without numba's runtime a function cannot allocate, and passing an array costs no refcount.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, and rankmod's kernels exist only as compiled code; unset it"
+    )
+
+
+def compiled(function: F) -> F:
+    """Compile a function that Python calls, and cache it on disk where that is possible."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    cache_on_disk(dispatcher)
+    return cast(F, dispatcher)
+
+
+def inner(function: F) -> F:
+    """Compile a function that only compiled code calls."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def start_numba() -> None:
+    """Do the slow set-up that the first compiled call would do. It touches no cache."""
+    numba.core.registry.cpu_target.target_context.refresh()

@@ -1,0 +1,1 @@
+"""Multilevel splitting, which estimates a fraction that is too small to sample."""

@@ -1,0 +1,72 @@
+"""One replica of multilevel splitting: an unbiased estimate of the feasible fraction.
+
+Level k holds the orders of the loop-free edges for which the first k vertices can be balanced
+together. That is feasibility on the graph with all the other vertices merged into one.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
+from rmcore.counting.splitting import chains
+from rmcore.feasibility.graph import Graph, loop_free, make_graph
+from rmcore.feasibility.unbounded import decide_unbounded
+from rmcore.feasibility.verdicts import decide_on
+from rmcore.orders.grams import Size
+
+
+@lru_cache(maxsize=2)
+def level_graphs(size: Size) -> list[Graph]:
+    if size.l == 1:
+        return []
+    whole = loop_free(size)
+    tail, head = whole.tail, whole.head
+    return [make_graph(np.minimum(tail, k), np.minimum(head, k)) for k in range(1, size.vertices)]
+
+
+def survivors_by_level(
+    size: Size, particles: int, moves: int, seed: int, replica: int
+) -> list[int]:
+    """How many of each level's `tries` passed it. After a level with none, the rest have none."""
+    graphs, counts = level_graphs(size), []
+    for k, graph in enumerate(graphs):
+        family = stream.key("estimate", size, particles, moves, seed, replica, k)
+        if k == 0:
+            drawn = stream.random_orders(family, 0, tries(particles, moves), len(graph.tail))
+            survivors = drawn[decide_on(graph, drawn, proofs=False).feasible]
+        elif len(survivors):
+            # Systematic resampling: each survivor starts particles / survivors chains on average.
+            offset = int(family[1]) % len(survivors)
+            picks = (offset + np.arange(particles) * len(survivors)) // particles
+            survivors = _climb(graphs[k - 1], graph, family, survivors[picks], moves)
+        counts.append(len(survivors))
+    return counts
+
+
+def tries(particles: int, moves: int) -> int:
+    return particles * (moves // (chains.CYCLE - 1))
+
+
+def log_fraction(counts: list[int], each: int) -> float:
+    return sum(math.log(count / each) if count else -math.inf for count in counts)
+
+
+def _climb(graph: Graph, following: Graph, family: Array, starts: Array, moves: int) -> Array:
+    """The states of chains from `starts` that pass the following level."""
+    levels = chains.make_level(graph), chains.make_level(following)
+    free = np.flatnonzero((graph.tail == graph.head) & (following.tail != following.head))
+    survivors = np.empty((tries(len(starts), moves), starts.shape[1]), np.uint16)
+    order, progress, swapped = starts[0].copy(), np.zeros(3, np.int64), np.zeros(2, np.int64)
+    state = np.zeros(1, np.uint64)
+    walk = chains.Walk(family, free, starts, order, survivors, state, progress, swapped)
+    while not chains.run_chains(*levels, walk, chains.CYCLE * tries(1, moves)):
+        if progress[1] % chains.CYCLE:
+            if not decide_unbounded(graph, order).feasible:
+                order[swapped] = order[swapped[::-1]]
+        elif decide_unbounded(following, order).feasible:
+            survivors[progress[2]] = order
+            progress[2] += 1
+    return survivors[: progress[2]]

@@ -1,0 +1,57 @@
+"""One molecule: from a message to its letters, and from its reads to the messages they may hold."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from rmcore.codes import Code, DecodeError
+from rmcore.compiled.arrays import Array
+from rmcore.dna.reads.tally import Strands, mirror, tally, unbiased
+from rmcore.dna.strings.tours import euler_string
+from rmcore.orders.grams import Size
+
+_TIE_BREAKS = 16
+
+
+def circular_molecule(code: Code, message: int, margin: int) -> str:
+    return euler_string(code.shape, code.codeword(message, shortest=True, margin=margin).profile)
+
+
+def linear_molecule(code: Code, message: int, margin: int) -> str:
+    """The circular string cut open, with l - 1 letters repeated so that no gram is lost."""
+    string = circular_molecule(code, message, margin)
+    return string + string[: code.shape.l - 1]
+
+
+@lru_cache(maxsize=8)
+def _as_dna(shape: Size) -> Array:
+    """The code's grams among those of DNA: the other strand of ACG has T."""
+    dna = Size(4, shape.l)
+    return np.array([dna.index(shape.spell(gram)) for gram in range(shape.grams)])
+
+
+def candidate_messages(
+    code: Code, candidates: Iterable[Array], substitutions: float = 0.0
+) -> Iterator[int]:
+    """The message of each candidate's counts that gives a codeword."""
+    for counts in candidates:
+        try:
+            yield code.decode_counts(unbiased(code.shape, counts, substitutions), _TIE_BREAKS)
+        except DecodeError:
+            continue
+
+
+def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
+    """The counts from each way of turning a molecule's reads, likeliest first."""
+    grams, (turned, as_written) = _as_dna(shape), strands.counts()
+    yield turned[grams]
+    yield turned[mirror(shape.l)][grams]
+    if strands.reads > 1:  # they may all have been on one strand
+        yield as_written[grams]
+
+
+def candidate_counts(shape: Size, reads: Sequence[str], both_strands: bool) -> Iterable[Array]:
+    if both_strands:
+        return on_either_strand(shape, Strands(Size(4, shape.l)).add_all(reads))
+    return [tally(shape, reads)]

@@ -1,0 +1,141 @@
+"""The profile of what some files hold: reads, or tables of counts."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from rmcore.dna.layout import find_molecule
+from rmcore.dna.reads import count_tables, records
+from rmcore.dna.reads.formats import open_input
+from rmcore.dna.reads.lines import read_files
+from rmcore.dna.reads.tally import oriented_tally, tally
+from rmcore.dna.strings.tours import UNKNOWN, letter_codes
+from rmcore.errors import InputError
+from rmcore.io.progress import Progress
+from rmcore.io.text import Source, name_of
+from rmcore.orders.grams import Profile, Size
+
+
+@dataclass(frozen=True)
+class Counted:
+    """What `profile_files` found.
+
+    Attributes:
+        profile: The count of each gram, by index.
+        reads: The records that were counted.
+        notes: Anything about the input that the reader should know.
+        skipped_letters: Letters such as N, which no counted gram covers.
+        size: The alphabet and the window.
+    """
+
+    profile: Profile
+    reads: int
+    notes: tuple[str, ...]
+    skipped_letters: int = 0
+    size: Size = field(default=Size(4, 2), compare=False)
+
+    def _groups(self) -> list[list[str]]:
+        rising = sorted(range(len(self.profile)), key=self.profile.__getitem__)
+        groups = groupby(rising, self.profile.__getitem__)
+        return [list(map(self.size.spell, group)) for _, group in groups]
+
+    @property
+    def order(self) -> list[str]:
+        """The grams from least to most frequent. Tied ones come in the order of their indices."""
+        return [gram for group in self._groups() for gram in group]
+
+    @property
+    def ties(self) -> list[list[str]]:
+        """Each set of grams that share a count."""
+        return [group for group in self._groups() if len(group) > 1]
+
+    def __str__(self) -> str:
+        lines = [f"{self.size.spell(gram)} {count}" for gram, count in enumerate(self.profile)]
+        return "\n".join([*lines, "Order: " + "<".join(map("=".join, self._groups()))])
+
+
+class _Texts:
+    """Turns records into texts that together hold each of their grams once, and keeps totals."""
+
+    def __init__(self, size: Size, circular: bool, molecule: int | None) -> None:
+        self._overlap, self._circular, self._molecule = size.l - 1, circular, molecule
+        self._known = bytes(at for at, value in enumerate(letter_codes(size)) if value != UNKNOWN)
+        self.reads = self.skipped = 0
+        self.molecules: set[tuple[str, int] | None] = set()
+
+    def of(self, pieces: Iterable[records.Piece], name: str) -> Iterator[str]:
+        start, carried, in_name = "", "", find_molecule(name)
+        for title, letters, ends in pieces:
+            found = find_molecule(title) or in_name
+            if self._molecule is not None and (not found or found[1] != self._molecule):
+                continue
+            self.skipped += len(letters.encode().translate(None, self._known))
+            text, start = carried + letters, start + letters[: self._overlap - len(start)]
+            if ends:
+                yield text + (start * self._overlap)[: self._overlap] if self._circular else text
+                self.molecules.add(found)
+                self.reads, start, carried = self.reads + 1, "", ""
+            else:
+                yield text
+                carried = text[len(text) - self._overlap :]
+
+
+def profile_files(
+    size: Size,
+    sources: Iterable[Source],
+    *,
+    orient: bool = False,
+    circular: bool = False,
+    molecule: int | None = None,
+    format: str | None = None,
+    progress: Progress | None = None,
+) -> Counted:
+    """Add up the gram counts of some files, in bounded memory.
+
+    Args:
+        size: The alphabet and the window.
+        sources: Files of reads or of counts, folders of read files, or "-" for standard input.
+        orient: Turn the reads of one molecule to the strand that most are on.
+        circular: Close each record into a circle.
+        molecule: Count only the reads whose names hold this molecule's number.
+        format: "fasta", "fastq", "csv", "lines" or "table". By default it is recognised.
+        progress: Called with a stage's name, its work done and its work in all.
+
+    Returns:
+        The counts, with the number of reads and of skipped letters.
+
+    Raises:
+        InputError: A file cannot be read without guessing. The message names its line.
+    """
+    total, notes, texts = np.zeros(size.grams, np.int64), [], _Texts(size, circular, molecule)
+
+    def chosen() -> Iterator[str]:
+        for source in read_files(sources):
+            (found, lines), name = open_input(source, size, format, progress), name_of(source)
+            if found != "table":
+                pieces = records.PARSERS[found](lines, records.Rule(name, size.q))
+                if orient:
+                    pieces = ((*read, True) for read in records.whole_reads(pieces, name))
+                yield from texts.of(pieces, name)
+            elif orient or circular or molecule is not None:
+                raise InputError(f"{name} is a table of counts, with no reads to pick or turn")
+            else:
+                counts, doubts = count_tables.parse_table(size, lines, name)
+                total[:] += counts
+                notes.extend(doubts)
+
+    counted = (oriented_tally if orient else tally)(size, chosen())
+    total += counted
+    if not total.any():
+        where = "" if molecule is None else f" for molecule {molecule}"
+        raise InputError(f"the input has no gram of {size.l} letters from {size.letters}{where}")
+    if (mixed := len(texts.molecules)) > 1:
+        notes.append(f"The reads of {mixed:,} molecules are added up; --molecule N picks one.")
+    if texts.skipped:
+        notes.append(
+            f"Letters skipped, as N or another code outside {size.letters}: {texts.skipped:,}. "
+            "No gram that has one is counted."
+        )
+    return Counted(tuple(total.tolist()), texts.reads, tuple(notes), texts.skipped, size)

@@ -1,0 +1,123 @@
+"""Counting the grams of reads, which may come from both strands and carry substitutions."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.dna.strings.tours import UNKNOWN, letter_values
+from rmcore.errors import InputError
+from rmcore.orders.grams import Size
+
+_BATCH = 1 << 21  # letters, and cells of a matrix of counts
+
+
+def batches(size: Size, reads: Iterable[str]) -> Iterator[Array]:
+    """The reads as bytes, one to a line, and a few at a time."""
+    waiting, held = [], 0
+    for read in reads:
+        waiting.append(read)
+        held += max(len(read), size.grams)
+        if held >= _BATCH:
+            yield _joined(waiting)
+            waiting, held = [], 0
+    if waiting:
+        yield _joined(waiting)
+
+
+def _joined(reads: list[str]) -> Array:
+    return np.frombuffer(("\n".join(reads) + "\n").encode("ascii", "replace"), np.uint8)
+
+
+def by_read(size: Size, text: Array) -> Array:
+    """One row of counts for each line of a batch. A gram with an unknown letter is skipped."""
+    values, ends = letter_values(size, text.tobytes()), np.flatnonzero(text == ord("\n"))
+    starts = max(0, len(values) - size.l + 1)
+    cells = np.repeat(np.arange(len(ends)), np.diff(ends, prepend=-1))[:starts]
+    known = np.ones(starts, np.bool_)
+    for shift in range(size.l):
+        part = values[shift : shift + starts]
+        cells = cells * size.q + part
+        known &= part != UNKNOWN
+    return np.bincount(cells[known], minlength=len(ends) * size.grams).reshape(-1, size.grams)
+
+
+def tally(size: Size, reads: Iterable[str]) -> Array:
+    """The counts of the reads as they are written."""
+    rows = (by_read(size, text).sum(axis=0) for text in batches(size, reads))
+    return sum(rows, np.zeros(size.grams, np.int64))
+
+
+@lru_cache(maxsize=8)
+def mirror(l: int) -> Array:
+    """The index of each DNA gram's reverse complement."""
+    return np.arange(4**l)[::-1].reshape((4,) * l).T.ravel()
+
+
+class Strands:
+    """The counts of one molecule's reads, with every read turned to the strand that most are on.
+
+    A read of an even tour resembles the whole, so its counts less their reverse complement point
+    one way or the opposite way. That way is the first singular vector of the first batch. At most
+    one batch of reads is held, and at most `most` reads.
+    """
+
+    __slots__ = "_held", "_most", "_size", "_sums", "_votes", "_waiting", "_way", "reads"
+
+    def __init__(self, size: Size, most: int = _BATCH) -> None:
+        if size.q != 4:
+            raise InputError(f"only DNA has two strands, and q is {size.q}, not 4")
+        self._size, self._most, self._waiting = size, most, list[str]()
+        self._held = self._votes = self.reads = 0
+        self._way: Array | None = None
+        self._sums: Array | int = 0  # turned, and as written
+
+    def add(self, read: str) -> None:
+        self._waiting.append(read)
+        self.reads, self._held = self.reads + 1, self._held + max(len(read), self._size.grams)
+        if self._held >= _BATCH or len(self._waiting) == self._most:
+            self._fold()
+
+    def add_all(self, reads: Iterable[str]) -> "Strands":
+        for read in reads:
+            self.add(read)
+        return self
+
+    def _fold(self) -> None:
+        counts, flip = by_read(self._size, _joined(self._waiting)), mirror(self._size.l)
+        leaning = (counts - counts[:, flip]).astype(np.float64)
+        if self._way is None:
+            # Whole numbers with a fixed sign, so that no read's side hangs on rounding.
+            way = np.rint(4096 * np.linalg.svd(leaning, full_matrices=False)[2][0])
+            self._way = way * np.sign(way[np.flatnonzero(way)[0]])
+        turned = leaning @ self._way < 0
+        oriented = counts[~turned].sum(axis=0) + counts[turned].sum(axis=0)[flip]
+        self._sums += np.array([oriented, counts.sum(axis=0)])
+        self._votes += len(turned) - 2 * int(turned.sum())
+        self._waiting, self._held = [], 0
+
+    def counts(self) -> tuple[Array, Array]:
+        """The counts with the reads turned, and as they were written."""
+        if self._way is None and self.reads < 2:
+            return (written := tally(self._size, self._waiting)), written
+        if self._waiting:
+            self._fold()
+        turned, written = np.asarray(self._sums)
+        return turned if self._votes >= 0 else turned[mirror(self._size.l)], written
+
+
+def oriented_tally(size: Size, reads: Iterable[str]) -> Array:
+    return Strands(size).add_all(reads).counts()[0]
+
+
+def unbiased(size: Size, counts: Array, substitutions: float) -> list[int]:
+    """Undo the expected effect of uniform substitutions, up to a positive factor.
+
+    For each letter of a gram, the inverse of the substitution matrix is a multiple of
+    I - s J / (q - 1). Here s is rounded to millionths, and the rest is in integers.
+    """
+    leak, cube = round(substitutions * 10**6), counts.astype(object).reshape((size.q,) * size.l)
+    for axis in range(size.l if leak else 0):
+        cube = (size.q - 1) * 10**6 * cube - leak * cube.sum(axis=axis, keepdims=True)
+    return list(cube.ravel())

@@ -1,0 +1,1 @@
+"""One circular string: its tour, its message, and the channel that reads it."""

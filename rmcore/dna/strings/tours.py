@@ -1,0 +1,159 @@
+"""From a profile to a circular string, and back."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.errors import InputError, brief, whole
+from rmcore.orders.grams import DIGITS, Profile, Size
+
+MAX_LENGTH = 20_000_000
+UNKNOWN = 255  # the value of a character that is no letter
+
+
+@lru_cache(maxsize=16)
+def letter_codes(size: Size) -> bytes:
+    codes = bytearray([UNKNOWN] * 256)
+    for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
+        for value, letter in enumerate(alphabet):
+            codes[ord(letter)] = value
+    if size.q == 4:
+        codes[ord("U")] = codes[ord("u")] = 3
+    return bytes(codes)
+
+
+def letter_values(size: Size, text: bytes) -> Array:
+    """Each character's value, for letters of either case and for digits."""
+    return np.frombuffer(text.translate(letter_codes(size)), np.uint8)
+
+
+def spelt(size: Size, values: Array) -> str:
+    return values.tobytes().translate(size.letters.encode().ljust(256)).decode()
+
+
+def other_strand(letters: str) -> str:
+    return letters.translate(str.maketrans("ACGT", "TGCA"))[::-1]
+
+
+def _checked_profile(size: Size, profile: Sequence[int]) -> list[int]:
+    counts = [whole("a count", count, 0) for count in size.checked_counts(profile)]
+    for vertex in range(size.vertices):
+        starts = sum(counts[vertex * size.q : (vertex + 1) * size.q])
+        ends = sum(counts[vertex :: size.vertices])
+        if starts != ends:
+            raise InputError(
+                f"no circular string has this profile: {size.spell(vertex, size.l - 1)} starts "
+                f"{brief(starts)} grams and ends {brief(ends)}"
+            )
+    if not any(counts):
+        raise InputError("the profile is all zeros")
+    return counts
+
+
+def _tree(size: Size, counts: list[int]) -> tuple[int, Array]:
+    """A vertex in use, and for each other one the next letter on a way to it."""
+    root = next(gram for gram, count in enumerate(counts) if count) // size.q
+    exits, queue = {root: -1}, [root]
+    for vertex in queue:
+        for gram in range(vertex, size.grams, size.vertices):
+            if counts[gram] and gram // size.q not in exits:
+                exits[gram // size.q] = gram % size.q
+                queue.append(gram // size.q)
+    apart = [gram for gram, count in enumerate(counts) if count and gram // size.q not in exits]
+    if apart:
+        raise InputError(
+            f"no one string has this profile: nothing leads to {size.name_some(apart)}"
+        )
+    return root, np.array([exits.get(vertex, -1) for vertex in range(size.vertices)])
+
+
+def euler_string(size: Size, profile: Sequence[int]) -> str:
+    """Write a circular string with a given profile, in which any stretch resembles the whole.
+
+    Args:
+        size: The alphabet and the window.
+        profile: The count of each gram, by index.
+
+    Returns:
+        The string.
+
+    Raises:
+        InputError: No string has the profile, or it would pass 20,000,000 letters.
+
+    Example:
+        >>> profile_of(Size(3, 2), euler_string(Size(3, 2), [1, 2, 5, 3, 6, 7, 4, 8, 9]))
+        (1, 2, 5, 3, 6, 7, 4, 8, 9)
+    """
+    counts = _checked_profile(size, profile)
+    if (length := sum(counts)) > MAX_LENGTH:
+        raise InputError(
+            f"the string would have {brief(length)} letters, and the limit is {MAX_LENGTH:,}; "
+            "--shortest finds a short one with the same order"
+        )
+    from rmcore.dna.strings.walks import even_tour
+
+    root, held = _tree(size, counts)
+    exits, letters = np.array(counts).reshape(-1, size.q), np.empty(length, np.uint8)
+    even_tour(exits, np.zeros_like(exits), held, root, letters)
+    return spelt(size, letters)
+
+
+def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0) -> str:
+    """Draw from the paper's Markov chain. A long walk tends to have the profile's order.
+
+    Args:
+        size: The alphabet and the window.
+        profile: The count of each gram, by index.
+        length: The letters to draw, up to 20,000,000.
+        seed: The same seed gives the same walk.
+
+    Returns:
+        The walk, which starts from the chain's stationary law.
+
+    Raises:
+        InputError: No string has the profile, or the length is out of range.
+    """
+    counts = _checked_profile(size, profile)
+    _tree(size, counts)
+    letters = np.empty(whole("the length", length, 1, MAX_LENGTH), np.uint8)
+
+    from rmcore.compiled import stream
+    from rmcore.dna.strings.walks import markov_walk
+
+    def chances(weights: list[int]) -> list[int]:
+        total = sum(weights) or 1
+        return [(part << 32) // total for part in accumulate(weights)]
+
+    onward = [chances(counts[gram : gram + size.q]) for gram in range(0, size.grams, size.q)]
+    family = stream.key("markov", whole("the seed", seed, 0))
+    markov_walk(np.array(chances(counts)), np.array(onward), family, letters)
+    return spelt(size, letters)
+
+
+def profile_of(size: Size, string: str) -> Profile:
+    """Count the grams of a circular string.
+
+    Args:
+        size: The alphabet and the window.
+        string: Letters of either case, or digits. White space is skipped.
+
+    Returns:
+        The count of each gram, by index.
+
+    Raises:
+        InputError: The string is empty, or has a character outside the alphabet.
+    """
+    text = "".join(string.split())
+    values = letter_values(size, text.encode("ascii", "replace"))
+    if not len(values):
+        raise InputError("the string is empty")
+    if values.max() == UNKNOWN:
+        place = int(values.argmax())
+        raise InputError(f"letter {place + 1} is {text[place]!r}, which is not in {size.letters}")
+    grams = np.zeros(len(values), np.uint16)
+    for shift in range(size.l):
+        grams = grams * size.q + np.roll(values, -shift)
+    return tuple(np.bincount(grams, minlength=size.grams).tolist())

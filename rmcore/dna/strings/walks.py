@@ -1,0 +1,47 @@
+"""Compiled walks on the De Bruijn graph. Each writes the first letter of each gram it takes."""
+
+import numpy as np
+
+from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled
+
+
+@compiled
+def even_tour(counts: Array, used: Array, held: Array, vertex: int, letters: Array) -> None:
+    """An Euler tour from `vertex`. `counts` is by vertex and next letter, and `used` is zeros.
+
+    An exit's k-th use is due at (k + 1/2) / count, and the one due soonest is taken. The last use
+    of the exit in `held` waits until the end. Those exits form a tree towards the start, so the
+    walk cannot end early (the BEST theorem).
+    """
+    vertices, q = counts.shape
+    for place in range(len(letters)):
+        best, soonest = 0, np.inf
+        for letter in range(q):
+            left = counts[vertex, letter] - used[vertex, letter]
+            if left:
+                due = (used[vertex, letter] + 0.5) / counts[vertex, letter]
+                if left == 1 and letter == held[vertex]:
+                    due = 2.0
+                if due < soonest:
+                    best, soonest = letter, due
+        used[vertex, best] += 1
+        letters[place], vertex = divmod(vertex * q + best, vertices)
+
+
+@compiled
+def markov_walk(first: Array, onward: Array, family: Array, letters: Array) -> None:
+    """A random walk. Chances are running totals out of 2^32.
+
+    `first` has those of the grams, and `onward` those of each vertex's exits.
+    """
+    vertices, q = onward.shape
+    state, chances, vertex = stream.start(family, 0), first, 0
+    for place in range(len(letters)):
+        state, draw = stream.below(state, 1 << 32)
+        choice = 0
+        while chances[choice] <= draw:
+            choice += 1
+        letters[place], vertex = divmod(vertex * q + choice, vertices)
+        chances = onward[vertex]

@@ -1,0 +1,1 @@
+"""`check`: text and files come in, and verdicts go out as words or tables."""

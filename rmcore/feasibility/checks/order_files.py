@@ -1,0 +1,136 @@
+"""`check --file`: a verdict with its proof for each line of a file."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+
+from rmcore.errors import InputError, one_of
+from rmcore.feasibility.graph import de_bruijn
+from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.verdicts import decide_on
+from rmcore.io.output import format_of, output, packed_output
+from rmcore.io.text import Source, name_of, open_text
+from rmcore.orders.grams import Size
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class CheckedFile:
+    """What `check_file` found.
+
+    Attributes:
+        q: The number of letters that the orders were read with.
+        l: Their window.
+        tested: The orders in the file.
+        feasible: Those that some string has.
+    """
+
+    q: int
+    l: int
+    tested: int
+    feasible: int
+
+    def __str__(self) -> str:
+        return f"{self.tested:,} orders tested at ({self.q},{self.l}), {self.feasible:,} feasible"
+
+
+def check_file(
+    source: Source,
+    out: Source | BinaryIO | None = None,
+    *,
+    q: int | None = None,
+    l: int | None = None,
+    solver: str = "kernel",
+    force: bool = False,
+) -> CheckedFile:
+    """Decide a file that has one order a line, in bounded memory.
+
+    Args:
+        source: The file, or "-" for standard input. It may have a header, `#` comments and quotes.
+        out: Where the verdicts go: a .parquet file, a .csv file, or a stream that takes CSV. The
+            columns are `line`, `order`, `feasible`, `profile`, `potential` and `wide_proof`.
+        q: The number of letters. By default, that of the first order.
+        l: The window. By default, that of the first order.
+        solver: "kernel", or "highs" for the slow reference.
+        force: Replace an output that holds other data.
+
+    Returns:
+        The number of orders, and of feasible ones.
+
+    Raises:
+        InputError: A line is no order of that size, or a file cannot be used. No file is written.
+    """
+    from rmcore.feasibility.checks.order_lines import OrderLines
+    from rmcore.feasibility.checks.verdict_table import verdict_table
+
+    one_of("the solver", solver, SOLVERS)
+    tested = feasible = 0
+    with ExitStack() as stack:
+        lines = OrderLines(stack.enter_context(open_text(source)), name_of(source), q, l)
+        size = lines.size
+        write = None if out is None else stack.enter_context(_writer(size, out, source, force))
+        # Writing is the slow part, and Arrow does it without the GIL while the next batch is read.
+        thread = stack.enter_context(ThreadPoolExecutor(1))
+        written = thread.submit(lambda: None)
+        for numbers, orders in lines:
+            verdicts = decide_on(de_bruijn(size), orders, solver, proofs=write is not None)
+            tested, feasible = tested + len(orders), feasible + int(verdicts.feasible.sum())
+            if write and len(orders):
+                table = verdict_table(numbers, orders, verdicts, keep_all=True)
+                written.result()
+                written = thread.submit(write, table.rename_columns({"number": "line"}))
+        written.result()
+    return CheckedFile(size.q, size.l, tested, feasible)
+
+
+@contextmanager
+def _writer(
+    size: Size, out: Source | BinaryIO, source: Source, force: bool
+) -> Iterator[Callable[["pa.Table"], None]]:
+    from pyarrow import csv, parquet
+
+    start_parquet = partial(parquet.ParquetWriter, write_statistics=["line", "feasible"])
+    as_parquet = False
+    with ExitStack() as stack:
+        if isinstance(out, str | os.PathLike):
+            as_parquet = format_of(out, (".parquet", ".csv")) == ".parquet"
+            if as_parquet and not os.fspath(out).lower().endswith(".parquet"):
+                raise InputError(f"cannot write {out}: Parquet is compressed already")
+            out = stack.enter_context(
+                (output if as_parquet else packed_output)(out, [source], force)
+            )
+        writer = None
+
+        def write(table: "pa.Table") -> None:
+            nonlocal writer
+            table = table if as_parquet else _as_text(size, table)
+            if writer is None:
+                start = start_parquet if as_parquet else csv.CSVWriter
+                writer = stack.enter_context(start(out, table.schema))
+            writer.write_table(table)
+
+        yield write
+
+
+def _as_text(size: Size, table: "pa.Table") -> "pa.Table":
+    """CSV has no lists: an order is spelt, and a proof is numbers with spaces between."""
+    import pyarrow as pa
+    from pyarrow import compute
+
+    spelt = np.array([f"{size.spell(gram)}<" for gram in range(size.grams)], np.bytes_)
+    grams = np.asarray(table["order"].combine_chunks().values).reshape(-1, size.grams)
+    letters = np.ascontiguousarray(spelt[grams].view(np.uint8)[:, :-1])
+    buffers = [None, pa.py_buffer(letters)]
+    orders = pa.Array.from_buffers(pa.binary(letters.shape[1]), len(letters), buffers)
+    columns = {"order": orders.cast(pa.string())}
+    for name in ("profile", "potential"):
+        columns[name] = compute.binary_join(table[name].cast(pa.list_(pa.string())), " ")
+    return pa.table({name: columns.get(name, table[name]) for name in table.column_names})

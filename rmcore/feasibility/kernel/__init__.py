@@ -1,0 +1,1 @@
+"""The compiled verdict: the sieve, the screen, the float simplexes and their integer proofs."""

@@ -1,0 +1,119 @@
+"""From the simplex's floats to proofs that hold in int64, with room to spare against overflow."""
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import inner
+from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.kernel import basis
+from rmcore.feasibility.kernel.basis import Work
+
+# A sum of 2 * 4096 numbers of this size stays below 2^63.
+LIMIT = 2.0**48
+_MAX_DENOMINATOR = 1e6
+
+
+@inner
+def holds_profile(tail: Array, head: Array, order: Array, profile: Array, balance: Array) -> bool:
+    """Whether the counts rise strictly from above zero along the order, and balance."""
+    for vertex in range(len(balance)):
+        balance[vertex] = 0
+    previous, holds = 0, True
+    for place in range(len(order)):
+        count = profile[order[place]]
+        holds &= (previous < count) & (count < LIMIT)
+        balance[tail[order[place]]] += count
+        balance[head[order[place]]] -= count
+        previous = count
+    for vertex in range(len(balance)):
+        holds &= balance[vertex] == 0
+    return holds
+
+
+@inner
+def holds_potential(tail: Array, head: Array, order: Array, potential: Array) -> bool:
+    """Whether the running sum is never negative and sometimes positive."""
+    running = lowest = highest = 0
+    for place in range(len(order)):
+        running += potential[tail[order[place]]] - potential[head[order[place]]]
+        lowest, highest = min(lowest, running), max(highest, running)
+    return lowest == 0 and highest > 0
+
+
+@inner
+def prove_feasible(graph: Graph, order: Array, work: Work, floors: Array) -> bool:
+    """Scale the real flow, round it, and let the tree's edges restore the balance.
+
+    A tree edge moves by less than the number of edges, so that scale keeps the order.
+    """
+    edges, profile, balance = len(order), work.profile, work.balance
+    for k in range(edges):
+        work.raised[k] = 0.0
+    for row in range(graph.rows):
+        work.raised[work.basic[row]] = work.values[row]
+    for vertex in range(graph.rows + 1):
+        balance[vertex] = 0
+    raised = 0.0
+    for place in range(edges):
+        raised += work.raised[place]
+        scaled = (floors[place] + raised) * (edges + 2)
+        if not abs(scaled) < LIMIT:
+            return False
+        edge = order[place]
+        profile[edge] = int(scaled + 0.5)
+        balance[graph.tail[edge]] += profile[edge]
+        balance[graph.head[edge]] -= profile[edge]
+    for row in range(graph.rows):
+        vertex, edge = graph.tree[row, 0], graph.tree[row, 1]
+        profile[edge] -= balance[vertex]
+        balance[graph.head[edge]] += balance[vertex]
+    return holds_profile(graph.tail, graph.head, order, profile, balance)
+
+
+@inner
+def _common_denominator(prices: Array) -> float:
+    """A multiplier that makes every price nearly whole, by continued fractions; or 0."""
+    common = 1.0
+    for vertex in range(len(prices)):
+        value = prices[vertex] * common
+        rest, before, denominator = value - np.floor(value), 0.0, 1.0
+        while abs(value * denominator - np.rint(value * denominator)) > 1e-7:
+            rest = 1.0 / rest
+            before, denominator = denominator, before + np.floor(rest) * denominator
+            rest -= np.floor(rest)
+            if not common * denominator < _MAX_DENOMINATOR:
+                return 0.0
+        common *= denominator
+    return common
+
+
+@inner
+def rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
+    for vertex in range(graph.rows + 1):
+        value = work.prices[vertex] * scale + (work.nudge[vertex] * push if push else 0.0)
+        if not abs(value) < LIMIT:
+            return False
+        work.potential[vertex] = int(np.rint(value))
+    return holds_potential(graph.tail, graph.head, order, work.potential)
+
+
+@inner
+def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
+    """Clear the prices' denominators or, if those are large, round them from inside the cone.
+
+    The nudge lifts each running sum that the basis holds at zero, by more than rounding costs.
+    If the cone has no inside, the determinant after a cold start clears every denominator.
+    """
+    largest = 0.0
+    for vertex in range(graph.rows):
+        largest = max(largest, abs(work.prices[vertex]))
+    for vertex in range(graph.rows):
+        work.prices[vertex] /= largest
+    if rounds_to_potential(graph, order, work, _common_denominator(work.prices), 0.0):
+        return True
+    for row in range(graph.rows):
+        work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0
+    basis.combine(work.inverse, work.slopes, work.nudge)
+    if rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
+        return True
+    return rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)

@@ -1,0 +1,1 @@
+"""The shortest profile of an order, with a proof or a bound."""

@@ -1,0 +1,241 @@
+"""Branch and bound for the shortest profile: floats steer, and integers justify every cut.
+
+The unknowns are the raises h(k) of each gap above the margin. A raise lifts the n - k counts
+above it, so it costs n - k letters. Each node is a box of raises, solved by the dual simplex from
+the basis that the last node left; in a box every basis is dual feasible.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled, inner
+from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.kernel import basis
+from rmcore.feasibility.kernel.basis import Work
+from rmcore.feasibility.kernel.proofs import holds_profile
+
+_TINY = 1e-7
+_SOLVED, _EMPTY, _LOST = range(3)
+_MAX_DEPTH = 4096
+
+
+class Tree(NamedTuple):
+    low: Array  # int64, by k: the box
+    high: Array
+    costs: Array  # by k: reduced costs
+    counts: Array  # by place: the counts of the present point
+    at_high: Array  # bool, by k
+    in_basis: Array  # bool, by k
+    stack: Array  # int64 (depth, 5): k, its old low and high, the split, and the branches taken
+    best: Array  # int64, by edge: the shortest profile found, or zeros
+
+
+def make_tree(graph: Graph) -> Tree:
+    edges = len(graph.tail)
+    low, high, best = np.zeros((3, edges), np.int64)
+    costs, counts = np.zeros((2, edges))
+    at_high, in_basis = np.zeros((2, edges), np.bool_)
+    stack = np.empty((_MAX_DEPTH, 5), np.int64)
+    return Tree(low, high, costs, counts, at_high, in_basis, stack, best)
+
+
+@inner
+def _exceeds(
+    graph: Graph, order: Array, work: Work, tree: Tree, margin: int, prices: Array, most: int
+) -> bool:
+    """Prove in integers that no point of the box balances at a cost of `most` or less.
+
+    For any y, a balanced point costs sum (n - k) h(k) - sum (margin + h(k)) y . P(k). Its least
+    value over the box is a bound, so rounding y is harmless. With `most` < 0 the costs are left
+    out, and a positive bound shows that the box is empty.
+    """
+    edges, largest = len(order), 1.0
+    for vertex in range(graph.rows):
+        largest = max(largest, abs(prices[vertex]))
+    reach = 1.0 + max(most, 0)
+    for k in range(1, edges):
+        reach += (margin + tree.high[k]) * 3.0 * edges
+    room = 2.0**61 / (reach * (largest + 1.0))
+    if not room >= 2.0:
+        return False
+    scale = int(min(room, 2.0**40))
+    for vertex in range(graph.rows + 1):
+        work.potential[vertex] = int(np.rint(prices[vertex] * scale))
+    running, bound, unit = 0, 0, scale if most >= 0 else 0
+    for k in range(1, edges):
+        edge = order[np.uint64(k - 1)]
+        running += work.potential[graph.tail[edge]] - work.potential[graph.head[edge]]
+        cost = (edges - k) * unit - running
+        bound += cost * (tree.low[k] if cost > 0 else tree.high[k]) - margin * running
+    return bound > most * unit
+
+
+@inner
+def _place_point(graph: Graph, order: Array, work: Work, tree: Tree, margin: int) -> float:
+    """Price the basis, put the other raises on their cheaper bounds, and return the cost."""
+    edges = len(order)
+    for row in range(graph.rows):
+        work.slopes[row] = edges - work.basic[row] if work.basic[row] else 0.0
+    basis.combine(work.inverse, work.slopes, work.prices)
+    running = count = cost = 0.0
+    for k in range(1, edges):
+        edge = order[np.uint64(k - 1)]
+        running += work.prices[graph.tail[edge]] - work.prices[graph.head[edge]]
+        tree.costs[k] = edges - k - running
+        if abs(tree.costs[k]) > _TINY:
+            tree.at_high[k] = tree.costs[k] < 0.0
+        bound = tree.high[k] if tree.at_high[k] else tree.low[k]
+        work.raised[k] = 0.0 if tree.in_basis[k] else bound
+        count += margin + work.raised[k]
+        tree.counts[k] = count
+        cost += (edges - k) * work.raised[k]
+    basis.imbalance(graph.tail, graph.head, order, tree.counts, work.column)
+    basis.solve(work.inverse, work.column, work.values)
+    for row in range(graph.rows):
+        cost += work.slopes[row] * work.values[row]
+    return cost
+
+
+@inner
+def _relax(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int) -> int:
+    """Solve the box's LP, or prove that it holds nothing of cost `most` or less."""
+    for _ in range(100 + 50 * graph.rows):
+        cost = _place_point(graph, order, work, tree, margin)
+        if cost > most + 1e-3 and _exceeds(graph, order, work, tree, margin, work.prices, most):
+            return _EMPTY
+        row, worst, sign = -1, 1e-6, 0.0
+        for other in range(graph.rows):  # an artificial variable has the box of k = 0: [0, 0]
+            k, value = work.basic[other], work.values[other]
+            if max(tree.low[k] - value, value - tree.high[k]) > worst:
+                row, worst = other, max(tree.low[k] - value, value - tree.high[k])
+                sign = 1.0 if value > tree.high[k] else -1.0
+        if row < 0:
+            return _SOLVED
+        for vertex in range(graph.rows + 1):
+            work.nudge[vertex] = sign * work.inverse[vertex, row]
+        running, entering, step = 0.0, 0, np.inf
+        for k in range(1, len(order)):
+            edge = order[np.uint64(k - 1)]
+            running += work.nudge[graph.tail[edge]] - work.nudge[graph.head[edge]]
+            gain = -running if tree.at_high[k] else running
+            if (gain > _TINY) & (tree.low[k] < tree.high[k]) & (not tree.in_basis[k]):
+                ratio = (abs(tree.costs[k]) + _TINY) / gain
+                if ratio < step:
+                    entering, step = k, ratio
+        if entering == 0:
+            return _EMPTY if _exceeds(graph, order, work, tree, margin, work.nudge, -1) else _LOST
+        leaving = work.basic[row]
+        tree.in_basis[leaving], tree.at_high[leaving] = False, sign > 0.0
+        tree.in_basis[entering], work.basic[row] = True, entering
+        basis.prefix_column(graph.tail, graph.head, order, entering, work.column)
+        basis.solve(work.inverse, work.column, work.direction)
+        basis.pivot(work.inverse, work.direction, row)
+    return _LOST
+
+
+@inner
+def _accept(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int) -> int:
+    """Keep the present whole point if it checks and costs at most `most`. Return its cost or -1."""
+    for row in range(graph.rows):
+        work.raised[work.basic[row]] = max(0.0, np.rint(work.values[row]))
+    count, cost = 1, 0
+    work.profile[order[0]] = count
+    for k in range(1, len(order)):
+        count += margin + int(work.raised[k])
+        cost += (len(order) - k) * int(work.raised[k])
+        work.profile[order[k]] = count
+    if cost > most or not holds_profile(graph.tail, graph.head, order, work.profile, work.balance):
+        return -1
+    for edge in range(len(order)):
+        tree.best[edge] = work.profile[edge]
+    return cost
+
+
+@inner
+def _restart(work: Work, tree: Tree) -> None:
+    basis.reset(work.inverse, work.basic)
+    for k in range(len(tree.low)):
+        tree.in_basis[k] = tree.at_high[k] = False
+
+
+@inner
+def _open_box(graph: Graph, order: Array, work: Work, tree: Tree, most: int) -> None:
+    _restart(work, tree)
+    for k in range(1, len(order)):
+        # A loop repeats its column, and the raise above the loop is the cheaper of the two.
+        loop = graph.tail[order[k]] == graph.head[order[k]]
+        tree.low[k], tree.high[k] = 0, 0 if loop else most // (len(order) - k)
+
+
+@inner
+def _explore(
+    graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int, nodes: int
+) -> tuple[bool, int]:
+    """Search depth first for the cheapest point up to `most`. Return (complete, nodes left)."""
+    _open_box(graph, order, work, tree, most)
+    depth, complete, stack = 0, True, tree.stack
+    while nodes > 0:
+        nodes -= 1
+        state = _LOST
+        for attempt in range(2):
+            if attempt or nodes % 2048 == 0:  # shed the inverse's rounding errors
+                _restart(work, tree)
+            state = _relax(graph, order, work, tree, margin, most)
+            if state != _LOST:
+                break
+        if state == _SOLVED:
+            row, score = -1, 0.0
+            for other in range(graph.rows):
+                apart = abs(work.values[other] - np.rint(work.values[other]))
+                weighted = apart * (len(order) - work.basic[other])
+                if apart > 1e-5 and weighted > score:
+                    row, score = other, weighted
+            if row < 0:
+                cost = _accept(graph, order, work, tree, margin, most)
+                if cost == 0:
+                    return True, nodes
+                if cost > 0:
+                    most = cost - 1
+                    continue  # the same box again, to be cut by its bound
+            elif depth < len(stack):
+                k = work.basic[row]
+                stack[depth, 0], stack[depth, 1], stack[depth, 2] = k, tree.low[k], tree.high[k]
+                stack[depth, 3], stack[depth, 4] = int(np.floor(work.values[row])), 0
+                depth += 1
+                state = _EMPTY  # its two children take its place
+        complete &= state == _EMPTY
+        while depth and stack[depth - 1, 4] == 2:
+            depth -= 1
+            tree.low[stack[depth, 0]], tree.high[stack[depth, 0]] = stack[depth, 1], stack[depth, 2]
+        if depth == 0:
+            return complete, nodes
+        top = stack[depth - 1]
+        tree.low[top[0]] = top[1] if top[4] else top[3] + 1
+        tree.high[top[0]] = top[3] if top[4] else top[2]
+        top[4] += 1
+    return False, 0
+
+
+@compiled
+def search(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, nodes: int) -> bool:
+    """Leave the shortest profile found in `tree.best`, and say whether none is shorter.
+
+    The cost allowed grows in rounds from the LP's, which keeps the search out of deep, poor boxes.
+    """
+    edges = len(order)
+    for edge in range(edges):
+        tree.best[edge] = 0
+    most = 1 << 32
+    _open_box(graph, order, work, tree, most)
+    if _relax(graph, order, work, tree, margin, most) != _SOLVED:
+        return False
+    least = max(0, int(_place_point(graph, order, work, tree, margin)))
+    slack = edges
+    while nodes > 0:
+        complete, nodes = _explore(graph, order, work, tree, margin, least + slack, nodes)
+        if tree.best[0]:
+            return complete
+        slack += slack // 2 + 1
+    return False

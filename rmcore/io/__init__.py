@@ -1,0 +1,1 @@
+"""Text as people save it, whole writes, Arrow columns and progress."""

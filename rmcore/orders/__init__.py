@@ -1,0 +1,1 @@
+"""Grams, orders and profiles, the numbering of permutations, and the constant grams."""

@@ -1,0 +1,94 @@
+import psutil
+import pytest
+from shell import answer, rankmod, shard_files, stamps, start, until
+
+import jobs
+from jobs.driver.parts import Part
+from rmcore import InputError
+
+pytestmark = pytest.mark.long
+
+JOB = jobs.Sample(4, 2, 10_000, seed=1)
+
+
+def test_parts_days_apart_give_the_ordinary_result(tmp_path, client):
+    expected, run = (
+        jobs.run(JOB, tmp_path / "whole", client=client, shard_size=1000),
+        tmp_path / "run",
+    )
+    assert jobs.run(JOB, run, part="2/4", shard_size=1000)["state"] == "incomplete"
+    assert jobs.status(run).missing_parts == (1, 3, 4)
+    assert "Missing parts, of 4: 1,3-4" in rankmod("status", run, code=1).stdout
+    shard_files(run)[0].write_bytes(b"cut short")
+    kept = list(stamps(run).items())[1:]
+    assert [jobs.run(JOB, run, part=f"{n}/4")["state"] for n in (2, 1, 4)] == ["incomplete"] * 3
+    assert set(kept) < stamps(run).items()
+    left, whole = jobs.resume(run, dry_run=True), jobs.run(JOB, tmp_path / "new", dry_run=True)
+    assert (left["shards_left"], left["core_hours"]) == (2, pytest.approx(whole["core_hours"] / 5))
+    shard_files(run)[0].write_bytes(b"damaged since")
+    assert jobs.run(JOB, run, part="3/4") == expected
+    assert jobs.verify(run).verified and not jobs.status(run).missing_parts
+
+
+def test_a_plain_resume_finishes_the_parts(tmp_path, client):
+    jobs.run(JOB, tmp_path, part="12/12", shard_size=1000)  # a share with no shard
+    assert jobs.resume(tmp_path, client=client)["tested"] == 10_000
+
+
+def test_parts_start_together_and_open_no_port(tmp_path, built):
+    parts = [start("build", "--part", f"{n}/3", "--out", tmp_path) for n in (1, 2, 3)]
+    sockets = []
+
+    def all_ended():
+        running = [part for part in parts if part.poll() is None]
+        pids = {part.pid for part in running}
+        sockets.extend(one for one in psutil.net_connections() if one.pid in pids)
+        return not running
+
+    until(all_ended)
+    assert ([part.returncode for part in parts], sockets) == ([0] * 3, [])
+    assert (tmp_path / "result.json").read_text() == (built / "result.json").read_text()
+
+
+def slurm(index, first, last, count):
+    names = "ID", "MIN", "MAX", "COUNT"
+    values = zip(names, (index, first, last, count), strict=True)
+    return {f"SLURM_ARRAY_TASK_{name}": value for name, value in values}
+
+
+@pytest.mark.parametrize(
+    "text, variables, expected",
+    [
+        ("auto", slurm(3, 1, 8, 8), "3/8"),
+        ("auto", slurm(0, 0, 7, 8), "1/8"),
+        ("auto/9", slurm(5, 2, 5, 2), "5/9"),
+        ("auto", {"SGE_TASK_ID": 2, "SGE_TASK_FIRST": 1, "SGE_TASK_LAST": 5}, "2/5"),
+        ("auto", {"LSB_JOBINDEX": 2, "LSB_JOBINDEX_END": 5, "SGE_TASK_ID": "undefined"}, "2/5"),
+        ("auto/5", {"PBS_ARRAY_INDEX": 4}, "4/5"),
+        ("auto/5", {"PBS_ARRAYID": 4}, "4/5"),
+        ("auto", {"PBS_ARRAY_INDEX": 4}, "give --part auto/N"),
+        ("auto", slurm(5, 1, 5, 2), "not all of 1 to N"),
+        ("auto", {"LSB_JOBINDEX": 0}, "for a task of a job array"),
+        ("0/4", {}, "the part must be from 1 to 4"),
+        ("2", {}, "takes I/N"),
+    ],
+)
+def test_which_part(monkeypatch, text, variables, expected):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, str(value))
+    try:
+        assert str(Part.parse(text)) == expected
+    except InputError as error:
+        assert " " in expected and expected in str(error)
+
+
+def test_a_job_that_stops_by_itself_says_how_to_fix_its_budget(tmp_path):
+    for job, advice in (
+        (jobs.Sample(4, 2, 10**9, relative_error=0.1), "--samples N"),
+        (jobs.Estimate(3, 3), "--replicas N"),
+    ):
+        with pytest.raises(InputError, match=advice):
+            jobs.run(job, tmp_path / "run", part="1/2")
+    assert not (tmp_path / "run").exists()
+    words = "estimate", "-q", 3, "-l", 2, "--replicas", 40, "--part", "1/1", "--out", tmp_path
+    assert answer(*words)["replicas"] == 40

@@ -1,0 +1,48 @@
+"""The cache uses numba's private attributes. These tests fail if those move."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from shell import ROOT
+
+pytestmark = pytest.mark.long
+
+PROBE = """
+from rmcore.constant import VALUE
+from rmcore.compiled.jit import compiled
+
+@compiled
+def value():
+    return VALUE
+"""
+ASK = "from rmcore.probe import value; print(value(), sum(value.stats.cache_hits.values()))"
+
+
+@pytest.fixture
+def ask(tmp_path):
+    """The compiled value in a copy of rmcore, and whether it came from the cache."""
+    shutil.copytree(ROOT / "rmcore", tmp_path / "rmcore", ignore=shutil.ignore_patterns("__py*"))
+    (tmp_path / "rmcore/probe.py").write_text(PROBE)
+    (tmp_path / "rmcore/constant.py").write_text("VALUE = 1")
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    options = {"cwd": tmp_path, "env": environment, "text": True}
+    return lambda: subprocess.check_output([sys.executable, "-B", "-c", ASK], **options).strip()
+
+
+def test_an_upgrade_of_any_file_compiles_again(tmp_path, ask):
+    assert [ask(), ask()] == ["1 0", "1 1"]
+    (tmp_path / "rmcore/constant.py").write_text("VALUE = 2")
+    assert ask() == "2 0"
+
+
+def test_a_damaged_file_compiles_again(tmp_path, ask):
+    ask()
+    for suffix in ("nbi", "nbc"):
+        (file,) = tmp_path.rglob(f"*.{suffix}")
+        data = file.read_bytes()
+        file.write_bytes(data[:9] if suffix == "nbi" else data[:999] + bytes(50) + data[1049:])
+        assert ask() == "1 0"
+    assert ask() == "1 1"
