@@ -49,10 +49,10 @@ def coverage() -> None:
         covered, truth = 0, exact(q)["fraction"]
         for seed in range(100):
             estimate, tables, done = jobs.Estimate(q, 2, seed), [], 0
-            wanted = estimate.first_units
+            wanted = estimate.rounds.first
             while wanted > done:
                 tables.append(estimate.compute(done, wanted))
-                done, found = wanted, estimate.finish(wanted, tables)[0]
-                wanted = estimate.wanted_units(done, found)
+                done, found = wanted, estimate.finish(wanted, tables)
+                wanted = min(estimate.units, estimate.rounds.wanted(done, found))
             covered += found["ci_low"] <= truth <= found["ci_high"]
         show(f"intervals that cover F({q},2), of 100 seeds", covered, 90, note="95 expected")

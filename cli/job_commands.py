@@ -1,50 +1,33 @@
-"""The commands that start a job. A kind's fields are its flags, and its docstring is their help."""
+"""The commands that start a job: one for each kind."""
 
 import inspect
-import re
-from dataclasses import MISSING, Field, fields
-from typing import Annotated, Any, get_args, get_type_hints
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
-from cli.launch import Start
-from cli.options import number, with_flags
+import jobs
+from cli.fields import with_fields
+from cli.launch import follow, launch_options
+from cli.options import Json, number
+from jobs.driver.launch import Launch
 from jobs.job import Job
 from jobs.kinds import KINDS
 
 app = typer.Typer()
-_SIZE_FLAGS = {"q": ("-q", "--alphabet-size"), "l": ("-l", "--window")}
-
-
-def _helps(kind: type[Job]) -> dict[str, str]:
-    """The entries under "Args:", with each field that they mention spelt as its flag."""
-    section = (inspect.getdoc(kind) or "").partition("Args:\n")[2].partition("\n\n")[0]
-    section = re.sub(r"`(\w+)`", lambda found: "--" + found[1].replace("_", "-"), section)
-    entries = re.findall(r"^    (\w+): (.*(?:\n        .*)*)", section, re.MULTILINE)
-    return {name: " ".join(text.split()) for name, text in entries}
-
-
-def _flag(kind: type[Job], field: Field[Any], help: str) -> inspect.Parameter:
-    hint = get_type_hints(kind)[field.name]
-    names = _SIZE_FLAGS.get(field.name) or ["--" + field.name.replace("_", "-")]
-    make = number if int in (hint, *get_args(hint)) else typer.Option
-    return inspect.Parameter(
-        field.name,
-        inspect.Parameter.KEYWORD_ONLY,
-        default=inspect.Parameter.empty if field.default is MISSING else field.default,
-        annotation=Annotated[hint, make(*names, *kind.other_flags.get(field.name, ()), help=help)],
-    )
+Out = Annotated[str, typer.Option(metavar="RUN", help="The run's folder or URL.")]
+ShardSize = Annotated[int | None, number(help="Units of work in a shard.")]
 
 
 def _add_command(name: str, kind: type[Job]) -> None:
-    def command(flags: Start, **values: Any) -> None:
-        flags.start(kind(**values))
-
-    helps, shared = _helps(kind), inspect.signature(command).parameters["flags"]
-    own = [_flag(kind, field, helps.get(field.name, "")) for field in fields(kind)]
-    command.__signature__ = inspect.Signature([shared, *own])  # type: ignore[attr-defined]
-    summary = (inspect.getdoc(kind) or "").partition("\n\n")[0]
-    app.command(name, help=summary)(with_flags(command))
+    @app.command(name, help=(inspect.getdoc(kind) or "").partition("\n\n")[0])
+    @with_fields(kind, Launch)
+    def command(
+        *, as_json: Json = False, out: Out, shard_size: ShardSize = None, **values: Any
+    ) -> None:
+        options = launch_options(values)
+        job = kind(**{key: value for key, value in values.items() if key not in options})
+        follow(partial(jobs.run, job, out, shard_size=shard_size), options, job, out, as_json)
 
 
 for _name, _kind in KINDS.items():

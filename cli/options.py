@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rmcore.catalogue import CODES
+from rmcore.codes.catalogue import CODES
 
 
 def whole_number(text: str) -> int:

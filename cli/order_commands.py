@@ -62,7 +62,8 @@ def bounds(
     from rmcore.counting import bounds, rate_table
 
     if table:
-        rates, span = rate_table(), range(3, 11)
+        rates = rate_table()
+        span = range(3, 11)
         lines = ["q \\ l" + "".join(f"{l:8}" for l in span)]
         lines += [f"{q:5}" + "".join(f"{rates[q, l]:8.4f}" for l in span) for q in span]
         rows = [{"q": q, "l": l, "rate": rate} for (q, l), rate in rates.items()]

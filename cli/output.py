@@ -21,8 +21,9 @@ def progress_bar(quiet_seconds: float = 0.0) -> Iterator[Callable[[str, int, int
     from rich import markup, progress
     from rich.console import Console
 
-    console, began = Console(stderr=True), time.monotonic()
-    logged = began - 60 * bool(quiet_seconds)
+    console = Console(stderr=True)
+    began = time.monotonic()
+    logged = began - 60 if quiet_seconds else began
     bar = progress.Progress(
         progress.TextColumn("{task.description}"),
         progress.BarColumn(),
@@ -33,7 +34,8 @@ def progress_bar(quiet_seconds: float = 0.0) -> Iterator[Callable[[str, int, int
         redirect_stdout=False,
         refresh_per_second=4,
     )
-    task, showing = bar.add_task("", total=None, unit=""), ""
+    task = bar.add_task("", total=None, unit="")
+    showing = ""
 
     def update(stage: str, done: int, total: int) -> None:
         """A stage is a label and a unit, as in "build: shards"."""

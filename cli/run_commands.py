@@ -3,14 +3,18 @@
 import sys
 from dataclasses import asdict
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import jobs
-from cli.launch import Launch
-from cli.options import Json, Run, with_flags
+from cli.fields import with_fields
+from cli.launch import follow
+from cli.options import Json, Run
 from cli.output import emit
+from jobs.driver.launch import Launch
+from jobs.folder.plan import load_plan
+from jobs.folder.store import Store
 
 app = typer.Typer()
 
@@ -28,10 +32,11 @@ def status(
 
 
 @app.command()
-@with_flags
-def resume(flags: Launch, run: Run) -> None:
+@with_fields(Launch)
+def resume(*, run: Run, as_json: Json = False, **options: Any) -> None:
     """Do a run's missing or damaged shards."""
-    flags.resume(run)
+    job = load_plan(Store(run)).job
+    follow(partial(jobs.resume, run), options, job, run, as_json)
 
 
 @app.command()

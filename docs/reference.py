@@ -13,7 +13,7 @@ import typer.main
 
 import rankmod
 from cli.app import app
-from cli.launch import Start
+from jobs.driver.launch import Launch
 
 FOLDER = Path(__file__).parent / "reference"
 NOTICE = "`make docs` writes this page from the source."
@@ -39,7 +39,10 @@ def _flag_table(options: list[Any]) -> list[str]:
 
 
 def commands_page() -> str:
-    shared, job_flags = {field.name for field in dataclasses.fields(Start)}, []
+    launching = {
+        one.name for one in dataclasses.fields(Launch) if "python_only" not in one.metadata
+    }
+    shared, job_flags = launching | {"as_json", "out", "shard_size"}, []
     lines = ["# Command reference", "", f"{NOTICE} [Commands](../commands.md) explains them."]
     for path, command in _commands(typer.main.get_command(app), "rankmod"):
         arguments = [one for one in command.params if one.param_type_name == "argument"]

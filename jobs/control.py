@@ -3,9 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import groupby
 
-from jobs.driver import heartbeat
 from jobs.errors import RunFailed
 from jobs.folder import drivers, shards
 from jobs.folder.plan import Plan, load_plan, stored_result
@@ -61,7 +59,9 @@ class Status:
             lines.append(f"Missing parts, of {self.parts}: {_ranges(self.missing_parts)}")
         if self.last_error:
             lines.append(f"Last error: {self.last_error}")
-        return "\n".join(lines + ([drivers.resume_hint(self.resume)] if self.resume else []))
+        if self.resume:
+            lines.append(drivers.resume_hint(self.resume))
+        return "\n".join(lines)
 
 
 def _missing_parts(plan: Plan, present: list[int], parts: int) -> tuple[int, ...]:
@@ -93,21 +93,26 @@ def status(run: Location, *, watch: Callable[[Status], None] | None = None) -> S
 def _status(store: Store) -> Status:
     load_plan(store)
     # A driver writes its result before it ends, so look at the drivers before the files.
-    live, records = list(drivers.live_drivers(store).values()), drivers.records(store)
+    live = list(drivers.live_drivers(store).values())
+    records = drivers.records(store)
     plan = load_plan(store)
-    present, last = shards.present(store, plan), (live or list(records.values()) or [{}])[-1]
-    done, error = len(present), last.get("last_error")
+    present = shards.present(store, plan)
+    done = len(present)
+    *_, last = live or records.values() or [{}]
+    error = last.get("last_error")
     if done == plan.shards and stored_result(store, plan):
         state, error = "done", None
     elif live:
         quiet = min(record["updated"] - record["progressed"] for record in live)
         state = "stalled" if quiet > max(drivers.SILENCE, 5 * plan.shard_seconds) else "running"
     elif last.get("state") == "running":
-        state, error = "stalled", f"the driver (pid {last['pid']} on {last['host']}) has vanished"
+        state = "stalled"
+        error = f"the driver (pid {last['pid']} on {last['host']}) has vanished"
     else:
         state = "incomplete" if last.get("state", "done") == "done" else last["state"]
     rate = sum(record["rate"] for record in live) if state == "running" else 0
-    parts = next((one["part"][1] for one in reversed(records.values()) if one.get("part")), None)
+    shares = (record["part"] for record in reversed(records.values()) if record.get("part"))
+    _, parts = next(shares, (None, None))
     return Status(
         plan.job.kind,
         state,
@@ -143,7 +148,7 @@ def cancel(run: Location, timeout: float = 60.0) -> Status:
     load_plan(store)
     asked = {name for name, one in drivers.records(store).items() if not drivers.is_gone(one)}
     for name in asked:
-        store.write(f"{heartbeat.FOLDER}/{name}.cancel", b"")
+        store.write(f"{drivers.FOLDER}/{name}.cancel", b"")
     deadline = time.monotonic() + timeout
     while asked & drivers.live_drivers(store).keys():
         if time.monotonic() > deadline:
@@ -154,5 +159,8 @@ def cancel(run: Location, timeout: float = 60.0) -> Status:
 
 def _ranges(numbers: tuple[int, ...]) -> str:
     """Rising numbers as sbatch's --array takes them, such as 2,5-7."""
-    runs = (list(run) for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
-    return ",".join(f"{run[0][1]}" + f"-{run[-1][1]}" * (len(run) > 1) for run in runs)
+    held = set(numbers)
+    firsts = [number for number in numbers if number - 1 not in held]
+    lasts = [number for number in numbers if number + 1 not in held]
+    spans = zip(firsts, lasts, strict=True)
+    return ",".join(f"{first}-{last}" if first < last else str(first) for first, last in spans)

@@ -12,14 +12,16 @@ from jobs.errors import describe
 from jobs.folder import shards
 from jobs.folder.plan import RESULT, Plan, load_plan
 from jobs.folder.store import Location, Store
-from jobs.kinds import KINDS
 from rmcore import __version__
 from rmcore.errors import RankmodError, whole
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from jobs.audits import Audit
+
 _MOST_PROBLEMS = 50
+_MOST_NAMED = 10  # of the missing shards
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,15 @@ class Verification:
                 "This run does not store a proof for everything it counts, so a sample of its "
                 f"shards was recomputed: {', '.join(map(str, self.recomputed))}."
             )
-        if self.verified and (more := KINDS[self.kind].verified_too):
+        if self.verified and (more := _audit_type(self.kind).also_shows):
             lines.append(more)
         return "\n".join(lines)
+
+
+def _audit_type(kind: str) -> "type[Audit[Any]]":
+    from jobs.audits import audit_type  # it loads NumPy and Arrow
+
+    return audit_type(kind)
 
 
 def verify(run: Location, *, recompute: int = 3) -> Verification:
@@ -84,25 +92,24 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     store = Store(run)
     plan = load_plan(store)
     present = shards.present(store, plan)
-    count = 0 if plan.job.stores_every_proof else whole("recompute", recompute, 1)
+    audit = _audit_type(plan.job.kind)(plan.job)
+    count = 0 if audit.stores_every_proof else whole("recompute", recompute, 1)
     chosen = set(random.sample(present, min(count, len(present))))
     problems: list[str] = []
     sound = proofs = 0
     for shard, data in shards.fetch(store, present):
-        found, checked = _check_shard(plan, shard, data, shard in chosen)
+        found, checked = _check_shard(plan, audit, shard, data, again=shard in chosen)
         problems += found
-        sound, proofs = sound + (not found), proofs + checked
+        proofs += checked
+        if not found:
+            sound += 1
     problems += _strangers(store, plan)
     state = "damaged" if problems else "incomplete"
-    if missing := plan.shards - len(present):
-        held = set(present)
-        named = islice((shard for shard in range(plan.shards) if shard not in held), 10)
-        problems += [f"shard {shard} is missing" for shard in named]
-        problems += [f"{missing - 10} more shards are missing"] * (missing > 10)
+    problems += _missing(plan, set(present))
     if not problems and store.read(RESULT) is None:
         problems.append(f"{RESULT} is missing")
     elif not problems:
-        problems += _check_result(store, plan)
+        problems += _check_result(store, plan, audit)
         state = "damaged" if problems else "done"
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"and {len(problems) - _MOST_PROBLEMS} more"]
@@ -112,17 +119,20 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     )
 
 
-def _check_shard(plan: Plan, shard: int, data: bytes, again: bool) -> tuple[list[str], int]:
+def _check_shard(
+    plan: Plan, audit: "Audit[Any]", shard: int, data: bytes, again: bool
+) -> tuple[list[str], int]:
     """The shard's problems, and how many proofs it stores. Even a broken seal gets a row check."""
-    fault, proofs = shards.fault(plan, shard, data), 0
+    fault = shards.fault(plan, shard, data)
+    proofs = 0
     problems = [f"shard {shard} {fault}"] if fault else []
     try:
         table = shards.decode(data)
-        rows = list(islice(plan.job.audit(*plan.span(shard), table), 5))
+        rows = list(islice(audit.rows(*plan.span(shard), table), 5))
         proofs = table.num_rows if "profile" in table.column_names else 0
         if again and not rows:
             fresh = plan.job.compute(*plan.span(shard))
-            proved = set(plan.job.proof_columns) & set(fresh.column_names)
+            proved = set(audit.proof_columns) & set(fresh.column_names)
             rows += _differences(table, fresh.drop_columns(list(proved)))
         problems += [f"shard {shard}, {row}" for row in rows]
     except Exception as error:  # damaged bytes can fail in any way
@@ -142,6 +152,13 @@ def _differences(stored: "pa.Table", fresh: "pa.Table") -> Iterator[str]:
                 break
 
 
+def _missing(plan: Plan, present: set[int]) -> Iterator[str]:
+    absent = (shard for shard in range(plan.shards) if shard not in present)
+    yield from (f"shard {shard} is missing" for shard in islice(absent, _MOST_NAMED))
+    if (more := plan.shards - len(present) - _MOST_NAMED) > 0:
+        yield f"{more} more shards are missing"
+
+
 def _strangers(store: Store, plan: Plan) -> Iterator[str]:
     total = plan.shards
     for name in sorted(store.names(shards.FOLDER)):
@@ -150,9 +167,10 @@ def _strangers(store: Store, plan: Plan) -> Iterator[str]:
             yield f"{shards.FOLDER}/{name} is not a shard of this run; move it away"
 
 
-def _check_result(store: Store, plan: Plan) -> Iterator[str]:
+def _check_result(store: Store, plan: Plan, audit: "Audit[Any]") -> Iterator[str]:
     try:
-        found, files = plan.job.finish(plan.units, shards.tables(store, plan, range(plan.shards)))
+        found = plan.job.finish(plan.units, shards.tables(store, plan, range(plan.shards)))
+        files = plan.job.files(shards.tables(store, plan, range(plan.shards)))
     except RankmodError as error:
         yield str(error)
         return
@@ -165,7 +183,7 @@ def _check_result(store: Store, plan: Plan) -> Iterator[str]:
             skipped = key == "rankmod" or (older and key not in stored)
             if not skipped and not _same(stored.get(key), value):
                 yield f"{RESULT} has {key} = {stored.get(key)!r}, and the shards give {value!r}"
-    yield from plan.job.audit_files(store, files)
+    yield from audit.files(store, files)
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -41,7 +41,8 @@ _NAMES = {
     ),
     "jobs": (
         "run resume Build Sample Count Draw Estimate Simulate status Status cancel "
-        "verify Verification report Report RunFailed Interrupted"
+        "verify Verification report Report RunFailed Interrupted "
+        "RunResult BuildResult SampleResult CountResult DrawResult EstimateResult SimulateResult"
     ),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}

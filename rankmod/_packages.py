@@ -29,7 +29,8 @@ def claim(*packages: str) -> None:
 def import_own(module: str) -> ModuleType:
     """Import one of our modules, or name the file that hides its package."""
     for package in ("rmcore", module.partition(".")[0]):
-        found, ours = find_spec(package), PathFinder.find_spec(package, [_ROOT])
+        found = find_spec(package)
+        ours = PathFinder.find_spec(package, [_ROOT])
         if found and ours and os.path.realpath(found.origin or "") != ours.origin:
             raise ImportError(
                 f"{found.origin or found} hides rankmod's own package {package!r}. "

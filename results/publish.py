@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 import jobs
-from jobs.job import Row
 from jobs.reports import pooling, tables
+from jobs.reports.rows import Row
 
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "results").rglob("*.json"))
@@ -25,6 +25,11 @@ def by_coverage(rows: list[Row]) -> tables.Cells:
     return [head, *([*start, *map(cells.get, coverages)] for start, cells in lines.items())]
 
 
+def as_markdown(cells: tables.Cells) -> str:
+    lines = ["| " + " | ".join(row) + " |\n" for row in cells]
+    return "".join([lines[0], "|---" * len(cells[0]) + "|\n", *lines[1:]])
+
+
 def _commands(rows: list[Row]) -> list[str]:
     return ["command", *(f"`{row['command']}`" for row in rows)]
 
@@ -38,12 +43,12 @@ def blocks() -> dict[str, str]:
     headline = [row for row in rows if row["method"] == "exact"]
     headline += [row for row in glued if row["l"] > 2 or row["q"] in (8, 12)]
     return {
-        "errors": tables.as_markdown(by_coverage(pooled["errors"])),
-        "counts": tables.as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
-        "draws": tables.as_markdown(
+        "errors": as_markdown(by_coverage(pooled["errors"])),
+        "counts": as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
+        "draws": as_markdown(
             [[*a, b] for a, b in zip(tables.draw_cells(draws), _commands(draws), strict=True)]
         ),
-        "headline": tables.as_markdown([row[:-1] for row in tables.count_cells(headline)]),
+        "headline": as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }
 
 

@@ -1,6 +1,7 @@
 """Rechecks for `verify`, in plain NumPy. They share no code with the kernel or the stream."""
 
 import hashlib
+from collections.abc import Iterator, Mapping
 from itertools import combinations, islice, permutations
 
 import numpy as np
@@ -14,13 +15,20 @@ def _widened(values: Array) -> Array:
     return values if fits else values.astype(object)
 
 
+def faulty_rows(faults: Mapping[str, Array]) -> Iterator[str]:
+    """A line for each row that is flagged, from each fault's wording and its flags."""
+    for fault, flags in faults.items():
+        yield from (f"row {row}: {fault}" for row in np.flatnonzero(flags))
+
+
 def are_orders(orders: Array) -> Array:
     return np.asarray((np.sort(orders, axis=1) == np.arange(orders.shape[1])).all(axis=1))
 
 
 def profiles_hold(q: int, orders: Array, profiles: Array) -> Array:
     """For each row, whether the counts are positive, rise along the order and balance."""
-    profiles, words = _widened(profiles), orders.shape[1] // q
+    profiles = _widened(profiles)
+    words = orders.shape[1] // q
     counts = np.take_along_axis(profiles, orders, axis=1)
     starts = profiles.reshape(-1, words, q).sum(axis=2)
     ends = profiles.reshape(-1, q, words).sum(axis=1)
@@ -59,7 +67,8 @@ def sampled_orders(grams: int, seed: int, numbers: Array) -> Array:
             states[waiting] += step
             products = (mix(states[waiting]) >> 32) * (item + 1)
             fair = products % 2**32 >= 2**32 % (item + 1)
-            rows, places = waiting[fair], products[fair] >> 32
+            rows = waiting[fair]
+            places = products[fair] >> 32
             orders[rows, item] = orders[rows, places]
             orders[rows, places] = item
             waiting = waiting[~fair]
@@ -85,7 +94,8 @@ def are_least(orders: Array, profiles: Array) -> Array:
     counts = np.take_along_axis(profiles, orders, axis=1)
     least = np.zeros(len(orders), np.bool_)
     for kind in np.unique(kinds):
-        choices, rows = rivals[rival_kinds == kind], np.flatnonzero(kinds == kind)
+        choices = rivals[rival_kinds == kind]
+        rows = np.flatnonzero(kinds == kind)
         for places in map(list, combinations(range(9), 6)):
             filled = np.zeros((10, len(choices)), np.int64)  # row 0 is the floor
             filled[1:][places] = choices.T

@@ -64,7 +64,8 @@ class Repository:
         return len(self.orders)
 
     def __getitem__(self, index: int) -> Entry:
-        order, profile = self.orders[index].tolist(), self.profiles[index].tolist()
+        order = self.orders[index].tolist()
+        profile = self.profiles[index].tolist()
         return Entry(whole("the index", index % len(self), 0), tuple(order), tuple(profile))
 
     @cached_property
@@ -133,7 +134,8 @@ def from_bytes(data: bytes, name: str) -> Repository:
         version = int((table.schema.metadata or {}).get(_VERSION_KEY, FORMAT))
         check_format(f"the repository {name}", version, FORMAT)
         orders, profiles = (matrix(table[column], 9)[0] for column in ("order", "profile"))
-        indices, lengths = np.asarray(table["index"]), np.asarray(table["length"])
+        indices = np.asarray(table["index"])
+        lengths = np.asarray(table["length"])
     except InputError:
         raise
     except (pa.ArrowException, OSError, KeyError, ValueError, AttributeError) as error:

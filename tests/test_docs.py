@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 import tomllib
+from typing import is_typeddict
 
 import pytest
 import reference
@@ -53,10 +54,14 @@ def test_a_public_name_is_described(name):
         assert "Returns:" in thing.__doc__
     else:
         assert all(member.__doc__ for member in reference.members(thing).values())
-    if not (inspect.isclass(thing) and issubclass(thing, Exception | rankmod.Code)):
-        like_run = rankmod.run.__doc__ if name == "resume" else ""
+    if is_typeddict(thing):
+        assert all(
+            f" {key}: " in thing.__doc__ + rankmod.RunResult.__doc__
+            for key in thing.__annotations__
+        )
+    elif not (inspect.isclass(thing) and issubclass(thing, Exception | rankmod.Code)):
         for parameter in inspect.signature(thing).parameters:
-            assert f" {parameter}: " in thing.__doc__ + like_run
+            assert f" {parameter}: " in thing.__doc__
 
 
 @pytest.mark.long

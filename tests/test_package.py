@@ -115,3 +115,33 @@ def test_a_kind_and_a_code_are_one_file_and_one_line_each(tmp_path):
     (tmp_path / "file").write_bytes(b"even")
     ask("encode", "file", *even, "-o", "dna.fa")
     assert "Restored 4 bytes" in ask("decode", "dna.fa", "-o", "back")
+
+
+def test_jobs_names_the_top_package_only_to_pin_its_own():
+    """The import linter cannot see code inside strings."""
+    sources = (path.read_text() for path in (ROOT / "jobs").rglob("*.py"))
+    pattern = r"""(?:import |from |import_module\(["']|__import__\(["'])(rankmod[\w.]*)"""
+    assert {name for text in sources for name in re.findall(pattern, text)} == {"rankmod._packages"}
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        rankmod.Sample(3, 2, 100),
+        rankmod.Sample(3, 2, 100, relative_error=0.5),
+        rankmod.Count(3, 2),
+        rankmod.Count(3, 2, "chambers"),
+        rankmod.Count(3, 2, "gluing", trials=100),
+        rankmod.Count(2, 2),
+        rankmod.Draw(3, 2, 10),
+        rankmod.Estimate(3, 2, replicas=4),
+        rankmod.Simulate(strings=3),
+        rankmod.Build(),
+    ],
+    ids=repr,
+)
+@pytest.mark.long
+def test_a_result_has_its_declared_keys(tmp_path, job):
+    declared = getattr(rankmod, f"{type(job).__name__}Result")
+    result = rankmod.run(job, tmp_path / "run", workers=1)
+    assert declared.__required_keys__ <= result.keys() <= declared.__annotations__.keys()

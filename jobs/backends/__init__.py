@@ -1,4 +1,4 @@
-"""Where shards run on Dask. It is imported only when a back end is opened."""
+"""Where shards run: local workers, a running scheduler or a batch system."""
 
 from jobs.backends.base import Backend, Borrowed, Pool
 from jobs.backends.batch.backend import Batch

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 DEFAULT_WAIT = 120.0
 
 
-class Keeper:
+class Supervisor:
     """What keeps a pool supplied with workers. This one leaves that to the cluster's owner."""
 
     def tend(self, left: int, workers: Mapping[str, bool]) -> str | None:
@@ -38,7 +38,7 @@ class Keeper:
 class Pool:
     client: "Client"
     wait: float = DEFAULT_WAIT  # the seconds to go on for with no worker
-    keeper: Keeper = field(default_factory=Keeper)
+    supervisor: Supervisor = field(default_factory=Supervisor)
 
 
 class Backend(ABC):

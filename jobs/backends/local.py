@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import Backend, Keeper, Pool, check_dashboard
+from jobs.backends.base import Backend, Pool, Supervisor, check_dashboard
 from jobs.backends.processes import python_command
 from jobs.backends.resources import check_open_files, default_workers
 from jobs.backends.scheduler import own_scheduler
@@ -50,7 +50,7 @@ class Local(Backend):
             yield Pool(client, self.wait or 60.0, nursery)
 
 
-class _Nursery(Keeper):
+class _Nursery(Supervisor):
     """Our end of `jobs.backends.nursery`."""
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""The parent of the local workers.
+"""The parent of the local workers, which is a fork server.
 
 It starts beside the driver, imports the slow libraries once, and forks each worker from there. It
 reads the scheduler's address from a pipe, and ends the workers when that pipe closes, which it
@@ -72,11 +72,13 @@ def main() -> None:
     load_libraries()
     del sys.modules[_BLAS]
     gc.freeze()
-    if not (orders := sys.stdin.readline().split()):
+    if not (line := sys.stdin.readline()):
         return
-    folder, workers = tempfile.mkdtemp(prefix="rankmod-"), set[int]()
+    address, wanted = line.split()
+    folder = tempfile.mkdtemp(prefix="rankmod-")
+    workers = set[int]()
     try:
-        _keep(orders[0], int(orders[1]), folder, workers)
+        _keep(address, int(wanted), folder, workers)
     finally:
         for pid in workers:
             os.kill(pid, signal.SIGKILL)

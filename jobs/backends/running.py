@@ -59,7 +59,8 @@ class Running(Backend):
         """A scheduler that is still starting has written no file yet, or half of one."""
         if not self.is_file:
             return self._checked(self.scheduler)
-        patience, began = self.wait or _FILE_WAIT, time.monotonic()
+        patience = self.wait or _FILE_WAIT
+        began = time.monotonic()
         if not os.path.exists(self.scheduler):
             logging.getLogger("rankmod").info("Waiting for the scheduler file %s", self.scheduler)
         while time.monotonic() - began < patience:
@@ -82,7 +83,8 @@ class Running(Backend):
 
     @contextmanager
     def open(self, shards: int) -> Iterator[Pool]:
-        address, security = self._address(), None
+        address = self._address()
+        security = None
         with quiet_dask():
             from distributed import Client, Security
 

@@ -53,7 +53,8 @@ class _OwnSettings:
     """Our settings, for as long as any thread needs them. Then the user's come back."""
 
     def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
+        self._lock = threading.Lock()
+        self._users = 0
         self._theirs: dict[str, Any] = {}
 
     def __enter__(self) -> None:

@@ -9,10 +9,11 @@ import sys
 from contextlib import suppress
 
 from jobs.backends.processes import python_command
-from jobs.driver.heartbeat import FOLDER, Heartbeat
+from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.launch import Launch
 from jobs.driver.runner import drive
 from jobs.errors import Interrupted, RunFailed, describe
+from jobs.folder.drivers import FOLDER
 from jobs.folder.store import Store
 from jobs.job import Result
 from rmcore.errors import InputError

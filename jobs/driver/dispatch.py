@@ -41,7 +41,9 @@ class Deadline:
 
 class Dispatcher:
     def __init__(self, pool: Pool, heart: Heartbeat) -> None:
-        self._pool, self._heart, self._task = pool, heart, make_task()
+        self._pool = pool
+        self._heart = heart
+        self._task = make_task()
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._running: dict[Any, int] = {}  # the shard of each future
         self._workers: dict[str, Any] = {}
@@ -52,7 +54,8 @@ class Dispatcher:
     def compute(self, plan: Plan, shards: Sequence[int], advance: Callable[[int], None]) -> None:
         """Write these shards, calling `advance` with the number that have just finished."""
         run = (self._heart.store.url, self._heart.file, json.dumps(plan.to_json()))
-        self._staffed, self._deadline = time.monotonic(), Deadline(plan, self._pool.wait)
+        self._staffed = time.monotonic()
+        self._deadline = Deadline(plan, self._pool.wait)
         try:
             if not self._warm:
                 self._prepare(run, len(shards))
@@ -111,7 +114,8 @@ class Dispatcher:
                 waiting.appendleft(shard)
 
     def _submit(self, action: str, run: tuple[str, ...], shards: list[int], **where: Any) -> Any:
-        task, numbered = self._task, action == "write_shard"
+        task = self._task
+        numbered = action == "write_shard"
         arguments = (__version__, action, *run)
         batch = uuid.uuid4().hex
         try:
@@ -163,16 +167,17 @@ class Dispatcher:
             info = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=_PATIENCE)
         except Exception as error:
             raise self._lost(error) from None
-        self._workers, self._looked = info["workers"], time.monotonic()
+        self._workers = info["workers"]
+        self._looked = time.monotonic()
         self._heart.workers = len(self._workers)
         busy = {
             str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
             for worker in self._workers.values()
         }
-        keeper = self._pool.keeper
-        self._heart.last_error = keeper.tend(left, busy) or self._heart.last_error
-        self._heart.batch_jobs = keeper.batch_jobs()
-        if self._workers or keeper.is_queueing():
+        supervisor = self._pool.supervisor
+        self._heart.last_error = supervisor.tend(left, busy) or self._heart.last_error
+        self._heart.batch_jobs = supervisor.batch_jobs()
+        if self._workers or supervisor.is_queueing():
             self._staffed = self._looked
         elif self._looked - self._staffed > self._pool.wait:
             last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""

@@ -8,25 +8,27 @@ import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from jobs.driver.signals import caught_signals
 from jobs.errors import Interrupted, RunFailed, describe
+from jobs.folder.drivers import FOLDER, period
 from jobs.folder.plan import FORMAT
 from jobs.folder.store import Store
 
-FOLDER = "drivers"
 T = TypeVar("T")
 
 
-def period(store: Store) -> float:
-    """The seconds between beats."""
-    return 2.0 if store.remote else 0.5
+class _Mark(NamedTuple):
+    time: float
+    done: int  # shards
 
 
 class Heartbeat:
     def __init__(self, store: Store, name: str | None = None, flags: Iterable[str] = ()) -> None:
-        self.store, self.name, self.flags = store, name or uuid.uuid4().hex, list(flags)
+        self.store = store
+        self.name = name or uuid.uuid4().hex
+        self.flags = list(flags)
         self.part: tuple[int, int] | None = None
         self.batch_jobs: list[dict[str, str | None]] = []
         self.pid = os.getpid()
@@ -34,7 +36,7 @@ class Heartbeat:
         self.last_error: str | None = None
         self.done = self.workers = 0
         self._started = self._progressed = time.time()
-        self._recent: deque[tuple[float, int]] = deque(maxlen=60)
+        self._recent: deque[_Mark] = deque(maxlen=60)
         self._counting = threading.Lock()
 
     @property
@@ -66,8 +68,8 @@ class Heartbeat:
         now = time.time()
         if not self.workers:  # time in the queue says nothing about the rate
             self._recent.clear()
-        if not self._recent or self._recent[-1][1] != self.done:
-            self._recent.append((now, self.done))
+        if not self._recent or self._recent[-1].done != self.done:
+            self._recent.append(_Mark(now, self.done))
         then, before = self._recent[0]
         return {
             "format": FORMAT,
@@ -100,7 +102,8 @@ class Heartbeat:
     @contextmanager
     def beating(self) -> Iterator[None]:
         """Keep the record fresh, catch signals, and record how the driver ended."""
-        over, state = threading.Event(), "done"
+        over = threading.Event()
+        state = "done"
         thread = threading.Thread(target=self._beat, args=(over,), daemon=True)
         with caught_signals(self._interrupt):
             self.write()
@@ -111,7 +114,8 @@ class Heartbeat:
                 state = self.stop_reason or "interrupted"
                 raise
             except Exception as error:
-                state, self.last_error = self.stop_reason or "failed", describe(error)
+                state = self.stop_reason or "failed"
+                self.last_error = describe(error)
                 self.check()  # what fails after a request to stop is part of stopping
                 raise
             finally:

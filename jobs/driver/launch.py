@@ -1,53 +1,71 @@
-"""The choice of where a run's shards are computed, checked once."""
+"""How a run is launched: the options, declared and checked once."""
 
 import math
 import os
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jobs.backends import Backend, Batch, Borrowed, Local, Running
 from jobs.driver.parts import Part
+from jobs.fields import flag_words
 from rmcore.errors import InputError, real
 
 if TYPE_CHECKING:
     from distributed import Client
 
+File = str | os.PathLike[str] | None
 _FILES = ("cluster", "tls_ca_file", "tls_cert", "tls_key")
+_PYTHON_ONLY = {"python_only": True}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Launch:
-    """The arguments that `run` and `resume` share. Each but `client` is also a flag."""
+    """The options of `run` and `resume`. The flags of every job, and their help, come from here.
 
-    client: "Client | None" = None
+    Args:
+        client: A Dask client of your own, which stays open.
+        workers: The number of local workers. The default is this process's share of the cores.
+        scheduler: The address of a running Dask scheduler, or its scheduler file.
+        cluster: A cluster file, for SLURM, PBS, SGE or LSF.
+        part: "I/N", "auto" or "auto/N": compute one share here, as a task of a job array.
+        tls_ca_file: With `scheduler`, its certificate authority.
+        tls_cert: With `scheduler`, our certificate.
+        tls_key: With `scheduler`, our key.
+        wait: The seconds to go on for with no worker.
+        dashboard: Serve Dask's dashboard on 127.0.0.1.
+        detach: Go on in a process of its own, and return once the work has been accepted.
+        dry_run: Write nothing, and give the cost of what is left to do, and any job script.
+        progress: Called with the shards done and the shards in all.
+    """
+
+    client: "Client | None" = field(default=None, metadata=_PYTHON_ONLY)
     workers: int | None = None
-    scheduler: str | os.PathLike[str] | None = None
-    cluster: str | os.PathLike[str] | None = None
-    part: str | None = None
-    tls_ca_file: str | os.PathLike[str] | None = None
-    tls_cert: str | os.PathLike[str] | None = None
-    tls_key: str | os.PathLike[str] | None = None
-    wait: float | None = None
+    scheduler: File = field(default=None, metadata={"metavar": "ADDRESS"})
+    cluster: File = field(default=None, metadata={"metavar": "FILE"})
+    part: str | None = field(default=None, metadata={"metavar": "I/N|auto|auto/N"})
+    tls_ca_file: File = field(default=None, metadata={"metavar": "FILE"})
+    tls_cert: File = field(default=None, metadata={"metavar": "FILE"})
+    tls_key: File = field(default=None, metadata={"metavar": "FILE"})
+    wait: int | float | None = field(default=None, metadata={"metavar": "SECONDS"})
     dashboard: bool = False
     detach: bool = False
-
-    @classmethod
-    def among(cls, arguments: dict[str, Any]) -> "Launch":
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+    dry_run: bool = False
+    progress: Callable[[int, int], None] | None = field(default=None, metadata=_PYTHON_ONLY)
 
     @cached_property
     def place(self) -> Backend | Part:
         """Where the shards run. Raises `InputError` if the arguments do not go together."""
         files = self.tls_ca_file, self.tls_cert, self.tls_key
-        keys = [os.fspath(file) if file else None for file in files]
-        self._check(any(keys))
+        ca_file, cert, key = (os.fspath(file) if file else None for file in files)
+        self._check(keys=any(files))
         if self.client is not None:
             return Borrowed(self.client, self.wait)
         if self.part is not None:
             return Part.parse(str(self.part), self.workers)
         if self.scheduler is not None:
-            return Running(os.fspath(self.scheduler), keys[0], keys[1], keys[2], self.wait)
+            return Running(os.fspath(self.scheduler), ca_file, cert, key, self.wait)
         if self.cluster is not None:
             return Batch(os.fspath(self.cluster), self.dashboard, self.wait)
         return Local(self.workers, self.dashboard, self.wait)
@@ -74,17 +92,16 @@ class Launch:
 
     def portable(self) -> dict[str, str | float | bool]:
         """The arguments that were given, as they would be given from any other folder."""
-        launch = replace(self, part=str(self.place)) if self.part is not None else self
-        given = {field.name: getattr(launch, field.name) for field in fields(launch)}
-        given = {key: value for key, value in given.items() if key != "client" and value}
-        is_file = isinstance(self.place, Running) and self.place.is_file
-        for key in given.keys() & {*_FILES, *["scheduler"] * is_file}:
-            given[key] = os.path.abspath(given[key])
+        names = [one.name for one in fields(self) if "python_only" not in one.metadata]
+        given = {name: getattr(self, name) for name in names if getattr(self, name)}
+        if self.part is not None:
+            given["part"] = str(self.place)  # "auto" means nothing outside this task
+        if isinstance(self.place, Running) and self.place.is_file:
+            given["scheduler"] = os.path.abspath(given["scheduler"])
+        for name in given.keys() & _FILES:
+            given[name] = os.path.abspath(given[name])
         return given
 
     @property
     def flags(self) -> list[str]:
-        words = []
-        for key, value in self.portable().items():
-            words += [f"--{key.replace('_', '-')}", *[str(value)] * (value is not True)]
-        return words
+        return [word for option in self.portable().items() for word in flag_words(*option)]

@@ -86,10 +86,11 @@ class Part:
         return range(self.number - 1, plan.shards, self.count)
 
     def check(self, plan: Plan) -> None:
-        if plan.may_grow:
+        rounds = plan.job.rounds
+        if rounds and plan.may_grow:
             raise InputError(
                 f"this {plan.job.kind} decides from its own data when to stop, and a part sees "
-                f"only its share. Fix its budget instead: {plan.job.fixed_budget}."
+                f"only its share. Fix its budget instead: {rounds.fixed_budget}."
             )
 
 
@@ -101,7 +102,8 @@ class Threads:
         heart.workers = workers or default_workers()
 
     def compute(self, plan: Plan, numbers: Sequence[int], advance: Callable[[int], None]) -> None:
-        waiting, over = iter(numbers), threading.Event()
+        waiting = iter(numbers)
+        over = threading.Event()
         outcomes: queue.SimpleQueue[RunFailed | None] = queue.SimpleQueue()
 
         def work() -> None:
@@ -110,7 +112,8 @@ class Threads:
 
         for _ in range(min(self._heart.workers, len(numbers))):
             threading.Thread(target=work, daemon=True).start()
-        left, deadline = len(numbers), Deadline(plan, 0.0)
+        left = len(numbers)
+        deadline = Deadline(plan, 0.0)
         try:
             while left:
                 self._heart.check()

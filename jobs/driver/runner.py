@@ -1,15 +1,16 @@
 """The one runner: plan, then the missing shards, then the result."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jobs.driver.dispatch import ATTEMPTS, Dispatcher
 from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.launch import Launch
 from jobs.driver.parts import Part, Threads
 from jobs.errors import DamagedShard, Interrupted, RunFailed
+from jobs.fields import goal_of, parameters_of
 from jobs.folder import drivers, shards
 from jobs.folder.plan import FORMAT, RESULT, Plan, load_plan, stored_result
 from jobs.folder.store import Store
@@ -19,18 +20,16 @@ from rmcore import __version__
 if TYPE_CHECKING:
     import pyarrow as pa
 
-Progress = Callable[[int, int], None]
-
 
 def drive(
     store: Store,
     launch: Launch,
-    progress: Progress | None = None,
     name: str | None = None,
     accepted: Callable[[], None] = lambda: None,
 ) -> Result:
     """Finish a run, or one part. `accepted` is called once the back end has taken the work."""
-    plan, heart = load_plan(store), Heartbeat(store, name, launch.flags)
+    plan = load_plan(store)
+    heart = Heartbeat(store, name, launch.flags)
     if isinstance(launch.place, Part):
         heart.part = launch.place.number, launch.place.count
     hint = drivers.resume_hint(drivers.resume_command(store, launch.flags))
@@ -42,8 +41,7 @@ def drive(
                 if result := _finished(store, plan):
                     return result
                 raise
-            report = progress or (lambda done, total: None)
-            return _Driver(heart, launch, stack, report, accepted).complete(plan)
+            return _Driver(heart, launch, stack, accepted).complete(plan)
     except RunFailed as error:
         raise RunFailed(f"{error}\n{hint}") from None
     except Interrupted as error:
@@ -55,11 +53,11 @@ def _finished(store: Store, plan: Plan) -> Result | None:
     with suppress(DamagedShard):
         if stored_result(store, plan):
             tables = shards.tables(store, plan, range(plan.shards))
-            return summarise(plan, plan.job.finish(plan.units, tables)[0])
+            return summarise(plan, plan.job.finish(plan.units, tables))
     return None
 
 
-def summarise(plan: Plan, found: Result) -> Result:
+def summarise(plan: Plan, found: Mapping[str, Any]) -> Result:
     """What `result.json` holds. It names its own job, so it can be read without the run."""
     job = plan.job
     return {
@@ -69,11 +67,16 @@ def summarise(plan: Plan, found: Result) -> Result:
         "state": "done",
         "shards_done": plan.shards,
         "shards_total": plan.shards,
-        "parameters": job.parameters,
-        "goal": job.goal,
+        "parameters": parameters_of(job),
+        "goal": goal_of(job),
         "hash": plan.hash,
         "rankmod": __version__,
     }
+
+
+def _next_plan(plan: Plan, found: Mapping[str, Any]) -> Plan:
+    rounds = plan.job.rounds
+    return plan.extended(rounds.wanted(plan.units, found)) if rounds else plan
 
 
 class _Driver:
@@ -82,40 +85,50 @@ class _Driver:
         heart: Heartbeat,
         launch: Launch,
         stack: ExitStack,
-        progress: Progress,
         accepted: Callable[[], None],
     ) -> None:
-        self._heart, self._store, self._place = heart, heart.store, launch.place
-        self._stack, self._progress, self._accepted = stack, progress, accepted
+        self._heart = heart
+        self._store = heart.store
+        self._place = launch.place
+        self._progress = launch.progress or (lambda done, total: None)
+        self._stack = stack
+        self._accepted = accepted
         self._engine: Dispatcher | Threads | None = None
-        self._kept: list[pa.Table] = []  # what earlier rounds have read, condensed
+        self._kept: list[pa.Table] = []  # the condensed tables of earlier rounds
+        self._kept_shards = 0  # the shards that they come from
 
     def complete(self, plan: Plan) -> Result:
-        if isinstance(self._place, Part) and (partial := self._do_part(plan, self._place)):
+        """Compute and read round after round, until the plan calls for no more."""
+        if not isinstance(self._place, Part):
+            self._fill_rest(plan)
+        elif partial := self._do_part(plan, self._place):
             return partial
-        # The last part has seen every file, and reads them only once unless one is damaged.
-        store, read, repairs, trust = self._store, 0, 0, isinstance(self._place, Part)
         while True:
-            if not trust:
-                self._fill(plan, range(read, plan.shards), before=read)
-            trust = False
-            try:
-                found, files = plan.job.finish(plan.units, self._tables(plan, read))
-            except DamagedShard as error:
-                read, repairs = 0, repairs + 1
-                if repairs == ATTEMPTS:
-                    raise RunFailed(f"{error}, after {repairs} repairs") from None
-                continue
-            read = plan.shards if plan.may_grow else 0
-            wanted = plan.extended(plan.job.wanted_units(plan.units, found))
-            stored = load_plan(store)
+            found, files = self._finish(plan)
+            stored = load_plan(self._store)
             if stored != plan:  # another driver has extended the run
-                plan, read = stored, 0
-            elif wanted != plan:
-                wanted.save(store)
+                plan = stored
+                self._forget()
+            elif (wanted := _next_plan(plan, found)) != plan:
+                wanted.save(self._store)
                 plan = wanted
             else:
                 return self._publish(summarise(plan, found), files)
+            self._fill_rest(plan)
+
+    def _finish(self, plan: Plan) -> tuple[Mapping[str, Any], dict[str, bytes]]:
+        """The job's result and files. Shards that turn out to be damaged are computed again."""
+        repairs = 0
+        while True:
+            try:
+                found = plan.job.finish(plan.units, self._tables(plan))
+                return found, plan.job.files(self._read(plan, first=0))
+            except DamagedShard as error:
+                repairs += 1
+                if repairs == ATTEMPTS:
+                    raise RunFailed(f"{error}, after {repairs} repairs") from None
+            self._forget()
+            self._fill_rest(plan)
 
     def _do_part(self, plan: Plan, part: Part) -> Result | None:
         """Compute the part's share. Return how the run stands, unless it has every shard now."""
@@ -126,18 +139,29 @@ class _Driver:
         counts = {"shards_done": done, "shards_total": plan.shards}
         return {"kind": plan.job.kind, "state": "incomplete", "part": str(part), **counts}
 
-    def _tables(self, plan: Plan, read: int) -> Iterator["pa.Table"]:
-        """Every shard's table. Those before `read` were kept from earlier rounds."""
-        fresh = shards.tables(self._store, plan, self._heart.watched(range(read, plan.shards)))
-        if not (read or plan.may_grow):
+    def _read(self, plan: Plan, first: int) -> Iterator["pa.Table"]:
+        return shards.tables(self._store, plan, self._heart.watched(range(first, plan.shards)))
+
+    def _tables(self, plan: Plan) -> Iterator["pa.Table"]:
+        """Every shard's table. A job that goes in rounds reads each shard once."""
+        fresh = self._read(plan, first=self._kept_shards)
+        rounds = plan.job.rounds
+        if rounds is None or not (self._kept or plan.may_grow):
             return fresh
 
         import pyarrow as pa
 
-        self._kept = self._kept if read else []
-        while batch := list(map(plan.job.condense, islice(fresh, 256))):
+        while batch := list(map(rounds.condense, islice(fresh, 256))):
             self._kept.append(pa.concat_tables(batch).combine_chunks())
+        self._kept_shards = plan.shards
         return iter(self._kept)
+
+    def _forget(self) -> None:
+        self._kept = []
+        self._kept_shards = 0
+
+    def _fill_rest(self, plan: Plan) -> None:
+        self._fill(plan, range(self._kept_shards, plan.shards), before=self._kept_shards)
 
     def _fill(self, plan: Plan, wanted: range, before: int = 0) -> None:
         """Compute each wanted shard that has no sound file."""
@@ -164,11 +188,11 @@ class _Driver:
     def _open(self, plan: Plan, missing: int) -> Dispatcher | Threads:
         if isinstance(self._place, Part):
             return Threads(self._place.workers, self._heart)
-        if not plan.job.needs_workers:
+        if not plan.job.cost.needs_workers:
             return Threads(1, self._heart)
         most = plan.most_shards if plan.may_grow else missing
         pool = self._stack.enter_context(self._place.open(most))
-        self._heart.batch_jobs = pool.keeper.batch_jobs()
+        self._heart.batch_jobs = pool.supervisor.batch_jobs()
         self._heart.write()
         self._accepted()
         return Dispatcher(pool, self._heart)

@@ -7,26 +7,32 @@ from typing import Any
 
 import psutil
 
-from jobs.driver import heartbeat
 from jobs.folder.store import Store
 
 Record = dict[str, Any]
+FOLDER = "drivers"
 SILENCE = 60.0  # seconds
 _FIELDS = {"state", "host", "pid", "updated", "progressed", "workers", "rate"}
 _WORST_CLOCK = 2 * 86400.0
 
 
+def period(store: Store) -> float:
+    """The seconds between beats."""
+    return 2.0 if store.remote else 0.5
+
+
 def _read(store: Store, name: str) -> Record | None:
-    record = store.read_json(f"{heartbeat.FOLDER}/{name}.json")
+    record = store.read_json(f"{FOLDER}/{name}.json")
     return record if record and record.keys() >= _FIELDS else None
 
 
 def records(store: Store) -> dict[str, Record]:
     """Each driver's record by name, oldest first."""
-    files = store.names(heartbeat.FOLDER)
-    names = [name[:-5] for name in files if name.endswith(".json") and name[0] != "."]
-    found = [(name, record) for name in names if (record := _read(store, name))]
-    return dict(sorted(found, key=lambda item: item[1]["updated"]))
+    files = store.names(FOLDER)
+    visible = [file for file in files if file.endswith(".json") and not file.startswith(".")]
+    names = [file.removesuffix(".json") for file in visible]
+    found = {name: record for name in names if (record := _read(store, name))}
+    return {name: found[name] for name in sorted(found, key=lambda name: found[name]["updated"])}
 
 
 def is_gone(record: Record) -> bool:
@@ -49,10 +55,10 @@ def live_drivers(store: Store) -> dict[str, Record]:
         age = abs(time.time() - record["updated"])
         if not is_gone(record) and age < _WORST_CLOCK:
             (live if age < SILENCE else doubted)[name] = record
-    deadline = time.monotonic() + 6 * heartbeat.period(store)
+    deadline = time.monotonic() + 6 * period(store)
     while doubted and time.monotonic() < deadline:
         time.sleep(0.2)
-        store.names(heartbeat.FOLDER)  # this refreshes a network file system's cache
+        store.names(FOLDER)  # this refreshes a network file system's cache
         for name in list(doubted):
             if (record := _read(store, name) or doubted[name]) != doubted[name]:
                 del doubted[name]

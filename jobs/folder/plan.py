@@ -5,8 +5,9 @@ import json
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+from jobs.fields import goal_of, parameters_of
 from jobs.folder.store import Store
 from jobs.job import Job
 from jobs.kinds import KINDS
@@ -19,30 +20,38 @@ MAX_SHARDS = 10_000_000
 _SHARD_MEMORY, _MAX_SHARD_MEMORY = 30e6, 2e9
 
 
+class Segment(NamedTuple):
+    """The units that a run started with, or that one extension added."""
+
+    stop: int
+    shard_size: int
+
+
 @dataclass(frozen=True)
 class Plan:
-    """`segments` has one (stop, shard size) for the start and for each extension of the run.
-
-    An extension starts a fresh shard, so it changes none that exists.
-    """
+    """Each segment starts a fresh shard, so an extension changes none that exists."""
 
     job: Job
-    segments: tuple[tuple[int, int], ...] = ()
+    segments: tuple[Segment, ...] = ()
     shard_size: int | None = None  # if the user chose one
 
     @cached_property
     def hash(self) -> str:
-        identity = json.dumps([self.job.kind, self.job.parameters], sort_keys=True)
+        identity = json.dumps([self.job.kind, parameters_of(self.job)], sort_keys=True)
         return hashlib.sha256(identity.encode()).hexdigest()
 
     @property
     def units(self) -> int:
-        return self.segments[-1][0] if self.segments else 0
+        return self.segments[-1].stop if self.segments else 0
 
     @cached_property
     def _starts(self) -> list[range]:
-        firsts = [0, *(stop for stop, _ in self.segments)]
-        return [range(first, *segment) for first, segment in zip(firsts, self.segments)]  # noqa: B905
+        """For each segment, the first unit of each of its shards."""
+        starts, first = [], 0
+        for segment in self.segments:
+            starts.append(range(first, segment.stop, segment.shard_size))
+            first = segment.stop
+        return starts
 
     @property
     def shards(self) -> int:
@@ -71,16 +80,22 @@ class Plan:
         return self.shards + self.job.units - self.units
 
     @property
+    def _largest_shard(self) -> int:
+        return max(segment.shard_size for segment in self.segments)
+
+    @property
     def shard_seconds(self) -> float:
-        return max(shard_size for _, shard_size in self.segments) * self.job.cost.seconds
+        return self._largest_shard * self.job.cost.seconds
 
     @property
     def shard_bytes(self) -> float:
         """The memory that computing a shard takes."""
         cost = self.job.cost
-        return max(shard_size for _, shard_size in self.segments) * cost.memory + cost.workspace
+        return self._largest_shard * cost.memory + cost.workspace
 
     def extended(self, units: int) -> "Plan":
+        """The plan with this many units in all, or as many as the job allows."""
+        units = min(units, self.job.units)
         if units <= self.units:
             return self
         added = units - self.units
@@ -90,7 +105,7 @@ class Plan:
             raise InputError(
                 f"a shard of {shard_size:,} would not fit in memory; the limit is {most:,}"
             )
-        plan = replace(self, segments=(*self.segments, (units, shard_size)))
+        plan = replace(self, segments=(*self.segments, Segment(units, shard_size)))
         if plan.shards > MAX_SHARDS:
             raise InputError(
                 f"the run would have {plan.shards:,} shards, and the limit is {MAX_SHARDS:,}; "
@@ -102,18 +117,20 @@ class Plan:
         return {
             "format": FORMAT,
             "kind": self.job.kind,
-            "parameters": self.job.parameters,
+            "parameters": parameters_of(self.job),
             "hash": self.hash,
-            "goal": self.job.goal,
+            "goal": goal_of(self.job),
             "shard_size": self.shard_size,
-            "segments": [
-                {"stop": stop, "shard_size": shard_size} for stop, shard_size in self.segments
-            ],
+            "segments": [segment._asdict() for segment in self.segments],
             "rankmod": __version__,
         }
 
     def save(self, store: Store, replace: bool = True) -> None:
         store.write_json(PLAN, self.to_json(), replace=replace, sync=True)
+
+
+def _first_units(job: Job) -> int:
+    return min(job.rounds.first, job.units) if job.rounds else job.units
 
 
 def _default_shard_size(job: Job, units: int) -> int:
@@ -130,13 +147,15 @@ def plan_from_json(stored: dict[str, Any]) -> Plan:
         raise InputError(f"rankmod {__version__} has no job of kind {stored['kind']!r}")
     job = KINDS[stored["kind"]](**stored["parameters"], **stored["goal"])
     segments = tuple(
-        (whole("stop", part["stop"], 1, job.units), whole("shard_size", part["shard_size"], 1))
+        Segment(
+            whole("stop", part["stop"], 1, job.units), whole("shard_size", part["shard_size"], 1)
+        )
         for part in stored["segments"]
     )
     plan = Plan(job, segments, stored["shard_size"])
     if plan.hash != stored["hash"]:
         raise InputError("its parameters do not match its hash")
-    if plan.units < job.first_units or not all(plan._starts):
+    if plan.units < _first_units(job) or not all(plan._starts):
         raise InputError("its shards do not cover the job")
     return plan
 
@@ -153,37 +172,44 @@ def load_plan(store: Store) -> Plan:
         raise InputError(f"{store.name}/{PLAN} cannot be used: {error}") from None
 
 
+def _differences(old: Plan, job: Job, shard_size: int | None) -> dict[str, tuple[object, object]]:
+    """What keeps `job` from going on with the stored run, as the value there and the value here."""
+    if old.job.kind != job.kind:
+        return {"kind": (old.job.kind, job.kind)}
+    there = parameters_of(old.job)
+    here = parameters_of(job)
+    differences: dict[str, tuple[object, object]] = {
+        key: (there.get(key), here.get(key))
+        for key in there | here
+        if there.get(key) != here.get(key)
+    }
+    if job.units < old.units:
+        differences[job.unit] = (old.units, job.units)
+    in_use = old.segments[-1].shard_size
+    extends = goal_of(job) != goal_of(old.job)
+    if not extends and shard_size not in (None, old.shard_size, in_use):
+        differences["shard size"] = (in_use, shard_size)
+    return differences
+
+
 def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     """The plan that `job` would have in `store`, given what is there. Writes nothing."""
     if shard_size is not None:
         shard_size = whole("the shard size", shard_size, 1)
     if store.is_unused():
         job.check()
-        return Plan(job, (), shard_size).extended(job.first_units)
+        return Plan(job, (), shard_size).extended(_first_units(job))
     if PLAN not in store.names():
         held = "".join(f" (it holds {name})" for name in sorted(store.names())[:1])
         raise InputError(
             f"{store.name} exists and is not a run{held}; choose a new or empty folder"
         )
     old = load_plan(store)
-    differences: dict[str, tuple[object, object]]
-    if old.job.kind != job.kind:
-        differences = {"kind": (old.job.kind, job.kind)}
-    else:
-        keys = old.job.parameters | job.parameters
-        pairs = {key: (old.job.parameters.get(key), job.parameters.get(key)) for key in keys}
-        differences = {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
-        if job.units < old.units:
-            differences[job.unit] = (old.units, job.units)
-        if (
-            shard_size not in (None, old.shard_size, old.segments[-1][1])
-            and job.goal == old.job.goal
-        ):
-            differences["shard size"] = (old.segments[-1][1], shard_size)
+    differences = _differences(old, job, shard_size)
     if differences:
         named = "; ".join(f"{key} is {a} there and {b} here" for key, (a, b) in differences.items())
         raise InputError(f"{store.name} holds a different run: {named}. Choose another --out.")
-    return Plan(job, old.segments, shard_size or old.shard_size).extended(job.first_units)
+    return Plan(job, old.segments, shard_size or old.shard_size).extended(_first_units(job))
 
 
 def open_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
@@ -202,4 +228,4 @@ def stored_result(store: Store, plan: Plan) -> dict[str, Any] | None:
     """The result, if it is the result of this plan."""
     result = store.read_json(RESULT) or {}
     stamp = result.get("hash"), result.get("shards_total"), result.get("goal")
-    return result if stamp == (plan.hash, plan.shards, plan.job.goal) else None
+    return result if stamp == (plan.hash, plan.shards, goal_of(plan.job)) else None

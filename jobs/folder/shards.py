@@ -31,7 +31,8 @@ def shard_number(name: str) -> int | None:
 
 def present(store: Store, plan: Plan) -> list[int]:
     """The shards that have a file, sound or not."""
-    total, numbers = plan.shards, map(shard_number, store.names(FOLDER))
+    total = plan.shards
+    numbers = map(shard_number, store.names(FOLDER))
     return sorted(number for number in numbers if number is not None and number < total)
 
 

@@ -1,7 +1,7 @@
-"""The kinds of job, one to a file. Each line here is also a command."""
+"""The kinds of job, one to a file, and each a command by its line in `KINDS`."""
 
 from jobs.job import Job
-from rmcore.catalogue import Catalogue
+from rmcore.lazy import Catalogue
 
 KINDS: Catalogue[Job] = Catalogue(
     build="jobs.kinds.build:Build",

@@ -1,18 +1,18 @@
 """`count`: the number of feasible orders, exactly where that is possible, or else by gluings."""
 
 import math
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, cast
 
-from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error
-from jobs.reports import wording
+from jobs.fields import GOAL, IF_SET, MAX_SEED, settle, settle_whole
+from jobs.job import Cost, Job, RunResult
+from jobs.rounds import Rounds, checked_error
 from rmcore.counting.chambers import Chambers
 from rmcore.counting.exact import Enumeration, Evident, Method, exact_summary
 from rmcore.counting.shares import MOST_TRIALS, PILOT, share_summary, trial_seconds, trials_for
-from rmcore.errors import InputError, RankmodError, one_of, whole
+from rmcore.errors import InputError, one_of, whole
 from rmcore.orders.grams import DIGITS, MAX_GRAMS, Size
 
 if TYPE_CHECKING:
@@ -37,7 +37,8 @@ def _default_method(size: Size) -> str:
 
 def _checked_size(q: int, l: int) -> Size:
     """A size past the limit on grams is refused with what it would cost."""
-    q, l = whole("the alphabet size q", q, 2, len(DIGITS)), whole("the window l", l, 1)
+    q = whole("the alphabet size q", q, 2, len(DIGITS))
+    l = whole("the window l", l, 1)
     if q > 2 and l <= 40 and q**l > MAX_GRAMS:
         hours = trials_for(PILOT // 2, _DEFAULT_ERROR) * trial_seconds(q, l) / 3600
         raise InputError(
@@ -47,23 +48,69 @@ def _checked_size(q: int, l: int) -> Size:
     return Size(q, l)
 
 
-def exact_row(results: list[Result]) -> Row:
-    """The report's row for the exact counts of one size, which must agree."""
-    counts = {int(one["count" if "count" in one else "feasible"]) for one in results}
-    size = Size(results[0]["q"], results[0]["l"])
-    if len(counts) > 1:
-        raise RankmodError(f"the runs disagree about {size}: {sorted(counts)}; verify each")
-    work = ", ".join(sorted({one.get("method", "build") for one in results}))
-    ends = dict.fromkeys(("log2_count_low", "log2_count_high"))
-    return exact_summary(size, counts.pop()) | ends | {"method": "exact", "work": work}
+class CountResult(RunResult):
+    """What a `count` run returns, beside the keys of `RunResult`. Some keys go with one method.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        method: "enumerate", "chambers", "gluing" or "closed form".
+        exact: Whether the count has no error bar.
+        count: If so, the number of feasible orders, in decimal.
+        fraction: Their share of all orders, or None if a float cannot hold it.
+        log2_fraction: The base-2 logarithm of the fraction.
+        log2_count: That of the number of feasible orders.
+        log2_count_low: The lower end of its 95% interval.
+        log2_count_high: The upper end.
+        loop_free_count: If exact, the count without the constant grams.
+        orders_decided: By enumeration, the orders that were decided.
+        orders_feasible: By enumeration, the feasible ones among them.
+        primes: By chambers, the primes that fix the polynomial.
+        spare_prime: By chambers, the prime that checks it.
+        minor_bound: By chambers, the bound that the primes exceed.
+        permutations_by_rank: By chambers, the polynomial's coefficients.
+        ci_low: By gluings, the lower end of the fraction's interval.
+        ci_high: By gluings, its upper end.
+        relative_error: By gluings, its half-width over the estimate.
+        trials: By gluings, those that the estimate uses.
+        sound: By gluings, the sound ones among them.
+        pilot_trials: By gluings, those that chose the number of trials.
+        pilot_sound: By gluings, the sound ones among those.
+        log2_stirling: By gluings, the Stirling bound.
+    """
+
+    q: int
+    l: int
+    method: str
+    exact: bool
+    count: str | None
+    fraction: float | None
+    log2_fraction: float | None
+    log2_count: float | None
+    log2_count_low: float | None
+    log2_count_high: float | None
+    loop_free_count: NotRequired[str]
+    orders_decided: NotRequired[int]
+    orders_feasible: NotRequired[int]
+    primes: NotRequired[list[int]]
+    spare_prime: NotRequired[int]
+    minor_bound: NotRequired[int]
+    permutations_by_rank: NotRequired[list[str]]
+    ci_low: NotRequired[float | None]
+    ci_high: NotRequired[float | None]
+    relative_error: NotRequired[float | None]
+    trials: NotRequired[int]
+    sound: NotRequired[int]
+    pilot_trials: NotRequired[int]
+    pilot_sound: NotRequired[int]
+    log2_stirling: NotRequired[float]
 
 
 @dataclass(frozen=True)
 class Count(Job):
     """Count the feasible orders: exactly, or else with an interval.
 
-    The result has `exact`, `count` (None unless exact), `fraction`, `log2_count`, `log2_count_low`
-    and `log2_count_high`.
+    Its result is a `CountResult`.
 
     Args:
         q: The number of letters.
@@ -78,32 +125,26 @@ class Count(Job):
     """
 
     kind: ClassVar[str] = "count"
-    unit: ClassVar[str] = "units"
-    goal_fields: ClassVar[tuple[str, ...]] = ("relative_error", "trials")
-    optional_fields: ClassVar[tuple[str, ...]] = ("seed", "relative_error", "trials")
-    fixed_budget: ClassVar[str] = "give --trials N"
-    report_table: ClassVar[str] = "counts"
-    amount: ClassVar[str] = "trials"
 
     q: int
     l: int
     method: str | None = None
-    seed: int | None = None
-    relative_error: float | None = None
-    trials: int | None = None
+    seed: int | None = field(default=None, metadata=IF_SET)
+    relative_error: float | None = field(default=None, metadata=GOAL | IF_SET)
+    trials: int | None = field(default=None, metadata=GOAL | IF_SET)
 
     def __post_init__(self) -> None:
         size = _checked_size(self.q, self.l)
         method = _default_method(size) if self.method is None else self.method
         one_of("the method", method, [*_EXACT, "gluing"])
         error = _DEFAULT_ERROR if self.relative_error is None else self.relative_error
-        self._set(q=size.q, l=size.l, method=method, relative_error=checked_error(error))
-        self._set(seed=whole("seed", self.seed or 0, 0, MAX_SEED))
+        settle(self, q=size.q, l=size.l, method=method, relative_error=checked_error(error))
+        settle(self, seed=whole("seed", self.seed or 0, 0, MAX_SEED))
         if self.trials is not None:
-            self._whole(trials=(1, MOST_TRIALS))
-            self._set(relative_error=None)
-        if self._exact:
-            self._set(seed=None, relative_error=None, trials=None)
+            settle_whole(self, trials=(1, MOST_TRIALS))
+            settle(self, relative_error=None)
+        if self.exact_method:
+            settle(self, seed=None, relative_error=None, trials=None)
         if not size.has_closed_form:
             self._refuse_if_costly(size, method)
 
@@ -112,7 +153,7 @@ class Count(Job):
         if method == "chambers" and size.l != 2:
             raise InputError(f"the method chambers needs l = 2; at {size}, {instead}")
         if method == "gluing":
-            hours = math.log10(self.expected_units * self.cost.seconds / 3600)
+            hours = math.log10(self._units_after(PILOT // 2) * self.cost.seconds / 3600)
             instead = "ask for a larger error, or fewer trials"
         else:
             hours = _log10_hours(size, method)
@@ -127,29 +168,28 @@ class Count(Job):
         return Size(self.q, self.l)
 
     @cached_property
-    def _exact(self) -> Method | None:
+    def exact_method(self) -> Method | None:
         if self.size.has_closed_form:
             return Evident(self.size)
         return None if self.method == "gluing" else _EXACT[str(self.method)](self.size)
 
     @property
-    def needs_workers(self) -> bool:
-        return not self.size.has_closed_form
-
-    @property
     def units(self) -> int:
-        return self._exact.units if self._exact else PILOT + (self.trials or MOST_TRIALS)
+        return (
+            self.exact_method.units if self.exact_method else PILOT + (self.trials or MOST_TRIALS)
+        )
 
     @property
-    def first_units(self) -> int:
-        return PILOT if self.relative_error else self.units
-
-    @property
-    def expected_units(self) -> int:
-        return self._units_after(PILOT // 2)
-
-    def wanted_units(self, done: int, result: Result) -> int:
-        return min(self.units, self._units_after(result.get("pilot_sound", 0)))
+    def rounds(self) -> Rounds | None:
+        """The pilot, and then as many trials as its share of sound gluings calls for."""
+        if self.relative_error is None:
+            return None
+        return Rounds(
+            first=PILOT,
+            expected=self._units_after(PILOT // 2),
+            wanted=lambda done, result: self._units_after(result["pilot_sound"]),
+            fixed_budget="give --trials N",
+        )
 
     def _units_after(self, pilot_sound: int) -> int:
         error = self.relative_error
@@ -157,82 +197,42 @@ class Count(Job):
 
     @property
     def cost(self) -> Cost:
-        if not self._exact:
+        if not self.exact_method:
             return Cost(trial_seconds(self.q, self.l), workspace=8 * self.size.grams**2 / self.q)
-        seconds = 10**self._exact.log10_seconds / self.units
-        if isinstance(self._exact, Chambers):
-            return Cost(seconds, disk=30, memory=2, workspace=32 * 2**self._exact.edges)
-        return Cost(seconds, disk=0.04, memory=2)
+        seconds = 10**self.exact_method.log10_seconds / self.units
+        if isinstance(self.exact_method, Chambers):
+            return Cost(seconds, disk=30, memory=2, workspace=32 * 2**self.exact_method.edges)
+        return Cost(seconds, disk=0.04, memory=2, needs_workers=not self.size.has_closed_form)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore.io.columns import table_of
 
-        if self._exact:
-            return table_of(self._exact.rows(start, stop))
+        if self.exact_method:
+            return table_of(self.exact_method.rows(start, stop))
 
         from rmcore.gluings.trials import count_sound
 
-        spans = (start, min(stop, PILOT)), (max(start, PILOT), stop)  # the pilot has its own rows
-        seed = self.seed or 0
-        return table_of(
-            [
-                {"start": a, "tested": b - a, "sound": count_sound(self.size, seed, a, b)}
-                for a, b in spans
-                if a < b
-            ]
-        )
+        pilot = range(start, min(stop, PILOT))
+        later = range(max(start, PILOT), stop)
+        rows = []
+        for trials in filter(None, (pilot, later)):  # the pilot has its own rows
+            sound = count_sound(self.size, self.seed or 0, trials.start, trials.stop)
+            rows.append({"start": trials.start, "tested": len(trials), "sound": sound})
+        return table_of(rows)
 
-    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> CountResult:
         rows = (row for table in tables for row in table.to_pylist())
-        found: Result = {"q": self.q, "l": self.l, "method": self.method}
-        if self._exact:
-            loop_free, working = self._exact.total(rows)
+        found: dict[str, Any] = {"q": self.q, "l": self.l, "method": self.method}
+        if self.exact_method:
+            loop_free, working = self.exact_method.total(rows)
             found |= exact_summary(self.size, loop_free * math.perm(self.size.grams, self.q))
-            return found | {"loop_free_count": str(loop_free), **working}, {}
-        sound = Counter[bool]()
+            return cast(CountResult, found | {"loop_free_count": str(loop_free), **working})
+        pilot_sound = sound = 0
         for row in rows:
-            sound[row["start"] < PILOT] += row["sound"]
+            if row["start"] < PILOT:
+                pilot_sound += row["sound"]
+            else:
+                sound += row["sound"]
         found |= {"exact": False, "count": None}
-        found |= share_summary(self.size, sound[False], done - PILOT)
-        return found | {"pilot_trials": PILOT, "pilot_sound": sound[True]}, {}
-
-    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
-        if isinstance(self._exact, Chambers | Evident):
-            return
-        for place, row in enumerate(table.to_pylist()):
-            if row["start"] != start:
-                yield f"row {place}: it counts other units than the plan gives it"
-            start += row["tested"]
-            if self._exact and int.from_bytes(row["bitmap"]).bit_count() != row["feasible"]:
-                yield f"row {place}: its count differs from its bitmap"
-            if not 0 <= row.get("sound", 0) <= row["tested"]:
-                yield f"row {place}: it has more sound gluings than trials"
-        if start != stop:
-            yield "it counts other units than the plan gives it"
-
-    def describe(self, result: Result, run: str) -> str:
-        if self._exact:
-            lines = [f"F{self.size} = {int(result['count']):,}, exactly"]
-            lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
-            if "spare_prime" in result:
-                lines.append(f"The spare prime {result['spare_prime']} agrees.")
-            return "\n".join(lines)
-        tally = f"{result['sound']:,} of {result['trials']:,} random gluings were sound"
-        lines = [f"F{self.size} is estimated, not exact: {tally}"]
-        if not result["sound"]:
-            bound = wording.fraction(result, "high", ".3g")
-            return f"{lines[0]}\nFeasible fraction below {bound} (upper bound of the 95% interval)"
-        lines += [wording.bits_line(result, 4), wording.fraction_line(result, ".5g")]
-        asked = f", against {self.relative_error:g}" if self.relative_error else ""
-        return "\n".join([*lines, f"Relative error {result['relative_error']:.3g}{asked}"])
-
-    @property
-    def pool_key(self) -> Hashable:
-        return ("exact" if self._exact else "gluing"), self.q, self.l
-
-    def pool(self, results: list[Result]) -> Row:
-        if self._exact:
-            return exact_row(results)
-        sound, trials = (sum(one[key] for one in results) for key in ("sound", "trials"))
-        row = share_summary(self.size, sound, trials)
-        return row | {"method": "gluing", "work": f"{trials:,} gluings"}
+        found |= share_summary(self.size, sound, done - PILOT)
+        return cast(CountResult, found | {"pilot_trials": PILOT, "pilot_sound": pilot_sound})

@@ -1,14 +1,15 @@
 """`draw`: uniform feasible orders, and the lengths of their strings."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result, Row
+from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
+from jobs.job import Cost, Job, RunResult
 from rmcore.counting.intervals import quantile_summary
 from rmcore.errors import InputError
-from rmcore.gluings import MOST_GRAMS, order_seconds
+from rmcore.gluings.gluing import MOST_GRAMS, order_seconds
 from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
@@ -17,11 +18,35 @@ if TYPE_CHECKING:
     from rmcore.orders.grams import Order
 
 
+class DrawResult(RunResult):
+    """What a `draw` run returns, beside the keys of `RunResult`.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        drawn: The orders drawn.
+        proved_shortest: Those whose length is proved shortest.
+        median_length: The median letters in a string that uses every gram.
+        median_low: The lower end of its 95% interval, which needs six orders.
+        median_high: The upper end.
+        quantiles: The lengths at the shares "0", "0.05" and so on, up to "1".
+    """
+
+    q: int
+    l: int
+    drawn: int
+    proved_shortest: int
+    median_length: int
+    median_low: int | None
+    median_high: int | None
+    quantiles: dict[str, int]
+
+
 @dataclass(frozen=True)
 class Draw(Job):
     """Draw uniform feasible orders, each with a checked profile.
 
-    The result has `drawn`, `median_length` and `quantiles`. The orders are in the run's shards.
+    Its result is a `DrawResult`. The orders are in the run's shards.
 
     Args:
         q: The number of letters.
@@ -35,19 +60,15 @@ class Draw(Job):
 
     kind: ClassVar[str] = "draw"
     unit: ClassVar[str] = "orders"
-    goal_fields: ClassVar[tuple[str, ...]] = ("samples",)
-    report_table: ClassVar[str] = "draws"
-    amount: ClassVar[str] = "drawn"
-    proof_columns: ClassVar[tuple[str, ...]] = ("profile", "length", "proved_shortest")
 
     q: int
     l: int
-    samples: int
+    samples: int = field(metadata=GOAL)
     seed: int = 0
 
     def __post_init__(self) -> None:
-        self._set(q=self.size.q, l=self.size.l)
-        self._whole(samples=(1, 10**12), seed=(0, MAX_SEED))
+        settle(self, q=self.size.q, l=self.size.l)
+        settle_whole(self, samples=(1, 10**12), seed=(0, MAX_SEED))
         if self.q == 2 and self.l > 1:
             raise InputError(f"no order is feasible at {self.size}, so there is none to draw")
         if self.size.grams > MOST_GRAMS:
@@ -96,8 +117,9 @@ class Draw(Job):
         }
         return pa.Table.from_pydict(columns)
 
-    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
-        lengths, proved = Counter[int](), 0
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> DrawResult:
+        lengths = Counter[int]()
+        proved = 0
         for table in tables:
             lengths.update(table["length"].to_pylist())
             proved += sum(table["proved_shortest"].to_pylist())
@@ -111,47 +133,4 @@ class Draw(Job):
             "median_low": low,
             "median_high": high,
             "quantiles": quantiles,
-        }, {}
-
-    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
-        import numpy as np
-
-        from rmcore import audit
-        from rmcore.io.columns import matrix
-
-        if table["number"].to_pylist() != list(range(start, stop)):
-            yield "it holds other draws than the plan gives it"
-            return
-        orders, profiles = (matrix(table[key], self.size.grams)[0] for key in ("order", "profile"))
-        usable = audit.are_orders(orders)
-        faults = {
-            "its order is no order": ~usable,
-            "its profile does not hold": ~audit.profiles_hold(
-                self.q, orders * usable[:, None], profiles
-            ),
-            "its length is not its profile's": profiles.sum(axis=1) != np.asarray(table["length"]),
         }
-        for fault, rows in faults.items():
-            yield from (f"row {row}: {fault}" for row in np.flatnonzero(rows))
-
-    def describe(self, result: Result, run: str) -> str:
-        median, low, high = (result[f"median_{key}"] for key in ("length", "low", "high"))
-        interval = "" if low is None else f" (95% interval {low:,} to {high:,})"
-        spread = (f"{float(at):.0%} {length:,}" for at, length in result["quantiles"].items())
-        return (
-            f"{result['drawn']:,} uniform feasible orders at {self.size}\n"
-            f"Median length {median:,} letters{interval}, with every gram used; "
-            f"{result['proved_shortest']:,} lengths are proved shortest\n"
-            f"Quantiles: {', '.join(spread)}"
-        )
-
-    @property
-    def pool_key(self) -> Hashable:
-        """Quantiles do not add up, so each seed keeps its own row."""
-        return self.kind, self.q, self.l, self.seed
-
-    def pool(self, results: list[Result]) -> Row:
-        (result,) = results
-        keys = "drawn", "proved_shortest", "median_length", "median_low", "median_high"
-        ends = {f"length_{at}": result["quantiles"][at] for at in ("0.05", "0.25", "0.75", "0.95")}
-        return {key: result[key] for key in keys} | ends

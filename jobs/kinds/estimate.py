@@ -1,12 +1,13 @@
 """`estimate`: the feasible fraction where it is too small to sample."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, cast
 
-from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
-from jobs.reports import wording
+from jobs.fields import GOAL, IF_SET, MAX_SEED, settle, settle_whole
+from jobs.job import Cost, Job, RunResult
+from jobs.rounds import Rounds, checked_error, next_round
 from rmcore.counting.splitting.replicas import FEWEST, Replicas
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size
@@ -18,11 +19,53 @@ MAX_GRAMS = 1024
 _MAX_SURVIVOR_BYTES = 2e9
 
 
+class EstimateResult(RunResult):
+    """What an `estimate` run returns, beside the keys of `RunResult`.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        fraction: The estimate of the feasible fraction, if a float can hold it.
+        ci_low: The lower end of its 95% interval, if there is one.
+        ci_high: The upper end.
+        log2_fraction: The base-2 logarithm of the fraction.
+        log2_count: That of the number of feasible orders.
+        log2_count_low: The lower end of its 95% interval.
+        log2_count_high: The upper end.
+        relative_error: The interval's half-width over the estimate.
+        no_interval: The reason, if there is no interval.
+        replicas: The independent replicas that were run.
+        died_out: Those in which a level had no survivor.
+        skewness: That of the replicas' estimates.
+        log_sums: The natural logarithms of the sums of their first three powers.
+        log2_fraction_range: The least and the greatest of the living replicas.
+        stopped_by: "relative_error" or "max_replicas".
+    """
+
+    q: int
+    l: int
+    fraction: float | None
+    ci_low: float | None
+    ci_high: float | None
+    log2_fraction: float | None
+    log2_count: float | None
+    log2_count_low: float | None
+    log2_count_high: float | None
+    relative_error: float | None
+    no_interval: str | None
+    replicas: int
+    died_out: int
+    skewness: float | None
+    log_sums: list[float]
+    log2_fraction_range: list[float] | None
+    stopped_by: str
+
+
 @dataclass(frozen=True)
 class Estimate(Job):
     """Estimate a tiny feasible fraction by multilevel splitting.
 
-    The result has `fraction`, `ci_low`, `ci_high` and `log2_count`.
+    Its result is an `EstimateResult`.
 
     Args:
         q: The number of letters.
@@ -40,36 +83,31 @@ class Estimate(Job):
 
     kind: ClassVar[str] = "estimate"
     unit: ClassVar[str] = "replicas"
-    goal_fields: ClassVar[tuple[str, ...]] = ("relative_error", "max_replicas", "replicas")
-    optional_fields: ClassVar[tuple[str, ...]] = ("replicas",)
-    fixed_budget: ClassVar[str] = "give --replicas N"
-    report_table: ClassVar[str] = "counts"
-    amount: ClassVar[str] = "replicas"
 
     q: int
     l: int
     seed: int = 0
-    relative_error: float = 0.1
-    max_replicas: int | None = None
+    relative_error: float = field(default=0.1, metadata=GOAL)
+    max_replicas: int | None = field(default=None, metadata=GOAL)
     particles: int | None = None
     moves: int | None = None
-    replicas: int | None = None
+    replicas: int | None = field(default=None, metadata=GOAL | IF_SET)
 
     def __post_init__(self) -> None:
         size = self.size
         if size.grams > MAX_GRAMS:
             raise InputError(f"{size} has {size.grams} grams; estimate's limit is {MAX_GRAMS}")
-        self._set(q=size.q, l=size.l, relative_error=checked_error(self.relative_error))
+        settle(self, q=size.q, l=size.l, relative_error=checked_error(self.relative_error))
         particles, moves = self._effort
-        self._set(particles=particles, moves=moves)
-        self._whole(seed=(0, MAX_SEED), particles=(1, 10**7), moves=(4, 10**8))
+        settle(self, particles=particles, moves=moves)
+        settle_whole(self, seed=(0, MAX_SEED), particles=(1, 10**7), moves=(4, 10**8))
         if particles * moves * size.grams / 2 > _MAX_SURVIVOR_BYTES:
             most = int(2 * _MAX_SURVIVOR_BYTES / size.grams)
             raise InputError(f"particles x moves would not fit in memory; the limit is {most:,}")
         if self.replicas is not None:
-            self._whole(replicas=(1, 10**8))
-        self._set(max_replicas=self.replicas or self.units)
-        self._whole(max_replicas=(1, 10**8))
+            settle_whole(self, replicas=(1, 10**8))
+        settle(self, max_replicas=self.replicas or self.units)
+        settle_whole(self, max_replicas=(1, 10**8))
 
     @property
     def size(self) -> Size:
@@ -90,11 +128,18 @@ class Estimate(Job):
         )
 
     @property
-    def first_units(self) -> int:
-        return self.replicas or min(self.units, FEWEST)
+    def rounds(self) -> Rounds | None:
+        if self.replicas is not None:
+            return None
+        return Rounds(
+            first=FEWEST,
+            expected=self.units,
+            wanted=self._wanted,
+            fixed_budget="give --replicas N",
+        )
 
-    def wanted_units(self, done: int, result: Result) -> int:
-        return min(self.units, next_round(done, result["relative_error"], self.relative_error))
+    def _wanted(self, done: int, result: EstimateResult) -> int:
+        return next_round(done, result["relative_error"], self.relative_error)
 
     @property
     def cost(self) -> Cost:
@@ -102,7 +147,8 @@ class Estimate(Job):
         move = 4e-7 + 1.5e-9 * self.size.grams * levels
         effort = math.prod(self._effort)
         survivors = effort * self.size.grams / 2
-        return Cost(1e-3 + levels * effort * move, 20 + 3 * levels, 50 * levels, survivors)
+        seconds = 1e-3 + levels * effort * move
+        return Cost(seconds, disk=20 + 3 * levels, memory=50 * levels, workspace=survivors)
 
     def warm_up(self) -> None:
         Estimate(4, 2, particles=8, moves=8).compute(0, 1)
@@ -111,7 +157,8 @@ class Estimate(Job):
         from rmcore.counting.splitting import levels
         from rmcore.io.columns import table_of
 
-        rows, tries = [], levels.tries(*self._effort)
+        rows = []
+        tries = levels.tries(*self._effort)
         for replica in range(start, stop):
             counts = levels.survivors_by_level(self.size, *self._effort, self.seed, replica)
             logarithm = levels.log_fraction(counts, tries)
@@ -119,56 +166,21 @@ class Estimate(Job):
             rows.append(row | {"log_fraction": logarithm})
         return table_of(rows)
 
-    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> EstimateResult:
         logs = [value for table in tables for value in table["log_fraction"].to_pylist()]
         alive = [value / math.log(2) for value in logs if value > -math.inf]
         found = Replicas.of(logs).summary(self.size)
-        reached = found["relative_error"] is not None
-        reached = reached and found["relative_error"] <= self.relative_error
-        return {
+        error = found["relative_error"]
+        reached = error is not None and error <= self.relative_error
+        result = {
             "q": self.q,
             "l": self.l,
             **found,
             "log2_fraction_range": [min(alive), max(alive)] if alive else None,
             "died_out": logs.count(-math.inf),
             "stopped_by": "relative_error" if reached else "max_replicas",
-        }, {}
-
-    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
-        if table["replica"].to_pylist() != list(range(start, stop)):
-            yield "it holds other replicas than the plan gives it"
-        for place, row in enumerate(table.to_pylist()):
-            logs = (math.log(n / row["tries"]) if n else -math.inf for n in row["survivors"])
-            if not math.isclose(sum(logs), row["log_fraction"]):
-                yield f"row {place}: its estimate differs from its survivors"
-
-    def describe(self, result: Result, run: str) -> str:
-        lines = [f"{result['replicas']:,} replicas, of which {result['died_out']:,} died out"]
-        if not result["no_interval"]:
-            lines += [wording.fraction_line(result, ".4g"), wording.bits_line(result, 2)]
-        elif result["log2_count"] is None:
-            lines.append(f"No interval: {result['no_interval']}.")
-        else:
-            low, high = result["log2_fraction_range"]
-            lines += [
-                f"Feasible fraction about {wording.fraction(result, digits='.2g')}",
-                wording.bits_line(result, 2),
-                f"No interval: {result['no_interval']}.",
-                f"The living replicas' fractions run from 2^{low:.2f} to 2^{high:.2f}.",
-            ]
-        if self.q == 2 and self.l > 1:
-            return f"{lines[0]}\n{wording.TWO_LETTERS}"
-        return "\n".join(lines) + wording.stop_line(result)
-
-    @property
-    def pool_key(self) -> Hashable:
-        return self._all_but_the_seed
-
-    def pool(self, results: list[Result]) -> Row:
-        """Their particles and moves are the same, so every replica deserves the same weight."""
-        pool = Replicas.pooled([Replicas(x["replicas"], tuple(x["log_sums"])) for x in results])
-        work = f"{pool.count:,} replicas of {self.particles:,} x {self.moves:,}"
-        return pool.summary(self.size) | {"method": "estimate", "work": work}
+        }
+        return cast(EstimateResult, result)
 
 
 def _default_effort(size: Size) -> tuple[int, int]:

@@ -1,13 +1,12 @@
 """`sample`: uniform random orders, and the feasible fraction."""
 
-import math
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result, Row, checked_error, next_round
-from jobs.reports import wording
-from rmcore.counting.bounds import count_summary
+from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
+from jobs.job import Cost, Job, RunResult
+from jobs.rounds import Rounds, checked_error, next_round
 from rmcore.counting.intervals import binomial_summary
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.solvers import SOLVERS, verdict_seconds
@@ -24,11 +23,37 @@ _BUDGET = 10**10
 _BATCH_GRAMS = 1 << 19  # a kernel call is a few milliseconds, and its orders stay in cache
 
 
+class SampleResult(RunResult):
+    """What a `sample` run returns, beside the keys of `RunResult`.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        tested: The orders drawn and decided.
+        feasible: Those that some string has.
+        fraction: Their share, or None if there was none.
+        ci_low: The lower end of its 95% Clopper-Pearson interval.
+        ci_high: The upper end.
+        relative_error: The interval's half-width over `fraction`.
+        stopped_by: "relative_error" or "samples".
+    """
+
+    q: int
+    l: int
+    tested: int
+    feasible: int
+    fraction: float | None
+    ci_low: float
+    ci_high: float
+    relative_error: float | None
+    stopped_by: str
+
+
 @dataclass(frozen=True)
 class Sample(Job):
     """Estimate the feasible fraction from uniform random orders.
 
-    The result has `tested`, `feasible`, `fraction`, `ci_low` and `ci_high`.
+    Its result is a `SampleResult`.
 
     Args:
         q: The number of letters.
@@ -46,29 +71,25 @@ class Sample(Job):
 
     kind: ClassVar[str] = "sample"
     unit: ClassVar[str] = "samples"
-    goal_fields: ClassVar[tuple[str, ...]] = ("samples", "relative_error")
-    fixed_budget: ClassVar[str] = "give --samples N, and drop --relative-error"
-    report_table: ClassVar[str] = "counts"
-    amount: ClassVar[str] = "tested"
 
     q: int
     l: int
-    samples: int | None = None
+    samples: int | None = field(default=None, metadata=GOAL)
     seed: int = 0
     keep: str = "counts"
     solver: str = "kernel"
-    relative_error: float | None = None
+    relative_error: float | None = field(default=None, metadata=GOAL)
 
     def __post_init__(self) -> None:
-        self._set(q=self.size.q, l=self.size.l)
+        settle(self, q=self.size.q, l=self.size.l)
         if self.samples is None and self.relative_error is None:
             raise InputError("say how far to go, with --samples or --relative-error")
-        self._set(samples=self.units)
-        self._whole(samples=(1, MAX_SAMPLES), seed=(0, MAX_SEED))
+        settle(self, samples=self.units)
+        settle_whole(self, samples=(1, MAX_SAMPLES), seed=(0, MAX_SEED))
         one_of("keep", self.keep, KEEP)
         one_of("the solver", self.solver, SOLVERS)
         if self.relative_error is not None:
-            self._set(relative_error=checked_error(self.relative_error))
+            settle(self, relative_error=checked_error(self.relative_error))
 
     @property
     def size(self) -> Size:
@@ -79,18 +100,22 @@ class Sample(Job):
         return _BUDGET if self.samples is None else self.samples
 
     @property
-    def first_units(self) -> int:
-        return min(self.units, 10_000) if self.relative_error else self.units
-
-    def wanted_units(self, done: int, result: Result) -> int:
-        if self.relative_error is None:
-            return done
-        error = result["relative_error"] or 10.0
-        return min(self.units, next_round(done, error, self.relative_error))
+    def rounds(self) -> Rounds | None:
+        target = self.relative_error
+        if target is None:
+            return None
+        return Rounds(
+            first=10_000,
+            expected=self.units,
+            wanted=lambda done, result: next_round(done, result["relative_error"] or 10.0, target),
+            fixed_budget="give --samples N, and drop --relative-error",
+            condense=_hits_alone,
+        )
 
     @property
     def cost(self) -> Cost:
-        seconds, grams = verdict_seconds(self.size, self.solver), self.size.grams
+        seconds = verdict_seconds(self.size, self.solver)
+        grams = self.size.grams
         if self.keep == "counts":
             return Cost(seconds)
         kept = 1.0 if self.keep == "all" or self.l == 1 else 0.1  # at most about a tenth
@@ -107,7 +132,8 @@ class Sample(Job):
         from rmcore.compiled import stream
         from rmcore.feasibility.kernel import sieve
 
-        family, grams = stream.key("sample", self.seed), self.size.grams
+        family = stream.key("sample", self.seed)
+        grams = self.size.grams
         sifting = self.solver == "kernel" and self.keep != "all" and sieve.suits(self.size)
         batch = _BATCH_GRAMS // grams * (16 if sifting else 1)
         for first in range(start, stop, batch):
@@ -115,10 +141,8 @@ class Sample(Job):
             if sifting:
                 yield sieve.survivors(self.size, family, first, last)
             else:
-                yield (
-                    np.arange(first, last),
-                    stream.random_orders(family, first, last - first, grams),
-                )
+                orders = stream.random_orders(family, first, last - first, grams)
+                yield np.arange(first, last), orders
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
@@ -129,7 +153,9 @@ class Sample(Job):
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.io.columns import table_of
 
-        graph, tables, hits = de_bruijn(self.size), [], 0
+        graph = de_bruijn(self.size)
+        tables = []
+        hits = 0
         for numbers, orders in self._candidates(start, stop):
             verdicts = decide_on(graph, orders, self.solver, proofs=self.keep != "counts")
             hits += int(np.count_nonzero(verdicts.feasible))
@@ -139,68 +165,31 @@ class Sample(Job):
             return pa.concat_tables(tables)
         return table_of([{"start": start, "tested": stop - start, "feasible": hits}])
 
-    def condense(self, table: "pa.Table") -> "pa.Table":
-        import numpy as np
-
-        from rmcore.io.columns import table_of
-
-        return table_of([{"feasible": int(np.asarray(table["feasible"]).sum())}])
-
-    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
-        import numpy as np
-
-        hits = sum(int(np.asarray(table["feasible"]).sum()) for table in tables)
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> SampleResult:
+        hits = sum(map(_hits, tables))
         found = binomial_summary(hits, done)
         reached = hits and found["relative_error"] <= (self.relative_error or 0)
-        return {
-            "q": self.q,
-            "l": self.l,
-            "tested": done,
-            "feasible": hits,
-            **found,
-            "stopped_by": "relative_error" if reached else "samples",
-        }, {}
-
-    @property
-    def stores_every_proof(self) -> bool:
-        return self.keep == "all"
-
-    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
-        import numpy as np
-
-        from rmcore.audit import sampled_orders
-        from rmcore.feasibility.checks.verdict_table import audit_verdicts
-
-        if self.keep == "counts":
-            (row,) = table.to_pylist()
-            if (row["start"], row["tested"]) != (start, stop - start):
-                yield "row 0: it counts other samples than the plan gives it"
-            return
-        numbers = np.arange(start, stop)
-        if self.keep == "feasible":
-            numbers = np.unique(np.clip(np.asarray(table["number"]), start, stop - 1))
-        orders = sampled_orders(self.size.grams, self.seed, numbers)
-        yield from audit_verdicts(self.size, table, numbers, orders)
-
-    def describe(self, result: Result, run: str) -> str:
-        stop = wording.stop_line(result)
-        if result["feasible"]:
-            return f"{wording.tally(result)}\n{wording.fraction_line(result)}{stop}"
-        none = f"{result['tested']:,} orders tested, and none was feasible"
-        if self.q == 2 and self.l > 1:
-            return f"{none}\n{wording.TWO_LETTERS}"
-        return (
-            f"{none}\nFeasible fraction below {result['ci_high']:.3g} (upper bound of the 95% "
-            f"interval){stop}\n`rankmod count` reaches smaller fractions."
+        return SampleResult(
+            q=self.q,
+            l=self.l,
+            tested=done,
+            feasible=hits,
+            fraction=found["fraction"],
+            ci_low=found["ci_low"],
+            ci_high=found["ci_high"],
+            relative_error=found["relative_error"],
+            stopped_by="relative_error" if reached else "samples",
         )
 
-    @property
-    def pool_key(self) -> Hashable:
-        return self.kind, self.q, self.l
 
-    def pool(self, results: list[Result]) -> Row:
-        hits, tested = (sum(one[key] for one in results) for key in ("feasible", "tested"))
-        found = binomial_summary(hits, tested)
-        ends = (found[key] for key in ("fraction", "ci_low", "ci_high"))
-        logs = count_summary(self.size, *(math.log2(end) if end else None for end in ends))
-        return logs | found | {"method": "sample", "work": f"{tested:,} samples"}
+def _hits(table: "pa.Table") -> int:
+    """The column holds a count, or else a flag for each order."""
+    import numpy as np
+
+    return int(np.asarray(table["feasible"]).sum())
+
+
+def _hits_alone(table: "pa.Table") -> "pa.Table":
+    from rmcore.io.columns import table_of
+
+    return table_of([{"feasible": _hits(table)}])

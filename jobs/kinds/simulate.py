@@ -2,12 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.job import MAX_SEED, Cost, Job, Result, Row
-from rmcore.catalogue import CODES
+from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
+from jobs.job import Cost, Job, RunResult
+from rmcore.codes.catalogue import CODES
 from rmcore.counting.intervals import binomial_interval
 from rmcore.errors import InputError, one_of, real
 from rmcore.orders.grams import MAX_MARGIN, Size
@@ -20,12 +21,40 @@ if TYPE_CHECKING:
 _MAX_READ_LETTERS = 10**9  # for one string
 
 
+class SimulateResult(RunResult):
+    """What a `simulate` run returns, beside the keys of `RunResult`.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        tested: The strings that were read and decoded.
+        wrong: Those that did not give their message.
+        undetected: Those among them that gave another message.
+        error_rate: The share that were wrong, or None if none was.
+        ci_low: The lower end of its 95% Clopper-Pearson interval.
+        ci_high: The upper end.
+        bits: The bits in a string.
+        mean_length: The mean letters in a string.
+    """
+
+    q: int
+    l: int
+    tested: int
+    wrong: int
+    undetected: int
+    error_rate: float | None
+    ci_low: float
+    ci_high: float
+    bits: float
+    mean_length: float
+
+
 @dataclass(frozen=True)
 class Simulate(Job):
     """Measure how often a string comes back wrong from shotgun reads.
 
-    Each string is the shortest of a random message that has every gram. The result has `tested`,
-    `wrong`, `error_rate`, `ci_low` and `ci_high`.
+    Each string is the shortest of a random message that has every gram. Its result is a
+    `SimulateResult`.
 
     Args:
         q: The number of letters.
@@ -50,10 +79,6 @@ class Simulate(Job):
 
     kind: ClassVar[str] = "simulate"
     unit: ClassVar[str] = "strings"
-    goal_fields: ClassVar[tuple[str, ...]] = ("strings",)
-    report_table: ClassVar[str] = "errors"
-    amount: ClassVar[str] = "tested"
-    other_flags: ClassVar[dict[str, tuple[str, ...]]] = {"strings": ("--samples",)}
 
     q: int = 4
     l: int = 2
@@ -68,23 +93,24 @@ class Simulate(Job):
     linear: bool = False
     both_strands: bool = False
     correct_bias: bool = False
-    strings: int = 1000
+    strings: int = field(default=1000, metadata=GOAL | {"alias": "--samples"})
     seed: int = 0
 
     def __post_init__(self) -> None:
         size = Size(self.q, self.l)
-        self._set(q=size.q, l=size.l)
-        self._whole(distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
-        self._whole(strings=(1, 10**12), seed=(0, MAX_SEED))
+        settle(self, q=size.q, l=size.l)
+        settle_whole(self, distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
+        settle_whole(self, strings=(1, 10**12), seed=(0, MAX_SEED))
         for name in ("substitutions", "insertions", "deletions"):
-            self._set(**{name: real(name, getattr(self, name), 0, 0.3)})
-        self._set(coverage=real("coverage", self.coverage, 0.01, 10**6))
+            settle(self, **{name: real(name, getattr(self, name), 0, 0.3)})
+        settle(self, coverage=real("coverage", self.coverage, 0.01, 10**6))
         for name in ("linear", "both_strands", "correct_bias"):
-            self._set(**{name: bool(getattr(self, name))})
+            settle(self, **{name: bool(getattr(self, name))})
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
         one_of("the code", self.code, CODES)
-        if (letters := self._rough_cost[1]) > _MAX_READ_LETTERS:
+        _, letters = self._rough_cost
+        if letters > _MAX_READ_LETTERS:
             raise InputError(
                 f"one string would give about {letters:.0e} letters of "
                 f"reads, and the limit is {_MAX_READ_LETTERS:.0e}; lower the coverage or the size"
@@ -119,11 +145,12 @@ class Simulate(Job):
         from rmcore.dna.strings.channel import shotgun
         from rmcore.io.columns import table_of
 
-        code, rows = self._code(), []
+        code = self._code()
+        rows = []
         write = molecules.linear_molecule if self.linear else molecules.circular_molecule
         names = "coverage read_length substitutions insertions deletions linear both_strands"
         channel = {name: getattr(self, name) for name in names.split()}
-        bias = self.substitutions * self.correct_bias
+        bias = self.substitutions if self.correct_bias else 0.0
         for number in range(start, stop):
             digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
             message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
@@ -136,7 +163,7 @@ class Simulate(Job):
             rows.append({"number": number, "length": len(molecule), **outcome})
         return table_of(rows)
 
-    def finish(self, done: int, tables: Iterable["pa.Table"]) -> tuple[Result, dict[str, bytes]]:
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> SimulateResult:
         import numpy as np
 
         sums = Counter[str]()
@@ -155,30 +182,4 @@ class Simulate(Job):
             "ci_high": high,
             "bits": self._code().bits,
             "mean_length": sums["length"] / done,
-        }, {}
-
-    def audit(self, start: int, stop: int, table: "pa.Table") -> Iterator[str]:
-        if table["number"].to_pylist() != list(range(start, stop)):
-            yield "it holds other strings than the plan gives it"
-
-    def describe(self, result: Result, run: str) -> str:
-        rate = f"below {result['ci_high']:.3g} (upper bound of the 95% interval)"
-        if result["wrong"]:
-            rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**result)
-        return (
-            f"{result['tested']:,} strings of {result['mean_length']:,.0f} letters on average: "
-            f"{result['wrong']:,} wrong, {result['undetected']:,} of them undetected\n"
-            f"Error rate {rate}"
-        )
-
-    @property
-    def pool_key(self) -> Hashable:
-        return self._all_but_the_seed
-
-    def pool(self, results: list[Result]) -> Row:
-        row = {key: value for key, value in self.parameters.items() if key != "seed"}
-        row |= {key: sum(one[key] for one in results) for key in ("tested", "wrong", "undetected")}
-        row["error_rate"] = row["wrong"] / row["tested"] or None
-        row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])
-        letters = sum(one["mean_length"] * one["tested"] for one in results) / row["tested"]
-        return row | {"bits_per_letter": results[0]["bits"] / letters}
+        }

@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from jobs.job import Row
 from jobs.reports.pooling import channel_of, scheme_of, width
+from jobs.reports.rows import Row
 from rmcore.codes import GluingCode, make_code
 from rmcore.counting.bounds import bounds, log2_factorial
-from rmcore.gluings import MOST_GRAMS
+from rmcore.gluings.gluing import MOST_GRAMS
 from rmcore.repository import load_repository
 
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -67,12 +67,16 @@ def _decades(row: Row, key: str) -> float:
 
 def _point(axes: Any, row: Row) -> float:
     if row["log2_count"] is None:
-        mark, y, bars = "bound", _decades(row, "log2_count_high"), None
+        mark = "bound"
+        y = _decades(row, "log2_count_high")
+        bars = None
     elif row["log2_count_low"] is None:
         mark = "exact" if row["method"] == "exact" else "rough"
-        y, bars = _decades(row, "log2_count"), None
+        y = _decades(row, "log2_count")
+        bars = None
     else:
-        mark, y = row["method"], _decades(row, "log2_count")
+        mark = row["method"]
+        y = _decades(row, "log2_count")
         bars = [[y - _decades(row, "log2_count_low")], [_decades(row, "log2_count_high") - y]]
     marker, colour, label = _MARKS[mark]
     top = 4 if mark == "exact" else 3
@@ -162,7 +166,8 @@ def draws(figure: Figure, rows: list[Row]) -> None:
         series[f"{name} code"] = [_code_spread(name, row["q"], row["l"]) for row in chosen]
     for place, (label, spreads) in enumerate(series.items()):
         low, middle, high = np.array(spreads, float).T
-        x, bars = np.arange(len(chosen)) + 0.15 * (place - 1), [middle - low, high - middle]
+        x = np.arange(len(chosen)) + 0.15 * (place - 1)
+        bars = [middle - low, high - middle]
         colour = _COLOURS[(0, 2, 1)[place]]
         axes.errorbar(x, middle, bars, fmt="o^s"[place], color=colour, capsize=3, label=label)
     axes.set(yscale="log", xlabel=r"size $(q, \ell)$", ylabel="letters: median, 5% to 95%")
@@ -179,7 +184,8 @@ def _code_spread(name: str, q: int, l: int) -> list[float]:
     """The same quantiles, for a fixed sample of a code's messages."""
     if l == 1:
         return [math.nan] * 3
-    code, rng = make_code(name, q, l), random.Random(0)
+    code = make_code(name, q, l)
+    rng = random.Random(0)
     messages = [rng.randrange(code.size) for _ in range(201 if q**l <= 36 else 21)]
     lengths = [code.codeword(message, shortest=True).length for message in messages]
     return list(np.quantile(lengths, [0.05, 0.5, 0.95], method="inverted_cdf"))
@@ -188,7 +194,8 @@ def _code_spread(name: str, q: int, l: int) -> list[float]:
 def errors(figure: Figure, rows: list[Row]) -> None:
     """A panel for each channel, and a line for each code."""
     channels = list(dict.fromkeys(map(channel_of, rows)))
-    schemes, columns = sorted(set(map(scheme_of, rows))), min(3, len(channels))
+    schemes = sorted(set(map(scheme_of, rows)))
+    columns = min(3, len(channels))
     height = -(-len(channels) // columns)
     figure.set_figheight(2.6 * height + 0.1 * len(schemes) + 0.4)
     panels = figure.subplots(height, columns, sharey=True, squeeze=False)
@@ -220,12 +227,14 @@ def errors(figure: Figure, rows: list[Row]) -> None:
 
 
 def _error_line(axes: Any, rows: list[Row], place: int, shift: float) -> Any:
-    colour, marker = _COLOURS[place % len(_COLOURS)], "osD^P*X<>"[place % 9]
+    colour = _COLOURS[place % len(_COLOURS)]
+    marker = "osD^P*X<>"[place % 9]
     x, rate, low, high = (
         np.array([row[key] for row in rows], float)
         for key in ("coverage", "error_rate", "ci_low", "ci_high")
     )
-    x, unseen = x * shift, np.isnan(rate)
+    x = x * shift
+    unseen = np.isnan(rate)
     axes.plot(x, np.where(unseen, high, rate), ":", color=colour, linewidth=1)
     axes.plot(x[unseen], high[unseen], "v", color=colour, mfc="w")
     return axes.errorbar(x, rate, [rate - low, high - rate], color=colour, marker=marker, lw=1)

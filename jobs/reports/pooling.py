@@ -7,11 +7,13 @@ from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 
 from jobs.errors import RunFailed
+from jobs.fields import command_of, parameters_of
 from jobs.folder import drivers
 from jobs.folder.plan import FORMAT, load_plan, stored_result
 from jobs.folder.store import Location, Store
-from jobs.job import Job, Result, Row
+from jobs.job import Job, Result
 from jobs.kinds import KINDS
+from jobs.reports.rows import Row, rule_for
 from rmcore.errors import InputError, check_format
 from rmcore.io.text import read_text
 
@@ -61,19 +63,20 @@ def _grouped(results: Iterable[Result], key: Callable[[Result], Hashable]) -> li
 def _independent(results: list[Result]) -> list[Result]:
     """Runs with one seed share their start, so only the longest of them counts."""
     groups = _grouped(results, lambda one: one["parameters"].get("seed", one["hash"]))
-    amount = job_of(results[0]).amount
+    amount = rule_for(job_of(results[0])).amount
     return [max(group, key=lambda one: one.get(amount, 0)) for group in groups]
 
 
 def pooled(results: list[Result]) -> dict[str, list[Row]]:
     """The rows of each table of the report."""
     tables = defaultdict(list)
-    for group in _grouped(results, lambda one: job_of(one).pool_key):
+    for group in _grouped(results, lambda one: rule_for(job_of(one)).key):
         job = job_of(group[0])
-        runs = _independent(group) if "seed" in job.parameters else group
-        commands = "; ".join(dict.fromkeys(job_of(one).command for one in runs))
+        runs = _independent(group) if "seed" in parameters_of(job) else group
+        commands = "; ".join(dict.fromkeys(command_of(job_of(one)) for one in runs))
         size = {key: runs[0][key] for key in ("q", "l") if key in runs[0]}
-        tables[job.report_table or job.kind].append(size | job.pool(runs) | {"command": commands})
+        rule = rule_for(job)
+        tables[rule.table or job.kind].append(size | rule.row(runs) | {"command": commands})
     tables["counts"] = [{key: row.get(key) for key in COUNT_COLUMNS} for row in tables["counts"]]
     tables["counts"].sort(key=lambda r: (r["l"], r["q"], _METHODS.index(r["method"]), width(r)))
     tables["errors"].sort(key=lambda row: (channel_of(row), scheme_of(row), row["coverage"]))
@@ -90,12 +93,20 @@ def width(row: Row) -> float:
 
 def scheme_of(row: Row) -> str:
     words = [f"{row['code']} ({row['q']},{row['l']})", f"margin {row['margin']}"]
-    words += [f"distance {row['distance']}"] * (row["distance"] > 1)
-    return ", ".join(words + ["bias corrected"] * row["correct_bias"])
+    if row["distance"] > 1:
+        words.append(f"distance {row['distance']}")
+    if row["correct_bias"]:
+        words.append("bias corrected")
+    return ", ".join(words)
 
 
 def channel_of(row: Row) -> str:
     rates = [key for key in ("substitutions", "insertions", "deletions") if row[key]]
     words = [f"{100 * row[key]:g}% {key}" for key in rates] or ["no errors"]
-    words += ["linear"] * row["linear"] + ["both strands"] * row["both_strands"]
-    return ", ".join(words + [f"reads of {row['read_length']}"] * (row["read_length"] != 100))
+    if row["linear"]:
+        words.append("linear")
+    if row["both_strands"]:
+        words.append("both strands")
+    if row["read_length"] != 100:
+        words.append(f"reads of {row['read_length']}")
+    return ", ".join(words)

@@ -6,9 +6,9 @@ import math
 import re
 from itertools import starmap
 
-from jobs.job import Row
 from jobs.reports import wording
 from jobs.reports.pooling import channel_of, scheme_of, width
+from jobs.reports.rows import Row
 
 Cells = list[list[str]]  # the first row is the heading
 
@@ -32,7 +32,8 @@ def _digits(row: Row) -> str:
 def count_cells(rows: list[Row]) -> Cells:
     cells = [["size", "method", "count", "fraction", "95% interval", "log2 count", "from"]]
     for row in rows:
-        digits, bits = _digits(row), row["log2_count"]
+        digits = _digits(row)
+        bits = row["log2_count"]
         cells.append(
             [
                 f"({row['q']},{row['l']})",
@@ -91,11 +92,6 @@ def as_csv(rows: list[Row]) -> str:
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
-
-
-def as_markdown(cells: Cells) -> str:
-    lines = ["| " + " | ".join(row) + " |\n" for row in cells]
-    return "".join([lines[0], "|---" * len(cells[0]) + "|\n", *lines[1:]])
 
 
 def as_latex(cells: Cells) -> str:

@@ -2,10 +2,15 @@
 
 import math
 
-from jobs.job import Result
+from jobs.job import Result, RunResult
 from rmcore.counting.bounds import log2_factorial
 
 TWO_LETTERS = "The count is exactly 0: with two letters, the grams 0..01 and 10..0 always tie."
+
+
+def findings(result: Result) -> Result:
+    """What the job found, without the keys that the runner adds."""
+    return {key: value for key, value in result.items() if key not in RunResult.__annotations__}
 
 
 def tally(result: Result) -> str:
@@ -40,7 +45,8 @@ def bits_line(result: Result, places: int) -> str:
 
 def stop_line(result: Result) -> str:
     """Why a job that aimed at a relative error stopped, with a line break before it."""
-    target, budget = result["goal"]["relative_error"], result["stopped_by"]
+    target = result["goal"]["relative_error"]
+    budget = result["stopped_by"]
     if target is None or "replicas" in result["goal"]:
         return ""
     if budget == "relative_error":

@@ -1,17 +1,21 @@
-"""The codes. Each turns messages `0 .. size-1` into profiles, and orders back into messages."""
+"""The codes, one to a file, which turn messages into profiles and orders back into messages."""
 
-import os
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from rmcore.catalogue import CODES
-from rmcore.codes.algorithms import Information, algorithm_1, algorithm_2
-from rmcore.codes.code import Code, Codeword, DecodeError
-from rmcore.codes.full import FullCode
-from rmcore.codes.gluing import GluingCode
-from rmcore.codes.paper import PaperCode
-from rmcore.codes.systematic import SystematicCode
-from rmcore.errors import InputError, one_of
-from rmcore.repository import load_repository
+from rmcore.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from rmcore.codes.algorithms import Information, algorithm_1, algorithm_2
+    from rmcore.codes.catalogue import make_code
+    from rmcore.codes.code import Code, Codeword, DecodeError
+    from rmcore.codes.full import FullCode
+    from rmcore.codes.gluing import GluingCode
+    from rmcore.codes.paper import PaperCode
+    from rmcore.codes.systematic import SystematicCode
+else:
+    __getattr__ = on_first_use(
+        __name__, "catalogue", "code", "algorithms", "paper", "systematic", "full", "gluing"
+    )
 
 __all__ = [
     "Code",
@@ -26,40 +30,3 @@ __all__ = [
     "algorithm_2",
     "make_code",
 ]
-
-
-def make_code(
-    name: str,
-    q: int,
-    l: int,
-    *,
-    distance: int = 1,
-    repository: str | os.PathLike[str] | None = None,
-) -> Code:
-    """Make a code by its name.
-
-    Args:
-        name: "paper", "systematic", "full" or "gluing".
-        q: The number of letters, at least 3.
-        l: The window, at least 2.
-        distance: The least number of swaps of neighbours between two codewords.
-        repository: For the paper's code, a repository file or a `build` run to start from.
-
-    Returns:
-        The code, whose messages are the numbers from 0 to its `size - 1`.
-
-    Raises:
-        InputError: There is no such code, or it cannot have this size or distance.
-
-    Example:
-        >>> code = make_code("systematic", 4, 2, distance=3)
-        >>> code.decode(code.codeword(2024).order)
-        2024
-    """
-    one_of("the code", name, CODES)
-    make: Callable[..., Code] = CODES[name]
-    if repository is None:
-        return make(q, l, distance)
-    if not CODES[name].takes_repository:
-        raise InputError(f"the {name} code takes no repository")
-    return make(q, l, distance, load_repository(repository))

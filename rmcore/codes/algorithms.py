@@ -90,7 +90,9 @@ def add_letter(old: Profile, pi: Word, t: Word) -> Profile:
     """One step of Algorithm 1. Every entry is already multiplied by q, so epsilon is 1."""
     q = len(pi)
     x = [(q + 1) * entry for entry in old]
-    rising, value, least = iter(sorted(x)), 0, []
+    rising = iter(sorted(x))
+    value = 0
+    least = []
     for is_new in t:  # each y is as small as its place among the x allows
         if is_new:
             value += 1
@@ -112,7 +114,8 @@ def add_letter(old: Profile, pi: Word, t: Word) -> Profile:
 def widen_window(old: Profile, splits: Sequence[Word], l: int) -> Profile:
     """One step of Algorithm 2. Every entry is already multiplied by q^(q^2)."""
     q = len(splits[0])
-    chi, unit = [], 2 * q ** (q * q)
+    chi = []
+    unit = 2 * q ** (q * q)
     for image, terms in zip(images(q, l), _terms(q, l), strict=True):
         entry = unit * old[image]
         for weight, word, letter in terms:
@@ -143,10 +146,14 @@ def _terms(q: int, l: int) -> list[list[tuple[int, int, int]]]:
     An end of D(v) that is 0 turns into a sum over the other letters, and changes the sign.
     """
     places = {w: place for place, w in enumerate(free_words(q, l))}
-    top, terms = q ** (l - 2), []
+    top = q ** (l - 2)
+    terms = []
     for v, w in enumerate(images(q, l)):
-        v_0, first, last = v // (top * q), w // top, w % q
-        middle, sign = w - first * top - last, (1 if first else -1) * (1 if last else -1)
+        v_0 = v // (top * q)
+        first = w // top
+        last = w % q
+        middle = w - first * top - last
+        sign = (1 if first else -1) * (1 if last else -1)
         terms.append(
             [
                 (

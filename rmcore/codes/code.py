@@ -9,6 +9,7 @@ from decimal import Decimal
 from itertools import chain, groupby, pairwise, permutations, product
 from typing import ClassVar
 
+from rmcore import feasibility
 from rmcore.counting.bounds import log2_factorial
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, order_of
@@ -73,16 +74,15 @@ class Code(ABC):
     @classmethod
     def _rough_cost(cls, shape: Size) -> tuple[float, float]:
         """The seconds for a round trip, and the letters in a string, for planning a job."""
-        return 5e-4 + 2.0 * (shape.vertices > 20), 0.17 * shape.grams**2.5
+        seconds = 2.0005 if shape.vertices > 20 else 5e-4
+        return seconds, 0.17 * shape.grams**2.5
 
     def _largest_distance(self) -> int:
         return 1
 
     def _profile(self, message: int) -> Profile:
         """A code defines this or `_order`, and each follows from the other."""
-        from rmcore.feasibility import shortest_profile
-
-        return shortest_profile(self.shape, self._order(message)).profile
+        return feasibility.shortest_profile(self.shape, self._order(message)).profile
 
     @abstractmethod
     def _read(self, order: Order) -> int:
@@ -151,10 +151,8 @@ class Code(ABC):
         margin = whole("the margin", margin, 1, MAX_MARGIN)
         message = whole("the message", message, 0, self.size - 1)
         if shortest or allow_absent:
-            from rmcore.feasibility import shortest_profile
-
             order = self._order(message)
-            found = shortest_profile(self.shape, order, margin)
+            found = feasibility.shortest_profile(self.shape, order, margin)
             profile = found.lowest if allow_absent else found.profile
             return Codeword(order, profile, found.proved, found.shortest_length)
         profile = self._profile(message)
@@ -177,14 +175,15 @@ class Code(ABC):
         message = self._read(grams)
         sent = self._order(message)
         if sent != grams and kendall_distance(sent, grams) > self.corrects:
-            pair = next(pair for pair in zip(grams, sent, strict=True) if pair[0] != pair[1])
-            a, b = map(self.shape.spell, pair)
+            differing = ((a, b) for a, b in zip(grams, sent, strict=True) if a != b)
+            a, b = map(self.shape.spell, next(differing))
             raise self._refusal(f"it has {a}<{b}, where its other grams call for {b}<{a}")
         return message
 
     def _refusal(self, reason: str) -> DecodeError:
         reach = self.corrects
-        near = f", nor within {reach} swap{'s' * (reach > 1)} of one" if reach else ""
+        swaps = "swaps" if reach > 1 else "swap"
+        near = f", nor within {reach} {swaps} of one" if reach else ""
         return DecodeError(f"the order is no codeword of the {self.name} code{near}: {reason}")
 
     def decode_counts(self, counts: Sequence[float], tie_breaks: int = MAX_TIE_BREAKS) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rmcore.codes.code import Code
 from rmcore.errors import InputError, RankmodError
-from rmcore.gluings import MOST_GRAMS, RELEASED, order_seconds
+from rmcore.gluings.gluing import MOST_GRAMS, RELEASED, order_seconds
 from rmcore.gluings.numbering import gluing_at, gluing_count, number_of, shuffled
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops, without_loops
@@ -19,7 +19,8 @@ def tries_for(shape: Size) -> int:
 
     That is for a random shuffle, and a sound share of 1/4, or of 1/16 at q = 3 and l >= 3.
     """
-    count, odds = gluing_count(shape), 16 if shape.q == 3 and shape.l > 2 else 4
+    count = gluing_count(shape)
+    odds = 16 if shape.q == 3 and shape.l > 2 else 4
 
     def enough(tries: int) -> bool:
         return bool((count // tries * (odds - 1) ** tries) << 64 < odds**tries)
@@ -51,7 +52,8 @@ class GluingCode(Code):
                 f"the gluing code goes up to {MOST_GRAMS} grams, and {self.shape} has "
                 f"{self.shape.grams}; use the systematic code"
             )
-        self._tries, self._placings = tries_for(self.shape), math.perm(self.shape.grams, q)
+        self._tries = tries_for(self.shape)
+        self._placings = math.perm(self.shape.grams, q)
         self.size = gluing_count(self.shape) // self._tries * self._placings
 
     @classmethod

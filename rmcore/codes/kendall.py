@@ -36,13 +36,17 @@ class Greedy:
 
     def __init__(self, space: Space, distance: int, candidates: Iterable[int]) -> None:
         words = [space.word(index) for index in candidates]
-        points, free, kept = space.points(words), np.ones(len(words), np.bool_), []
+        points = space.points(words)
+        free = np.ones(len(words), np.bool_)
+        kept = []
         for place in range(len(words)):
             if free[place]:
                 kept.append(place)
                 later = points[:, place:]
                 free[place:] &= space.distances(later, later[:, :1]) >= distance
-        self._space, self._reach, self._points = space, (distance - 1) // 2, points[:, kept].copy()
+        self._space = space
+        self._reach = (distance - 1) // 2
+        self._points = points[:, kept].copy()
         self._words = [words[place] for place in kept]
         self._indices = {word: index for index, word in enumerate(self._words)}
         self.count = len(kept)
@@ -63,9 +67,11 @@ def _checks(space: Coordinates, distance: int) -> tuple[list[int], list[Array]] 
     Beside them comes, for each number of leading coordinates, the length of the shortest vector
     in those coordinates that gives each residue.
     """
-    modulus, steps = distance, np.arange(1, distance)
+    modulus = distance
+    steps = np.arange(1, distance)
     while modulus * (sum(space.tops) + distance * len(space.tops)) <= _MOST_CELLS:
-        multipliers, lengths = [], [np.where(np.arange(modulus), distance, 0)]
+        multipliers = []
+        lengths = [np.where(np.arange(modulus), distance, 0)]
         for _ in space.tops:
             usable = np.arange(modulus)
             for step in steps:
@@ -88,26 +94,32 @@ class Checksum:
     def __init__(
         self, space: Coordinates, distance: int, multipliers: list[int], lengths: list[Array]
     ) -> None:
-        self._space, self._reach = space, (distance - 1) // 2
-        self._multipliers, self._lengths, self._modulus = multipliers, lengths, len(lengths[0])
+        self._space = space
+        self._reach = (distance - 1) // 2
+        self._multipliers = multipliers
+        self._lengths = lengths
+        self._modulus = len(lengths[0])
         # ways[i][x, r]: the ways to fill coordinates i and on, with x_i >= x, that add up to r.
         self._ways: list[Array] = []
         rest = np.zeros((max(space.tops) + 1, self._modulus), object)
         rest[:, 0] = 1
         for top, h in zip(space.tops[::-1], multipliers[::-1], strict=True):
-            with_x = [np.roll(rest[x * space.rising], h * x) for x in range(top + 1)]
+            with_x = [np.roll(rest[x if space.rising else 0], h * x) for x in range(top + 1)]
             rest = np.cumsum(with_x[::-1], axis=0)[::-1]
             self._ways.insert(0, rest)
         self._residue = int(rest[0].argmax())
         self.count = int(rest[0, self._residue])
 
     def word(self, index: int) -> Word:
-        coordinates, residue, x = [], self._residue, 0
+        coordinates = []
+        residue = self._residue
+        x = 0
         for ways, h in zip(self._ways, self._multipliers, strict=True):
-            low = x * self._space.rising
+            low = x if self._space.rising else 0
             from_here = ways[low, residue] - index  # the codewords from this one to the last
             x = int(np.count_nonzero(ways[:, residue] >= from_here)) - 1
-            index, residue = ways[x, residue] - from_here, (residue - h * x) % self._modulus
+            index = ways[x, residue] - from_here
+            residue = (residue - h * x) % self._modulus
             coordinates.append(x)
         return self._space.at(coordinates)
 
@@ -115,12 +127,15 @@ class Checksum:
         coordinates = self._corrected(self._space.coordinates(word))
         if coordinates is None:
             return None
-        index, residue, low = 0, self._residue, 0
+        index = 0
+        residue = self._residue
+        low = 0
         for ways, h, x in zip(self._ways, self._multipliers, coordinates, strict=True):
             if not low <= x < len(ways):
                 return None
             index += ways[low, residue] - ways[x, residue]
-            residue, low = (residue - h * x) % self._modulus, x * self._space.rising
+            residue = (residue - h * x) % self._modulus
+            low = x if self._space.rising else 0
         return index
 
     def _corrected(self, coordinates: list[int]) -> list[int] | None:
@@ -134,7 +149,8 @@ class Checksum:
                 rest = (syndrome - h * error) % self._modulus
                 if self._lengths[i][rest] + abs(error) == left:
                     coordinates[i] -= error
-                    syndrome, left = rest, left - abs(error)
+                    syndrome = rest
+                    left = left - abs(error)
                     break
         return coordinates
 
@@ -169,7 +185,8 @@ class Checksums:
         return self._space.at(coordinates)
 
     def index(self, word: Word) -> int | None:
-        coordinates, index = self._space.coordinates(word), 0
+        coordinates = self._space.coordinates(word)
+        index = 0
         for first, part in reversed(list(enumerate(self._parts))):
             digit = part.index(tuple(coordinates[first :: len(self._parts)]))
             if digit is None:

@@ -17,7 +17,8 @@ from rmcore.repository import Repository, load_repository
 @lru_cache(maxsize=16)
 def _components(shape: Size, distance: int) -> list[Component]:
     """The code for each part of an information vector. Only the last window needs a distance."""
-    q, first = shape.q, distance if shape.l == 2 else 1
+    q = shape.q
+    first = distance if shape.l == 2 else 1
     base = FeasibleOrders(load_repository())  # every sound repository has the same orders
     parts: list[Component] = [kendall.Greedy(base, first, range(base.count)) if first > 1 else base]
     for m in range(4, q + 1):
@@ -84,7 +85,8 @@ class PaperCode(Code):
         for part in self._parts:
             message, digit = divmod(message, part.count)
             words.append(part.word(digit))
-        q, rest = self.shape.q, iter(words)
+        q = self.shape.q
+        rest = iter(words)
         index = self._repository.indices[next(rest)]
         letters = [(tuple([r + 1 for r in next(rest)]), next(rest)) for _ in range(q - 3)]
         windows = [tuple(next(rest) for _ in free_words(q, l)) for l in range(3, self.shape.l + 1)]
@@ -116,7 +118,8 @@ class PaperCode(Code):
         q = self.shape.q
         for l in range(self.shape.l, 2, -1):
             blocks: list[list[int]] = [[] for _ in range(q ** (l - 1))]
-            heights, image = [0] * len(blocks), images(q, l)
+            heights = [0] * len(blocks)
+            image = images(q, l)
             for place, gram in enumerate(order):
                 blocks[image[gram]].append(gram)
                 heights[image[gram]] += place

@@ -23,7 +23,8 @@ class Parity:
     """An index's digits, lowest first, are the coordinates, less the checks' residues."""
 
     def __init__(self, space: Grid, distance: int) -> None:
-        self._space, self._free = space, len(space.tops) - 2 * (distance - 1)
+        self._space = space
+        self._free = len(space.tops) - 2 * (distance - 1)
         self._codec = RSCodec(distance - 1, nsize=255, fcr=0, prim=0x11D, generator=2)
         self._steps = [1] * self._free + [_BASE] * (len(space.tops) - self._free)
         self._radices = [
@@ -48,7 +49,8 @@ class Parity:
         return self._space.at(x - x % _BASE + residue for x, residue in pairs)
 
     def index(self, word: Word) -> int | None:
-        coordinates, index = self._space.coordinates(word), 0
+        coordinates = self._space.coordinates(word)
+        index = 0
         try:
             residues = self._residues(self._codec.decode(self._bytes(coordinates))[1])
         except (ReedSolomonError, ZeroDivisionError):

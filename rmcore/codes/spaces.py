@@ -67,7 +67,8 @@ class Rankings(_PairBits):
     rising = False
 
     def __init__(self, m: int) -> None:
-        self.count, self.tops = factorial(m), tuple(range(1, m))
+        self.count = factorial(m)
+        self.tops = tuple(range(1, m))
 
     def word(self, index: int) -> Word:
         return tuple(unrank(index, len(self.tops) + 1))
@@ -111,13 +112,17 @@ class Interleavings:
 
     def __init__(self, m: int) -> None:
         self._length = m * m - m + 1
-        self.count, self.tops = comb(self._length, m), ((m - 1) ** 2,) * m
+        self.count = comb(self._length, m)
+        self.tops = ((m - 1) ** 2,) * m
 
     def word(self, index: int) -> Word:
-        bits, ones = [0] * self._length, len(self.tops)
+        bits = [0] * self._length
+        ones = len(self.tops)
         for after in range(self._length - 1, -1, -1):
             if index >= (skipped := comb(after, ones)):
-                bits[~after], index, ones = 1, index - skipped, ones - 1
+                bits[~after] = 1
+                index = index - skipped
+                ones = ones - 1
                 if not ones:
                     break
         return tuple(bits)

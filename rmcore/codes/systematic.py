@@ -5,7 +5,7 @@ Their counts are free, and the tree's grams restore the balance. Beeri and Schwa
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from math import comb
@@ -15,11 +15,12 @@ from rmcore.codes import kendall, parity
 from rmcore.codes.code import Code
 from rmcore.codes.spaces import Component, Rankings
 from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.trees import Link, breadth_first_tree
 
 _SEARCHED = 64  # the most free grams for the codes of `kendall`
 
 
-def spanning_tree(shape: Size) -> list[tuple[int, int]]:
+def spanning_tree(shape: Size) -> list[Link]:
     """Each vertex but the root, with the gram that joins it to the tree. Leaves come first.
 
     Breadth first, so that the sums on the tree's grams stay small. Taking grams into and out of a
@@ -28,20 +29,17 @@ def spanning_tree(shape: Size) -> list[tuple[int, int]]:
     if shape == Size(4, 2):
         # We tried all 128 trees. This one's strings are within 3% of the shortest, and 1.4% of
         # its codewords are codewords on the other strand too; the rule below gives 4.5%.
-        return [(0, shape.index("CA")), (2, shape.index("GC")), (3, shape.index("CT"))]
+        return [Link(0, shape.index("CA")), Link(2, shape.index("GC")), Link(3, shape.index("CT"))]
     q, vertices = shape.q, shape.vertices
-    joined, queue = {0: -1}, [0]
-    for vertex in queue:
-        neighbours = []
+
+    def neighbours(vertex: int) -> Iterator[Link]:
         for letter in range(q):
-            leaving, entering = vertex * q + letter, letter * vertices + vertex
-            pair = [(entering // q, entering), (leaving % vertices, leaving)]
-            neighbours += pair[::-1] if letter % 2 else pair
-        for other, gram in neighbours:
-            if other not in joined:
-                joined[other] = gram
-                queue.append(other)
-    return [(vertex, joined[vertex]) for vertex in queue[:0:-1]]
+            leaving = vertex * q + letter
+            entering = letter * vertices + vertex
+            pair = [Link(entering // q, entering), Link(leaving % vertices, leaving)]
+            yield from pair[::-1] if letter % 2 else pair
+
+    return breadth_first_tree(0, neighbours)
 
 
 @lru_cache(maxsize=16)
@@ -93,7 +91,8 @@ class SystematicCode(Code):
     def _flow(self, values: Sequence[int]) -> list[int]:
         """The balanced flow, of any sign, with these values on the free grams."""
         q, vertices = self.shape.q, self.shape.vertices
-        flow, excess = [0] * self.shape.grams, [0] * vertices
+        flow = [0] * self.shape.grams
+        excess = [0] * vertices
         for gram, value in zip(self._free, values, strict=True):
             flow[gram] = value
             excess[gram // q] += value

@@ -4,11 +4,11 @@ numba watches only a function's own source file, loads machine code unchecked, a
 entries of one function in a way that two writers can confuse. Here each entry has files of its own
 and a seal, and an entry whose seal does not hold is compiled again.
 
-This needs private attributes of numba. If they move, nothing is cached, and a test fails.
+This needs private attributes of numba. If they move, nothing is cached, and the user is told.
 """
 
 import hashlib
-from contextlib import suppress
+import logging
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ import numba
 import numpy as np
 
 
-@cache
 def _source_digest() -> bytes:
     """Covers all of rmcore, since compiled code bakes in its callees and their constants."""
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__} {np.__version__}".encode())
@@ -27,42 +26,82 @@ def _source_digest() -> bytes:
     return digest.digest()
 
 
+# Taken before any kernel's file is imported, so a later edit cannot seal old code as its own.
+_SOURCE = _source_digest()
+
+
+@cache
+def _warn_once() -> None:
+    logging.getLogger("rankmod").warning(
+        "rankmod cannot keep its compiled code, so each command compiles it again, which takes "
+        "10 to 20 seconds. Set NUMBA_CACHE_DIR to a folder with room to write; if it is one, this "
+        "version of numba is not supported."
+    )
+
+
 class _SealedEntries:
     """Stands in for numba's `IndexDataCacheFile`, and keeps one of those for each entry."""
 
     def __init__(self, files: type, folder: str, function: str) -> None:
-        self._files, self._folder, self._function = files, Path(folder), function
+        self._files = files
+        self._folder = Path(folder)
+        self._function = function
 
     def _name(self, key: Any) -> str:
         return f"{self._function}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
 
     def _seal(self, name: str) -> bytes:
         parts = ((self._folder / f"{name}.{suffix}").read_bytes() for suffix in ("nbi", "1.nbc"))
-        return hashlib.sha256(b"".join((_source_digest(), *parts))).digest()
+        return hashlib.sha256(b"".join((_SOURCE, *parts))).digest()
 
     def _entry(self, name: str) -> Any:
-        return self._files(str(self._folder), name, _source_digest())
+        return self._files(str(self._folder), name, _SOURCE)
 
     def load(self, key: Any) -> Any:
         name = self._name(key)
-        with suppress(OSError):
-            if (self._folder / f"{name}.seal").read_bytes() == self._seal(name):
-                return self._entry(name).load(key)
-        return None
+        if (self._folder / f"{name}.seal").read_bytes() != self._seal(name):
+            return None
+        return self._entry(name).load(key)
 
     def save(self, key: Any, code: Any) -> None:
         name = self._name(key)
-        with suppress(OSError):  # a full disk costs the cache, not the answer
-            self._entry(name).flush()  # the old index may be damaged
-            self._entry(name).save(key, code)
+        self._entry(name).flush()  # the old index may be damaged
+        self._entry(name).save(key, code)
+        if _source_digest() == _SOURCE:  # if not, this code may come from either version
             (self._folder / f"{name}.seal").write_bytes(self._seal(name))
 
 
-def cache_on_disk(dispatcher: Any) -> None:
-    with suppress(RuntimeError, ImportError, AttributeError):  # RuntimeError: nowhere to write
-        from numba.core.caching import FunctionCache
+class _OptionalCache:
+    """Wraps numba's `FunctionCache`, so that any failure costs the cache and never the answer."""
 
-        disk: Any = FunctionCache(dispatcher.py_func)
-        files, name = type(disk._cache_file), disk._impl.filename_base
-        disk._cache_file = _SealedEntries(files, disk.cache_path, name)
-        dispatcher._cache = disk
+    def __init__(self, function: Any) -> None:
+        from numba.core.caching import FunctionCache  # private, so it may be gone
+
+        self._disk: Any = FunctionCache(function)
+        files = type(self._disk._cache_file)
+        name = self._disk._impl.filename_base
+        self._disk._cache_file = _SealedEntries(files, self._disk.cache_path, name)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._disk, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._disk.load_overload(*arguments)
+        except Exception:
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        try:
+            self._disk.save_overload(*arguments)
+        except Exception:
+            _warn_once()
+
+
+def cache_on_disk(dispatcher: Any) -> None:
+    try:
+        if not hasattr(dispatcher._cache, "load_overload"):
+            raise AttributeError("numba keeps its cache in another way")
+        dispatcher._cache = _OptionalCache(dispatcher.py_func)
+    except Exception:
+        _warn_once()

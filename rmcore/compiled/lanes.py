@@ -124,7 +124,8 @@ def total(_: Any, vector: Any) -> Any:
     """The sum of float lanes, added in a fixed order."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value, count = arguments[0], vector.count
+        value = arguments[0]
+        count = vector.count
         while count > 1:
             count //= 2
             low = _shuffle(builder, value, list(range(count)))

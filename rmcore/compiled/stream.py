@@ -10,7 +10,8 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
-_FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND = np.uint64(0x94D049BB133111EB)
 _LOW = np.uint64(0xFFFFFFFF)
 
 
@@ -28,7 +29,7 @@ def _stir(z: Any) -> Any:
 
 @inner
 def _mix(z: Any) -> Any:
-    """SplitMix64's output function."""
+    """The output function of SplitMix64 (Steele, Lea and Flood, 2014)."""
     z = _stir(z) * _SECOND
     return z ^ (z >> np.uint64(31))
 
@@ -59,7 +60,7 @@ def word_tops(states: Any) -> tuple[Any, Any]:
 
 @inner
 def below(state: Any, bound: int) -> tuple[Any, Any]:
-    """The next state and an exactly uniform integer below `bound` <= 2^32 (Lemire's method)."""
+    """The next state and an exactly uniform integer below `bound` <= 2^32 (Lemire, 2019)."""
     span = np.uint64(bound)
     while True:
         state, drawn = word(state)
@@ -80,7 +81,10 @@ def _shuffle(family: Array, first: int, orders: Array) -> None:
 
 
 def random_orders(family: Array, first: int, count: int, items: int) -> Array:
-    """Uniform permutations of `items` <= 65536 things, one from each stream from `first` on."""
+    """Uniform permutations of `items` <= 65536 things, one from each stream from `first` on.
+
+    It is the inside-out form of the Fisher-Yates shuffle.
+    """
     orders = np.empty((count, items), np.uint16)
     _shuffle(family, first, orders)
     return orders

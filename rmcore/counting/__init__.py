@@ -1,4 +1,4 @@
-"""How many orders are feasible. The counts themselves are jobs."""
+"""How many orders are feasible: bounds, intervals, exact counts and the count by gluings."""
 
 from rmcore.counting.bounds import Bounds, bounds, rate_table
 

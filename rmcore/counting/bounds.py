@@ -114,14 +114,16 @@ def bounds(q: int, l: int) -> Bounds:
         >>> round(found.log2_lower), round(found.log2_stirling), round(found.log2_upper)
         (70, 273, 293)
     """
-    q, l = whole("the alphabet size q", q, 2, MAX_Q), whole("the window l", l, 1, MAX_L)
+    q = whole("the alphabet size q", q, 2, MAX_Q)
+    l = whole("the window l", l, 1, MAX_L)
     if l == 1 or q == 2:
         known = "all q! orders are feasible at l = 1" if l == 1 else "no order is feasible at q = 2"
         raise InputError(f"the paper's bounds are for q >= 3 and l >= 2; {known}")
 
     from rmcore.repository import load_repository
 
-    repository, orders = load_repository(), log2_factorial(q**l)
+    repository = load_repository()
+    orders = log2_factorial(q**l)
     lower = log2(len(repository)) + (q - 1) * (q ** (l - 2) - 1) * log2_factorial(q)
     lower += sum(log2_factorial(j) + log2(comb(j * j - j + 1, j)) for j in range(4, q + 1))
     fraction = log2((q - 1) / (q + 1)) * (1 if l == 2 else (q ** (l - 1) - q ** (l - 3)) / 4)

@@ -1,4 +1,8 @@
-"""The exact count at l = 2 with no LP, by a sum over finite fields. See docs/methods.md."""
+"""The exact count at l = 2 with no LP, by a sum over finite fields. See docs/methods.md.
+
+It rests on the count of chambers by Zaslavsky (1975), and the finite-field method of Athanasiadis
+(1996).
+"""
 
 import math
 from collections import Counter
@@ -54,7 +58,9 @@ class Chambers(Method):
         return rows
 
     def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:
-        sums, potentials, q = Counter[int](), Counter[int](), self.size.q
+        sums = Counter[int]()
+        potentials = Counter[int]()
+        q = self.size.q
         for row in rows:
             sums[row["prime"]] += int(row["sum"])
             potentials[row["prime"]] += row["potentials"]
@@ -94,7 +100,8 @@ def orbits(q: int, prime: int, largest: int) -> tuple["Array", list[int]]:
     others = combinations_with_replacement(range(largest + 1), q - len(fixed))
     y = np.sort([(*fixed, *rest) for rest in others])
     inverses = np.array([0, *(pow(value, -1, prime) for value in range(1, prime))])
-    places, symmetries = prime ** np.arange(q)[::-1], np.zeros(len(y), np.int64)
+    places = prime ** np.arange(q)[::-1]
+    symmetries = np.zeros(len(y), np.int64)
     for i, j in permutations(range(q), 2):
         image = np.sort((y - y[:, [i]]) * inverses[y[:, [j]] - y[:, [i]]] % prime) @ places
         # Each map that sends two distinct values to 0 and 1 counts once.

@@ -33,7 +33,8 @@ def _fill(low: Array, high: Array, sums: Array) -> None:
         rest = block
         while rest:
             before = (block ^ (rest & -rest)) * WORDS
-            a, b = a + lanes.load(sums, before), b + lanes.load(sums, before + WORDS)
+            a = a + lanes.load(sums, before)
+            b = b + lanes.load(sums, before + WORDS)
             c = c + lanes.load(sums, before + 2 * WORDS)
             d = d + lanes.load(sums, before + 3 * WORDS)
             rest &= rest - 1
@@ -62,7 +63,8 @@ def zero_cycle_counts(weights: Array, prime: int) -> list[int]:
     sums = aligned((1 << (edges - 1), WORDS), np.int64)
     found: list[int] = []
     for batch in np.pad(weights, ((0, -count % WORDS), (0, 0))).reshape(-1, WORDS, edges):
-        low, high = _subset_sums(batch.T[1 : edges // 2]), _subset_sums(batch.T[edges // 2 :])
+        low = _subset_sums(batch.T[1 : edges // 2])
+        high = _subset_sums(batch.T[edges // 2 :])
         _fill((low + batch[:, 0]) % prime, -high % prime, sums)
         found += sums[-1].tolist()
     return found[:count]

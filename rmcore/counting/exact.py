@@ -14,7 +14,8 @@ Row = dict[str, Any]
 
 def exact_summary(size: Size, count: int) -> dict[str, Any]:
     """A known count. Its interval is the count itself."""
-    bits, orders = math.log2(count) if count else None, math.factorial(size.grams)
+    bits = math.log2(count) if count else None
+    orders = math.factorial(size.grams)
     return {
         "exact": True,
         "count": str(count),
@@ -53,7 +54,8 @@ class Method(ABC):
 class Evident(Method):
     """At l = 1 every gram is a loop. At q = 2, the grams 0..01 and 10..0 always tie."""
 
-    units, log10_seconds = 1, -3.0
+    units = 1
+    log10_seconds = -3.0
 
     def rows(self, start: int, stop: int) -> list[Row]:
         return [{"feasible": int(self.size.l == 1)}]
@@ -81,12 +83,14 @@ class Enumeration(Method):
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.orders.permutations import permutation_range
 
-        feasible, batch = np.empty(stop - start, np.bool_), 40320
+        feasible = np.empty(stop - start, np.bool_)
+        batch = 40320
         for first in range(start, stop, batch):
             orders = permutation_range(first, min(first + batch, stop), self.edges)
             verdicts = decide_on(loop_free(self.size), orders, proofs=False)
             feasible[first - start :][:batch] = verdicts.feasible
-        hits, bitmap = int(np.count_nonzero(feasible)), np.packbits(feasible).tobytes()
+        hits = int(np.count_nonzero(feasible))
+        bitmap = np.packbits(feasible).tobytes()
         return [{"start": start, "tested": stop - start, "feasible": hits, "bitmap": bitmap}]
 
     def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:

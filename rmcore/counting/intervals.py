@@ -9,7 +9,7 @@ TAIL = 0.025
 
 
 def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
-    """The Clopper-Pearson interval. With no hits it is 0 to an upper bound."""
+    """The interval of Clopper and Pearson (1934). With no hits it is 0 to an upper bound."""
     if not trials:
         return 0.0, 1.0
 

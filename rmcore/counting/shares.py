@@ -15,7 +15,8 @@ _ROOM = 4.0  # standard deviations
 
 def trial_seconds(q: int, l: int) -> float:
     """The time of one trial, fitted to measurements within about 3x."""
-    edges, rank = float(q**l - q), float(q ** (l - 1) - 1)
+    edges = float(q**l - q)
+    rank = float(q ** (l - 1) - 1)
     return 1e-7 * edges * (1 + rank / 100) + 4e-12 * rank**3
 
 
@@ -30,7 +31,8 @@ def trials_for(pilot_sound: int, error: float) -> int:
 
 def share_summary(size: Size, sound: int, trials: int) -> dict[str, Any]:
     """The count with its Clopper-Pearson interval."""
-    share, bound = binomial_summary(sound, trials), log2_stirling(size.q, size.l)
+    share = binomial_summary(sound, trials)
+    bound = log2_stirling(size.q, size.l)
     scale = bound - log2_factorial(size.grams)
     logs = (
         scale + math.log2(share[key]) if share[key] else None

@@ -1,4 +1,4 @@
-"""Strings of DNA, their reads, and whole files."""
+"""Whole files as DNA: the container and the outer code, built on strings and reads."""
 
 from rmcore.dna.container import decode_reads, encode_bytes
 from rmcore.dna.decoded import Decoded, Unrecoverable

@@ -51,8 +51,8 @@ def encode_bytes(
         return named_records(
             data, code or usual, 2 if margin is None else margin, tolerance, progress
         )
-    chosen = [(one.name, one.shape, one.distance) for one in (code or usual, usual)]
-    if chosen[0] != chosen[1] or margin not in (None, 1):
+    given, needed = ((one.name, one.shape, one.distance) for one in (code or usual, usual))
+    if given != needed or margin not in (None, 1):
         raise InputError(
             "a pool always uses the systematic code at (4,2), with distance and margin 1"
         )
@@ -86,7 +86,9 @@ def decode_reads(
         Unrecoverable: Too many molecules are lost or wrong.
     """
     substitutions = real("the substitution rate", substitutions, 0, 0.5)
-    named, sorter, total = NamedReads(), None, 0
+    named = NamedReads()
+    sorter = None
+    total = 0
     for pair in zip_longest(*[iter(reads)] * 2, fillvalue=("", "")):
         nameless = []
         for name, letters in pair:

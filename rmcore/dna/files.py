@@ -93,7 +93,9 @@ def encode_file(
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {name_of(source)}: {error.strerror}") from None
-    lengths, strong, run = Counter[int](), 0, 0
+    lengths = Counter[int]()
+    strong = 0
+    run = 0
     with packed_output(out, [source], force) as file:
         file.write(f"name{between}sequence\n".encode() if between else b"")
         for name, letters in encode_bytes(
@@ -106,7 +108,8 @@ def encode_file(
             while any(letter * (run + 1) in letters for letter in "ACGT"):
                 run += 1
     rising = sorted(lengths.elements())
-    total, middle = sum(rising), rising[len(rising) // 2]
+    total = sum(rising)
+    middle = rising[len(rising) // 2]
     spread = rising[0], middle, rising[-1]
     return Encoded(
         len(data), len(rising), total, *spread, strong / total, run, 8 * len(data) / total
@@ -169,7 +172,8 @@ def _in_pairs(mates: list[Source], progress: Progress | None) -> Iterator[Record
 
 def _named(source: Source, progress: Progress | None) -> Iterator[Record]:
     """A read with no molecule in its name takes its file's."""
-    records, file = read_records(source, progress), name_of(source)
+    records = read_records(source, progress)
+    file = name_of(source)
     if find_molecule(file):
         return ((f"{name} {file}", letters) for name, letters in records)
     return records

@@ -91,7 +91,8 @@ def outer_code(needed: int, share: float) -> tuple[int, int, int]:
     for parity in range(0, BLOCK, 2):
         blocks = -(-needed // (BLOCK - parity))
         data = -(-needed // blocks)
-        block, total = data + parity, blocks * (data + parity)
+        block = data + parity
+        total = blocks * (data + parity)
         wrong = math.ceil(share * total)
         fits = range(min(parity // 2, wrong) + 1)
         ways = sum(math.comb(wrong, n) * math.comb(total - wrong, block - n) for n in fits)

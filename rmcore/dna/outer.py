@@ -22,7 +22,9 @@ def _codec(layout: Layout) -> RSCodec:
 
 def protect(layout: Layout, payload: bytes, width: int, progress: Progress | None) -> list[bytes]:
     """The `width` bytes of each molecule."""
-    pieces, codec, span = [b""] * layout.molecules, _codec(layout), layout.data * width
+    pieces = [b""] * layout.molecules
+    codec = _codec(layout)
+    span = layout.data * width
     for number, block in reporting(
         enumerate(_blocks(layout)), "outer code: blocks", layout.blocks, progress
     ):
@@ -39,7 +41,9 @@ def recover(
     """The file, from the data as they came or else corrected, if its checksum holds."""
     if len(pieces) < layout.blocks * layout.data:
         return None
-    blocks, codec, blank = _blocks(layout), _codec(layout), bytes(width)
+    blocks = _blocks(layout)
+    codec = _codec(layout)
+    blank = bytes(width)
     as_read = b"".join(pieces.get(one, blank) for block in blocks for one in block[: layout.data])
     if (file := unframed(as_read)) is not None:
         return file

@@ -1,11 +1,20 @@
 """Which orders a string can have, with a proof either way."""
 
-from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.chains import decide_chain
-from rmcore.feasibility.checks.one_order import Checked, check
-from rmcore.feasibility.checks.order_files import CheckedFile, check_file
-from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
-from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
+from typing import TYPE_CHECKING
+
+from rmcore.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from rmcore.feasibility.certificates import Verdict
+    from rmcore.feasibility.chains import decide_chain
+    from rmcore.feasibility.checks.one_order import Checked, check
+    from rmcore.feasibility.checks.order_files import CheckedFile, check_file
+    from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
+    from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
+else:
+    __getattr__ = on_first_use(
+        __name__, "verdicts", "lengths.shortest", "chains", "checks.one_order", "checks.order_files"
+    )
 
 __all__ = [
     "Checked",

@@ -1,4 +1,4 @@
-"""Fraction-free pivots (Bareiss) on an integer matrix, in int64 while the entries fit."""
+"""Fraction-free pivots (Bareiss, 1968) on an integer matrix, in int64 while the entries fit."""
 
 import numpy as np
 
@@ -9,7 +9,8 @@ NARROW = 2.0**50  # in an int64 matrix, entries stay below this; sums of 2^12 of
 
 def pivoted(matrix: Array, column: Array, row: int, determinant: int) -> Array:
     """Clear `column` by the pivot in `row`. The next determinant is the pivot's absolute value."""
-    pivot, kept = abs(int(column[row])), matrix[row] if column[row] > 0 else -matrix[row]
+    pivot = abs(int(column[row]))
+    kept = matrix[row] if column[row] > 0 else -matrix[row]
     result = None if matrix.dtype == object else _narrow(matrix, column, pivot, kept, determinant)
     if result is None:
         matrix, column, kept = (part.astype(object) for part in (matrix, column, kept))

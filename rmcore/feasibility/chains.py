@@ -43,7 +43,8 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
         InputError: A gram is repeated or out of range.
     """
     one_of("the solver", solver, SOLVERS)
-    graph, chain = de_bruijn(size), np.array(size.checked_chain(grams))
+    graph = de_bruijn(size)
+    chain = np.array(size.checked_chain(grams))
     free = np.setdiff1d(np.arange(size.grams), chain)
     pieces = scipy.sparse.csgraph.connected_components(_links(graph, free), directed=False)[1]
     small = make_graph(pieces[graph.tail[chain]], pieces[graph.head[chain]])
@@ -90,7 +91,8 @@ def short_profiles(size: Size, chain: Sequence[int], witness: Profile) -> ShortP
     Where grams are absent the rest may fall apart, and no one string has them. The search is then
     repeated, with a gram required to leave each piece.
     """
-    graph, cuts = de_bruijn(size), list[Array]()
+    graph = de_bruijn(size)
+    cuts = list[Array]()
     positive = _shortest(graph, chain, 1, cuts) or witness
     for _ in range(_CUTS):
         if (found := _shortest(graph, chain, 0, cuts)) is None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array, aligned
 from rmcore.orders.grams import Size
+from rmcore.orders.trees import breadth_first_tree
 
 CUT_LANES = 32
 _CUT_GROUP = 64  # pairs of vertices fill the cuts up to a multiple of this
@@ -25,7 +26,7 @@ class Graph(NamedTuple):
     tail: Array  # uint16, by edge
     head: Array
     rows: int  # the number of vertices, less the root
-    tree: Array  # uint16 (rows, 2): a vertex and its edge towards the root, leaves first
+    tree: Array  # uint16: the edges of a spanning tree, which lead to the root; leaves first
     cuts: Array  # uint16 (cuts, 2): the one or two vertices of each cut that the screen tries
     weights: Array  # int8 (blocks, edges, CUT_LANES): +1 on leaving a cut, -1 on entering
 
@@ -43,14 +44,10 @@ def make_graph(tail: Array, head: Array) -> Graph:
 
 
 def _tree(tail: Array, head: Array, root: int) -> Array:
-    reached = {root: -1}
-    queue = [root]
-    for vertex in queue:
-        for edge in np.flatnonzero(head == vertex):
-            if (child := int(tail[edge])) not in reached:
-                reached[child] = int(edge)
-                queue.append(child)
-    return np.array([(v, reached[v]) for v in queue[:0:-1]], np.uint16).reshape(-1, 2)
+    def sources(vertex: int) -> list[tuple[int, int]]:
+        return [(int(tail[edge]), int(edge)) for edge in np.flatnonzero(head == vertex)]
+
+    return np.array([link.edge for link in breadth_first_tree(root, sources)], np.uint16)
 
 
 @lru_cache(maxsize=16)

@@ -18,7 +18,8 @@ def decide_with_highs(graph: Graph, order: Array) -> Verdict:
 
 def _screen(graph: Graph, order: Array) -> Verdict | None:
     sums = graph.weights[:, order].cumsum(axis=1)
-    rises, falls = (sums > 0).any(axis=1).ravel(), (sums < 0).any(axis=1).ravel()
+    rises = (sums > 0).any(axis=1).ravel()
+    falls = (sums < 0).any(axis=1).ravel()
     hits = np.flatnonzero(rises != falls)
     if not len(hits):
         return None

@@ -3,15 +3,16 @@
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.feasibility.bareiss import pivoted
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
 from rmcore.feasibility.graph import Graph, running_sums
 
 
 def decide_unbounded(graph: Graph, order: Array) -> Verdict:
-    """Solve sum h(k) P(k) = -sum P(k) with h >= 0, by fraction-free pivots (Bareiss).
+    """Solve sum h(k) P(k) = -sum P(k) with h >= 0, by fraction-free pivots.
 
     `tableau` is the basis inverse beside the basic values, both times `determinant`. After a pivot
-    that gains nothing, Bland's rule takes over, so the method cannot cycle.
+    that gains nothing, the rule of Bland (1977) takes over, so the method cannot cycle.
     """
     columns = running_sums(graph, order)
     target = -columns.sum(axis=1)
@@ -26,9 +27,10 @@ def decide_unbounded(graph: Graph, order: Array) -> Verdict:
         entering = costs.index(next(c for c in costs if c < 0) if stalled else min(costs))
         direction = tableau[:, :-1].dot(columns[:, entering].astype(object))
         row = _leaving(tableau[:, -1], direction, basic)
-        stalled, kept = tableau[row, -1] == 0, tableau[row].copy()
-        tableau = (tableau * direction[row] - np.outer(direction, kept)) // determinant
-        tableau[row], basic[row], determinant = kept, entering, direction[row]
+        stalled = tableau[row, -1] == 0
+        tableau = pivoted(tableau, direction, row, determinant)
+        basic[row] = entering
+        determinant = direction[row]
     gaps = [determinant] * columns.shape[1]
     for column, value in zip(basic[basic >= 0], tableau[basic >= 0, -1], strict=True):
         gaps[column] += value

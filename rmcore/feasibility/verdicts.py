@@ -108,7 +108,8 @@ def _run_kernel(
     from rmcore.feasibility.kernel import basis, lane_simplex, stages
     from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE
 
-    verdicts, work = np.empty(len(orders), np.int8), basis.make_work(graph)
+    verdicts = np.empty(len(orders), np.int8)
+    work = basis.make_work(graph)
     stages.screen_rows(graph, orders, verdicts, potentials)
     rows = np.flatnonzero(verdicts == DOUBT)
     if in_lanes and lane_simplex.suits(graph):
@@ -130,7 +131,8 @@ def decide_on(
     if solver == "highs":
         from rmcore.feasibility.highs import decide_with_highs as slowly
 
-        feasible, doubted = np.zeros(len(orders), np.bool_), np.arange(len(orders))
+        feasible = np.zeros(len(orders), np.bool_)
+        doubted = np.arange(len(orders))
     else:
         slowly = decide_unbounded
         feasible, doubted = _run_kernel(graph, orders, profiles, potentials, in_lanes)

@@ -1,15 +1,1 @@
-"""Gluings: forests on the loop-free edges, whose sound ones match the feasible orders one to one.
-
-A gluing is an int64 array that gives each edge a parent below it, or RELEASED. Its trees are its
-blocks. docs/methods.md and docs/gluings.md have the mathematics.
-"""
-
-from rmcore.orders.grams import Size
-
-RELEASED = -1
-MOST_GRAMS = 256  # for the map to orders, whose time grows with about the fourth power
-
-
-def order_seconds(size: Size) -> float:
-    """The time to turn a gluing into its order, fitted to measurements within about 3x."""
-    return size.grams * (4e-4 + 2e-6 * size.vertices**2)
+"""Gluings: forests on the edges, whose sound ones match the feasible orders one to one."""

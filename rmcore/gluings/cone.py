@@ -42,9 +42,11 @@ class Cone:
         sets = [bits[stop] - bits[start] for start, stop in spans]
         numbers = {edges: variable for variable, edges in enumerate(sets)}
         kept = [numbers.get(edges, _STALE) for edges in self._sets]
-        self._basic, self._sets = np.array([*kept, _STALE])[self._basic], sets
+        self._basic = np.array([*kept, _STALE])[self._basic]
+        self._sets = sets
         self._starts, self._stops = np.array(spans).T
-        self._layout, self._places = np.array(layout), np.argsort(layout)
+        self._layout = np.array(layout)
+        self._places = np.argsort(layout)
         sums = np.pad(running_sums(self._graph, self._layout), ((0, 0), (1, 1)))
         self._columns = sums[:, self._stops] - sums[:, self._starts]
         self._free = np.arange(len(spans)) <= len(free)  # the chain's lowest block is free too
@@ -56,10 +58,12 @@ class Cone:
         """
         costs = self._covering(edge) - self._covering(other)
         free = self._free | ((costs < 0) & (np.count_nonzero(costs) == 1))
-        basic_costs, rows = np.append(costs, 0)[self._basic], np.arange(len(self._basic))
+        basic_costs = np.append(costs, 0)[self._basic]
+        rows = np.arange(len(self._basic))
         # Any positive values will do, and uneven ones seldom tie.
         seeds = (1000 + rows**3 * 618 % 1009).astype(object)[:, None]
-        values, stalled = seeds * self._determinant, False
+        values = seeds * self._determinant
+        stalled = False
         while True:
             prices = basic_costs.dot(self._inverse)
             gains = costs.astype(object) * self._determinant - self._weights(prices)
@@ -78,7 +82,8 @@ class Cone:
             else:
                 values = pivoted(values, direction, row, self._determinant)
             self._inverse = pivoted(self._inverse, direction, row, self._determinant)
-            self._basic[row], basic_costs[row] = entering, costs[entering]
+            self._basic[row] = entering
+            basic_costs[row] = costs[entering]
             self._determinant = abs(int(direction[row]))
 
     def _steepest(self, useful: Array, gains: Array, free: Array) -> int:
@@ -106,7 +111,8 @@ class Cone:
         stale = np.flatnonzero((self._basic == _STALE) & (direction != 0))
         if len(stale):
             return int(stale[0])
-        rows, falls = np.flatnonzero((direction > 0) & ~free[self._basic]), direction.tolist()
+        rows = np.flatnonzero((direction > 0) & ~free[self._basic])
+        falls = direction.tolist()
         best = None
         for row in rows[self._basic[rows].argsort()].tolist():
             if best is None or values[row] * falls[best] < values[best] * falls[row]:

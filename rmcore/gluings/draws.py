@@ -9,7 +9,7 @@ from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
 from rmcore.feasibility.graph import loop_free
-from rmcore.gluings import RELEASED
+from rmcore.gluings.gluing import RELEASED
 from rmcore.gluings.orders import order_for
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
 from rmcore.gluings.stirling import tilt_for
@@ -37,9 +37,12 @@ def _draw(
 
 def feasible_orders(size: Size, seed: int, start: int, stop: int) -> Iterator[Order]:
     """The draws numbered `start .. stop-1`, for q >= 3 and l >= 2."""
-    graph, family = loop_free(size), stream.key("draw", size, seed)
-    work, tilt = make_factors(graph), tilt_for(size.q, size.l)
-    parents, loops = np.empty(len(graph.tail), np.int64), np.empty(size.q, np.int64)
+    graph = loop_free(size)
+    family = stream.key("draw", size, seed)
+    work = make_factors(graph)
+    tilt = tilt_for(size.q, size.l)
+    parents = np.empty(len(graph.tail), np.int64)
+    loops = np.empty(size.q, np.int64)
     for number in range(start, stop):
         _draw(work, tilt, family, number, parents, loops)
         placing = 0

@@ -33,7 +33,10 @@ def canonical(value: float) -> float:
 @inner
 def inverse(residue: float) -> float:
     """By Euclid's algorithm."""
-    above, below, before, factor = PRIME, abs(int(residue)), 0, 1
+    above = PRIME
+    below = abs(int(residue))
+    before = 0
+    factor = 1
     while below > 1:
         quotient = above // below
         above, below = below, above - quotient * below

@@ -7,7 +7,7 @@ import hashlib
 from collections.abc import Sequence
 from functools import cache
 
-from rmcore.gluings import RELEASED
+from rmcore.gluings.gluing import RELEASED
 from rmcore.orders.grams import Size
 
 _ROUNDS = 8
@@ -31,18 +31,22 @@ def gluing_count(size: Size) -> int:
 def gluing_at(size: Size, number: int) -> list[int]:
     """The lowest bit glues edge 1. The rest is lexicographic, with "released" after any parent."""
     number, glued = divmod(number, 2)
-    parents, needed = [RELEASED, 0 if glued else RELEASED], size.vertices - 1
+    parents = [RELEASED, 0 if glued else RELEASED]
+    needed = size.vertices - 1
     for edge, later in enumerate(_ways(size)[3:], 2):
         if number < edge * later[needed]:
             parent, number = divmod(number, later[needed])
         else:
-            parent, number, needed = RELEASED, number - edge * later[needed], max(needed - 1, 0)
+            parent = RELEASED
+            number = number - edge * later[needed]
+            needed = max(needed - 1, 0)
         parents.append(parent)
     return parents
 
 
 def number_of(size: Size, parents: Sequence[int]) -> int:
-    number, needed = 0, size.vertices - 1
+    number = 0
+    needed = size.vertices - 1
     for edge, later in enumerate(_ways(size)[3:], 2):
         released = parents[edge] == RELEASED
         number += (edge if released else parents[edge]) * later[needed]
@@ -51,7 +55,10 @@ def number_of(size: Size, parents: Sequence[int]) -> int:
 
 
 def shuffled(size: Size, number: int, backwards: bool = False) -> int:
-    """A fixed pseudo-random permutation of 0 .. U-1: a Feistel network, repeated until in range."""
+    """A fixed pseudo-random permutation of 0 .. U-1: a Feistel network with cycle walking.
+
+    The network is repeated until its output is in range, as in Black and Rogaway (2002).
+    """
     count = gluing_count(size)
     half = (count.bit_length() + 1) // 2
     rounds = range(_ROUNDS)[:: -1 if backwards else 1]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from rmcore.feasibility.graph import Graph
-from rmcore.gluings import RELEASED
 from rmcore.gluings.cone import Cone
+from rmcore.gluings.gluing import RELEASED
 
 
 def order_for(graph: Graph, parents: Sequence[int]) -> list[int]:
@@ -15,7 +15,8 @@ def order_for(graph: Graph, parents: Sequence[int]) -> list[int]:
     for edge in reversed(range(len(parents))):
         if parents[edge] != RELEASED:
             blocks[parents[edge]] += blocks[edge]
-    cone, order = Cone(graph), [0]
+    cone = Cone(graph)
+    order = [0]
     for edge in range(1, len(parents)):
         if parents[edge] != RELEASED:
             del blocks[parents[edge]][-len(blocks[edge]) :]
@@ -33,8 +34,10 @@ def _stays_below(cone: Cone, edge: int, other: int) -> bool:
 
 def gluing_for(graph: Graph, feasible_order: Sequence[int]) -> list[int]:
     """Take the edges out, last first. One that can pass the edge above it is glued to that."""
-    order, parents = list(feasible_order), [RELEASED] * len(feasible_order)
-    cone, blocks = Cone(graph), [[edge] for edge in range(len(order))]
+    order = list(feasible_order)
+    parents = [RELEASED] * len(feasible_order)
+    cone = Cone(graph)
+    blocks = [[edge] for edge in range(len(order))]
     free: list[list[int]] = []
     for edge in reversed(range(1, len(parents))):
         cone.arrange([blocks[one] for one in order], free)

@@ -12,7 +12,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.compiled.lanes import WORDS
 from rmcore.feasibility.graph import Graph
-from rmcore.gluings import RELEASED
+from rmcore.gluings.gluing import RELEASED
 from rmcore.gluings.modular import canonical, dot, inverse, multiply_add
 
 
@@ -36,7 +36,8 @@ class Factors(NamedTuple):
 
 
 def make_factors(graph: Graph) -> Factors:
-    edges, rank = len(graph.tail), graph.rows
+    edges = len(graph.tail)
+    rank = graph.rows
     column, members, places = np.zeros((3, edges + 1), np.int64)
     rows, pivots = np.zeros((2, rank), np.int64)
     reduced, values, lifts, seen = np.zeros((4, edges + WORDS))
@@ -102,13 +103,15 @@ def _eliminate(matrix: Array, rows: Array, pivots: Array, inverses: Array, block
         if found == len(rows):
             continue
         rows[rank], rows[found] = rows[found], rows[rank]
-        pivots[rank], inverses[rank] = column, inverse(matrix[rows[rank] + column])
+        pivots[rank] = column
+        inverses[rank] = inverse(matrix[rows[rank] + column])
         for other in range(found + 1, len(rows)):
             source, target = rows[rank] + column, rows[other] + column
             if matrix[target] != 0.0:
                 factor = matrix[target] = multiply_add(matrix[target], -inverses[rank], 0.0)
                 for at in range(1, blocks - column, WORDS):
-                    change, old = lanes.load(matrix, source + at), lanes.load(matrix, target + at)
+                    change = lanes.load(matrix, source + at)
+                    old = lanes.load(matrix, target + at)
                     lanes.store(matrix, target + at, multiply_add(change, factor, old))
         rank += 1
     return rank == len(rows)

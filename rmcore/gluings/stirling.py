@@ -33,7 +33,8 @@ def log2_loops(q: int, l: int) -> float:
 @cache
 def log2_stirling(q: int, l: int) -> float:
     """The bound with the loops put back, for q >= 3 and l >= 2; at large sizes, a bound on it."""
-    edges, rank = int(q**l - q), int(q ** (l - 1) - 1)
+    edges = int(q**l - q)
+    rank = int(q ** (l - 1) - 1)
     if edges <= _MOST_EDGES:
         tilt = float(tilt_for(q, l))
         share = _tilted_tail(edges, rank, tilt)

@@ -8,7 +8,7 @@ from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import loop_free
-from rmcore.gluings import RELEASED
+from rmcore.gluings.gluing import RELEASED
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
 from rmcore.gluings.stirling import tilt_for
 from rmcore.orders.grams import Size
@@ -47,6 +47,7 @@ def _count(work: Factors, parents: Array, tilt: int, family: Array, start: int, 
 
 def count_sound(size: Size, seed: int, start: int, stop: int) -> int:
     """How many of the trials `start .. stop-1` draw a sound gluing."""
-    graph, family = loop_free(size), stream.key("gluing", size, seed)
+    graph = loop_free(size)
+    family = stream.key("gluing", size, seed)
     parents = np.empty(len(graph.tail), np.int64)
     return _count(make_factors(graph), parents, tilt_for(size.q, size.l), family, start, stop)

@@ -40,12 +40,14 @@ def matrix(column: pa.ChunkedArray, width: int) -> tuple[Array, Array]:
     The other rows come back as zeros.
     """
     lists = column.combine_chunks()
-    offsets, values = np.asarray(lists.offsets), lists.values
+    offsets = np.asarray(lists.offsets)
+    values = lists.values
     whole = (np.diff(offsets) == width) & np.asarray(lists.is_valid())
     cells = offsets[:-1][whole, None] + np.arange(width)
     rows = np.zeros((len(lists), width), np.int64)
     if values.null_count:
         whole[whole] = (complete := np.asarray(values.is_valid())[cells].all(axis=1))
-        values, cells = values.fill_null(0), cells[complete]
+        values = values.fill_null(0)
+        cells = cells[complete]
     rows[whole] = np.asarray(values)[cells]
     return rows, whole

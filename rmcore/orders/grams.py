@@ -160,7 +160,8 @@ def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[
     words, l = _words(text, l)
     if q is None:
         # The number of grams can expose a letter as a typo.
-        q, fitting = _shown_alphabet(words), round(len(words) ** (1 / l))
+        q = _shown_alphabet(words)
+        fitting = round(len(words) ** (1 / l))
         if (3 if q <= 4 and _is_dna(words) else 2) <= fitting < q and fitting**l == len(words):
             q = fitting
     size = Size(q, l)

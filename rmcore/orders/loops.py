@@ -27,7 +27,8 @@ def with_loops(size: Size, edges: Sequence[int], placing: int) -> Order:
 def without_loops(size: Size, order: Order) -> tuple[list[int], int]:
     """The inverse of `with_loops`."""
     loops, grams = _loops_and_edges(size)
-    left, placing = list(order), 0
+    left = list(order)
+    placing = 0
     for loop in reversed(loops):
         placing = placing * len(left) + left.index(loop)
         left.remove(loop)

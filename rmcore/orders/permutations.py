@@ -57,10 +57,12 @@ def _all(items: int) -> Array:
 def permutation_range(start: int, stop: int, items: int) -> Array:
     """The permutations at places `start .. stop-1`, one a row. Each block shares its prefix."""
     tail = min(items, _TAIL)
-    head, block = items - tail, factorial(tail)
+    head = items - tail
+    block = factorial(tail)
     rows = np.empty((stop - start, items), np.uint16)
     for first in range(start - start % block, stop, block):
-        low, high = max(start, first), min(stop, first + block)
+        low = max(start, first)
+        high = min(stop, first + block)
         leader = np.array(unrank(first, items), np.uint16)
         part = rows[low - start : high - start]
         part[:, :head] = leader[:head]

@@ -6,6 +6,7 @@ from distributed import Client, Security
 from shell import answer, rankmod, shard_files
 
 import jobs
+from jobs.fields import command_of
 
 
 def test_workers_on_other_hosts_over_tls(hosts, tmp_path, client):
@@ -23,7 +24,7 @@ def test_workers_on_other_hosts_over_tls(hosts, tmp_path, client):
             assert {one[6:15] for one in watcher.nthreads()} == {"10.77.0.2", "10.77.0.3"}
         built = answer("build", "--scheduler", file, *tls, "--out", tmp_path / "a")
         sampled = answer(
-            *job.command.split()[1:], "--scheduler", address, *tls, "--out", tmp_path / "b"
+            *command_of(job).split()[1:], "--scheduler", address, *tls, "--out", tmp_path / "b"
         )
         said = rankmod("build", "--scheduler", address, "--out", tmp_path / "c", code=1).stderr
     assert (built["feasible"], "--tls" in said) == (30240, True)

@@ -9,6 +9,7 @@ from distributed import Client, Security
 from shell import RANKMOD, ROOT, answer, rankmod, shard_files, start, until
 
 import jobs
+from jobs.fields import command_of
 
 LONG = "sample", "-q", 4, "-l", 2, "--samples", "1e11", "--shard-size", "3e5"
 
@@ -24,7 +25,7 @@ def test_build(slurm, tmp_path, built):
 
 def test_a_detached_sample_outlives_its_batch_jobs(slurm, tmp_path, client):
     job, run = jobs.Sample(4, 2, 40_000_000, seed=8), tmp_path / "run"
-    words = *job.command.split()[1:], "--shard-size", "1e6", "--cluster", cluster_file(tmp_path)
+    words = *command_of(job).split()[1:], "--shard-size", "1e6", "--cluster", cluster_file(tmp_path)
     rankmod(*words, "--detach", "--out", run)
     until(lambda: shard_files(run))
     (first,) = slurm()

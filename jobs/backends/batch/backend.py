@@ -19,13 +19,16 @@ from jobs.errors import RunFailed, describe
 from jobs.folder.plan import Plan
 from rmcore.errors import InputError
 
-_WAIT, _QUEUE_WAIT = 3600.0, 7 * 86400.0
+_WAIT = 3600.0
+_QUEUE_WAIT = 7 * 86400.0
 _START_SECONDS = 20.0  # of a batch job, before its first shard
 
 
 class Batch(Backend):
     def __init__(self, path: str, dashboard: bool = False, wait: float | None = None) -> None:
-        self.path, self.wait, self._file = path, wait, read_cluster_file(path)
+        self.path = path
+        self.wait = wait
+        self._file = read_cluster_file(path)
         self.dashboard = dashboard or bool(self._file.get("dashboard_address"))
         check_dashboard(self.dashboard)
 
@@ -35,7 +38,8 @@ class Batch(Backend):
         return script.text("tls://SCHEDULER:PORT", "rankmod-ID-0")
 
     def check(self, plan: Plan) -> None:
-        file, needed = self._file, WORKER_BYTES + plan.shard_bytes
+        file = self._file
+        needed = WORKER_BYTES + plan.shard_bytes
         if plan.shard_seconds + _START_SECONDS > file.walltime:
             raise InputError(
                 f"a shard takes about {plan.shard_seconds:,.0f} s, after {_START_SECONDS:.0f} s to "
@@ -80,7 +84,8 @@ class Batch(Backend):
             yield Pool(client, wait, fleet)
 
     def _options(self, security: Any) -> dict[str, Any]:
-        file, host = self._file, self._file.get("scheduler_host")
+        file = self._file
+        host = self._file.get("scheduler_host")
         return {
             "protocol": "tls://",
             "security": security,

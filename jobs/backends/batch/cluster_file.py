@@ -101,7 +101,8 @@ def _entries(text: str) -> dict[str, Any]:
 def _checked(entries: dict[str, Any]) -> dict[str, Any]:
     system = str(entries.get("system", "slurm")).lower()
     one_of("system", system, _SYSTEM_KEYS)
-    known, values = _KEYS | _SYSTEM_KEYS[system], {}
+    known = _KEYS | _SYSTEM_KEYS[system]
+    values = {}
     for key, value in entries.items():
         if key not in known:
             near = difflib.get_close_matches(key, known, 1)
@@ -136,7 +137,8 @@ def _seconds(text: str, system: str) -> float:
         return math.inf
     seconds = 0
     if found := re.fullmatch(r"(?:([0-9]{1,4})-)?((?:[0-9]{1,9}:){0,2}[0-9]{1,9})", text):
-        fields, units = list(map(int, found[2].split(":"))), [3600, 60, 1]
+        fields = list(map(int, found[2].split(":")))
+        units = [3600, 60, 1]
         if not found[1] and len(fields) < 3:
             units = list(_SHORT_TIMES.get(system, [(1,), (60, 1)])[len(fields) - 1])
         seconds = 86400 * int(found[1] or 0) + sum(map(int.__mul__, fields, units))

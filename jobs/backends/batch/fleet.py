@@ -1,4 +1,4 @@
-"""Keeping as many batch jobs as the work that is left can use."""
+"""The fleet: a driver's batch jobs, of which it keeps as many as the work that is left can use."""
 
 import queue
 import threading
@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 
-from jobs.backends.base import Keeper
+from jobs.backends.base import Supervisor
 from jobs.backends.batch.janitor import Janitor
 from jobs.backends.batch.job_script import JobScript
 from jobs.backends.batch.systems import GONE, PENDING, RUNNING, SYSTEMS, JobId, Listed, Refused
@@ -31,11 +31,13 @@ class _Job:
     busy: float = 0.0
 
 
-class Fleet(Keeper):
+class Fleet(Supervisor):
     def __init__(
         self, script: JobScript, scheduler: str, janitor: Janitor, wait: float, queue_wait: float
     ) -> None:
-        self._script, self._scheduler, self._janitor = script, scheduler, janitor
+        self._script = script
+        self._scheduler = scheduler
+        self._janitor = janitor
         self._system, self._wait, self._queue_wait = (
             SYSTEMS[script.file.get("system")],
             wait,
@@ -43,10 +45,13 @@ class Fleet(Keeper):
         )
         self._names = (f"{script.folder.name}-{number}" for number in count())
         self._jobs: dict[str, _Job] = {}
-        self._bad_starts, self._next_try, self._staffed = 0, 0.0, time.monotonic()
+        self._bad_starts = 0
+        self._next_try = 0.0
+        self._staffed = time.monotonic()
         self._answers: queue.SimpleQueue[dict[JobId, Listed]] = queue.SimpleQueue()
         self._poller: threading.Thread | None = None
-        self._pause, self._polled = _FIRST_POLL, time.monotonic()
+        self._pause = _FIRST_POLL
+        self._polled = time.monotonic()
 
     def batch_jobs(self) -> list[dict[str, str | None]]:
         return [{**job.id._asdict(), "state": job.state or PENDING} for job in self._jobs.values()]
@@ -81,7 +86,8 @@ class Fleet(Keeper):
         return fault
 
     def submit(self) -> None:
-        name, path = next(self._names), self._script.folder / "job.sh"
+        name = next(self._names)
+        path = self._script.folder / "job.sh"
         path.write_text(self._script.text(self._scheduler, name))
         try:
             job = self._system.submit(path)
@@ -93,7 +99,8 @@ class Fleet(Keeper):
                 "and we have not cancelled it. It will end as soon as it starts."
             ) from None
         self._janitor.watch(job)
-        self._jobs[name], self._pause = _Job(job), min(self._pause, 8 * _FIRST_POLL)
+        self._jobs[name] = _Job(job)
+        self._pause = min(self._pause, 8 * _FIRST_POLL)
 
     def _poll(self, now: float) -> None:
         """Take in the last answer, and ask again when it is time. A slow one holds up no shard."""
@@ -109,7 +116,8 @@ class Fleet(Keeper):
         if self._poller and self._poller.is_alive():
             self._polled = now
         elif self._jobs and now - self._polled >= self._pause:
-            self._polled, self._pause = now, min(2 * self._pause, _SLOWEST_POLL)
+            self._polled = now
+            self._pause = min(2 * self._pause, _SLOWEST_POLL)
             ids = [job.id for job in self._jobs.values()]
             self._poller = threading.Thread(target=self._ask, args=(ids,), daemon=True)
             self._poller.start()

@@ -1,4 +1,4 @@
-"""A small process that cancels batch jobs and removes the keys, however the driver ends.
+"""The janitor: a process that cancels batch jobs and removes the keys, however the driver ends.
 
 It reads job ids from a pipe. The pipe closes when the driver exits, even by SIGKILL.
 """

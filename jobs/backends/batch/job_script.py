@@ -48,7 +48,8 @@ def _pbs(file: ClusterFile) -> Iterator[str]:
 def _sge(file: ClusterFile) -> Iterator[str]:
     """Cores come from a parallel environment, memory is by the slot, and #! is ignored."""
     yield from _given(file, queue="-q {}", project="-P {}")
-    cores, theirs = file.get("cores"), " ".join(file.get("job_extra_directives", []))
+    cores = file.get("cores")
+    theirs = " ".join(file.get("job_extra_directives", []))
     if cores > 1 and not re.search(r"(^|\s)-pe\s", theirs):
         yield f"-pe {file.get('parallel_environment', 'smp')} {cores}"
     yield f"-l {file.get('resource_spec', f'mem_free={_mebibytes(file.memory / cores)}M')}"
@@ -104,7 +105,8 @@ class JobScript:
         return self.folder / f"{name}.ended"
 
     def _header(self) -> list[str]:
-        file, theirs = self.file, self.file.get("job_extra_directives", [])
+        file = self.file
+        theirs = self.file.get("job_extra_directives", [])
         prefix, naming, directives = _DIRECTIVES[file.get("system")]
         ours = [f"{naming} {file.get('job_name', f'rankmod-{self.token}')}", *directives(file)]
         if not any(re.match(r"-o|--output", one) for one in theirs):

@@ -17,12 +17,14 @@ def make_keys(folder: Path) -> Any:
     """
     from distributed import Security
 
-    key, now = rsa.generate_private_key(65537, 2048), datetime.now(UTC)
+    key = rsa.generate_private_key(65537, 2048)
+    now = datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "rankmod")])
     span = now - timedelta(days=2), now + timedelta(days=365)
     serial = x509.random_serial_number()
     certificate = x509.CertificateBuilder(name, name, key.public_key(), serial, *span)
-    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
+    pem = serialization.Encoding.PEM
+    plain = serialization.NoEncryption()
     files = {
         "cert": certificate.sign(key, hashes.SHA256()).public_bytes(pem),
         "key": key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain),

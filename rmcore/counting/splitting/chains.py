@@ -19,6 +19,14 @@ from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE, INFEASIBLE
 from rmcore.feasibility.kernel.stages import settle
 
 CYCLE = 5  # four moves, then a try of the next level
+PROGRESS = np.dtype(
+    [
+        ("chain", np.int64),
+        ("steps", np.int64),  # that this chain has done
+        ("state", np.uint64),  # of its stream
+        ("survivors", np.int64),
+    ]
+)
 
 
 class Level(NamedTuple):
@@ -36,8 +44,7 @@ class Walk(NamedTuple):
     starts: Array  # uint16: each chain's first order
     order: Array  # uint16: the present one
     survivors: Array  # uint16: the states that passed the next level
-    state: Array  # uint64: the stream's state
-    progress: Array  # int64: the chain, its steps done, and the survivors
+    progress: Array  # one PROGRESS record
     swapped: Array  # int64: the places of the last swap
 
 
@@ -56,10 +63,12 @@ def _copy(source: Array, target: Array) -> None:
 def _follow_swap(graph: Graph, work: Work, low: int, high: int, came: int, went: int) -> None:
     """Update the basis for a swap, which adds one vector to each column P(k), low < k <= high.
 
-    That is a change of rank one (Sherman and Morrison). If it would leave the basis singular, one
-    column keeps its old value and counts as artificial.
+    That is a change of rank one (Sherman and Morrison, 1950). If it would leave the basis singular,
+    one column keeps its old value and counts as artificial.
     """
-    denominator, largest, weakest = 1.0, 0.0, -1
+    denominator = 1.0
+    largest = 0.0
+    weakest = -1
     for row in range(graph.rows):
         change = work.inverse[graph.tail[came], row] - work.inverse[graph.head[came], row]
         change -= work.inverse[graph.tail[went], row] - work.inverse[graph.head[went], row]
@@ -67,7 +76,8 @@ def _follow_swap(graph: Graph, work: Work, low: int, high: int, came: int, went:
         work.direction[row], work.slopes[row] = change, moved
         denominator += change * moved
         if abs(change) * moved > largest:
-            largest, weakest = abs(change), row
+            largest = abs(change)
+            weakest = row
     if abs(denominator) < 0.05 * largest:
         denominator -= work.direction[weakest]
         work.slopes[weakest], work.basic[weakest] = 0.0, 0
@@ -80,7 +90,8 @@ def _follow_swap(graph: Graph, work: Work, low: int, high: int, came: int, went:
 @inner
 def _extend(work: Work, order: Array, graph: Graph, wider: Work) -> None:
     """Give the next level this level's basis, with an artificial column for its added row."""
-    added, running = graph.rows - 1, 0.0
+    added = graph.rows - 1
+    running = 0.0
     for place in range(len(order)):
         wider.raised[place] = running
         running += (graph.tail[order[place]] == added) - (graph.head[order[place]] == added)
@@ -97,16 +108,19 @@ def _extend(work: Work, order: Array, graph: Graph, wider: Work) -> None:
 
 @inner
 def _draw(walk: Walk, bound: int) -> int:
-    walk.state[0], drawn = stream.below(walk.state[0], bound)
+    progress = walk.progress[0]
+    progress.state, drawn = stream.below(progress.state, bound)
     return int(drawn)
 
 
 @inner
 def _move(level: Level, walk: Walk) -> int:
     graph, work, order = level.graph, level.work, walk.order
-    first, second = _draw(walk, len(order)), _draw(walk, len(order) - 1)
+    first = _draw(walk, len(order))
+    second = _draw(walk, len(order) - 1)
     second += second >= first
-    low, high = walk.swapped[0], walk.swapped[1] = min(first, second), max(first, second)
+    low, high = min(first, second), max(first, second)
+    walk.swapped[0], walk.swapped[1] = low, high
     went, came = order[low], order[high]
     order[low], order[high] = came, went
     if graph.tail[came] == graph.head[came] and graph.tail[went] == graph.head[went]:
@@ -129,7 +143,8 @@ def _move(level: Level, walk: Walk) -> int:
 def _scatter(walk: Walk, basic: Array) -> None:
     """Put one of the free edges anywhere. This level cannot tell, and the next one can."""
     order = walk.order
-    pick, target = _draw(walk, len(walk.free)), _draw(walk, len(order))
+    pick = _draw(walk, len(walk.free))
+    target = _draw(walk, len(order))
     source = 0
     while order[source] != walk.free[pick]:
         source += 1
@@ -151,26 +166,28 @@ def _try(level: Level, following: Level, walk: Walk) -> int:
     _extend(level.work, walk.order, following.graph, following.work)
     verdict = settle(following.graph, walk.order, following.work, True)
     if verdict == FEASIBLE:
+        progress = walk.progress[0]
         for place in range(len(walk.order)):
-            walk.survivors[walk.progress[2], place] = walk.order[place]
-        walk.progress[2] += 1
+            walk.survivors[progress.survivors, place] = walk.order[place]
+        progress.survivors += 1
     return verdict
 
 
 @compiled
 def run_chains(level: Level, following: Level, walk: Walk, steps: int) -> bool:
     """Run to the end, or return False with `walk.order` in doubt. Every CYCLE-th step is a try."""
-    progress = walk.progress
-    while progress[0] < len(walk.starts):
-        if progress[1] == 0:
-            walk.state[0] = stream.start(walk.family, progress[0])
+    progress = walk.progress[0]
+    while progress.chain < len(walk.starts):
+        if progress.steps == 0:
+            progress.state = stream.start(walk.family, progress.chain)
             for place in range(len(walk.order)):
-                walk.order[place] = walk.starts[progress[0], place]
+                walk.order[place] = walk.starts[progress.chain, place]
         settle(level.graph, walk.order, level.work, False)
-        while progress[1] < steps:
-            progress[1] += 1
-            verdict = _move(level, walk) if progress[1] % CYCLE else _try(level, following, walk)
+        while progress.steps < steps:
+            progress.steps += 1
+            verdict = _move(level, walk) if progress.steps % CYCLE else _try(level, following, walk)
             if verdict == DOUBT:
                 return False
-        progress[0], progress[1] = progress[0] + 1, 0
+        progress.chain += 1
+        progress.steps = 0
     return True

@@ -1,5 +1,6 @@
 """One replica of multilevel splitting: an unbiased estimate of the feasible fraction.
 
+The method goes back to Kahn and Harris (1951).
 Level k holds the orders of the loop-free edges for which the first k vertices can be balanced
 together. That is feasibility on the graph with all the other vertices merged into one.
 """
@@ -31,7 +32,8 @@ def survivors_by_level(
     size: Size, particles: int, moves: int, seed: int, replica: int
 ) -> list[int]:
     """How many of each level's `tries` passed it. After a level with none, the rest have none."""
-    graphs, counts = level_graphs(size), []
+    graphs = level_graphs(size)
+    counts = []
     for k, graph in enumerate(graphs):
         family = stream.key("estimate", size, particles, moves, seed, replica, k)
         if k == 0:
@@ -59,14 +61,17 @@ def _climb(graph: Graph, following: Graph, family: Array, starts: Array, moves: 
     levels = chains.make_level(graph), chains.make_level(following)
     free = np.flatnonzero((graph.tail == graph.head) & (following.tail != following.head))
     survivors = np.empty((tries(len(starts), moves), starts.shape[1]), np.uint16)
-    order, progress, swapped = starts[0].copy(), np.zeros(3, np.int64), np.zeros(2, np.int64)
-    state = np.zeros(1, np.uint64)
-    walk = chains.Walk(family, free, starts, order, survivors, state, progress, swapped)
+    order = starts[0].copy()
+    swapped = np.zeros(2, np.int64)
+    walk = chains.Walk(
+        family, free, starts, order, survivors, np.zeros(1, chains.PROGRESS), swapped
+    )
+    (progress,) = walk.progress
     while not chains.run_chains(*levels, walk, chains.CYCLE * tries(1, moves)):
-        if progress[1] % chains.CYCLE:
+        if progress["steps"] % chains.CYCLE:
             if not decide_unbounded(graph, order).feasible:
                 order[swapped] = order[swapped[::-1]]
         elif decide_unbounded(following, order).feasible:
-            survivors[progress[2]] = order
-            progress[2] += 1
-    return survivors[: progress[2]]
+            survivors[progress["survivors"]] = order
+            progress["survivors"] += 1
+    return survivors[: progress["survivors"]]

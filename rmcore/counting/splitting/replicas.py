@@ -43,7 +43,8 @@ class Replicas:
         least that of a gamma law with the same spread.
         """
         first, second, third = (value - math.log(self.count) for value in self.log_sums)
-        squares, cubes = math.exp(second - 2 * first), math.exp(third - 3 * first)
+        squares = math.exp(second - 2 * first)
+        cubes = math.exp(third - 3 * first)
         variance = max(0.0, squares - 1)
         seen = (cubes - 3 * squares + 2) / variance**1.5 if variance > 1e-4 else 0.0
         return variance, max(seen, 2 * math.sqrt(variance))
@@ -69,7 +70,8 @@ class Replicas:
             else:
                 half = float(stdtrit(self.count - 1, 1 - TAIL))
                 half *= math.sqrt(variance / (self.count - 1))
-                error, bits = math.sinh(half), half / math.log(2)
+                error = math.sinh(half)
+                bits = half / math.log(2)
                 logs |= {"low": mean - bits, "high": min(0.0, mean + bits)}
         return count_summary(size, *logs.values()) | {
             "relative_error": error,

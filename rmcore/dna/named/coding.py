@@ -33,7 +33,8 @@ class _Packing:
         self.width = (code.size.bit_length() - 1) // 8 - code.mirrored
         if self.width < 1:
             raise InputError(f"this code has {code.bits:.1f} bits a molecule: too few for a file")
-        self._span, self._tag = 1 << 8 * self.width, tag
+        self._span = 1 << 8 * self.width
+        self._tag = tag
         self._checks = code.size // self._span
 
     def _hash(self, *labels: object) -> int:
@@ -53,7 +54,8 @@ class _Packing:
 def named_records(
     data: bytes, code: Code, margin: int, tolerance: float, progress: Progress | None
 ) -> Iterator[Record]:
-    margin, payload = whole("the margin", margin, 1, MAX_MARGIN), framed(data)
+    margin = whole("the margin", margin, 1, MAX_MARGIN)
+    payload = framed(data)
     if code.shape.q > 4:
         raise InputError(f"DNA has 4 letters, so a file needs q = 3 or 4, not {code.shape.q}")
     tag = hashlib.sha256(data).digest()[:4].hex()
@@ -99,8 +101,9 @@ class NamedReads:
             if not named:
                 raise InputError(f"no read names a file with the id {file_id!r}")
         (first, most), *others = named.most_common(2)
-        if others and others[0][1] > max(2, most / 10):
-            names = " and ".join("rankmod" + key.replace("/", ".") for key in (first, others[0][0]))
+        second, votes = others[0] if others else ("", 0)
+        if votes > max(2, most / 10):
+            names = " and ".join("rankmod" + key.replace("/", ".") for key in (first, second))
             raise InputError(
                 f"the reads are of more than one file: {names} Decode each on its own, or choose "
                 "with --file-id and the eight digits after '.t'."
@@ -113,7 +116,8 @@ class NamedReads:
         layout = parse_layout(file := self._chosen(file_id))
         groups = {at: one for at, one in self.files[file].items() if at < layout.molecules}
         code = make_code(layout.code, layout.q, layout.l, distance=layout.distance)
-        packing, pieces = _Packing(code, layout.tag), {}
+        packing = _Packing(code, layout.tag)
+        pieces = {}
         for number, strands in reporting(
             groups.items(), "decoding: molecules", len(groups), progress
         ):
@@ -123,7 +127,8 @@ class NamedReads:
                 if (piece := packing.piece(number, message)) is not None:
                     pieces[number] = piece
                     break
-        lost, unreadable = layout.molecules - len(groups), len(groups) - len(pieces)
+        lost = layout.molecules - len(groups)
+        unreadable = len(groups) - len(pieces)
         data = outer.recover(layout, pieces, packing.width, progress)
         if data is None:
             raise Unrecoverable(

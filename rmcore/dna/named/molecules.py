@@ -44,7 +44,8 @@ def candidate_messages(
 
 def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
     """The counts from each way of turning a molecule's reads, likeliest first."""
-    grams, (turned, as_written) = _as_dna(shape), strands.counts()
+    grams = _as_dna(shape)
+    (turned, as_written) = strands.counts()
     yield turned[grams]
     yield turned[mirror(shape.l)][grams]
     if strands.reads > 1:  # they may all have been on one strand

@@ -32,7 +32,8 @@ class Pool:
 
     def __post_init__(self) -> None:
         for name in ("forward_primer", "reverse_primer"):
-            primer, what = "".join(str(getattr(self, name)).upper().split()), name.replace("_", " ")
+            primer = "".join(str(getattr(self, name)).upper().split())
+            what = name.replace("_", " ")
             if not re.fullmatch(f"[ACGT]{{1,{_LONGEST_PRIMER}}}", primer):
                 raise InputError(
                     f"the {what} must be 1 to {_LONGEST_PRIMER} of the letters ACGT, "

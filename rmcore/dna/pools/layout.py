@@ -1,6 +1,7 @@
 """What a pool's oligos hold: four bytes each, of the header or of the outer code."""
 
 import hashlib
+import struct
 from collections import Counter
 from collections.abc import Mapping
 from functools import cache
@@ -33,8 +34,8 @@ def layout_for(payload: bytes, tolerance: float) -> Layout:
 
 
 def _layout(name: bytes, blocking: bytes) -> Layout:
-    code, blocks = pool_code(), int.from_bytes(blocking[:2])
-    return Layout(code.name, 4, 2, 1, blocks, blocking[2], blocking[3], name.hex())
+    blocks, data, parity = struct.unpack(">HBB", blocking)
+    return Layout(pool_code().name, 4, 2, 1, blocks, data, parity, name.hex())
 
 
 def header_pieces(layout: Layout) -> list[bytes]:

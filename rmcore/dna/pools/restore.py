@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from typing import NamedTuple
 
 from rmcore.codes import DecodeError
 from rmcore.dna import outer
@@ -17,6 +18,11 @@ _TIE_BREAKS = 4
 Pieces = dict[int, list[bytes]]  # by number, for each oligo that was seen: what its reads gave
 
 
+class _File(NamedTuple):
+    layout: Layout
+    pieces: Pieces  # files whose tags collide share these
+
+
 def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> Decoded:
     tags: dict[int, Pieces] = defaultdict(dict)
     for address, counts in reporting(sorter, "decoding: oligos", sorter.finish(), progress):
@@ -24,7 +30,7 @@ def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> D
         with suppress(DecodeError):
             if piece := piece_for(address, pool_code().decode_counts(counts, _TIE_BREAKS)):
                 readings.append(piece)
-    files = [(one, pieces) for tag, pieces in tags.items() for one in layouts_in(tag, pieces)]
+    files = [_File(one, pieces) for tag, pieces in tags.items() for one in layouts_in(tag, pieces)]
     if not files:
         raise Unrecoverable(
             f"the file cannot be restored: {max(map(len, tags.values()), default=0):,} oligos were "
@@ -35,7 +41,8 @@ def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> D
     seen = {at - HEADERS: one for at, one in pieces.items() if 0 <= at - HEADERS < layout.molecules}
     read = {number: found[0] for number, found in seen.items() if found}
     data = outer.recover(layout, read, WIDTH, progress)
-    total, oligos = HEADERS + layout.molecules, [p for at, p in pieces.items() if at < HEADERS]
+    total = HEADERS + layout.molecules
+    oligos = [p for at, p in pieces.items() if at < HEADERS]
     oligos += seen.values()
     if data is None:
         raise Unrecoverable(
@@ -46,28 +53,31 @@ def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> D
         )
     strays = int(sorter.outcomes[: scan.COUNTED].sum())
     others = tuple(one.tag for one, _ in files if one is not layout)
-    lost, unreadable = total - len(oligos), oligos.count([])
+    lost = total - len(oligos)
+    unreadable = oligos.count([])
     return Decoded(data, total, lost, unreadable, strays, FORMAT, layout.tag, others)
 
 
-def _chosen(files: list[tuple[Layout, Pieces]], file_id: str | None) -> tuple[Layout, Pieces]:
+def _chosen(files: list[_File], file_id: str | None) -> _File:
     """The file asked for, or else the only one that has enough oligos to be more than strays."""
     names = ", ".join(sorted(layout.tag for layout, _ in files))
     if file_id is not None:
-        wanted = [file for file in files if file[0].tag == file_id.lower()]
+        wanted = [file for file in files if file.layout.tag == file_id.lower()]
         if not wanted:
             raise InputError(f"the pool has no file with the id {file_id!r}; it has {names}")
     else:
         wanted = [
-            (layout, pieces)
-            for layout, pieces in files
-            if 2 * sum(number >= HEADERS for number in pieces) >= layout.blocks * layout.data
+            file
+            for file in files
+            if 2 * sum(number >= HEADERS for number in file.pieces)
+            >= file.layout.blocks * file.layout.data
         ]
-    chosen = max(wanted or files, key=lambda file: len(file[1]))
-    if twins := [one.tag for one, pieces in files if pieces is chosen[1] and one is not chosen[0]]:
+    chosen = max(wanted or files, key=lambda file: len(file.pieces))
+    twins = [one.layout.tag for one in files if one.pieces is chosen.pieces and one is not chosen]
+    if twins:
         raise InputError(
-            f"the pool holds more than one file, and {chosen[0].tag} and {twins[0]} share their "
-            "addresses, since their ids start alike. Separate their reads by their primers."
+            f"the pool holds more than one file, and {chosen.layout.tag} and {twins[0]} share "
+            "their addresses, since their ids start alike. Separate their reads by their primers."
         )
     if len(wanted) > 1:
         raise InputError(f"the pool holds more than one file: {names}. Choose with --file-id.")

@@ -18,9 +18,10 @@ _END = np.uint64(int(END.translate(str.maketrans("ACGT", "0123")), 4))
 _END_LETTERS = len(END)
 _HALF = LETTERS // 2
 _ONE, _TWO, _THREE, _WORD_HALF = (np.uint64(n) for n in (1, 2, 3, 32))
-_LOW, _GOLDEN = np.uint64(0xFFFFFFFF), np.uint64(0x9E3779B97F4A7C15)
+_LOW = np.uint64(0xFFFFFFFF)
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _ADDRESS_EDITS, _DRIFT = 6, 16
-_EARNED = 128  # comparisons for each half of a word, whenever a read has all of the word intact
+TOKENS = 128  # a half's bucket starts with these, and gains as many when its word is read intact
 NO_ADDRESS, PARTIAL, COUNTED = range(3)
 
 
@@ -30,13 +31,15 @@ class Known(NamedTuple):
     words: Array  # uint64, by slot
     halves: Array  # int32: an open hash map from a half word to 2 slot + which half, or -1
     marks: Array  # uint64: a Bloom filter of the halves, which stays in cache when the map cannot
-    debts: Array  # int64, by entry of the map: comparisons made, less those earned
-    counts: Array  # uint32 (slots, 17): the payloads' grams, and then the reads
+    tokens: Array  # int64, by entry of the map: its token bucket, from which a comparison takes one
+    counts: Array  # uint32 (slots, 16): the payloads' grams
+    reads: Array  # uint32, by slot: the reads that were counted
 
 
 @inner
 def _span(text: Array, ends: Array, read: int, strand: int) -> tuple[int, int]:
-    start, stop = ends[read], ends[read + 1]
+    start = ends[read]
+    stop = ends[read + 1]
     return (len(text) - stop, len(text) - start) if strand else (start, stop)
 
 
@@ -104,7 +107,7 @@ def _entry(known: Known, half: Any) -> int:
 def _best_end(
     pattern: Any, letters: int, text: Array, start: int, stop: int, expected: int
 ) -> tuple[int, int]:
-    """Where the pattern's nearest match ends, and its edits, by Myers's bit-vector method.
+    """Where the pattern's nearest match ends, and its edits, by the bit vectors of Myers (1999).
 
     Of equal matches, the one that ends nearest to `expected` wins.
     """
@@ -113,14 +116,18 @@ def _best_end(
         value = pattern >> np.uint64(2 * (letters - 1 - at))
         low |= (value & _ONE) << np.uint64(at)
         high |= (value >> _ONE & _ONE) << np.uint64(at)
-    rises, falls, top = ~np.uint64(0), np.uint64(0), np.uint64(letters - 1)
+    rises = ~np.uint64(0)
+    falls = np.uint64(0)
+    top = np.uint64(letters - 1)
     edits, best, fewest = letters, start, letters
     for at in range(start, stop):
         equal = (low if text[at] & 1 else ~low) & (high if text[at] & 2 else ~high)
         same = (((equal & rises) + rises) ^ rises) | equal | falls
-        up, down = falls | ~(same | rises), rises & same
+        up = falls | ~(same | rises)
+        down = rises & same
         edits += int(np.int64(up >> top & _ONE) - np.int64(down >> top & _ONE))
-        rises, falls = down << _ONE | ~(same | up << _ONE), up << _ONE & same
+        rises = down << _ONE | ~(same | up << _ONE)
+        falls = up << _ONE & same
         if edits < fewest or (edits == fewest and abs(at + 1 - expected) < abs(best - expected)):
             best, fewest = at + 1, edits
     return best, fewest
@@ -132,26 +139,31 @@ def _locate(known: Known, text: Array, start: int, stop: int) -> tuple[int, int]
 
     The first will not do. One word in a million passes the check by chance, and if it overlaps a
     primer site then it is near to a part of every read. Such words grow in number with the pool,
-    but are seldom seen intact. So comparisons must be earned, which keeps the time linear.
+    but are seldom seen intact. So a token bucket limits their comparisons, and the time is linear.
     """
-    half, found, fewest = np.uint64(0), (-1, 0), _ADDRESS_EDITS + 1
+    half = np.uint64(0)
+    best_slot, best_end = -1, 0
+    fewest = _ADDRESS_EDITS + 1
     for at in range(start, stop):
         half = (half << _TWO | np.uint64(text[at]) & _THREE) & _LOW
         entry = _entry(known, half)
-        if at - start >= _HALF - 1 and entry >= 0 and known.debts[entry] < _EARNED:
+        if at - start >= _HALF - 1 and entry >= 0 and known.tokens[entry] > 0:
             expected = at + 1 + (0 if entry & 1 else _HALF)
-            low, high = expected - LETTERS - _ADDRESS_EDITS, expected + _ADDRESS_EDITS
+            low = expected - LETTERS - _ADDRESS_EDITS
+            high = expected + _ADDRESS_EDITS
             window = max(start, low), min(stop, high)
             end, edits = _best_end(known.words[entry >> 1], LETTERS, text, *window, expected)
-            known.debts[entry] += 1
+            known.tokens[entry] -= 1
             if edits == 0:
-                known.debts[entry] -= _EARNED
-                known.debts[entry ^ 1] -= _EARNED
+                known.tokens[entry] += TOKENS
+                known.tokens[entry ^ 1] += TOKENS
             if edits < fewest:
-                found, fewest = (int(np.int64(entry >> 1)), end), edits
-        if fewest == 0 or (fewest <= _ADDRESS_EDITS // 2 and at > found[1] + LETTERS):
+                best_slot = int(np.int64(entry >> 1))
+                best_end = end
+                fewest = edits
+        if fewest == 0 or (fewest <= _ADDRESS_EDITS // 2 and at > best_end + LETTERS):
             break
-    return found
+    return best_slot, best_end
 
 
 @inner
@@ -175,7 +187,8 @@ def _payload_end(text: Array, start: int, stop: int, length: int) -> int:
 
 @inner
 def _last_marker(text: Array, start: int, stop: int) -> int:
-    word, found = np.uint64(0), -1
+    word = np.uint64(0)
+    found = -1
     for at in range(start, stop):
         word = (word << _TWO | np.uint64(text[at]) & _THREE) & np.uint64(4**_END_LETTERS - 1)
         if word == _END and at - start >= _END_LETTERS - 1:
@@ -191,9 +204,12 @@ def _count_pair(
 
     The address gives the length, so the two need only touch.
     """
-    length, marker = payload_length(known.words[slot]), _last_marker(text, *mate)
+    length = payload_length(known.words[slot])
+    marker = _last_marker(text, *mate)
+    mate_start, _ = mate
     shift = marker - length - start  # from a place in the read to that place in the mate
-    low, high = max(start + 1, mate[0] - shift), min(stop, start + length)
+    low = max(start + 1, mate_start - shift)
+    high = min(stop, start + length)
     if marker < 0 or low > high:
         return False
     differing = 0
@@ -219,7 +235,7 @@ def _count_read(known: Known, text: Array, ends: Array, read: int, strand: int) 
         _count(known.counts, slot, text, start + 1, end, text[start])
     elif not _count_pair(known, slot, text, start, stop, _span(text, ends, read ^ 1, 1 - strand)):
         return PARTIAL, False
-    known.counts[slot, 16] += 1
+    known.reads[slot] += 1
     return COUNTED, end < 0
 
 

@@ -23,8 +23,13 @@ class Sorter:
     """A read counts if half of its address is intact, and some read so far had all of it."""
 
     def __init__(self) -> None:
-        debts, counts = np.zeros(0, np.int64), np.zeros((0, 17), np.uint32)
-        self._known = scan.Known(np.zeros(0, np.uint64), *_empty_index(0), debts, counts)
+        self._known = scan.Known(
+            np.zeros(0, np.uint64),
+            *_empty_index(0),
+            tokens=np.zeros(0, np.int64),
+            counts=np.zeros((0, 16), np.uint32),
+            reads=np.zeros(0, np.uint32),
+        )
         self._sorted = np.zeros(1, np.uint64)
         self._waiting: list[str] = []
         self._held = 0
@@ -40,33 +45,40 @@ class Sorter:
     def _sort(self) -> None:
         lengths = np.fromiter(map(len, self._waiting), np.int64)
         values = letter_values(Size(4, 2), "".join(self._waiting).encode("ascii", "replace"))
-        text, ends = np.concatenate([values, values[::-1] ^ 3]), np.append(0, lengths.cumsum())
-        intact, outcomes = np.empty((len(lengths), 2), np.uint64), np.zeros(len(lengths), np.int64)
+        text = np.concatenate([values, values[::-1] ^ 3])
+        ends = np.append(0, lengths.cumsum())
+        intact = np.empty((len(lengths), 2), np.uint64)
+        outcomes = np.zeros(len(lengths), np.int64)
         scan.find_addresses(text, ends, intact)
         self._learn(np.unique(intact))
         scan.count_payloads(self._known, text, ends, intact, outcomes)
         self.outcomes += np.bincount(outcomes[lengths > 0], minlength=3)
-        self._waiting, self._held = [], 0
+        self._waiting = []
+        self._held = 0
 
     def _learn(self, found: Array) -> None:
         places = np.searchsorted(self._sorted, found)
         fresh = self._sorted[np.minimum(places, len(self._sorted) - 1)] != found
         self._sorted = np.insert(self._sorted, places[fresh], found[fresh])
-        words, halves, marks, debts, counts = self._known
-        first, words = len(words), np.concatenate([words, found[fresh]])
-        if len(counts) < len(words):
-            counts = np.pad(counts, ((0, len(words) * 5 // 4 - len(counts)), (0, 0)))
-            debts = np.pad(debts, (0, 2 * len(counts) - len(debts)))
+        words, halves, marks, tokens, counts, reads = self._known
+        first = len(words)
+        words = np.concatenate([words, found[fresh]])
+        if len(reads) < len(words):
+            added = len(words) * 5 // 4 - len(reads)
+            tokens = np.pad(tokens, (0, 2 * added), constant_values=scan.TOKENS)
+            counts = np.pad(counts, ((0, added), (0, 0)))
+            reads = np.pad(reads, (0, added))
         if len(halves) < 8 * len(words):
-            first, (halves, marks) = 0, _empty_index(len(words))
-        self._known = scan.Known(words, halves, marks, debts, counts)
+            first = 0
+            (halves, marks) = _empty_index(len(words))
+        self._known = scan.Known(words, halves, marks, tokens, counts, reads)
         scan.index_halves(self._known, first)
 
     def finish(self) -> int:
         """Sort what is waiting, and return how many addresses have a counted read."""
         if self._waiting:
             self._sort()
-        return int(np.count_nonzero(self._known.counts[:, 16]))
+        return int(np.count_nonzero(self._known.reads))
 
     def shows_a_pool(self, named_molecules: int) -> bool:
         """Whether there are more addresses than chance gives, and than molecules with names."""
@@ -78,7 +90,7 @@ class Sorter:
 
     def __iter__(self) -> Iterator[tuple[Address, list[int]]]:
         """Each address and its gram counts, the most read first."""
-        words, counts = self._known.words, self._known.counts
-        slots = np.flatnonzero(counts[:, 16])
-        for slot in slots[np.argsort(counts[slots, 16], kind="stable")[::-1]].tolist():
-            yield Address.of(words[slot]), counts[slot, :16].tolist()
+        known = self._known
+        slots = np.flatnonzero(known.reads)
+        for slot in slots[np.argsort(known.reads[slots], kind="stable")[::-1]].tolist():
+            yield Address.of(known.words[slot]), known.counts[slot].tolist()

@@ -73,7 +73,8 @@ def _rows(size: Size, lines: Iterable[Line], titles: list[Line]) -> Iterator[Lin
     rest, started = (line for line in lines if line[1][0] != "#" and _CELL.search(line[1])), False
     for seen, (number, text) in enumerate(rest):
         if text[0] == ">":
-            text, started = f"{next(rest, (0, ''))[1]} {text[1:]}", True
+            text = f"{next(rest, (0, ''))[1]} {text[1:]}"
+            started = True
         first = _CELL.findall(text)[:1]
         gram_first = _kmer_place(size, first) == 0 and len(first[0]) == size.l
         if (
@@ -89,7 +90,9 @@ def _rows(size: Size, lines: Iterable[Line], titles: list[Line]) -> Iterator[Lin
 
 def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, list[str]]:
     """The counts, and any doubts about them."""
-    counts, listed, titles = np.zeros(size.grams, np.int64), set(), list[Line]()
+    counts = np.zeros(size.grams, np.int64)
+    listed = set()
+    titles = list[Line]()
     for number, text in _rows(size, lines, titles):
         try:
             gram, count = _row(size, text)
@@ -112,7 +115,8 @@ def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, li
 
 def _doubts(size: Size, counts: Array, name: str) -> list[str]:
     """A table that has lost the order is refused."""
-    faults, top = [], int(counts.max())
+    faults = []
+    top = int(counts.max())
     if size.q == 4:
         sides = np.sign(np.arange(size.grams) - mirror(size.l))[counts > 0]
         if (sides < 0).sum() >= 2 and not (sides > 0).any():
@@ -125,4 +129,4 @@ def _doubts(size: Size, counts: Array, name: str) -> list[str]:
     if faults:
         raise InputError(f"the table {name} {', and '.join(faults)}, so the order is lost")
     capped = f"The top count in {name} is {top}, which may be a cap: KMC's -cs raises it."
-    return [capped] * (top in _CAPS)
+    return [capped] if top in _CAPS else []

@@ -24,7 +24,9 @@ def open_input(
     """A file's format and its lines. With no `size`, the file is known to hold reads."""
     if format is not None:
         one_of("the format", format, FORMATS)
-    lines, head, held = numbered_lines(source, progress), [], 0
+    lines = numbered_lines(source, progress)
+    head = []
+    held = 0
     for line in lines:
         head.append(line)
         if (held := held + len(line[1]) + 1000) > CHUNK:
@@ -43,7 +45,8 @@ def _format_of(head: list[Line], name: str, size: Size | None) -> str:
     content = [(number, text) for number, text in head if text[0] not in "#;"]
     if not content:
         return "table" if size and any(count_tables.is_row(size, t) for _, t in head) else "fasta"
-    (number, first), texts = content[0], [text for _, text in content]
+    (number, first) = content[0]
+    texts = [text for _, text in content]
     if _SAM.match(first[:100_000]):
         cause = "this is SAM, BAM or CRAM. Convert it with: samtools fastq FILE > reads.fastq"
         raise bad_line(name, number, cause)
@@ -58,21 +61,23 @@ def _format_of(head: list[Line], name: str, size: Size | None) -> str:
     bare = not first.upper().strip(records.DNA)
     if bare and size is None:
         return "lines"
-    hint = " For one read a line, give --format lines." * bare
-    known = "FASTA nor FASTQ" + " nor a table of counts" * bool(size)
+    hint = " For one read a line, give --format lines." if bare else ""
+    known = "FASTA nor FASTQ nor a table of counts" if size else "FASTA nor FASTQ"
     raise bad_line(name, number, f"the file is neither {known}: it starts {first[:30]!r}.{hint}")
 
 
 def _fasta_or_dump(texts: list[str], name: str, number: int, l: int) -> str:
     """Jellyfish's default dump is FASTA whose names are counts, and whose k-mers never repeat."""
-    names, words = texts[::2], texts[1::2]
+    names = texts[::2]
+    words = texts[1::2]
     numbered = all(re.fullmatch(">[0-9]{1,18}", one) for one in names)
     if not numbered or not words or any(word[0] == ">" for word in words):
         return "fasta"
     lengths = [len(word) for word in words]
     if 2 * lengths.count(l) > len(lengths):
         return "table"
-    k, counting = lengths[0], [int(one[1:]) - at for at, one in enumerate(names)]
+    k = lengths[0]
+    counting = [int(one[1:]) - at for at, one in enumerate(names)]
     if len(set(lengths)) > 1 or len(set(words)) < len(words) or k > _LONGEST_KMER:
         return "fasta"
     serial = len(set(counting)) == 1 and counting[0] <= 1

@@ -24,7 +24,8 @@ def numbered_lines(source: Source, progress: Progress | None = None) -> Iterator
             *lines, rest = (rest + chunk).split("\n")
             whole = len(lines)
             if len(rest) > CHUNK:
-                lines, rest = [*lines, rest], ""
+                lines = [*lines, rest]
+                rest = ""
             for number, line in enumerate(lines, first):
                 if text := line.strip(_PADDING):
                     yield number, text

@@ -60,23 +60,30 @@ class _Texts:
     """Turns records into texts that together hold each of their grams once, and keeps totals."""
 
     def __init__(self, size: Size, circular: bool, molecule: int | None) -> None:
-        self._overlap, self._circular, self._molecule = size.l - 1, circular, molecule
+        self._overlap = size.l - 1
+        self._circular = circular
+        self._molecule = molecule
         self._known = bytes(at for at, value in enumerate(letter_codes(size)) if value != UNKNOWN)
         self.reads = self.skipped = 0
         self.molecules: set[tuple[str, int] | None] = set()
 
     def of(self, pieces: Iterable[records.Piece], name: str) -> Iterator[str]:
-        start, carried, in_name = "", "", find_molecule(name)
+        start = ""
+        carried = ""
+        in_name = find_molecule(name)
         for title, letters, ends in pieces:
             found = find_molecule(title) or in_name
             if self._molecule is not None and (not found or found[1] != self._molecule):
                 continue
             self.skipped += len(letters.encode().translate(None, self._known))
-            text, start = carried + letters, start + letters[: self._overlap - len(start)]
+            text = carried + letters
+            start = start + letters[: self._overlap - len(start)]
             if ends:
                 yield text + (start * self._overlap)[: self._overlap] if self._circular else text
                 self.molecules.add(found)
-                self.reads, start, carried = self.reads + 1, "", ""
+                self.reads = self.reads + 1
+                start = ""
+                carried = ""
             else:
                 yield text
                 carried = text[len(text) - self._overlap :]
@@ -109,11 +116,14 @@ def profile_files(
     Raises:
         InputError: A file cannot be read without guessing. The message names its line.
     """
-    total, notes, texts = np.zeros(size.grams, np.int64), [], _Texts(size, circular, molecule)
+    total = np.zeros(size.grams, np.int64)
+    notes = []
+    texts = _Texts(size, circular, molecule)
 
     def chosen() -> Iterator[str]:
         for source in read_files(sources):
-            (found, lines), name = open_input(source, size, format, progress), name_of(source)
+            (found, lines) = open_input(source, size, format, progress)
+            name = name_of(source)
             if found != "table":
                 pieces = records.PARSERS[found](lines, records.Rule(name, size.q))
                 if orient:

@@ -24,7 +24,8 @@ class Rule:
     """What a line of a sequence may hold. A file is in letters or in digits, and never in both."""
 
     def __init__(self, name: str, q: int) -> None:
-        self.name, self._digits = name, DIGITS[:q]
+        self.name = name
+        self._digits = DIGITS[:q]
         self._allowed = None if q in (3, 4) else self._either_case(self._digits)
 
     @staticmethod
@@ -48,7 +49,11 @@ def _long_line(rule: Rule, number: int) -> InputError:
 
 
 def fasta(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
-    title, parts, held, last, in_sequence = None, list[str](), 0, 0, False
+    title = None
+    parts = list[str]()
+    held = 0
+    last = 0
+    in_sequence = False
     for number, text in lines:
         if number == last and not in_sequence:
             raise _long_line(rule, number)
@@ -63,14 +68,17 @@ def fasta(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
         elif text[0] == ">":
             if title is not None:
                 yield title, "".join(parts), True
-            title, parts, held = text[1:], [], 0
+            title = text[1:]
+            parts = []
+            held = 0
     if title is not None:
         yield title, "".join(parts), True
 
 
 def fastq(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
     """Lines may be wrapped. The qualities end where there are as many as there are letters."""
-    rest, record = iter(lines), 0
+    rest = iter(lines)
+    record = 0
 
     def broken(cause: str) -> InputError:
         return InputError(f"{rule.name}, record {record}, is {cause} (line {number})")
@@ -80,7 +88,10 @@ def fastq(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
             continue
         if title[0] != "@":
             raise bad_line(rule.name, first, f"a FASTQ record starts with '@', not {title[:30]!r}")
-        record, number, letters, owed = record + 1, first, "", 0
+        record = record + 1
+        number = first
+        letters = ""
+        owed = 0
         for number, text in rest:
             if number == first:
                 raise _long_line(rule, number)
@@ -96,7 +107,8 @@ def fastq(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
             raise broken("cut short: it has no qualities")
         owed += len(letters)
         while owed > 0 and (line := next(rest, None)):
-            number, owed = line[0], owed - len(line[1])
+            number = line[0]
+            owed = owed - len(line[1])
         if owed:
             raise broken("cut short or malformed: its letters and qualities differ in number")
         yield title[1:], letters, True

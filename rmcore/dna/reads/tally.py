@@ -32,7 +32,8 @@ def _joined(reads: list[str]) -> Array:
 
 def by_read(size: Size, text: Array) -> Array:
     """One row of counts for each line of a batch. A gram with an unknown letter is skipped."""
-    values, ends = letter_values(size, text.tobytes()), np.flatnonzero(text == ord("\n"))
+    values = letter_values(size, text.tobytes())
+    ends = np.flatnonzero(text == ord("\n"))
     starts = max(0, len(values) - size.l + 1)
     cells = np.repeat(np.arange(len(ends)), np.diff(ends, prepend=-1))[:starts]
     known = np.ones(starts, np.bool_)
@@ -68,14 +69,17 @@ class Strands:
     def __init__(self, size: Size, most: int = _BATCH) -> None:
         if size.q != 4:
             raise InputError(f"only DNA has two strands, and q is {size.q}, not 4")
-        self._size, self._most, self._waiting = size, most, list[str]()
+        self._size = size
+        self._most = most
+        self._waiting = list[str]()
         self._held = self._votes = self.reads = 0
         self._way: Array | None = None
         self._sums: Array | int = 0  # turned, and as written
 
     def add(self, read: str) -> None:
         self._waiting.append(read)
-        self.reads, self._held = self.reads + 1, self._held + max(len(read), self._size.grams)
+        self.reads = self.reads + 1
+        self._held = self._held + max(len(read), self._size.grams)
         if self._held >= _BATCH or len(self._waiting) == self._most:
             self._fold()
 
@@ -85,7 +89,8 @@ class Strands:
         return self
 
     def _fold(self) -> None:
-        counts, flip = by_read(self._size, _joined(self._waiting)), mirror(self._size.l)
+        counts = by_read(self._size, _joined(self._waiting))
+        flip = mirror(self._size.l)
         leaning = (counts - counts[:, flip]).astype(np.float64)
         if self._way is None:
             # Whole numbers with a fixed sign, so that no read's side hangs on rounding.
@@ -95,7 +100,8 @@ class Strands:
         oriented = counts[~turned].sum(axis=0) + counts[turned].sum(axis=0)[flip]
         self._sums += np.array([oriented, counts.sum(axis=0)])
         self._votes += len(turned) - 2 * int(turned.sum())
-        self._waiting, self._held = [], 0
+        self._waiting = []
+        self._held = 0
 
     def counts(self) -> tuple[Array, Array]:
         """The counts with the reads turned, and as they were written."""
@@ -117,7 +123,8 @@ def unbiased(size: Size, counts: Array, substitutions: float) -> list[int]:
     For each letter of a gram, the inverse of the substitution matrix is a multiple of
     I - s J / (q - 1). Here s is rounded to millionths, and the rest is in integers.
     """
-    leak, cube = round(substitutions * 10**6), counts.astype(object).reshape((size.q,) * size.l)
+    leak = round(substitutions * 10**6)
+    cube = counts.astype(object).reshape((size.q,) * size.l)
     for axis in range(size.l if leak else 0):
         cube = (size.q - 1) * 10**6 * cube - leak * cube.sum(axis=axis, keepdims=True)
     return list(cube.ravel())

@@ -15,6 +15,7 @@ def _read(
 ) -> None:
     """Each step inserts, deletes, substitutes or copies; `chances` are running, out of 2^32."""
     letters = strands.shape[1]
+    inserts, deletes, substitutes = chances
     for row in range(len(reads)):
         state, strand = stream.below(stream.start(family, row), len(strands))
         state, place = stream.below(state, starts)
@@ -23,13 +24,13 @@ def _read(
             place = place if place < letters else 0
             state, draw = stream.below(state, 1 << 32)
             letter = strands[strand, place]
-            if draw < chances[0]:
+            if draw < inserts:
                 state, letter = stream.below(state, q)
                 place -= 1
-            elif draw < chances[1]:
+            elif draw < deletes:
                 place += 1
                 continue
-            elif draw < chances[2]:
+            elif draw < substitutes:
                 state, step = stream.below(state, q - 1)
                 letter = (letter + 1 + step) % q
             reads[row, length] = letter

@@ -116,7 +116,8 @@ def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
         DecodeError: The order is no codeword, or its ties leave the message open.
         InputError: The text cannot be read.
     """
-    size, text = code.shape, re.sub(r"\A\s*>.*\n", "", text)
+    size = code.shape
+    text = re.sub(r"\A\s*>.*\n", "", text)
     if counts:
         return code.decode_counts(_numbers(text))
     if re.search("[<,>]", text) or max(map(len, text.split()), default=0) <= 2 * size.l:

@@ -9,6 +9,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, brief, whole
 from rmcore.orders.grams import DIGITS, Profile, Size
+from rmcore.orders.trees import breadth_first_tree
 
 MAX_LENGTH = 20_000_000
 UNKNOWN = 255  # the value of a character that is no letter
@@ -56,12 +57,13 @@ def _checked_profile(size: Size, profile: Sequence[int]) -> list[int]:
 def _tree(size: Size, counts: list[int]) -> tuple[int, Array]:
     """A vertex in use, and for each other one the next letter on a way to it."""
     root = next(gram for gram, count in enumerate(counts) if count) // size.q
-    exits, queue = {root: -1}, [root]
-    for vertex in queue:
-        for gram in range(vertex, size.grams, size.vertices):
-            if counts[gram] and gram // size.q not in exits:
-                exits[gram // size.q] = gram % size.q
-                queue.append(gram // size.q)
+
+    def sources(vertex: int) -> list[tuple[int, int]]:
+        entering = range(vertex, size.grams, size.vertices)
+        return [(gram // size.q, gram) for gram in entering if counts[gram]]
+
+    exits = {link.vertex: link.edge % size.q for link in breadth_first_tree(root, sources)}
+    exits[root] = -1
     apart = [gram for gram, count in enumerate(counts) if count and gram // size.q not in exits]
     if apart:
         raise InputError(
@@ -96,7 +98,8 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
     from rmcore.dna.strings.walks import even_tour
 
     root, held = _tree(size, counts)
-    exits, letters = np.array(counts).reshape(-1, size.q), np.empty(length, np.uint8)
+    exits = np.array(counts).reshape(-1, size.q)
+    letters = np.empty(length, np.uint8)
     even_tour(exits, np.zeros_like(exits), held, root, letters)
     return spelt(size, letters)
 

@@ -37,7 +37,9 @@ def markov_walk(first: Array, onward: Array, family: Array, letters: Array) -> N
     `first` has those of the grams, and `onward` those of each vertex's exits.
     """
     vertices, q = onward.shape
-    state, chances, vertex = stream.start(family, 0), first, 0
+    state = stream.start(family, 0)
+    chances = first
+    vertex = 0
     for place in range(len(letters)):
         state, draw = stream.below(state, 1 << 32)
         choice = 0

@@ -52,13 +52,16 @@ def explain_infeasible(size: Size, order: Order, potential: Sequence[int]) -> st
         if weight
     ]
     width = max(len(cell) for row in rows for cell in row[:2])
+    left_out = (
+        ["The grams that the order leaves out all weigh 0."] if len(order) < size.grams else []
+    )
     return "\n".join(
         [
             "Infeasible: no string has this order.",
             f"Give the words these values: {', '.join(named)}, and 0 for any other.",
             "A gram weighs the value of its start less the value of its end. Around any circular",
             "string the values cancel, so the sum of weight x count is 0.",
-            *["The grams that the order leaves out all weigh 0."] * (len(order) < size.grams),
+            *left_out,
             "Now add the weights from the least frequent gram up, skipping those of weight 0:",
             *(f"  {gram:<{width}}  {weight:>{width}}  {total}" for gram, weight, total in rows),
             "The running sum is never negative and is sometimes positive. So each positive unit of",

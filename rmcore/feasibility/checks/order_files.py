@@ -6,20 +6,21 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import compute, csv, parquet
 
 from rmcore.errors import InputError, one_of
+from rmcore.feasibility.checks.order_lines import OrderLines
+from rmcore.feasibility.checks.verdict_table import verdict_table
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.solvers import SOLVERS
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.text import Source, name_of, open_text
 from rmcore.orders.grams import Size
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,6 @@ def check_file(
     Raises:
         InputError: A line is no order of that size, or a file cannot be used. No file is written.
     """
-    from rmcore.feasibility.checks.order_lines import OrderLines
-    from rmcore.feasibility.checks.verdict_table import verdict_table
-
     one_of("the solver", solver, SOLVERS)
     tested = feasible = 0
     with ExitStack() as stack:
@@ -82,7 +80,8 @@ def check_file(
         written = thread.submit(lambda: None)
         for numbers, orders in lines:
             verdicts = decide_on(de_bruijn(size), orders, solver, proofs=write is not None)
-            tested, feasible = tested + len(orders), feasible + int(verdicts.feasible.sum())
+            tested = tested + len(orders)
+            feasible = feasible + int(verdicts.feasible.sum())
             if write and len(orders):
                 table = verdict_table(numbers, orders, verdicts, keep_all=True)
                 written.result()
@@ -94,9 +93,7 @@ def check_file(
 @contextmanager
 def _writer(
     size: Size, out: Source | BinaryIO, source: Source, force: bool
-) -> Iterator[Callable[["pa.Table"], None]]:
-    from pyarrow import csv, parquet
-
+) -> Iterator[Callable[[pa.Table], None]]:
     start_parquet = partial(parquet.ParquetWriter, write_statistics=["line", "feasible"])
     as_parquet = False
     with ExitStack() as stack:
@@ -109,7 +106,7 @@ def _writer(
             )
         writer = None
 
-        def write(table: "pa.Table") -> None:
+        def write(table: pa.Table) -> None:
             nonlocal writer
             table = table if as_parquet else _as_text(size, table)
             if writer is None:
@@ -120,11 +117,8 @@ def _writer(
         yield write
 
 
-def _as_text(size: Size, table: "pa.Table") -> "pa.Table":
+def _as_text(size: Size, table: pa.Table) -> pa.Table:
     """CSV has no lists: an order is spelt, and a proof is numbers with spaces between."""
-    import pyarrow as pa
-    from pyarrow import compute
-
     spelt = np.array([f"{size.spell(gram)}<" for gram in range(size.grams)], np.bytes_)
     grams = np.asarray(table["order"].combine_chunks().values).reshape(-1, size.grams)
     letters = np.ascontiguousarray(spelt[grams].view(np.uint8)[:, :-1])

@@ -11,6 +11,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
 from rmcore.errors import InputError
+from rmcore.feasibility.kernel.stages import first_non_order
 from rmcore.orders.grams import DIGITS, Size, parse_order
 
 _CHUNK = 1 << 21  # characters; also the longest line
@@ -39,16 +40,20 @@ def _scan(
         for at in range(start, ends[line] + 1):
             value = values[text[at]] if at < ends[line] else _GAP
             if value < _GAP:
-                letters, gram = letters + 1, gram * q + value
+                letters = letters + 1
+                gram = gram * q + value
             elif value == _OTHER or (letters and (letters != l or words == orders.shape[1])):
                 odd = True
                 break
             elif letters:
                 orders[row, words] = gram
-                words, letters, gram = words + 1, 0, 0
+                words = words + 1
+                letters = 0
+                gram = 0
         whole = not odd and words == orders.shape[1]
         kinds[line] = _ORDER if whole else _ODD if odd or words else _BLANK
-        start, row = ends[line] + 1, row + whole
+        start = ends[line] + 1
+        row = row + whole
 
 
 def _order_text(line: str) -> str:
@@ -62,7 +67,8 @@ def _opening(file: TextIO) -> tuple[list[str], list[int]]:
     """The lines up to the fifth that is no blank or comment, and the places of those five."""
     lines, places = list[str](), list[int]()
     while len(places) < 5 and (line := file.readline(_CHUNK)):
-        places += [len(lines)] * bool(_order_text(line))
+        if _order_text(line):
+            places.append(len(lines))
         lines.append(line if _order_text(line) else "\n")
     return lines, places
 
@@ -77,7 +83,8 @@ def _size_of(texts: list[str], q: int | None, l: int | None) -> Size | None:
 
 
 def _is_header(size: Size, text: str) -> bool:
-    words, spelt = re.findall(r"\w+", text), 0
+    words = re.findall(r"\w+", text)
+    spelt = 0
     for word in words:
         with suppress(InputError):
             spelt += size.index(word) >= 0
@@ -119,7 +126,9 @@ class OrderLines:
 
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
         """Batches of line numbers, from 1, and their orders."""
-        size, values, first = self.size, _values(self.size), 1
+        size = self.size
+        values = _values(self.size)
+        first = 1
         for chunk in self._chunks():
             text = np.frombuffer(chunk, np.uint8)
             ends = np.flatnonzero(text == ord("\n"))
@@ -134,15 +143,14 @@ class OrderLines:
         self, chunk: bytes, first: int, kinds: Array, lines: Array, orders: Array
     ) -> tuple[Array, Array]:
         """Add the lines that the scan left, read one at a time. The first bad line raises."""
-        from rmcore.feasibility.kernel.stages import first_non_order
-
         repeating = first_non_order(orders)
         odd = np.union1d(
             np.flatnonzero(kinds == _ODD), lines[repeating:][:1] if repeating >= 0 else lines[:0]
         )
         if not len(odd):
             return lines + first, orders
-        texts, more = chunk.decode().split("\n"), {}
+        texts = chunk.decode().split("\n")
+        more = {}
         for line in odd.tolist():
             if text := _order_text(texts[line]):
                 more[line] = self._parse(first + line, text, self.size.q, self.size.l)[1]

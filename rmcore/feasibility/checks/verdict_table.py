@@ -44,17 +44,19 @@ def audit_verdicts(size: Size, table: pa.Table, numbers: Array, orders: Array) -
     profiles, has_profile = matrix(table["profile"], size.grams)
     potentials, has_potential = matrix(table["potential"], size.vertices)
     if table["wide_proof"].null_count < table.num_rows:
-        profiles, potentials = profiles.astype(object), potentials.astype(object)
+        profiles = profiles.astype(object)
+        potentials = potentials.astype(object)
         for row, text in enumerate(table["wide_proof"].to_pylist()):
             if text is not None:
                 (profiles if feasible[row] else potentials)[row] = list(map(int, json.loads(text)))
+    stored_orders, _ = matrix(table["order"], size.grams)
+    profile_holds = audit.profiles_hold(size.q, orders, profiles)
+    potential_holds = audit.potentials_hold(size.q, orders, potentials)
     faults = {
         "its number is out of sequence": np.asarray(table["number"]) != numbers,
-        "its order does not belong here": (matrix(table["order"], size.grams)[0] != orders).any(1),
+        "its order does not belong here": (stored_orders != orders).any(axis=1),
         "it has a proof of the opposite verdict": np.where(feasible, has_potential, has_profile),
-        "its profile does not hold": feasible & ~audit.profiles_hold(size.q, orders, profiles),
-        "its potential does not hold": ~feasible
-        & ~audit.potentials_hold(size.q, orders, potentials),
+        "its profile does not hold": feasible & ~profile_holds,
+        "its potential does not hold": ~feasible & ~potential_holds,
     }
-    for fault, rows in faults.items():
-        yield from (f"row {row}: {fault}" for row in np.flatnonzero(rows))
+    yield from audit.faulty_rows(faults)

@@ -28,7 +28,7 @@ class Work(NamedTuple):
     direction: Array  # by row: the entering column in terms of the basis
     ratios: Array  # by row
     prices: Array  # by vertex
-    nudge: Array  # by vertex
+    perturbation: Array  # by vertex: a small change of the prices
     column: Array  # by vertex
     floors: Array  # (ATTEMPTS, edges): increasing counts, at least 1 apart, that the LP raises
     norms: Array  # by k: about 1 / |P(k)|
@@ -49,9 +49,11 @@ def _floors_and_norms(edges: int) -> tuple[Array, Array]:
 
 
 def make_work(graph: Graph) -> Work:
-    vertices, width, edges = graph.rows + 1, lanes.padded(graph.rows), len(graph.tail)
+    vertices = graph.rows + 1
+    width = lanes.padded(graph.rows)
+    edges = len(graph.tail)
     values, slopes, direction, ratios = aligned((4, width), np.float64)
-    prices, nudge, column = np.zeros((3, vertices))
+    prices, perturbation, column = np.zeros((3, vertices))
     balance, potential = np.zeros((2, vertices), np.int64)
     return Work(
         aligned((vertices, width), np.float64),
@@ -61,7 +63,7 @@ def make_work(graph: Graph) -> Work:
         direction,
         ratios,
         prices,
-        nudge,
+        perturbation,
         column,
         *_floors_and_norms(edges),
         np.zeros(edges),

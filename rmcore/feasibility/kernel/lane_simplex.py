@@ -5,7 +5,6 @@ that is done pivots on a column of zeros, which changes nothing. So no lane depe
 """
 
 import math
-from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,15 +24,17 @@ class Batch(NamedTuple):
     """Sixteen LPs. The last axis of each array is the lane, and whole numbers are floats too."""
 
     rows: tuple[int, ...]  # its length is part of its type, so loops over the rows are unrolled
-    ends: Array  # (2, edges): the tail and the head of the edge at each place
+    tails: Array  # by place in the order
+    heads: Array
     columns: Array  # (edges, rows): P(k)
     tableau: Array  # (rows, rows + 1): the basis inverse, beside the basic variables
     basic: Array  # by row: the column k in the basis, or 0 for an artificial one
     prices: Array  # by vertex
-    nudge: Array  # by vertex: prices that give 1 on each real column of the basis
+    perturbation: Array  # by vertex: prices that give 1 on each real column of the basis
     entering: Array  # by vertex: the entering column
     direction: Array  # by row: that column in terms of the basis
-    scalars: Array  # the entering k, and the basis's determinant
+    chosen: Array  # one row: the entering column's k
+    determinant: Array  # one row: that of the last basis
 
 
 def suits(graph: Graph) -> bool:
@@ -42,12 +43,23 @@ def suits(graph: Graph) -> bool:
 
 
 def make_batch(graph: Graph) -> Batch:
-    edges, rows = len(graph.tail), graph.rows
-    shapes = [(2, edges), (edges, rows), (rows, rows + 1), *[(rows,)] * 5, (2,)]
-    ends = list(accumulate(map(math.prod, shapes), initial=0))
-    whole = aligned((ends[-1], LANES), np.float32)
-    parts = zip(shapes, pairwise(ends), strict=True)
-    return Batch((0,) * rows, *(whole[a:b].reshape(*shape, LANES) for shape, (a, b) in parts))
+    edges = len(graph.tail)
+    rows = graph.rows
+    shapes = {
+        "tails": (edges,),
+        "heads": (edges,),
+        "columns": (edges, rows),
+        "tableau": (rows, rows + 1),
+        **dict.fromkeys(("basic", "prices", "perturbation", "entering", "direction"), (rows,)),
+        "chosen": (1,),
+        "determinant": (1,),
+    }
+    rest = aligned((sum(map(math.prod, shapes.values())), LANES), np.float32)
+    parts = {}
+    for name, shape in shapes.items():
+        part, rest = np.split(rest, [math.prod(shape)])
+        parts[name] = part.reshape(*shape, LANES)
+    return Batch(rows=(0,) * rows, **parts)
 
 
 @inner
@@ -62,17 +74,25 @@ def _put(array: Array, index: int, vector: Any) -> None:
 
 @inner
 def _start(
-    rows: int, ends: Array, floors: Array, columns: Array, tableau: Array, basic: Array
+    rows: int,
+    tails: Array,
+    heads: Array,
+    floors: Array,
+    columns: Array,
+    tableau: Array,
+    basic: Array,
 ) -> None:
     """Sum the columns, and make the basis all artificial."""
-    edges, zero = len(columns), lanes.splat(_ZERO)
+    edges = len(columns)
+    zero = lanes.splat(_ZERO)
     for row in range(rows):
         running = imbalance = zero
         for k in range(edges):
             _put(columns, k * rows + row, running)
-            step = lanes.where(lanes.equal(_get(ends, k), row), 1, zero)
-            step = step - lanes.where(lanes.equal(_get(ends, edges + k), row), 1, zero)
-            running, imbalance = running + step, imbalance + step * floors[k]
+            step = lanes.where(lanes.equal(_get(tails, k), row), 1, zero)
+            step = step - lanes.where(lanes.equal(_get(heads, k), row), 1, zero)
+            running = running + step
+            imbalance = imbalance + step * floors[k]
         sign = lanes.where(lanes.less(imbalance, 0), -1, zero + 1)
         for vertex in range(rows):
             _put(tableau, row * (rows + 1) + vertex, sign if vertex == row else zero)
@@ -113,7 +133,9 @@ def _price(rows: int, columns: Array, prices: Array, norms: Array) -> Any:
 def _leaving(rows: int, tableau: Array, entering: Array, direction: Array) -> tuple[Any, Any]:
     """The row whose variable falls to zero first, or -1; and the pivot there, or 1."""
     zero = lanes.splat(_ZERO)
-    leaving, pivot, nearest = zero - 1, zero + 1, zero + np.inf
+    leaving = zero - 1
+    pivot = zero + 1
+    nearest = zero + np.inf
     for row in range(rows):
         rate = zero
         for vertex in range(rows):
@@ -121,7 +143,8 @@ def _leaving(rows: int, tableau: Array, entering: Array, direction: Array) -> tu
         _put(direction, row, rate)
         ratio = _get(tableau, row * (rows + 1) + rows) / rate
         sooner = lanes.less(_LEAST_PIVOT, rate) & lanes.less(ratio, nearest)
-        leaving, pivot = lanes.where(sooner, row, leaving), lanes.where(sooner, rate, pivot)
+        leaving = lanes.where(sooner, row, leaving)
+        pivot = lanes.where(sooner, rate, pivot)
         nearest = lanes.where(sooner, ratio, nearest)
     return leaving, pivot
 
@@ -148,21 +171,23 @@ def _pivot(
 @inner
 def solve(batch: Batch, work: Work) -> None:
     """Pivot until no lane can gain. A lane with no artificial column left looks feasible."""
-    tableau, basic, rows = batch.tableau, batch.basic, len(batch.rows)
-    _start(rows, batch.ends, work.floors[0], batch.columns, tableau, basic)
+    tableau = batch.tableau
+    basic = batch.basic
+    rows = len(batch.rows)
+    _start(rows, batch.tails, batch.heads, work.floors[0], batch.columns, tableau, basic)
     determinant = lanes.splat(_ZERO) + 1
     for _ in range(10 + 5 * rows):
         _add_rows(rows, tableau, basic, -1.0, 0.0, batch.prices)
         k = _price(rows, batch.columns, batch.prices, work.norms)
         if not lanes.bits(lanes.less(0, k)):
             break
-        _put(batch.scalars, 0, k)
+        _put(batch.chosen, 0, k)
         for lane in range(LANES):
-            chosen = np.uint32(batch.scalars[0, lane])
+            chosen = np.uint32(batch.chosen[0, lane])
             for vertex in range(rows):
                 batch.entering[vertex, lane] = batch.columns[chosen, vertex, lane]
         leaving, pivot = _leaving(rows, tableau, batch.entering, batch.direction)
         _pivot(rows, tableau, basic, batch.direction, k, leaving, pivot)
         determinant = determinant * pivot
-    _put(batch.scalars, 1, determinant)
-    _add_rows(rows, tableau, basic, 0.0, 1.0, batch.nudge)
+    _put(batch.determinant, 0, determinant)
+    _add_rows(rows, tableau, basic, 0.0, 1.0, batch.perturbation)

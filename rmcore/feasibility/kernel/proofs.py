@@ -46,7 +46,9 @@ def prove_feasible(graph: Graph, order: Array, work: Work, floors: Array) -> boo
 
     A tree edge moves by less than the number of edges, so that scale keeps the order.
     """
-    edges, profile, balance = len(order), work.profile, work.balance
+    edges = len(order)
+    profile = work.profile
+    balance = work.balance
     for k in range(edges):
         work.raised[k] = 0.0
     for row in range(graph.rows):
@@ -64,7 +66,8 @@ def prove_feasible(graph: Graph, order: Array, work: Work, floors: Array) -> boo
         balance[graph.tail[edge]] += profile[edge]
         balance[graph.head[edge]] -= profile[edge]
     for row in range(graph.rows):
-        vertex, edge = graph.tree[row, 0], graph.tree[row, 1]
+        edge = graph.tree[row]
+        vertex = graph.tail[edge]
         profile[edge] -= balance[vertex]
         balance[graph.head[edge]] += balance[vertex]
     return holds_profile(graph.tail, graph.head, order, profile, balance)
@@ -76,7 +79,9 @@ def _common_denominator(prices: Array) -> float:
     common = 1.0
     for vertex in range(len(prices)):
         value = prices[vertex] * common
-        rest, before, denominator = value - np.floor(value), 0.0, 1.0
+        rest = value - np.floor(value)
+        before = 0.0
+        denominator = 1.0
         while abs(value * denominator - np.rint(value * denominator)) > 1e-7:
             rest = 1.0 / rest
             before, denominator = denominator, before + np.floor(rest) * denominator
@@ -90,7 +95,7 @@ def _common_denominator(prices: Array) -> float:
 @inner
 def rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
     for vertex in range(graph.rows + 1):
-        value = work.prices[vertex] * scale + (work.nudge[vertex] * push if push else 0.0)
+        value = work.prices[vertex] * scale + (work.perturbation[vertex] * push if push else 0.0)
         if not abs(value) < LIMIT:
             return False
         work.potential[vertex] = int(np.rint(value))
@@ -101,7 +106,7 @@ def rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, pu
 def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
     """Clear the prices' denominators or, if those are large, round them from inside the cone.
 
-    The nudge lifts each running sum that the basis holds at zero, by more than rounding costs.
+    The perturbation lifts each running sum that the basis holds at zero, beyond any rounding.
     If the cone has no inside, the determinant after a cold start clears every denominator.
     """
     largest = 0.0
@@ -113,7 +118,7 @@ def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
         return True
     for row in range(graph.rows):
         work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0
-    basis.combine(work.inverse, work.slopes, work.nudge)
+    basis.combine(work.inverse, work.slopes, work.perturbation)
     if rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
         return True
     return rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)

@@ -16,7 +16,8 @@ from rmcore.orders.grams import Size
 
 _WIDTH, _HASHES = 128, 16
 _TWISTED = np.array(lanes.twisted(_HASHES), np.uint8)
-_load, _load_states = lanes.loader(_WIDTH), lanes.loader(_HASHES)
+_load = lanes.loader(_WIDTH)
+_load_states = lanes.loader(_HASHES)
 
 
 class Work(NamedTuple):
@@ -45,7 +46,8 @@ def _draw(family: Array, number: int, states: Array, draws: Array, first: int) -
     """
     for lane in range(_HASHES):
         states[_TWISTED[lane]] = stream.start(family, number + lane)
-    current, least = _load_states(states, 0), lanes.splat(np.uint32(0xFFFFFF))
+    current = _load_states(states, 0)
+    least = lanes.splat(np.uint32(0xFFFFFF))
     for gram in range(1, len(draws)):
         current, tops = stream.word_tops(current)
         product = (tops + 1) * (gram + 1)
@@ -66,7 +68,8 @@ def _place(draws: Array, places: Array) -> None:
     """
     for odd in range(1 - len(draws) % 2, len(draws), 2):
         gram = max(odd, 1)
-        one, other = _load(draws, (gram - 1) * _WIDTH), _load(draws, gram * _WIDTH)
+        one = _load(draws, (gram - 1) * _WIDTH)
+        other = _load(draws, gram * _WIDTH)
         one = lanes.where(lanes.equal(one, other), gram, one)
         for end in range(gram + 1, len(draws)):
             drawn = _load(draws, end * _WIDTH)
@@ -95,14 +98,16 @@ def _crossing(leaving: Array, entering: Array) -> Any:
     for at in range(0, leaving.size, _WIDTH):
         one, other = _load(leaving, at), _load(entering, at)
         later = lanes.maximum(one, other)
-        ahead, behind = ahead | (later ^ other), behind | (later ^ one)
+        ahead = ahead | (later ^ other)
+        behind = behind | (later ^ one)
     return lanes.minimum(ahead, behind)
 
 
 @compiled
 def _sift(family: Array, start: int, work: Work, numbers: Array, orders: Array) -> int:
     """Write out the survivors among as many samples as there are `numbers`, and count them."""
-    q, kept = len(work.leaving), 0
+    q = len(work.leaving)
+    kept = 0
     vertices = len(work.places) // q
     for block in range(0, len(numbers), _WIDTH):
         for first in range(0, work.alive.size, _HASHES):  # a constant would be unrolled
@@ -121,7 +126,8 @@ def _sift(family: Array, start: int, work: Work, numbers: Array, orders: Array) 
                 for gram in range(len(work.places)):
                     orders[kept, work.places[gram, np.uint64(lane)]] = gram
                 numbers[kept] = start + block + lane
-                flags, kept = flags & (flags - np.uint64(1)), kept + 1
+                flags = flags & (flags - np.uint64(1))
+                kept = kept + 1
     return kept
 
 

@@ -21,7 +21,8 @@ def _descent(basic: Array, values: Array, rows: int, slopes: Array) -> bool:
     """Set each row's slope to minus that of its penalty, and say whether any penalty is left."""
     left = False
     for row in range(rows):
-        negative, artificial = values[row] < 0.0, basic[row] == 0
+        negative = values[row] < 0.0
+        artificial = basic[row] == 0
         slopes[row] = 1.0 if negative else (-1.0 if artificial else 0.0)
         left |= negative | artificial
     return left
@@ -32,7 +33,9 @@ def _price(
     tail: Array, head: Array, order: Array, prices: Array, norms: Array
 ) -> tuple[int, float]:
     """The column k with the most negative prices . P(k) for its size, or 0; and that product."""
-    running, best, entering = 0.0, -_TINY, 0
+    running = 0.0
+    best = -_TINY
+    entering = 0
     for k in range(1, len(order)):
         edge = order[np.uint64(k - 1)]
         running += prices[tail[edge]] - prices[head[edge]]

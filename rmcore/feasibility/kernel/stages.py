@@ -56,21 +56,24 @@ def _prove_lane(graph: Graph, order: Array, work: Work, batch: Batch, lane: int)
     """Round one lane's proposal to integers, and check it.
 
     The determinant clears the prices' denominators if float32 has kept enough digits. Otherwise
-    the prices are nudged into the inside of their cone, where rounding does no harm.
+    the prices are perturbed into the inside of their cone, where rounding does no harm.
     """
     largest = 0.0
     for row in range(len(batch.rows)):
         work.basic[row] = batch.basic[row, lane]
         work.values[row] = batch.tableau[row, graph.rows, lane]
-        work.prices[row], work.nudge[row] = batch.prices[row, lane], batch.nudge[row, lane]
+        work.prices[row] = batch.prices[row, lane]
+        work.perturbation[row] = batch.perturbation[row, lane]
         largest = max(largest, abs(work.prices[row]))
     if largest == 0.0:
         return FEASIBLE if prove_feasible(graph, order, work, work.floors[0]) else DOUBT
-    scale, push = np.rint(np.float64(batch.scalars[1, lane])), 0.0
+    scale = np.rint(np.float64(batch.determinant[0, lane]))
+    push = 0.0
     for _ in range(2):
         if rounds_to_potential(graph, order, work, scale, push):
             return INFEASIBLE
-        scale, push = 2.0**24 / largest, 2.0**10
+        scale = 2.0**24 / largest
+        push = 2.0**10
     return DOUBT
 
 
@@ -90,8 +93,8 @@ def solve_in_lanes(
         for lane in range(used):
             order = orders[rows[first + lane]]
             for place in range(len(order)):
-                batch.ends[0, place, lane] = graph.tail[order[place]]
-                batch.ends[1, place, lane] = graph.head[order[place]]
+                batch.tails[place, lane] = graph.tail[order[place]]
+                batch.heads[place, lane] = graph.head[order[place]]
         lane_simplex.solve(batch, work)
         for lane in range(used):
             row = rows[first + lane]

@@ -1,4 +1,4 @@
-"""Branch and bound for the shortest profile: floats steer, and integers justify every cut.
+"""Branch and bound (Land and Doig, 1960): floats steer, and integers justify every cut.
 
 The unknowns are the raises h(k) of each gap above the margin. A raise lifts the n - k counts
 above it, so it costs n - k letters. Each node is a box of raises, solved by the dual simplex from
@@ -19,6 +19,8 @@ from rmcore.feasibility.kernel.proofs import holds_profile
 _TINY = 1e-7
 _SOLVED, _EMPTY, _LOST = range(3)
 _MAX_DEPTH = 4096
+# A branching on raise k: its bounds before, the top of the lower half, and the halves entered.
+_BRANCH = np.dtype([(name, np.int64) for name in ("k", "low", "high", "split", "entered")])
 
 
 class Tree(NamedTuple):
@@ -28,7 +30,7 @@ class Tree(NamedTuple):
     counts: Array  # by place: the counts of the present point
     at_high: Array  # bool, by k
     in_basis: Array  # bool, by k
-    stack: Array  # int64 (depth, 5): k, its old low and high, the split, and the branches taken
+    stack: Array  # of _BRANCH, from the root down
     best: Array  # int64, by edge: the shortest profile found, or zeros
 
 
@@ -37,7 +39,7 @@ def make_tree(graph: Graph) -> Tree:
     low, high, best = np.zeros((3, edges), np.int64)
     costs, counts = np.zeros((2, edges))
     at_high, in_basis = np.zeros((2, edges), np.bool_)
-    stack = np.empty((_MAX_DEPTH, 5), np.int64)
+    stack = np.empty(_MAX_DEPTH, _BRANCH)
     return Tree(low, high, costs, counts, at_high, in_basis, stack, best)
 
 
@@ -49,9 +51,11 @@ def _exceeds(
 
     For any y, a balanced point costs sum (n - k) h(k) - sum (margin + h(k)) y . P(k). Its least
     value over the box is a bound, so rounding y is harmless. With `most` < 0 the costs are left
-    out, and a positive bound shows that the box is empty.
+    out, and a positive bound shows that the box is empty. Neumaier and Shcherbina (2004) give such
+    safe bounds in floats.
     """
-    edges, largest = len(order), 1.0
+    edges = len(order)
+    largest = 1.0
     for vertex in range(graph.rows):
         largest = max(largest, abs(prices[vertex]))
     reach = 1.0 + max(most, 0)
@@ -63,7 +67,8 @@ def _exceeds(
     scale = int(min(room, 2.0**40))
     for vertex in range(graph.rows + 1):
         work.potential[vertex] = int(np.rint(prices[vertex] * scale))
-    running, bound, unit = 0, 0, scale if most >= 0 else 0
+    running = bound = 0
+    unit = scale if most >= 0 else 0
     for k in range(1, edges):
         edge = order[np.uint64(k - 1)]
         running += work.potential[graph.tail[edge]] - work.potential[graph.head[edge]]
@@ -105,30 +110,41 @@ def _relax(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most
         cost = _place_point(graph, order, work, tree, margin)
         if cost > most + 1e-3 and _exceeds(graph, order, work, tree, margin, work.prices, most):
             return _EMPTY
-        row, worst, sign = -1, 1e-6, 0.0
+        row = -1
+        worst = 1e-6
+        sign = 0.0
         for other in range(graph.rows):  # an artificial variable has the box of k = 0: [0, 0]
             k, value = work.basic[other], work.values[other]
             if max(tree.low[k] - value, value - tree.high[k]) > worst:
-                row, worst = other, max(tree.low[k] - value, value - tree.high[k])
+                row = other
+                worst = max(tree.low[k] - value, value - tree.high[k])
                 sign = 1.0 if value > tree.high[k] else -1.0
         if row < 0:
             return _SOLVED
         for vertex in range(graph.rows + 1):
-            work.nudge[vertex] = sign * work.inverse[vertex, row]
-        running, entering, step = 0.0, 0, np.inf
+            work.perturbation[vertex] = sign * work.inverse[vertex, row]
+        running = 0.0
+        entering = 0
+        step = np.inf
         for k in range(1, len(order)):
             edge = order[np.uint64(k - 1)]
-            running += work.nudge[graph.tail[edge]] - work.nudge[graph.head[edge]]
+            running += work.perturbation[graph.tail[edge]] - work.perturbation[graph.head[edge]]
             gain = -running if tree.at_high[k] else running
             if (gain > _TINY) & (tree.low[k] < tree.high[k]) & (not tree.in_basis[k]):
                 ratio = (abs(tree.costs[k]) + _TINY) / gain
                 if ratio < step:
                     entering, step = k, ratio
         if entering == 0:
-            return _EMPTY if _exceeds(graph, order, work, tree, margin, work.nudge, -1) else _LOST
+            return (
+                _EMPTY
+                if _exceeds(graph, order, work, tree, margin, work.perturbation, -1)
+                else _LOST
+            )
         leaving = work.basic[row]
-        tree.in_basis[leaving], tree.at_high[leaving] = False, sign > 0.0
-        tree.in_basis[entering], work.basic[row] = True, entering
+        tree.in_basis[leaving] = False
+        tree.at_high[leaving] = sign > 0.0
+        tree.in_basis[entering] = True
+        work.basic[row] = entering
         basis.prefix_column(graph.tail, graph.head, order, entering, work.column)
         basis.solve(work.inverse, work.column, work.direction)
         basis.pivot(work.inverse, work.direction, row)
@@ -166,7 +182,65 @@ def _open_box(graph: Graph, order: Array, work: Work, tree: Tree, most: int) -> 
     for k in range(1, len(order)):
         # A loop repeats its column, and the raise above the loop is the cheaper of the two.
         loop = graph.tail[order[k]] == graph.head[order[k]]
-        tree.low[k], tree.high[k] = 0, 0 if loop else most // (len(order) - k)
+        tree.low[k] = 0
+        tree.high[k] = 0 if loop else most // (len(order) - k)
+
+
+@inner
+def _solve_box(
+    graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int, afresh: bool
+) -> int:
+    """Relax the box. A fresh basis sheds the inverse's rounding errors, and gets a second try."""
+    state = _LOST
+    for attempt in range(2):
+        if attempt or afresh:
+            _restart(work, tree)
+        state = _relax(graph, order, work, tree, margin, most)
+        if state != _LOST:
+            break
+    return state
+
+
+@inner
+def _fractional_row(graph: Graph, work: Work) -> int:
+    """The row whose raise is farthest from whole, weighed by its cost; or -1."""
+    chosen = -1
+    highest = 0.0
+    for row in range(graph.rows):
+        apart = abs(work.values[row] - np.rint(work.values[row]))
+        weighted = apart * (len(graph.tail) - work.basic[row])
+        if apart > 1e-5 and weighted > highest:
+            chosen = row
+            highest = weighted
+    return chosen
+
+
+@inner
+def _branch(tree: Tree, depth: int, k: int, value: float) -> None:
+    branch = tree.stack[depth]
+    branch.k = k
+    branch.low = tree.low[k]
+    branch.high = tree.high[k]
+    branch.split = int(np.floor(value))
+    branch.entered = 0
+
+
+@inner
+def _next_box(tree: Tree, depth: int) -> int:
+    """Enter the deepest half that is left, the upper before the lower. Return its depth, or 0."""
+    while depth:
+        branch = tree.stack[depth - 1]
+        tree.low[branch.k] = branch.low
+        tree.high[branch.k] = branch.high
+        branch.entered += 1
+        if branch.entered == 1:
+            tree.low[branch.k] = branch.split + 1
+            break
+        if branch.entered == 2:
+            tree.high[branch.k] = branch.split
+            break
+        depth -= 1
+    return depth
 
 
 @inner
@@ -175,23 +249,13 @@ def _explore(
 ) -> tuple[bool, int]:
     """Search depth first for the cheapest point up to `most`. Return (complete, nodes left)."""
     _open_box(graph, order, work, tree, most)
-    depth, complete, stack = 0, True, tree.stack
+    depth = 0
+    complete = True
     while nodes > 0:
         nodes -= 1
-        state = _LOST
-        for attempt in range(2):
-            if attempt or nodes % 2048 == 0:  # shed the inverse's rounding errors
-                _restart(work, tree)
-            state = _relax(graph, order, work, tree, margin, most)
-            if state != _LOST:
-                break
+        state = _solve_box(graph, order, work, tree, margin, most, nodes % 2048 == 0)
         if state == _SOLVED:
-            row, score = -1, 0.0
-            for other in range(graph.rows):
-                apart = abs(work.values[other] - np.rint(work.values[other]))
-                weighted = apart * (len(order) - work.basic[other])
-                if apart > 1e-5 and weighted > score:
-                    row, score = other, weighted
+            row = _fractional_row(graph, work)
             if row < 0:
                 cost = _accept(graph, order, work, tree, margin, most)
                 if cost == 0:
@@ -199,22 +263,14 @@ def _explore(
                 if cost > 0:
                     most = cost - 1
                     continue  # the same box again, to be cut by its bound
-            elif depth < len(stack):
-                k = work.basic[row]
-                stack[depth, 0], stack[depth, 1], stack[depth, 2] = k, tree.low[k], tree.high[k]
-                stack[depth, 3], stack[depth, 4] = int(np.floor(work.values[row])), 0
+            elif depth < len(tree.stack):
+                _branch(tree, depth, work.basic[row], work.values[row])
                 depth += 1
-                state = _EMPTY  # its two children take its place
+                state = _EMPTY  # its two halves take its place
         complete &= state == _EMPTY
-        while depth and stack[depth - 1, 4] == 2:
-            depth -= 1
-            tree.low[stack[depth, 0]], tree.high[stack[depth, 0]] = stack[depth, 1], stack[depth, 2]
+        depth = _next_box(tree, depth)
         if depth == 0:
             return complete, nodes
-        top = stack[depth - 1]
-        tree.low[top[0]] = top[1] if top[4] else top[3] + 1
-        tree.high[top[0]] = top[3] if top[4] else top[2]
-        top[4] += 1
     return False, 0
 
 

@@ -66,7 +66,8 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
         (45, 36, True)
     """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
-    graph, grams = de_bruijn(size), np.array(size.checked_order(order), np.uint16)
+    graph = de_bruijn(size)
+    grams = np.array(size.checked_order(order), np.uint16)
     found = _search(graph, grams, margin) if graph.rows <= _MAX_ROWS else None
     if found:
         return found
@@ -82,7 +83,8 @@ def _search(graph: Graph, order: Array, margin: int) -> Shortest | None:
     from rmcore.feasibility.kernel import basis
     from rmcore.feasibility.lengths import search
 
-    tree, nodes = search.make_tree(graph), _EFFORT // max(1000, graph.rows * len(order))
+    tree = search.make_tree(graph)
+    nodes = _EFFORT // max(1000, graph.rows * len(order))
     proved = search.search(graph, order, basis.make_work(graph), tree, margin, nodes)
     return Shortest(tuple(tree.best.tolist()), proved) if tree.best[0] else None
 
@@ -95,7 +97,8 @@ def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:
     """
     from scipy.optimize import linprog
 
-    columns, zeros = running_sums(graph, order), np.zeros(graph.rows)
+    columns = running_sums(graph, order)
+    zeros = np.zeros(graph.rows)
     costs = np.arange(len(order) - 1, 0, -1)
     gaps = linprog(costs, A_eq=columns, b_eq=zeros, bounds=(margin + 1, None)).x
     if gaps is None:

@@ -18,11 +18,13 @@ def least_profiles(orders: Array) -> Array:
     high = np.maximum(places[:, _FORWARD], places[:, _BACKWARD]).T
     low = np.minimum(places[:, _FORWARD], places[:, _BACKWARD]).T
     best = np.full((9, len(orders)), 2**20)
-    active, c = np.arange(len(orders)), 1
+    active = np.arange(len(orders))
+    c = 1
     while len(active):
         counts = np.repeat(_STEPS + 1, len(active), axis=1)
         columns = np.arange(len(active))
-        upper, lower = (high[:, active], columns), (low[:, active], columns)
+        upper = (high[:, active], columns)
+        lower = (low[:, active], columns)
         for _ in range(3):  # a longest path uses each of the three pairs at most once
             counts[upper] = np.maximum(counts[upper], counts[lower] + c)
             counts[lower] = counts[upper] - c

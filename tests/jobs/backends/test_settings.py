@@ -20,13 +20,14 @@ import jobs
 from jobs.backends.batch.keys import make_keys
 from jobs.backends.resources import default_workers
 from jobs.driver.heartbeat import Heartbeat
+from jobs.fields import command_of
 from jobs.folder.plan import open_plan
 from jobs.folder.store import Store
 
 pytestmark = pytest.mark.long
 
 JOB = jobs.Sample(4, 2, 1000)
-WORDS = JOB.command.split()[1:]
+WORDS = command_of(JOB).split()[1:]
 
 
 def files(soft, hard):

@@ -9,6 +9,7 @@ from scipy import stats
 from shell import FIXTURES
 
 import jobs
+from jobs.audits import audit_type
 from rmcore import InputError, Size
 from rmcore.codes import make_code
 from rmcore.counting.intervals import quantile_summary
@@ -60,11 +61,11 @@ def test_the_stored_run_verifies_and_does_not_depend_on_shards(tmp_path, client)
 def test_the_audit_checks_each_row():
     job = jobs.Draw(4, 2, 3)
     rows = job.compute(0, 3).to_pylist()
-    assert not list(job.audit(0, 3, pa.Table.from_pylist(rows)))
+    assert not list(audit_type("draw")(job).rows(0, 3, pa.Table.from_pylist(rows)))
     rows[0]["order"].reverse()
     rows[1]["length"] -= 1
     rows[2]["order"][0] = 99
-    faults = list(job.audit(0, 3, pa.Table.from_pylist(rows)))
+    faults = list(audit_type("draw")(job).rows(0, 3, pa.Table.from_pylist(rows)))
     assert {fault[:5] for fault in faults} == {"row 0", "row 1", "row 2"}
 
 

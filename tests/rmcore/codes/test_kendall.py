@@ -6,8 +6,8 @@ import plain
 import pytest
 
 from rmcore import InputError, order_of
-from rmcore.catalogue import CODES
 from rmcore.codes import DecodeError, PaperCode, kendall, make_code, parity
+from rmcore.codes.catalogue import CODES
 from rmcore.codes.spaces import Interleavings, Rankings
 from rmcore.orders.permutations import kendall_distance
 

@@ -17,6 +17,10 @@ from rmcore.compiled.jit import compiled
 @compiled
 def value():
     return VALUE
+
+@compiled
+def other():
+    return VALUE
 """
 ASK = "from rmcore.probe import value; print(value(), sum(value.stats.cache_hits.values()))"
 
@@ -29,7 +33,14 @@ def ask(tmp_path):
     (tmp_path / "rmcore/constant.py").write_text("VALUE = 1")
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     options = {"cwd": tmp_path, "env": environment, "text": True}
-    return lambda: subprocess.check_output([sys.executable, "-B", "-c", ASK], **options).strip()
+
+    def ask(before="pass", warnings=0):
+        words = [sys.executable, "-B", "-c", f"{before}\n{ASK}"]
+        done = subprocess.run(words, capture_output=True, check=True, **options)
+        assert done.stderr.count("cannot keep its compiled code") == warnings
+        return done.stdout.strip()
+
+    return ask
 
 
 def test_an_upgrade_of_any_file_compiles_again(tmp_path, ask):
@@ -46,3 +57,23 @@ def test_a_damaged_file_compiles_again(tmp_path, ask):
         file.write_bytes(data[:9] if suffix == "nbi" else data[:999] + bytes(50) + data[1049:])
         assert ask() == "1 0"
     assert ask() == "1 1"
+
+
+def test_an_edit_after_the_import_is_not_sealed_as_the_old_code(ask):
+    assert ask("import rmcore.probe; open('rmcore/constant.py', 'w').write('VALUE = 2')") == "1 0"
+    assert ask() == "2 0"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del c.FunctionCache",
+        "c.FunctionCache.__init__ = lambda self, function, more: None",
+        "c.FunctionCache.__init__ = lambda self, function: None",
+        "c.IndexDataCacheFile.save = c.IndexDataCacheFile.load = lambda self: None",
+        "c.CacheImpl._locator_classes = []",  # nowhere to write
+    ],
+)
+def test_without_a_cache_the_answer_comes_with_one_warning(ask, change):
+    before = f"import numba.core.caching as c; {change}; import rmcore.probe as p; p.other()"
+    assert [ask(before, warnings=1), ask(before, warnings=1)] == ["1 0", "1 0"]

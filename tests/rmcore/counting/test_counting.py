@@ -78,19 +78,19 @@ def test_a_level_balances_its_first_vertices():
 
 def plain_chains(level, following, walk, steps):
     """The same chains, with every move and every try left in doubt for the exact solver."""
-    progress, order = walk.progress, walk.order
-    if progress[1] == steps:
-        progress[:2] = progress[0] + 1, 0
-    if progress[0] == len(walk.starts):
+    (progress,), order = walk.progress, walk.order
+    if progress["steps"] == steps:
+        progress["chain"], progress["steps"] = progress["chain"] + 1, 0
+    if progress["chain"] == len(walk.starts):
         return True
-    if progress[1] == 0:
+    if progress["steps"] == 0:
         order[:], plain_chains.draw = (
-            walk.starts[progress[0]],
-            plain.draws(walk.family, progress[0]),
+            walk.starts[progress["chain"]],
+            plain.draws(walk.family, progress["chain"]),
         )
-    progress[1] += 1
+    progress["steps"] += 1
     draw = plain_chains.draw
-    if progress[1] % 5:
+    if progress["steps"] % 5:
         first, second = draw(len(order)), draw(len(order) - 1)
         walk.swapped[:] = first, second + (second >= first)
         order[walk.swapped] = order[walk.swapped[::-1]]

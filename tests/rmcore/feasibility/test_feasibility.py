@@ -12,7 +12,7 @@ from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many, shortest_profile
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.highs import solve_with_highs
-from rmcore.feasibility.kernel import basis, proofs, sieve
+from rmcore.feasibility.kernel import basis, sieve
 from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.repository import load_repository
@@ -136,22 +136,6 @@ def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
     assert found.feasible.tolist() == [True, False] * 5
     assert all(plain.holds(size, order, found[row]) for row, order in enumerate(orders))
     assert decide_many(size, orders, proofs=False).feasible.tolist() == [True, False] * 5
-
-
-@pytest.mark.parametrize(
-    "profile, holds",
-    [
-        ([1, 2, 5, 3, 6, 7, 4, 8, 9], True),
-        ([0, 2, 5, 3, 6, 7, 4, 8, 9], False),
-        ([1, 2, 5, 3, 7, 7, 4, 8, 9], False),
-        ([1, 2, 5, 3, 6, 7, 4, 9, 10], False),
-        ([1, 2, 5, 3, 6, 7, 4, 8, 2**62], False),
-    ],
-)
-def test_the_kernels_check_of_a_profile(profile, holds):
-    graph, order = de_bruijn(Size(3, 2)), np.array([0, 1, 3, 6, 2, 4, 5, 7, 8])
-    arguments = graph.tail, graph.head, order, np.array(profile), np.zeros(3, np.int64)
-    assert proofs.holds_profile.py_func(*arguments) == holds
 
 
 def test_figure_2():

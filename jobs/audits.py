@@ -1,0 +1,165 @@
+"""The optional part of a kind that `verify` uses: what its stored rows and files must satisfy."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from jobs.folder.store import Store
+from jobs.job import Job
+from jobs.kinds.build import Build
+from jobs.kinds.count import Count
+from jobs.kinds.draw import Draw
+from jobs.kinds.estimate import Estimate
+from jobs.kinds.sample import Sample
+from jobs.kinds.simulate import Simulate
+from rmcore import audit, repository
+from rmcore.counting.exact import Enumeration
+from rmcore.errors import InputError
+from rmcore.feasibility.checks.verdict_table import audit_verdicts
+from rmcore.io.columns import matrix
+
+J = TypeVar("J", bound=Job)
+
+
+class Audit(Generic[J]):
+    """By default no row is checked, and `verify` rests on recomputing a sample of the shards."""
+
+    also_shows: ClassVar[str] = ""  # what else a passed `verify` shows
+    # Columns that `rows` checks. Recomputing need not match them, since a proof is not unique.
+    proof_columns: ClassVar[tuple[str, ...]] = ("profile", "potential", "wide_proof")
+
+    def __init__(self, job: J) -> None:
+        self.job = job
+
+    @property
+    def stores_every_proof(self) -> bool:
+        """If so, nothing needs recomputing."""
+        return False
+
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        """What is wrong in a shard's rows."""
+        return iter(())
+
+    def files(self, store: Store, expected: dict[str, bytes]) -> Iterator[str]:
+        """What is wrong in the job's other files, given the ones that the shards make now."""
+        return iter(())
+
+
+class _Build(Audit[Build]):
+    also_shows = "Every order appears once, and every profile in the repository is the least."
+
+    @property
+    def stores_every_proof(self) -> bool:
+        return True
+
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        orders = audit.listed_orders(repository.SIZE.grams, start, stop)
+        return audit_verdicts(repository.SIZE, table, np.arange(start, stop), orders)
+
+    def files(self, store: Store, expected: dict[str, bytes]) -> Iterator[str]:
+        name = repository.FILE_NAME
+        data = store.read(name)
+        if data is None:
+            yield f"{name} is missing"
+            return
+        try:
+            stored = repository.from_bytes(data, name)
+            fresh = repository.from_bytes(expected[name], "shards")
+        except InputError as error:
+            yield str(error)
+            return
+        faults = {
+            "its profile is not the least": ~audit.are_least(stored.orders, stored.profiles),
+            "it differs from the shards": (stored.profiles != fresh.profiles).any(axis=1),
+        }
+        yield from (f"{name}, {fault}" for fault in audit.faulty_rows(faults))
+
+
+class _Sample(Audit[Sample]):
+    @property
+    def stores_every_proof(self) -> bool:
+        return self.job.keep == "all"
+
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        job = self.job
+        if job.keep == "counts":
+            (row,) = table.to_pylist()
+            if (row["start"], row["tested"]) != (start, stop - start):
+                yield "row 0: it counts other samples than the plan gives it"
+            return
+        if job.keep == "feasible":
+            numbers = np.unique(np.clip(np.asarray(table["number"]), start, stop - 1))
+        else:
+            numbers = np.arange(start, stop)
+        orders = audit.sampled_orders(job.size.grams, job.seed, numbers)
+        yield from audit_verdicts(job.size, table, numbers, orders)
+
+
+class _Count(Audit[Count]):
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        method = self.job.exact_method
+        if method and not isinstance(method, Enumeration):
+            return
+        for place, row in enumerate(table.to_pylist()):
+            if row["start"] != start:
+                yield f"row {place}: it counts other units than the plan gives it"
+            start += row["tested"]
+            if method and int.from_bytes(row["bitmap"]).bit_count() != row["feasible"]:
+                yield f"row {place}: its count differs from its bitmap"
+            if not 0 <= row.get("sound", 0) <= row["tested"]:
+                yield f"row {place}: it has more sound gluings than trials"
+        if start != stop:
+            yield "it counts other units than the plan gives it"
+
+
+class _Draw(Audit[Draw]):
+    proof_columns = ("profile", "length", "proved_shortest")
+
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        if table["number"].to_pylist() != list(range(start, stop)):
+            yield "it holds other draws than the plan gives it"
+            return
+        size = self.job.size
+        orders, _ = matrix(table["order"], size.grams)
+        profiles, _ = matrix(table["profile"], size.grams)
+        usable = audit.are_orders(orders)
+        orders[~usable] = 0
+        faults = {
+            "its order is no order": ~usable,
+            "its profile does not hold": ~audit.profiles_hold(size.q, orders, profiles),
+            "its length is not its profile's": profiles.sum(axis=1) != np.asarray(table["length"]),
+        }
+        yield from audit.faulty_rows(faults)
+
+
+class _Estimate(Audit[Estimate]):
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        if table["replica"].to_pylist() != list(range(start, stop)):
+            yield "it holds other replicas than the plan gives it"
+        for place, row in enumerate(table.to_pylist()):
+            logs = (math.log(n / row["tries"]) if n else -math.inf for n in row["survivors"])
+            if not math.isclose(sum(logs), row["log_fraction"]):
+                yield f"row {place}: its estimate differs from its survivors"
+
+
+class _Simulate(Audit[Simulate]):
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        if table["number"].to_pylist() != list(range(start, stop)):
+            yield "it holds other strings than the plan gives it"
+
+
+_AUDITS: dict[str, type[Audit[Any]]] = {
+    "build": _Build,
+    "sample": _Sample,
+    "count": _Count,
+    "draw": _Draw,
+    "estimate": _Estimate,
+    "simulate": _Simulate,
+}
+
+
+def audit_type(kind: str) -> type[Audit[Any]]:
+    return _AUDITS.get(kind, Audit)

@@ -1,0 +1,76 @@
+"""`report`: tables and figures from finished runs. Only their result files are read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from jobs.folder.store import Location, Store
+from jobs.reports import pooling, tables
+from jobs.reports.rows import Row
+from rmcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Report:
+    """The rows of a report. Printing it shows its tables.
+
+    Attributes:
+        counts: A row for each size and method.
+        errors: A row for each simulated code and channel.
+        files: The names of the files that were written.
+        others: The rows of any other tables, such as "draws", by name.
+    """
+
+    counts: list[Row]
+    errors: list[Row]
+    files: list[str]
+    others: dict[str, list[Row]] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        named = {"counts": self.counts, "errors": self.errors, **self.others}
+        parts = (tables.as_text(tables.cells(name, rows)) for name, rows in named.items() if rows)
+        return "\n\n".join(parts)
+
+
+def report(runs: Iterable[Location], out: Location) -> Report:
+    """Pool finished runs into tables and figures.
+
+    Args:
+        runs: Runs, or `result.json` files that were copied out of them.
+        out: The folder for the CSV, LaTeX, PNG and SVG files. Those of the same names are replaced.
+
+    Returns:
+        The rows of the tables, and the names of the files.
+
+    Raises:
+        InputError: A source is neither a run nor a result.
+        RunFailed: A run is not finished.
+    """
+    results = [pooling.load_result(run) for run in runs]
+    store = Store(out)
+    if not results:
+        raise InputError("a report needs at least one run")
+    if Path(store.url).is_file():
+        raise InputError(f"{store.name} is a file; --out takes a folder")
+
+    from jobs.reports import figures
+
+    others = pooling.pooled(results)
+    files = {}
+    for name, rows in others.items():
+        if rows:
+            files[f"{name}.csv"] = tables.as_csv(rows).encode()
+            files[f"{name}.tex"] = tables.as_latex(tables.cells(name, rows)).encode()
+    counts, errors = others.pop("counts"), others.pop("errors")
+    for draw, rows in (
+        (figures.fraction, figures.plottable(counts)),
+        (figures.bits, figures.plottable(counts)),
+        (figures.lengths, counts),
+        (figures.errors, errors),
+        (figures.draws, others.get("draws", [])),
+    ):
+        for suffix, data in figures.render(draw, rows).items() if rows else ():
+            files[f"{draw.__name__}.{suffix}"] = data
+    for name, data in files.items():
+        store.write(name, data)
+    return Report(counts, errors, list(files), others)

@@ -1,0 +1,165 @@
+"""How the runs of each kind become rows of a report."""
+
+import math
+from collections.abc import Hashable
+from typing import Any, ClassVar, Generic, TypeVar
+
+from jobs.fields import goal_of, parameters_of
+from jobs.job import Job, Result
+from jobs.kinds.count import Count
+from jobs.kinds.draw import Draw
+from jobs.kinds.estimate import Estimate
+from jobs.kinds.sample import Sample
+from jobs.kinds.simulate import Simulate
+from jobs.reports.wording import findings
+from rmcore.counting.bounds import count_summary
+from rmcore.counting.exact import exact_summary
+from rmcore.counting.intervals import binomial_interval, binomial_summary
+from rmcore.counting.shares import share_summary
+from rmcore.counting.splitting.replicas import Replicas
+from rmcore.errors import RankmodError
+from rmcore.orders.grams import Size
+
+Row = dict[str, Any]
+J = TypeVar("J", bound=Job)
+
+
+class Rule(Generic[J]):
+    """By default the runs of one job make one row, in a table that is named after their kind."""
+
+    table: ClassVar[str] = ""
+    amount: ClassVar[str] = "shards_total"  # the result's key that says how much a run did
+
+    def __init__(self, job: J) -> None:
+        self.job = job
+
+    @property
+    def key(self) -> Hashable:
+        """Runs with equal keys make one row."""
+        return self.job.kind, *parameters_of(self.job).items(), *goal_of(self.job).items()
+
+    def row(self, results: list[Result]) -> Row:
+        """The row for independent runs that have this job's key."""
+        return parameters_of(self.job) | findings(results[0])
+
+
+def _all_but_the_seed(job: Job) -> dict[str, Any]:
+    return {name: value for name, value in parameters_of(job).items() if name != "seed"}
+
+
+def _total(results: list[Result], key: str) -> Any:
+    return sum(result[key] for result in results)
+
+
+class _Exact(Rule[Job]):
+    """`build`, and an exact `count`. The counts of one size must agree."""
+
+    table = "counts"
+
+    @property
+    def key(self) -> Hashable:
+        return "exact", self.job.size if isinstance(self.job, Count) else Size(3, 2)
+
+    def row(self, results: list[Result]) -> Row:
+        counts = {int(one["count" if "count" in one else "feasible"]) for one in results}
+        size = Size(results[0]["q"], results[0]["l"])
+        if len(counts) > 1:
+            raise RankmodError(f"the runs disagree about {size}: {sorted(counts)}; verify each")
+        work = ", ".join(sorted({one.get("method", "build") for one in results}))
+        no_interval = dict.fromkeys(("log2_count_low", "log2_count_high"))
+        return exact_summary(size, counts.pop()) | no_interval | {"method": "exact", "work": work}
+
+
+class _Gluings(Rule[Count]):
+    table = "counts"
+    amount = "trials"
+
+    @property
+    def key(self) -> Hashable:
+        return "gluing", self.job.size
+
+    def row(self, results: list[Result]) -> Row:
+        trials = _total(results, "trials")
+        row = share_summary(self.job.size, _total(results, "sound"), trials)
+        return row | {"method": "gluing", "work": f"{trials:,} gluings"}
+
+
+class _Samples(Rule[Sample]):
+    table = "counts"
+    amount = "tested"
+
+    @property
+    def key(self) -> Hashable:
+        return "sample", self.job.size
+
+    def row(self, results: list[Result]) -> Row:
+        tested = _total(results, "tested")
+        found = binomial_summary(_total(results, "feasible"), tested)
+        ends = (found[key] for key in ("fraction", "ci_low", "ci_high"))
+        logs = count_summary(self.job.size, *(math.log2(end) if end else None for end in ends))
+        return logs | found | {"method": "sample", "work": f"{tested:,} samples"}
+
+
+class _Estimates(Rule[Estimate]):
+    table = "counts"
+    amount = "replicas"
+
+    @property
+    def key(self) -> Hashable:
+        """With the same particles and moves, every replica deserves the same weight."""
+        return "estimate", *_all_but_the_seed(self.job).items()
+
+    def row(self, results: list[Result]) -> Row:
+        runs = [Replicas(one["replicas"], tuple(one["log_sums"])) for one in results]
+        replicas = Replicas.pooled(runs)
+        work = f"{replicas.count:,} replicas of {self.job.particles:,} x {self.job.moves:,}"
+        return replicas.summary(self.job.size) | {"method": "estimate", "work": work}
+
+
+class _Draws(Rule[Draw]):
+    table = "draws"
+    amount = "drawn"
+
+    @property
+    def key(self) -> Hashable:
+        """Quantiles do not add up, so each seed keeps its own row."""
+        return "draw", self.job.size, self.job.seed
+
+    def row(self, results: list[Result]) -> Row:
+        (result,) = results
+        keys = "drawn", "proved_shortest", "median_length", "median_low", "median_high"
+        ends = {f"length_{at}": result["quantiles"][at] for at in ("0.05", "0.25", "0.75", "0.95")}
+        return {key: result[key] for key in keys} | ends
+
+
+class _Simulations(Rule[Simulate]):
+    table = "errors"
+    amount = "tested"
+
+    @property
+    def key(self) -> Hashable:
+        return "simulate", *_all_but_the_seed(self.job).items()
+
+    def row(self, results: list[Result]) -> Row:
+        row = _all_but_the_seed(self.job)
+        row |= {key: _total(results, key) for key in ("tested", "wrong", "undetected")}
+        row["error_rate"] = row["wrong"] / row["tested"] or None
+        row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])
+        letters = sum(one["mean_length"] * one["tested"] for one in results) / row["tested"]
+        return row | {"bits_per_letter": results[0]["bits"] / letters}
+
+
+_RULES: dict[str, type[Rule[Any]]] = {
+    "build": _Exact,
+    "count": _Gluings,
+    "sample": _Samples,
+    "estimate": _Estimates,
+    "draw": _Draws,
+    "simulate": _Simulations,
+}
+
+
+def rule_for(job: Job) -> Rule[Any]:
+    if isinstance(job, Count) and job.exact_method:
+        return _Exact(job)
+    return _RULES.get(job.kind, Rule)(job)

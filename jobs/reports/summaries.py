@@ -1,0 +1,103 @@
+"""Each kind's result in words, as its command prints it."""
+
+from functools import singledispatch
+
+from jobs.job import Job, Result
+from jobs.kinds.build import Build
+from jobs.kinds.count import Count
+from jobs.kinds.draw import Draw
+from jobs.kinds.estimate import Estimate
+from jobs.kinds.sample import Sample
+from jobs.kinds.simulate import Simulate
+from jobs.reports import wording
+
+
+@singledispatch
+def summary(job: Job, result: Result, run: str) -> str:
+    """A kind with no wording of its own gets a line for each finding."""
+    return "\n".join(f"{key}: {value}" for key, value in wording.findings(result).items())
+
+
+@summary.register
+def _build(job: Build, result: Result, run: str) -> str:
+    return f"{wording.tally(result)}\nRepository: {run.rstrip('/')}/repository.parquet"
+
+
+@summary.register
+def _sample(job: Sample, result: Result, run: str) -> str:
+    stop = wording.stop_line(result)
+    if result["feasible"]:
+        return f"{wording.tally(result)}\n{wording.fraction_line(result)}{stop}"
+    none = f"{result['tested']:,} orders tested, and none was feasible"
+    if job.q == 2 and job.l > 1:
+        return f"{none}\n{wording.TWO_LETTERS}"
+    return (
+        f"{none}\nFeasible fraction below {result['ci_high']:.3g} (upper bound of the 95% "
+        f"interval){stop}\n`rankmod count` reaches smaller fractions."
+    )
+
+
+@summary.register
+def _count(job: Count, result: Result, run: str) -> str:
+    if job.exact_method:
+        lines = [f"F{job.size} = {int(result['count']):,}, exactly"]
+        lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
+        if "spare_prime" in result:
+            lines.append(f"The spare prime {result['spare_prime']} agrees.")
+        return "\n".join(lines)
+    tally = f"{result['sound']:,} of {result['trials']:,} random gluings were sound"
+    lines = [f"F{job.size} is estimated, not exact: {tally}"]
+    if not result["sound"]:
+        bound = wording.fraction(result, "high", ".3g")
+        return f"{lines[0]}\nFeasible fraction below {bound} (upper bound of the 95% interval)"
+    lines += [wording.bits_line(result, 4), wording.fraction_line(result, ".5g")]
+    asked = f", against {job.relative_error:g}" if job.relative_error else ""
+    return "\n".join([*lines, f"Relative error {result['relative_error']:.3g}{asked}"])
+
+
+@summary.register
+def _draw(job: Draw, result: Result, run: str) -> str:
+    median = result["median_length"]
+    low = result["median_low"]
+    high = result["median_high"]
+    interval = "" if low is None else f" (95% interval {low:,} to {high:,})"
+    spread = (f"{float(at):.0%} {length:,}" for at, length in result["quantiles"].items())
+    return (
+        f"{result['drawn']:,} uniform feasible orders at {job.size}\n"
+        f"Median length {median:,} letters{interval}, with every gram used; "
+        f"{result['proved_shortest']:,} lengths are proved shortest\n"
+        f"Quantiles: {', '.join(spread)}"
+    )
+
+
+@summary.register
+def _estimate(job: Estimate, result: Result, run: str) -> str:
+    lines = [f"{result['replicas']:,} replicas, of which {result['died_out']:,} died out"]
+    if job.q == 2 and job.l > 1:
+        return f"{lines[0]}\n{wording.TWO_LETTERS}"
+    if not result["no_interval"]:
+        lines += [wording.fraction_line(result, ".4g"), wording.bits_line(result, 2)]
+    elif result["log2_count"] is None:
+        lines.append(f"No interval: {result['no_interval']}.")
+    else:
+        low, high = result["log2_fraction_range"]
+        lines += [
+            f"Feasible fraction about {wording.fraction(result, digits='.2g')}",
+            wording.bits_line(result, 2),
+            f"No interval: {result['no_interval']}.",
+            f"The living replicas' fractions run from 2^{low:.2f} to 2^{high:.2f}.",
+        ]
+    return "\n".join(lines) + wording.stop_line(result)
+
+
+@summary.register
+def _simulate(job: Simulate, result: Result, run: str) -> str:
+    if result["wrong"]:
+        rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**result)
+    else:
+        rate = f"below {result['ci_high']:.3g} (upper bound of the 95% interval)"
+    return (
+        f"{result['tested']:,} strings of {result['mean_length']:,.0f} letters on average: "
+        f"{result['wrong']:,} wrong, {result['undetected']:,} of them undetected\n"
+        f"Error rate {rate}"
+    )
