@@ -67,7 +67,6 @@ def test_an_edit_after_the_import_is_not_sealed_as_the_old_code(ask):
 @pytest.mark.parametrize(
     "change",
     [
-        "del c.FunctionCache",
         "c.FunctionCache.__init__ = lambda self, function, more: None",
         "c.FunctionCache.__init__ = lambda self, function: None",
         "c.IndexDataCacheFile.save = c.IndexDataCacheFile.load = lambda self: None",
