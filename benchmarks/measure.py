@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +28,10 @@ def show(measure: str, value: float, low: float = 0, high: float = np.inf, note:
     verdict = "" if not target else "met" if low <= value <= high else "MISSED"
     figure = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     print(f"| {measure} | {figure} | {target} | {verdict} | {note} |", flush=True)
+
+
+def fastest(call: Callable[[], object], count: int) -> float:
+    return min(timeit.repeat(call, number=1, repeat=5)) / count
 
 
 def uniform_orders(size: Size, count: int) -> Array:

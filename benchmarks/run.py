@@ -7,11 +7,25 @@ from pathlib import Path
 from codes import codes
 from counts import chambers, counts, coverage, gluings
 from files import files, long_record, pools
+from lengths import census, gaps, many
 from scale import scale
 from verdicts import build, kernel, order_files, sample, stages, twins
 
 _VERDICTS = kernel, stages, twins, build, sample, order_files
-_OTHERS = codes, counts, gluings, chambers, coverage, scale, files, pools, long_record
+_OTHERS = (
+    many,
+    census,
+    gaps,
+    codes,
+    counts,
+    gluings,
+    chambers,
+    coverage,
+    scale,
+    files,
+    pools,
+    long_record,
+)
 SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}
 
 if __name__ == "__main__":

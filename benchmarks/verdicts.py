@@ -11,7 +11,7 @@ from pathlib import Path
 import highspy
 import llvmlite.binding
 import numpy as np
-from measure import command, job, linprog_seconds, show, uniform_orders
+from measure import command, fastest, job, linprog_seconds, show, uniform_orders
 
 from rmcore import Size
 from rmcore.compiled import stream
@@ -45,10 +45,6 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
         solver.passModel(model)
         solver.run()
     return (time.perf_counter() - began) / count
-
-
-def fastest(call: Callable[[], object], count: int) -> float:
-    return min(timeit.repeat(call, number=1, repeat=5)) / count
 
 
 def many_seconds(size: Size) -> float:

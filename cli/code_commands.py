@@ -1,5 +1,6 @@
 """`code info`, `code encode` and `code decode`: one message at a time."""
 
+import math
 import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -36,17 +37,27 @@ class Chosen:
     repository: Annotated[
         str | None, typer.Option(metavar="PATH", help="A repository file, or a build run.")
     ] = None
+    max_length: Annotated[
+        int | None, number(help="With the full code: only orders that fit in N letters.")
+    ] = None
     as_json: Json = False
 
     def make(self) -> "Code":
         from rmcore.codes import make_code
 
-        options: dict[str, Any] = {"distance": self.distance, "repository": self.repository}
-        return make_code(self.code, self.q, self.l, **options)
+        return make_code(
+            self.code,
+            self.q,
+            self.l,
+            distance=self.distance,
+            repository=self.repository,
+            max_length=self.max_length,
+        )
 
     def emit(self, data: dict[str, Any], text: str) -> None:
         named = {"code": self.code, "q": self.q, "l": self.l, "distance": self.distance}
-        emit(self.as_json, named | data, text)
+        limit = {} if self.max_length is None else {"max_length": self.max_length}
+        emit(self.as_json, named | limit | data, text)
 
 
 @app.command()
@@ -54,7 +65,14 @@ class Chosen:
 def info(chosen: Chosen) -> None:
     """Show a code's size and rate."""
     code = chosen.make()
-    data = {"size": str(code.size), "bits": code.bits, "rate": code.rate, "corrects": code.corrects}
+    data = {
+        "size": str(code.size),
+        "bits": code.bits,
+        "rate": code.rate,
+        "corrects": code.corrects,
+        "sphere_packing_bound": str(code.sphere_packing_bound),
+        "sphere_packing_bits": math.log2(code.sphere_packing_bound),
+    }
     chosen.emit(data, str(code))
 
 

@@ -58,7 +58,7 @@ def bounds(
     table: Annotated[bool, typer.Option("--table", help="Print the paper's rate table.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Show the bounds on the count, the rate and the length."""
+    """Show the best that is known of the count, the rate and the lengths at one size."""
     from rmcore.counting import bounds, rate_table
 
     if table:
@@ -72,4 +72,4 @@ def bounds(
         raise InputError("give both -q and -l, or --table")
     else:
         found = bounds(q, l)
-        emit(as_json, asdict(found), str(found))
+        emit(as_json, found.as_dict(), str(found))

@@ -8,6 +8,7 @@ from jobs.kinds.build import Build, BuildResult
 from jobs.kinds.count import Count, CountResult
 from jobs.kinds.draw import Draw, DrawResult
 from jobs.kinds.estimate import Estimate, EstimateResult
+from jobs.kinds.lengths import Lengths, LengthsResult
 from jobs.kinds.sample import Sample, SampleResult
 from jobs.kinds.simulate import Simulate, SimulateResult
 from jobs.reports.report import Report, report
@@ -23,6 +24,8 @@ __all__ = [
     "Estimate",
     "EstimateResult",
     "Interrupted",
+    "Lengths",
+    "LengthsResult",
     "Report",
     "RunFailed",
     "RunResult",

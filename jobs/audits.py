@@ -1,6 +1,7 @@
 """The optional part of a kind that `verify` uses: what its stored rows and files must satisfy."""
 
 import math
+import random
 from collections.abc import Iterator
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -13,12 +14,15 @@ from jobs.kinds.build import Build
 from jobs.kinds.count import Count
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
+from jobs.kinds.lengths import Lengths
 from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
 from rmcore import audit, repository
 from rmcore.counting.exact import Enumeration
 from rmcore.errors import InputError
 from rmcore.feasibility.checks.verdict_table import audit_verdicts
+from rmcore.feasibility.lengths import census_table
+from rmcore.feasibility.lengths.census import census_at
 from rmcore.io.columns import matrix
 
 J = TypeVar("J", bound=Job)
@@ -28,8 +32,6 @@ class Audit(Generic[J]):
     """By default no row is checked, and `verify` rests on recomputing a sample of the shards."""
 
     also_shows: ClassVar[str] = ""  # what else a passed `verify` shows
-    # Columns that `rows` checks. Recomputing need not match them, since a proof is not unique.
-    proof_columns: ClassVar[tuple[str, ...]] = ("profile", "potential", "wide_proof")
 
     def __init__(self, job: J) -> None:
         self.job = job
@@ -39,8 +41,17 @@ class Audit(Generic[J]):
         """If so, nothing needs recomputing."""
         return False
 
+    @property
+    def proof_columns(self) -> tuple[str, ...]:
+        """Those that `rows` checks. Recomputing need not match them: a proof is not unique."""
+        return "profile", "potential", "wide_proof"
+
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         """What is wrong in a shard's rows."""
+        return iter(())
+
+    def second_opinion(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        """What a slow, independent method finds wrong, in a shard that was picked to recompute."""
         return iter(())
 
     def files(self, store: Store, expected: dict[str, bytes]) -> Iterator[str]:
@@ -116,7 +127,11 @@ class _Count(Audit[Count]):
 
 
 class _Draw(Audit[Draw]):
-    proof_columns = ("profile", "length", "proved_shortest")
+    @property
+    def proof_columns(self) -> tuple[str, ...]:
+        if self.job.revision == 1:
+            return "profile", "length", "proved_shortest"
+        return "profile", "length", "shortest_length"
 
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if table["number"].to_pylist() != list(range(start, stop)):
@@ -132,7 +147,46 @@ class _Draw(Audit[Draw]):
             "its profile does not hold": ~audit.profiles_hold(size.q, orders, profiles),
             "its length is not its profile's": profiles.sum(axis=1) != np.asarray(table["length"]),
         }
+        if self.job.revision > 1:
+            shortest = np.asarray(table["shortest_length"])
+            excess = shortest - np.asarray(table["shortest_length_bound"])
+            proved = np.asarray(table["proved_shortest"])
+            faults["its two lengths disagree"] = shortest != profiles.sum(axis=1) - size.grams
+            faults["its bound does not fit its length"] = (excess < 0) | (proved != (excess == 0))
         yield from audit.faulty_rows(faults)
+
+
+class _Lengths(Audit[Lengths]):
+    also_shows = "In each of those shards, one block was also solved by the general search."
+
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        if np.unique(table["block"]).tolist() != list(range(start, stop)):
+            yield "it holds other blocks than the plan gives it"
+        uneven = np.asarray(table["orders"]) % census_at(self.job.size).symmetries != 0
+        yield from audit.faulty_rows({"its orders are not whole sets of symmetric ones": uneven})
+
+    def second_opinion(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        census = census_at(self.job.size)
+        block = random.randrange(start, stop)
+        rows = (row for row in table.to_pylist() if row["block"] == block)
+        stored = {row["shortest_length"]: row["orders"] for row in rows}
+        if stored != census.histogram(census.solve_generally(block)):
+            yield f"block {block}: the general search gives other lengths"
+
+    def files(self, store: Store, expected: dict[str, bytes]) -> Iterator[str]:
+        name = census_table.FILE_NAME
+        data = store.read(name)
+        if data is None:
+            yield f"{name} is missing"
+            return
+        try:
+            stored = census_table.from_bytes(data, name)
+        except InputError as error:
+            yield str(error)
+            return
+        fresh = census_table.from_bytes(expected[name], "shards")
+        if not all(np.array_equal(stored[column], fresh[column]) for column in fresh):
+            yield f"{name} differs from the shards"
 
 
 class _Estimate(Audit[Estimate]):
@@ -155,6 +209,7 @@ _AUDITS: dict[str, type[Audit[Any]]] = {
     "build": _Build,
     "sample": _Sample,
     "count": _Count,
+    "lengths": _Lengths,
     "draw": _Draw,
     "estimate": _Estimate,
     "simulate": _Simulate,

@@ -61,6 +61,8 @@ class Job(ABC):
 
     kind: ClassVar[str]
     unit: ClassVar[str] = "units"  # their name, for messages
+    # Raise this when `compute` changes its rows. A stored run keeps the one it began with.
+    revision: ClassVar[int] = 1
 
     @property
     @abstractmethod

@@ -134,6 +134,7 @@ def _check_shard(
             fresh = plan.job.compute(*plan.span(shard))
             proved = set(audit.proof_columns) & set(fresh.column_names)
             rows += _differences(table, fresh.drop_columns(list(proved)))
+            rows += audit.second_opinion(*plan.span(shard), table)
         problems += [f"shard {shard}, {row}" for row in rows]
     except Exception as error:  # damaged bytes can fail in any way
         problems = problems or [f"shard {shard} cannot be read: {describe(error)}"]
@@ -193,5 +194,5 @@ def _same(old: Any, new: Any) -> bool:
     if isinstance(old, list) and isinstance(new, list):
         return len(old) == len(new) and all(map(_same, old, new))
     if isinstance(old, dict) and isinstance(new, dict):
-        return all(_same(old.get(key), value) for key, value in new.items())
+        return all(_same(old.get(key), new.get(key)) for key in old | new)
     return bool(old == new)

@@ -26,13 +26,13 @@ _NAMES = {
     "rmcore": "Size parse_order order_of InputError RankmodError __version__",
     "rmcore.feasibility": (
         "check Checked check_file CheckedFile decide Verdict decide_chain decide_many Verdicts "
-        "shortest_profile Shortest"
+        "shortest_profile Shortest shortest_many ShortestMany"
     ),
     "rmcore.repository": "load_repository Repository Entry",
     "rmcore.counting": "bounds Bounds rate_table",
     "rmcore.codes": (
         "make_code Code Codeword DecodeError PaperCode SystematicCode FullCode GluingCode "
-        "Information algorithm_1 algorithm_2"
+        "Information algorithm_1 algorithm_2 kendall_distance"
     ),
     "rmcore.dna": (
         "encode_message Message decode_message euler_string markov_string profile_of "
@@ -40,9 +40,10 @@ _NAMES = {
         "profile_files Counted"
     ),
     "jobs": (
-        "run resume Build Sample Count Draw Estimate Simulate status Status cancel "
+        "run resume Build Sample Count Lengths Draw Estimate Simulate status Status cancel "
         "verify Verification report Report RunFailed Interrupted "
-        "RunResult BuildResult SampleResult CountResult DrawResult EstimateResult SimulateResult"
+        "RunResult BuildResult SampleResult CountResult LengthsResult DrawResult "
+        "EstimateResult SimulateResult"
     ),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}

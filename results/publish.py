@@ -1,5 +1,6 @@
-"""Rewrite the docs' tables and figures from the result files here: `make results`."""
+"""`make results`: from the results here to the docs' tables and figures, and to `bounds`."""
 
+import json
 import re
 import shutil
 import tempfile
@@ -8,6 +9,7 @@ from pathlib import Path
 import jobs
 from jobs.reports import pooling, tables
 from jobs.reports.rows import Row
+from rmcore.counting.citation import KNOWN
 
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "results").rglob("*.json"))
@@ -48,8 +50,40 @@ def blocks() -> dict[str, str]:
         "draws": as_markdown(
             [[*a, b] for a, b in zip(tables.draw_cells(draws), _commands(draws), strict=True)]
         ),
+        "lengths": as_markdown(tables.census_cells(pooled["lengths"])),
         "headline": as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }
+
+
+def known() -> str:
+    """What `bounds` cites: the tightest count of each size, and its lengths."""
+    results = [pooling.load_result(source) for source in SOURCES]
+    pooled = pooling.pooled(results)
+    sizes: dict[str, Row] = {}
+
+    def note(row: Row, **facts: object) -> None:
+        sizes.setdefault(f"{row['q']},{row['l']}", {}).update(facts)
+
+    for row in reversed(pooled["counts"]):  # so that an exact count has the last word
+        if row["method"] in ("exact", "gluing"):
+            logs = {key: row[key] for key in ("log2_count", "log2_count_low", "log2_count_high")}
+            rounded = {key: bits and round(bits, 9) for key, bits in logs.items()}
+            note(row, count=row["count"], **rounded)
+    for row in pooled["lengths"]:
+        note(row, **{key: row[key] for key in ("shortest", "median", "longest")})
+    for draw in (result for result in results if result["kind"] == "draw"):
+        grams = draw["q"] ** draw["l"]
+        note(
+            draw,
+            drawn=draw["drawn"],
+            drawn_median=draw["median_shortest_length"],
+            drawn_median_low=draw["median_low"] - grams,
+            drawn_median_high=draw["median_high"] - grams,
+            drawn_longest_bound=int(
+                (draw["quantiles"]["1"] - grams) / (1 + draw["largest_excess"])
+            ),
+        )
+    return json.dumps({"format": 1, "sizes": sizes}, indent=1, sort_keys=True) + "\n"
 
 
 def refreshed(text: str) -> str:
@@ -59,6 +93,7 @@ def refreshed(text: str) -> str:
 
 
 if __name__ == "__main__":
+    KNOWN.write_text(known())
     for page in PAGES:
         page.write_text(refreshed(page.read_text()))
     with tempfile.TemporaryDirectory() as out:

@@ -133,6 +133,7 @@ def test_jobs_names_the_top_package_only_to_pin_its_own():
         rankmod.Count(3, 2, "chambers"),
         rankmod.Count(3, 2, "gluing", trials=100),
         rankmod.Count(2, 2),
+        rankmod.Lengths(3, 2),
         rankmod.Draw(3, 2, 10),
         rankmod.Estimate(3, 2, replicas=4),
         rankmod.Simulate(strings=3),

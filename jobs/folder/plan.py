@@ -1,5 +1,6 @@
 """The plan: which job a run is, and how its units divide into shards."""
 
+import copy
 import hashlib
 import json
 import math
@@ -7,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from jobs.fields import goal_of, parameters_of
+from jobs.fields import goal_of, parameters_of, settle
 from jobs.folder.store import Store
 from jobs.job import Job
 from jobs.kinds import KINDS
@@ -120,6 +121,7 @@ class Plan:
             "parameters": parameters_of(self.job),
             "hash": self.hash,
             "goal": goal_of(self.job),
+            "revision": self.job.revision,
             "shard_size": self.shard_size,
             "segments": [segment._asdict() for segment in self.segments],
             "rankmod": __version__,
@@ -142,10 +144,19 @@ def _default_shard_size(job: Job, units: int) -> int:
     return int(round(shard_size, -math.floor(math.log10(shard_size))))
 
 
+def _at_revision(job: Job, revision: int) -> Job:
+    job = copy.copy(job)
+    settle(job, revision=revision)
+    return job
+
+
 def plan_from_json(stored: dict[str, Any]) -> Plan:
     if stored["kind"] not in KINDS:
         raise InputError(f"rankmod {__version__} has no job of kind {stored['kind']!r}")
     job = KINDS[stored["kind"]](**stored["parameters"], **stored["goal"])
+    revision = stored.get("revision", 1)
+    check_format(f"the method of this {job.kind} run", revision, job.revision)
+    job = _at_revision(job, revision)
     segments = tuple(
         Segment(
             whole("stop", part["stop"], 1, job.units), whole("shard_size", part["shard_size"], 1)
@@ -209,6 +220,7 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     if differences:
         named = "; ".join(f"{key} is {a} there and {b} here" for key, (a, b) in differences.items())
         raise InputError(f"{store.name} holds a different run: {named}. Choose another --out.")
+    job = _at_revision(job, old.job.revision)
     return Plan(job, old.segments, shard_size or old.shard_size).extended(_first_units(job))
 
 

@@ -7,6 +7,7 @@ KINDS: Catalogue[Job] = Catalogue(
     build="jobs.kinds.build:Build",
     sample="jobs.kinds.sample:Sample",
     count="jobs.kinds.count:Count",
+    lengths="jobs.kinds.lengths:Lengths",
     draw="jobs.kinds.draw:Draw",
     estimate="jobs.kinds.estimate:Estimate",
     simulate="jobs.kinds.simulate:Simulate",

@@ -59,6 +59,9 @@ class CountResult(RunResult):
         count: If so, the number of feasible orders, in decimal.
         fraction: Their share of all orders, or None if a float cannot hold it.
         log2_fraction: The base-2 logarithm of the fraction.
+        rate: The count's logarithm over that of all orders.
+        rate_low: The lower end of its interval.
+        rate_high: The upper end.
         log2_count: That of the number of feasible orders.
         log2_count_low: The lower end of its 95% interval.
         log2_count_high: The upper end.
@@ -86,6 +89,9 @@ class CountResult(RunResult):
     count: str | None
     fraction: float | None
     log2_fraction: float | None
+    rate: float | None
+    rate_low: float | None
+    rate_high: float | None
     log2_count: float | None
     log2_count_low: float | None
     log2_count_high: float | None

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import comb
 from typing import TYPE_CHECKING, ClassVar
 
 from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
@@ -30,6 +31,9 @@ class DrawResult(RunResult):
         median_low: The lower end of its 95% interval, which needs six orders.
         median_high: The upper end.
         quantiles: The lengths at the shares "0", "0.05" and so on, up to "1".
+        median_shortest_length: The median of the paper's len, which is `q^l` below `median_length`.
+        median_shortest_length_bound: The median of the proved lower bounds on it.
+        largest_excess: The largest share by which a shortest length is above its bound.
     """
 
     q: int
@@ -40,6 +44,9 @@ class DrawResult(RunResult):
     median_low: int | None
     median_high: int | None
     quantiles: dict[str, int]
+    median_shortest_length: int
+    median_shortest_length_bound: int
+    largest_excess: float
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,7 @@ class Draw(Job):
 
     kind: ClassVar[str] = "draw"
     unit: ClassVar[str] = "orders"
+    revision: ClassVar[int] = 2  # revision 1 has no bounds, and some lengths twice the shortest
 
     q: int
     l: int
@@ -103,11 +111,12 @@ class Draw(Job):
         import numpy as np
         import pyarrow as pa
 
-        from rmcore.feasibility import shortest_profile
+        from rmcore.feasibility.lengths import shortest
         from rmcore.io.columns import flat_column, list_column
 
         orders = self._orders(start, stop)
-        found = [shortest_profile(self.size, order) for order in orders]
+        search = shortest.search_of_revision(self.revision)
+        found = [search(self.size, order, 1) for order in orders]
         columns = {
             "number": flat_column(np.arange(start, stop)),
             "order": list_column(np.array(orders, np.int16)),
@@ -115,15 +124,32 @@ class Draw(Job):
             "length": flat_column(np.array([one.length for one in found], np.int64)),
             "proved_shortest": flat_column(np.array([one.proved for one in found])),
         }
+        if self.revision > 1:
+            for name in ("shortest_length", "shortest_length_bound"):
+                columns[name] = flat_column(np.array([getattr(one, name) for one in found]))
         return pa.Table.from_pydict(columns)
 
+    def _bounds(self, table: "pa.Table") -> list[int]:
+        """Revision 1 stored none, but distinct counts always need 0 + 1 + 2 + ... letters."""
+        if self.revision > 1:
+            return list(table["shortest_length_bound"].to_pylist())
+        grams = self.size.grams
+        rows = table.select(["length", "proved_shortest"]).to_pylist()
+        return [row["length"] - grams if row["proved_shortest"] else comb(grams, 2) for row in rows]
+
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> DrawResult:
-        lengths = Counter[int]()
+        grams = self.size.grams
+        lengths, bounds = Counter[int](), Counter[int]()
         proved = 0
+        excess = 0.0
         for table in tables:
-            lengths.update(table["length"].to_pylist())
+            for length, bound in zip(table["length"].to_pylist(), self._bounds(table), strict=True):
+                lengths[length] += 1
+                bounds[bound] += 1
+                excess = max(excess, (length - grams) / bound - 1)
             proved += sum(table["proved_shortest"].to_pylist())
         quantiles, (low, high) = quantile_summary(lengths)
+        bound_quantiles, _ = quantile_summary(bounds)
         return {
             "q": self.q,
             "l": self.l,
@@ -133,4 +159,7 @@ class Draw(Job):
             "median_low": low,
             "median_high": high,
             "quantiles": quantiles,
+            "median_shortest_length": quantiles["0.5"] - grams,
+            "median_shortest_length_bound": bound_quantiles["0.5"],
+            "largest_excess": excess,
         }

@@ -29,6 +29,9 @@ class EstimateResult(RunResult):
         ci_low: The lower end of its 95% interval, if there is one.
         ci_high: The upper end.
         log2_fraction: The base-2 logarithm of the fraction.
+        rate: The count's logarithm over that of all orders.
+        rate_low: The lower end of its interval.
+        rate_high: The upper end.
         log2_count: That of the number of feasible orders.
         log2_count_low: The lower end of its 95% interval.
         log2_count_high: The upper end.
@@ -48,6 +51,9 @@ class EstimateResult(RunResult):
     ci_low: float | None
     ci_high: float | None
     log2_fraction: float | None
+    rate: float | None
+    rate_low: float | None
+    rate_high: float | None
     log2_count: float | None
     log2_count_low: float | None
     log2_count_high: float | None

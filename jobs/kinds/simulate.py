@@ -79,6 +79,7 @@ class Simulate(Job):
 
     kind: ClassVar[str] = "simulate"
     unit: ClassVar[str] = "strings"
+    revision: ClassVar[int] = 2  # in revision 1, some strings are twice the shortest
 
     q: int = 4
     l: int = 2
@@ -143,18 +144,23 @@ class Simulate(Job):
         from rmcore.compiled import stream
         from rmcore.dna.named import molecules
         from rmcore.dna.strings.channel import shotgun
+        from rmcore.dna.strings.tours import euler_string
+        from rmcore.feasibility.lengths.shortest import search_of_revision
         from rmcore.io.columns import table_of
 
         code = self._code()
         rows = []
-        write = molecules.linear_molecule if self.linear else molecules.circular_molecule
+        search = search_of_revision(self.revision)
         names = "coverage read_length substitutions insertions deletions linear both_strands"
         channel = {name: getattr(self, name) for name in names.split()}
         bias = self.substitutions if self.correct_bias else 0.0
         for number in range(start, stop):
             digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
             message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
-            molecule = write(code, message, self.margin)
+            profile = search(code.shape, code._order(message), self.margin).profile
+            molecule = euler_string(code.shape, profile)
+            if self.linear:
+                molecule = molecules.cut_open(code.shape, molecule)
             family = stream.key("reads", self.seed, number)
             reads = shotgun(code.shape, molecule, family, **channel)
             counts = molecules.candidate_counts(code.shape, reads, self.both_strands)

@@ -1,14 +1,10 @@
-"""Figures at the size of a journal's columns, in colours and markers that survive grey."""
+"""Figures of counts and of error rates."""
 
-import io
 import math
-import random
 import textwrap
-from collections.abc import Callable
 from itertools import zip_longest
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,44 +12,19 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from jobs.reports.pooling import channel_of, scheme_of, width
 from jobs.reports.rows import Row
-from rmcore.codes import GluingCode, make_code
+from jobs.reports.style import COLOURS
+from rmcore.codes import GluingCode
 from rmcore.counting.bounds import bounds, log2_factorial
 from rmcore.gluings.gluing import MOST_GRAMS
-from rmcore.repository import load_repository
 
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-_STYLE: Any = {
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "0.92",
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "lines.markersize": 4.5,
-    "svg.hashsalt": "rankmod",
-}
 _MARKS = {
-    "exact": ("s", _COLOURS[1], "exact"),
-    "gluing": ("P", _COLOURS[3], "by gluings, 95% interval"),
-    "sample": ("o", _COLOURS[0], "sampled, 95% interval"),
-    "estimate": ("D", _COLOURS[2], "by splitting, 95% interval"),
-    "rough": ("x", _COLOURS[2], "by splitting, no interval"),
-    "bound": ("v", _COLOURS[0], "no hit: upper end of interval"),
+    "exact": ("s", COLOURS[1], "exact"),
+    "gluing": ("P", COLOURS[3], "by gluings, 95% interval"),
+    "sample": ("o", COLOURS[0], "sampled, 95% interval"),
+    "estimate": ("D", COLOURS[2], "by splitting, 95% interval"),
+    "rough": ("x", COLOURS[2], "by splitting, no interval"),
+    "bound": ("v", COLOURS[0], "no hit: upper end of interval"),
 }
-
-
-def render(draw: Callable[[Figure, list[Row]], None], rows: list[Row]) -> dict[str, bytes]:
-    """The figure's bytes, by file suffix."""
-    files = {}
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure((7.0, 3.2), layout="constrained")
-        draw(figure, rows)
-        for suffix, metadata in (("png", {"Software": None}), ("svg", {"Date": None})):
-            figure.savefig(data := io.BytesIO(), format=suffix, dpi=300, metadata=metadata)
-            files[suffix] = data.getvalue()
-    return files
 
 
 def plottable(rows: list[Row]) -> list[Row]:
@@ -123,11 +94,11 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     found = [bounds(q, l) for q, l in counted]
     series: list[tuple[str, list[Any], str, str]] = [
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
-        ("the Stirling bound", [one.log2_stirling for one in found], "_", _COLOURS[3]),
-        ("all feasible orders", list(counted.values()), "o", _COLOURS[0]),
-        ("gluing code", [_gluing_bits(q, l) for q, l in counted], "+", _COLOURS[4]),
-        ("systematic code", [one.log2_systematic for one in found], "^", _COLOURS[2]),
-        ("paper code (its lower bound)", [one.log2_lower for one in found], "s", _COLOURS[1]),
+        ("the Stirling bound", [one.log2_stirling for one in found], "_", COLOURS[3]),
+        ("all feasible orders", list(counted.values()), "o", COLOURS[0]),
+        ("gluing code", [_gluing_bits(q, l) for q, l in counted], "+", COLOURS[4]),
+        ("systematic code", [one.log2_systematic for one in found], "^", COLOURS[2]),
+        ("paper code (its lower bound)", [one.log2_lower for one in found], "s", COLOURS[1]),
     ]
     figure.set_figheight(4.6)
     absolute, relative = figure.subplots(2, sharex=True)
@@ -144,51 +115,6 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     )
     relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=7)
     absolute.legend(loc="upper left", ncols=2)
-
-
-def lengths(figure: Figure, rows: list[Row]) -> None:
-    figure.set_size_inches(3.5, 2.6)
-    axes = figure.subplots()
-    values, counts = np.unique(load_repository().profiles.sum(axis=1), return_counts=True)
-    axes.bar(values, counts, color=_COLOURS[0])
-    axes.set(
-        xlabel="letters in the shortest string with every gram", ylabel="feasible orders at (3,2)"
-    )
-
-
-def draws(figure: Figure, rows: list[Row]) -> None:
-    """The lengths of uniform feasible orders beside those of the codes."""
-    largest = {(row["l"], row["q"]): row for row in sorted(rows, key=lambda row: row["drawn"])}
-    chosen = [row for _, row in sorted(largest.items())]
-    axes = figure.subplots()
-    series = {"uniform feasible orders": [_spread(row) for row in chosen]}
-    for name in ("systematic", "paper"):
-        series[f"{name} code"] = [_code_spread(name, row["q"], row["l"]) for row in chosen]
-    for place, (label, spreads) in enumerate(series.items()):
-        low, middle, high = np.array(spreads, float).T
-        x = np.arange(len(chosen)) + 0.15 * (place - 1)
-        bars = [middle - low, high - middle]
-        colour = _COLOURS[(0, 2, 1)[place]]
-        axes.errorbar(x, middle, bars, fmt="o^s"[place], color=colour, capsize=3, label=label)
-    axes.set(yscale="log", xlabel=r"size $(q, \ell)$", ylabel="letters: median, 5% to 95%")
-    axes.set_xticks(range(len(chosen)), [f"({row['q']},{row['l']})" for row in chosen])
-    axes.set_xlim(-0.5, len(chosen) - 0.5)
-    axes.legend(loc="upper left")
-
-
-def _spread(row: Row) -> list[float]:
-    return [row["length_0.05"], row["median_length"], row["length_0.95"]]
-
-
-def _code_spread(name: str, q: int, l: int) -> list[float]:
-    """The same quantiles, for a fixed sample of a code's messages."""
-    if l == 1:
-        return [math.nan] * 3
-    code = make_code(name, q, l)
-    rng = random.Random(0)
-    messages = [rng.randrange(code.size) for _ in range(201 if q**l <= 36 else 21)]
-    lengths = [code.codeword(message, shortest=True).length for message in messages]
-    return list(np.quantile(lengths, [0.05, 0.5, 0.95], method="inverted_cdf"))
 
 
 def errors(figure: Figure, rows: list[Row]) -> None:
@@ -227,7 +153,7 @@ def errors(figure: Figure, rows: list[Row]) -> None:
 
 
 def _error_line(axes: Any, rows: list[Row], place: int, shift: float) -> Any:
-    colour = _COLOURS[place % len(_COLOURS)]
+    colour = COLOURS[place % len(COLOURS)]
     marker = "osD^P*X<>"[place % 9]
     x, rate, low, high = (
         np.array([row[key] for row in rows], float)

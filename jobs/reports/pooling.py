@@ -20,6 +20,7 @@ from rmcore.io.text import read_text
 COUNT_COLUMNS = [
     *("q", "l", "method", "count", "fraction", "ci_low", "ci_high"),
     *("log2_count", "log2_count_low", "log2_count_high", "work", "command", "log2_fraction"),
+    *("rate", "rate_low", "rate_high"),
 ]
 _METHODS = ["exact", "gluing", "sample", "estimate"]
 

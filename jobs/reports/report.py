@@ -37,7 +37,7 @@ def report(runs: Iterable[Location], out: Location) -> Report:
 
     Args:
         runs: Runs, or `result.json` files that were copied out of them.
-        out: The folder for the CSV, LaTeX, PNG and SVG files. Those of the same names are replaced.
+        out: The folder for the CSV, LaTeX, PNG, SVG and PDF files. It replaces any of their names.
 
     Returns:
         The rows of the tables, and the names of the files.
@@ -53,7 +53,7 @@ def report(runs: Iterable[Location], out: Location) -> Report:
     if Path(store.url).is_file():
         raise InputError(f"{store.name} is a file; --out takes a folder")
 
-    from jobs.reports import figures
+    from jobs.reports import figures, length_figures, style
 
     others = pooling.pooled(results)
     files = {}
@@ -62,14 +62,17 @@ def report(runs: Iterable[Location], out: Location) -> Report:
             files[f"{name}.csv"] = tables.as_csv(rows).encode()
             files[f"{name}.tex"] = tables.as_latex(tables.cells(name, rows)).encode()
     counts, errors = others.pop("counts"), others.pop("errors")
+    if histogram := length_figures.histogram_rows(results):
+        files["histogram.csv"] = tables.as_csv(histogram).encode()
     for draw, rows in (
         (figures.fraction, figures.plottable(counts)),
         (figures.bits, figures.plottable(counts)),
-        (figures.lengths, counts),
+        (length_figures.lengths, histogram),
+        (length_figures.density, histogram if others.get("lengths") else []),
         (figures.errors, errors),
-        (figures.draws, others.get("draws", [])),
+        (length_figures.draws, others.get("draws", [])),
     ):
-        for suffix, data in figures.render(draw, rows).items() if rows else ():
+        for suffix, data in style.render(draw, rows).items() if rows else ():
             files[f"{draw.__name__}.{suffix}"] = data
     for name, data in files.items():
         store.write(name, data)

@@ -9,6 +9,7 @@ from jobs.job import Job, Result
 from jobs.kinds.count import Count
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
+from jobs.kinds.lengths import Lengths
 from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
 from jobs.reports.wording import findings
@@ -66,7 +67,7 @@ class _Exact(Rule[Job]):
         if len(counts) > 1:
             raise RankmodError(f"the runs disagree about {size}: {sorted(counts)}; verify each")
         work = ", ".join(sorted({one.get("method", "build") for one in results}))
-        no_interval = dict.fromkeys(("log2_count_low", "log2_count_high"))
+        no_interval = dict.fromkeys(("log2_count_low", "log2_count_high", "rate_low", "rate_high"))
         return exact_summary(size, counts.pop()) | no_interval | {"method": "exact", "work": work}
 
 
@@ -129,7 +130,23 @@ class _Draws(Rule[Draw]):
         (result,) = results
         keys = "drawn", "proved_shortest", "median_length", "median_low", "median_high"
         ends = {f"length_{at}": result["quantiles"][at] for at in ("0.05", "0.25", "0.75", "0.95")}
-        return {key: result[key] for key in keys} | ends
+        shortest = {
+            "median_shortest_length": result["median_length"] - self.job.size.grams,
+            "median_shortest_length_bound": result.get("median_shortest_length_bound"),
+        }
+        return {key: result[key] for key in keys} | ends | shortest
+
+
+class _Censuses(Rule[Lengths]):
+    def row(self, results: list[Result]) -> Row:
+        first, *others = results
+        if any(other["histogram"] != first["histogram"] for other in others):
+            raise RankmodError(f"the censuses at {self.job.size} disagree; verify each")
+        row: Row = findings(first) | {"longest_order": "<".join(first["longest_order"])}
+        histogram = row.pop("histogram")
+        if sum(histogram.values()) != int(row["count"]):
+            raise ValueError("its histogram does not add up to its count")
+        return row
 
 
 class _Simulations(Rule[Simulate]):
@@ -154,6 +171,7 @@ _RULES: dict[str, type[Rule[Any]]] = {
     "count": _Gluings,
     "sample": _Samples,
     "estimate": _Estimates,
+    "lengths": _Censuses,
     "draw": _Draws,
     "simulate": _Simulations,
 }

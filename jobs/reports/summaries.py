@@ -1,5 +1,6 @@
 """Each kind's result in words, as its command prints it."""
 
+import math
 from functools import singledispatch
 
 from jobs.job import Job, Result
@@ -7,6 +8,7 @@ from jobs.kinds.build import Build
 from jobs.kinds.count import Count
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
+from jobs.kinds.lengths import Lengths
 from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
 from jobs.reports import wording
@@ -42,6 +44,8 @@ def _count(job: Count, result: Result, run: str) -> str:
     if job.exact_method:
         lines = [f"F{job.size} = {int(result['count']):,}, exactly"]
         lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
+        if result["rate"] is not None:
+            lines.append(f"Rate {result['rate']:.6f}")
         if "spare_prime" in result:
             lines.append(f"The spare prime {result['spare_prime']} agrees.")
         return "\n".join(lines)
@@ -51,8 +55,23 @@ def _count(job: Count, result: Result, run: str) -> str:
         bound = wording.fraction(result, "high", ".3g")
         return f"{lines[0]}\nFeasible fraction below {bound} (upper bound of the 95% interval)"
     lines += [wording.bits_line(result, 4), wording.fraction_line(result, ".5g")]
+    lines.append(
+        "Rate {rate:.6f} (95% interval {rate_low:.6f} to {rate_high:.6f})".format(**result)
+    )
     asked = f", against {job.relative_error:g}" if job.relative_error else ""
     return "\n".join([*lines, f"Relative error {result['relative_error']:.3g}{asked}"])
+
+
+@summary.register
+def _lengths(job: Lengths, result: Result, run: str) -> str:
+    return (
+        f"{int(result['count']):,} feasible orders at {job.size}, each with its proved shortest "
+        f"length\nFrom {result['shortest']:,} to {result['longest']:,} letters, with a median of "
+        f"{result['median']:,}\n"
+        f"len(F{job.size}) = {result['longest']:,}, for {'<'.join(result['longest_order'])}\n"
+        f"Best density {result['best_density']:.4f} bits a letter, in strings of at most "
+        f"{result['best_density_length']:,}"
+    )
 
 
 @summary.register
@@ -62,11 +81,17 @@ def _draw(job: Draw, result: Result, run: str) -> str:
     high = result["median_high"]
     interval = "" if low is None else f" (95% interval {low:,} to {high:,})"
     spread = (f"{float(at):.0%} {length:,}" for at, length in result["quantiles"].items())
+    shortest = f"Median shortest length {result['median_shortest_length']:,} (the paper's len)"
+    if result["proved_shortest"] < result["drawn"]:
+        shortest += (
+            f", and proved to be at least {result['median_shortest_length_bound']:,}; no length "
+            f"is more than {math.ceil(1e4 * result['largest_excess']) / 100:g}% above its bound"
+        )
     return (
         f"{result['drawn']:,} uniform feasible orders at {job.size}\n"
         f"Median length {median:,} letters{interval}, with every gram used; "
         f"{result['proved_shortest']:,} lengths are proved shortest\n"
-        f"Quantiles: {', '.join(spread)}"
+        f"Quantiles: {', '.join(spread)}\n{shortest}"
     )
 
 

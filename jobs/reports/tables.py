@@ -61,7 +61,9 @@ def error_cells(rows: list[Row]) -> Cells:
 
 def draw_cells(rows: list[Row]) -> Cells:
     cells = [["size", "drawn", "median length", "95% interval", "5% to 95%", "proved shortest"]]
+    cells[0] += ["median len", "its proved bound"]
     for row in rows:
+        bound = row["median_shortest_length_bound"]
         interval = (
             "{median_low:,} to {median_high:,}".format(**row) if row["median_low"] else "none"
         )
@@ -72,14 +74,38 @@ def draw_cells(rows: list[Row]) -> Cells:
                 interval,
                 f"{row['length_0.05']:,} to {row['length_0.95']:,}",
                 f"{row['proved_shortest']:,}",
+                f"{row['median_shortest_length']:,}",
+                "not stored" if bound is None else f"{bound:,}",
             ]
         )
     return cells
 
 
+def census_cells(rows: list[Row]) -> Cells:
+    cells = [["size", "orders", "shortest", "median", "longest", "best bits a letter", "at length"]]
+    for row in rows:
+        cells.append(
+            [
+                f"({row['q']},{row['l']})",
+                *(f"{int(row[key]):,}" for key in ("count", "shortest", "median", "longest")),
+                f"{row['best_density']:.4f}",
+                f"{row['best_density_length']:,}",
+            ]
+        )
+    return cells
+
+
+_LAYOUTS = {
+    "counts": count_cells,
+    "errors": error_cells,
+    "draws": draw_cells,
+    "lengths": census_cells,
+}
+
+
 def cells(table: str, rows: list[Row]) -> Cells:
     """The table of that name. One with no layout of its own shows each column but the command."""
-    if layout := {"counts": count_cells, "errors": error_cells, "draws": draw_cells}.get(table):
+    if layout := _LAYOUTS.get(table):
         return layout(rows)
     names = [name for name in rows[0] if name != "command"]
     head = [name.replace("_", " ") for name in names]

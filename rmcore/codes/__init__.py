@@ -8,13 +8,22 @@ if TYPE_CHECKING:
     from rmcore.codes.algorithms import Information, algorithm_1, algorithm_2
     from rmcore.codes.catalogue import make_code
     from rmcore.codes.code import Code, Codeword, DecodeError
+    from rmcore.codes.distances import kendall_distance
     from rmcore.codes.full import FullCode
     from rmcore.codes.gluing import GluingCode
     from rmcore.codes.paper import PaperCode
     from rmcore.codes.systematic import SystematicCode
 else:
     __getattr__ = on_first_use(
-        __name__, "catalogue", "code", "algorithms", "paper", "systematic", "full", "gluing"
+        __name__,
+        "catalogue",
+        "code",
+        "distances",
+        "algorithms",
+        "paper",
+        "systematic",
+        "full",
+        "gluing",
     )
 
 __all__ = [
@@ -28,5 +37,6 @@ __all__ = [
     "SystematicCode",
     "algorithm_1",
     "algorithm_2",
+    "kendall_distance",
     "make_code",
 ]

@@ -25,6 +25,7 @@ def make_code(
     *,
     distance: int = 1,
     repository: str | os.PathLike[str] | None = None,
+    max_length: int | None = None,
 ) -> "Code":
     """Make a code by its name.
 
@@ -34,6 +35,8 @@ def make_code(
         l: The window, at least 2.
         distance: The least number of swaps of neighbours between two codewords.
         repository: For the paper's code, a repository file or a `build` run to start from.
+        max_length: For the full code, keep only the orders that a string of this many letters can
+            have. Its profiles then leave out the rarest gram.
 
     Returns:
         The code, whose messages are the numbers from 0 to its `size - 1`.
@@ -47,11 +50,18 @@ def make_code(
         2024
     """
     one_of("the code", name, CODES)
+    if repository is not None and not CODES[name].takes_repository:
+        raise InputError(f"the {name} code takes no repository")
+    if max_length is not None:
+        if name != "full":
+            raise InputError(f"a limit on length goes with the full code, and not the {name} code")
+
+        from rmcore.codes.limited import LimitedCode
+
+        return LimitedCode(q, l, distance, max_length)
     make: Callable[..., Code] = CODES[name]
     if repository is None:
         return make(q, l, distance)
-    if not CODES[name].takes_repository:
-        raise InputError(f"the {name} code takes no repository")
 
     from rmcore.repository import load_repository
 

@@ -10,10 +10,11 @@ from itertools import chain, groupby, pairwise, permutations, product
 from typing import ClassVar
 
 from rmcore import feasibility
+from rmcore.codes.distances import sphere_packing_bound
 from rmcore.counting.bounds import log2_factorial
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, order_of
-from rmcore.orders.permutations import kendall_distance
+from rmcore.orders.permutations import swaps_between
 
 MAX_TIE_BREAKS = 4096
 
@@ -31,12 +32,14 @@ class Codeword:
         profile: The count of each gram, by index.
         proved_shortest: Whether a search proved that the profile is the shortest of its sort.
         shortest_length: After a search, the letters in the string without the rarest gram.
+        shortest_length_bound: After a search, a proved lower bound on that.
     """
 
     order: Order
     profile: Profile
     proved_shortest: bool = False
     shortest_length: int | None = field(default=None, compare=False)
+    shortest_length_bound: int | None = field(default=None, compare=False)
 
     @property
     def length(self) -> int:
@@ -52,6 +55,7 @@ class Code(ABC):
         shape: The alphabet and the window, as a `Size`.
         size: The number of messages, which run from 0 to `size - 1`.
         distance: The fewest swaps of neighbours between two codewords.
+        max_length: The most letters in a string, for a code that was made with that limit.
     """
 
     name: ClassVar[str]
@@ -59,6 +63,7 @@ class Code(ABC):
     mirrored: ClassVar[bool] = False  # whether a codeword's other strand is always a codeword
     size: int
     distance: int = 1
+    max_length: int | None = None
 
     def __init__(self, q: int, l: int, distance: int = 1) -> None:
         self.shape = Size(q, l)
@@ -106,15 +111,32 @@ class Code(ABC):
         """The swaps of neighbours that decoding corrects."""
         return (self.distance - 1) // 2
 
+    @property
+    def sphere_packing_bound(self) -> int:
+        """The most messages of any code on these grams that corrects as many swaps."""
+        return sphere_packing_bound(self.shape.grams, self.corrects)
+
     def __repr__(self) -> str:
         return f"<{self.name} code at {self.shape}, distance {self.distance}: {self.bits:.2f} bits>"
 
     def __str__(self) -> str:
-        return (
-            f"The {self.name} code at {self.shape} has {Decimal(self.size)} messages, numbered "
-            f"from 0.\n{self.bits:.2f} bits a string, rate {self.rate:.4f}\n"
-            f"Distance {self.distance}; swaps of neighbours corrected: {self.corrects}"
-        )
+        lines = [
+            f"The {self.name} code at {self.shape} has {Decimal(self.size)} messages, "
+            "numbered from 0.",
+            f"{self.bits:.2f} bits a string, rate {self.rate:.4f}",
+            f"Distance {self.distance}; swaps of neighbours corrected: {self.corrects}",
+        ]
+        if self.distance > 1:
+            most = self.sphere_packing_bound
+            lines.append(
+                f"Sphere-packing bound: {Decimal(most)} messages, {math.log2(most):.2f} bits"
+            )
+        if self.max_length:
+            lines.append(
+                f"Strings have at most {self.max_length} letters, which is "
+                f"{self.bits / self.max_length:.4f} bits a letter"
+            )
+        return "\n".join(lines)
 
     def encode(self, message: int) -> Profile:
         """Encode a message.
@@ -154,7 +176,8 @@ class Code(ABC):
             order = self._order(message)
             found = feasibility.shortest_profile(self.shape, order, margin)
             profile = found.lowest if allow_absent else found.profile
-            return Codeword(order, profile, found.proved, found.shortest_length)
+            lengths = found.shortest_length, found.shortest_length_bound
+            return Codeword(order, profile, found.proved, *lengths)
         profile = self._profile(message)
         factor = -(-margin // min(b - a for a, b in pairwise(sorted(profile))))
         return Codeword(order_of(profile), tuple(factor * count for count in profile))
@@ -174,7 +197,7 @@ class Code(ABC):
         grams = self.shape.checked_order(order)
         message = self._read(grams)
         sent = self._order(message)
-        if sent != grams and kendall_distance(sent, grams) > self.corrects:
+        if sent != grams and swaps_between(sent, grams) > self.corrects:
             differing = ((a, b) for a, b in zip(grams, sent, strict=True) if a != b)
             a, b = map(self.shape.spell, next(differing))
             raise self._refusal(f"it has {a}<{b}, where its other grams call for {b}<{a}")

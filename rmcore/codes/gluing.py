@@ -1,7 +1,6 @@
 """The gluing code: within about 12 bits of all the feasible orders, with no list of them."""
 
 import math
-from bisect import bisect_left
 from typing import ClassVar
 
 import numpy as np
@@ -9,23 +8,9 @@ import numpy as np
 from rmcore.codes.code import Code
 from rmcore.errors import InputError, RankmodError
 from rmcore.gluings.gluing import MOST_GRAMS, RELEASED, order_seconds
-from rmcore.gluings.numbering import gluing_at, gluing_count, number_of, shuffled
+from rmcore.gluings.numbering import gluing_at, gluing_messages, number_of, shuffled, tries_for
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops, without_loops
-
-
-def tries_for(shape: Size) -> int:
-    """The least R at which the chance that some number has no sound gluing is below 2^-64.
-
-    That is for a random shuffle, and a sound share of 1/4, or of 1/16 at q = 3 and l >= 3.
-    """
-    count = gluing_count(shape)
-    odds = 16 if shape.q == 3 and shape.l > 2 else 4
-
-    def enough(tries: int) -> bool:
-        return bool((count // tries * (odds - 1) ** tries) << 64 < odds**tries)
-
-    return 1 + bisect_left(range(1, odds * (count.bit_length() + 64)), True, key=enough)
 
 
 class GluingCode(Code):
@@ -54,7 +39,7 @@ class GluingCode(Code):
             )
         self._tries = tries_for(self.shape)
         self._placings = math.perm(self.shape.grams, q)
-        self.size = gluing_count(self.shape) // self._tries * self._placings
+        self.size = gluing_messages(self.shape)
 
     @classmethod
     def _rough_cost(cls, shape: Size) -> tuple[float, float]:

@@ -1,9 +1,11 @@
 """Bounds on the count, as base-2 logarithms so that nothing overflows."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from math import comb, lgamma, log, log2
+from typing import Any
 
+from rmcore.counting import citation
 from rmcore.errors import InputError, whole
 from rmcore.gluings.stirling import log2_stirling
 from rmcore.orders.grams import Size
@@ -27,12 +29,15 @@ def count_summary(
     for bits, name, end in parts:
         found[name] = None if bits is None or bits < sys.float_info.min_exp else 2**bits
         found[f"log2_count{end}"] = None if bits is None else bits + log2_factorial(size.grams)
+        found[f"rate{end}"] = None if bits is None else 1 + bits / log2_factorial(size.grams)
     return found | {"log2_fraction": middle}
 
 
 @dataclass(frozen=True)
 class Bounds:
     """Bounds on the number of feasible orders, as base-2 logarithms, and on the rate.
+
+    Printing it gives one table of the best that is known about the size.
 
     Attributes:
         q: The number of letters.
@@ -46,8 +51,8 @@ class Bounds:
         table_rate: For l >= 3, the simpler lower bound on the rate that the paper tabulates.
         log2_length: A bound on the longest string that the paper's code needs.
         log2_length_printed: That bound as the paper prints it.
-        log2_systematic: A tighter lower bound: the number of the systematic code's messages.
-        log2_stirling: A tighter upper bound: the Stirling bound or, past 20,000 grams, one on it.
+        log2_systematic: Another lower bound: the number of the systematic code's messages.
+        log2_stirling: Another upper bound: the Stirling bound or, past 20,000 grams, one on it.
     """
 
     q: int
@@ -64,23 +69,12 @@ class Bounds:
     log2_systematic: float = 0.0
     log2_stirling: float = 0.0
 
+    def as_dict(self) -> dict[str, Any]:
+        """What `rankmod bounds --json` prints: the attributes, and the best that is known."""
+        return citation.with_best(asdict(self))
+
     def __str__(self) -> str:
-        lines = [
-            f"Orders at ({self.q},{self.l}):   {_power(self.log2_orders)}",
-            f"Feasible orders:   from {_power(self.log2_lower)} (the paper's code) "
-            f"to {_power(self.log2_upper)}",
-            f"Feasible fraction: at most {_power(self.log2_upper_fraction)}",
-            f"Rate:              from {self.rate_lower:.4f} to {self.rate_upper:.4f}",
-            f"Tighter bounds:    from {_power(self.log2_systematic)} (the systematic code) "
-            f"to {_power(self.log2_stirling)} (the Stirling bound)",
-            f"String length:     at most {_power(self.log2_length)} for the paper's code "
-            f"({_power(self.log2_length_printed)} as the paper prints it)",
-        ]
-        return "\n".join(lines)
-
-
-def _power(exponent: float) -> str:
-    return f"2^{exponent:,.2f}" if abs(exponent) < 1e12 else f"2^({exponent:.9e})"
+        return citation.as_text(self.as_dict())
 
 
 def table_rate(q: int, l: int) -> float:
@@ -104,7 +98,7 @@ def bounds(q: int, l: int) -> Bounds:
         l: The letters in a gram, from 2 to 100.
 
     Returns:
-        The paper's bounds, and the tighter ones.
+        The paper's bounds, and ours.
 
     Raises:
         InputError: The size is out of range.

@@ -20,6 +20,7 @@ def exact_summary(size: Size, count: int) -> dict[str, Any]:
         "exact": True,
         "count": str(count),
         **dict.fromkeys(("log2_count", "log2_count_low", "log2_count_high"), bits),
+        **dict.fromkeys(("rate", "rate_low", "rate_high"), bits and bits / math.log2(orders)),
         "fraction": count / orders,
         "log2_fraction": None if bits is None else bits - math.log2(orders),
     }

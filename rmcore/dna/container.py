@@ -47,6 +47,8 @@ def encode_bytes(
         b'ranks'
     """
     usual = make_code("systematic", 4, 2)
+    if code is not None and code.max_length is not None:
+        raise InputError("a file cannot use a code with a limit on length; drop max_length")
     if pool is None:
         return named_records(
             data, code or usual, 2 if margin is None else margin, tolerance, progress

@@ -9,17 +9,25 @@ if TYPE_CHECKING:
     from rmcore.feasibility.chains import decide_chain
     from rmcore.feasibility.checks.one_order import Checked, check
     from rmcore.feasibility.checks.order_files import CheckedFile, check_file
+    from rmcore.feasibility.lengths.many import ShortestMany, shortest_many
     from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
     from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
 else:
     __getattr__ = on_first_use(
-        __name__, "verdicts", "lengths.shortest", "chains", "checks.one_order", "checks.order_files"
+        __name__,
+        "verdicts",
+        "lengths.shortest",
+        "lengths.many",
+        "chains",
+        "checks.one_order",
+        "checks.order_files",
     )
 
 __all__ = [
     "Checked",
     "CheckedFile",
     "Shortest",
+    "ShortestMany",
     "Verdict",
     "Verdicts",
     "check",
@@ -27,5 +35,6 @@ __all__ = [
     "decide",
     "decide_chain",
     "decide_many",
+    "shortest_many",
     "shortest_profile",
 ]

@@ -87,18 +87,23 @@ def decide_many(
         [True, False]
     """
     one_of("the solver", solver, SOLVERS)
+    return decide_on(de_bruijn(size), checked_rows(size, orders), solver, proofs)
+
+
+def checked_rows(size: Size, orders: ArrayLike) -> Array:
+    """Orders as a C-contiguous uint16 matrix. A row that is no order is refused."""
+    from rmcore.feasibility.kernel.stages import first_non_order
+
     rows = np.asarray(orders)
     if rows.ndim != 2 or rows.shape[1] != size.grams or rows.dtype.kind not in "iu":
         raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
-    from rmcore.feasibility.kernel.stages import first_non_order
-
     may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)
     if may_wrap and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
         size.checked_order(rows[((rows < 0) | (rows >= size.grams)).any(axis=1)][0])
     rows = np.ascontiguousarray(rows, np.uint16)
     if (bad := first_non_order(rows)) >= 0:
         size.checked_order(rows[bad])
-    return decide_on(de_bruijn(size), rows, solver, proofs)
+    return rows
 
 
 def _run_kernel(

@@ -4,8 +4,10 @@ The `gluing` code's messages depend on every choice here; docs/formats.md specif
 """
 
 import hashlib
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache
+from math import perm
 
 from rmcore.gluings.gluing import RELEASED
 from rmcore.orders.grams import Size
@@ -70,3 +72,22 @@ def shuffled(size: Size, number: int, backwards: bool = False) -> int:
         number = right << half | left
         if number < count:
             return number
+
+
+def tries_for(shape: Size) -> int:
+    """The least R at which the chance that some number has no sound gluing is below 2^-64.
+
+    That is for a random shuffle, and a sound share of 1/4, or of 1/16 at q = 3 and l >= 3.
+    """
+    count = gluing_count(shape)
+    odds = 16 if shape.q == 3 and shape.l > 2 else 4
+
+    def enough(tries: int) -> bool:
+        return bool((count // tries * (odds - 1) ** tries) << 64 < odds**tries)
+
+    return 1 + bisect_left(range(1, odds * (count.bit_length() + 64)), True, key=enough)
+
+
+def gluing_messages(shape: Size) -> int:
+    """The size of the gluing code: its groups, times the placings of the loops."""
+    return gluing_count(shape) // tries_for(shape) * perm(shape.grams, shape.q)

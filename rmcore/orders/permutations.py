@@ -1,7 +1,7 @@
 """Permutations and their places in lexicographic order."""
 
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
 from math import factorial
 
@@ -33,7 +33,7 @@ def unrank(place: int, items: int) -> list[int]:
     return [left.pop(digit) for digit in reversed(digits)]
 
 
-def kendall_distance(first: Sequence[int], second: Sequence[int]) -> int:
+def swaps_between(first: Sequence[Hashable], second: Sequence[Hashable]) -> int:
     """The fewest swaps of neighbours that turn one arrangement into the other."""
     places = {item: place for place, item in enumerate(first)}
     seen: list[int] = []

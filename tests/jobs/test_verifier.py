@@ -13,6 +13,7 @@ from jobs.folder.store import Store
 from rmcore import Size
 from rmcore.feasibility import Verdict, decide_many
 from rmcore.feasibility.checks.verdict_table import audit_verdicts, verdict_table
+from rmcore.feasibility.lengths.census_table import SHIPPED
 from rmcore.repository import load_repository, to_bytes
 
 
@@ -73,6 +74,32 @@ def test_a_wrong_result_or_repository_is_named(built, tmp_path):
     assert "row 77: its profile is not the least" in problems
     jobs.resume(run)
     assert load_repository(run)[77] == repository[77]
+
+
+@pytest.mark.parametrize(
+    "stored, column, fault",
+    [("estimate", "log_fraction", "its survivors"), ("count-enumerate", "feasible", "its bitmap")],
+)
+def test_a_row_must_agree_with_its_own_working(tmp_path, stored, column, fault):
+    run = shutil.copytree(FIXTURES / "runs-v1" / stored, tmp_path / "run")
+    forge(run, 0, lambda rows: rows[0].update({column: -1}))
+    assert fault in jobs.verify(run).problems[0]
+
+
+def test_a_stray_file_and_a_nearly_right_float_are_named(tmp_path, client):
+    result = jobs.run(jobs.Sample(4, 2, 300), tmp_path, client=client)
+    (tmp_path / "result.json").write_text(json.dumps(result | {"ci_low": result["ci_low"] + 1e-8}))
+    assert "ci_low" in jobs.verify(tmp_path).problems[0]
+    shutil.copy(shard_files(tmp_path)[0], tmp_path / "shards/00000099.parquet")
+    assert "not a shard of this run" in jobs.verify(tmp_path).problems[0]
+
+
+def test_a_census_is_checked_by_the_general_search(tmp_path):
+    run = shutil.copytree(FIXTURES / "runs-v1/lengths", tmp_path / "run")
+    (run / "census.parquet").write_bytes(SHIPPED.read_bytes())
+    assert jobs.verify(run).problems == ("census.parquet differs from the shards",)
+    forge(run, 0, lambda rows: rows[0].update(shortest_length=35))
+    assert "general search gives other lengths" in jobs.verify(run).problems[-1]
 
 
 def test_a_proof_past_int64_is_stored_as_text():

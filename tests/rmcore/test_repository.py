@@ -49,3 +49,14 @@ def test_a_damaged_repository_is_refused(tmp_path):
         load_repository(file)
     with pytest.raises(InputError, match="cannot read"):
         load_repository(tmp_path / "absent")
+
+
+@pytest.mark.parametrize("column", ["index", "length"])
+def test_every_column_is_checked(tmp_path, column):
+    repository, file = load_repository(), tmp_path / "r.parquet"
+    table = pq.read_table(pa.BufferReader(to_bytes(repository.orders, repository.profiles)))
+    values = table[column].to_pylist()
+    values[5] += 1
+    pq.write_table(table.set_column(table.column_names.index(column), column, [values]), file)
+    with pytest.raises(InputError, match=f"row 5 the {column}"):
+        load_repository(file)

@@ -14,14 +14,14 @@ from rmcore.orders.grams import Size
 _TIE_BREAKS = 16
 
 
-def circular_molecule(code: Code, message: int, margin: int) -> str:
-    return euler_string(code.shape, code.codeword(message, shortest=True, margin=margin).profile)
+def cut_open(shape: Size, circle: str) -> str:
+    """A circular string as a linear one, with l - 1 letters repeated so that no gram is lost."""
+    return circle + circle[: shape.l - 1]
 
 
 def linear_molecule(code: Code, message: int, margin: int) -> str:
-    """The circular string cut open, with l - 1 letters repeated so that no gram is lost."""
-    string = circular_molecule(code, message, margin)
-    return string + string[: code.shape.l - 1]
+    profile = code.codeword(message, shortest=True, margin=margin).profile
+    return cut_open(code.shape, euler_string(code.shape, profile))
 
 
 @lru_cache(maxsize=8)

@@ -39,6 +39,7 @@ class Message:
             "profile": list(map(number, word.profile)),
             "length": number(word.length),
             "shortest_length": word.shortest_length,
+            "shortest_length_bound": word.shortest_length_bound,
             "proved_shortest": word.proved_shortest,
             "sequence": self.sequence,
         }
@@ -49,6 +50,8 @@ class Message:
         claim = "proved shortest" if word.proved_shortest else "not proved shortest"
         if min(word.profile):
             claim += f" with every gram; {word.shortest_length} with --allow-absent"
+        if not word.proved_shortest:
+            claim += f"; no string has fewer than {word.shortest_length_bound}"
         return (
             f"Order:    {self.size.spell_order(word.order)}\n"
             f"Profile:  {' '.join(map(str, word.profile))}\n"
@@ -95,6 +98,8 @@ def encode_message(
     if markov is None:
         tour = euler_string(size, word.profile) if word.length <= MAX_LENGTH else None
         return Message(message, size, word, tour)
+    if code.max_length is not None and markov > code.max_length:
+        raise InputError(f"a walk of {markov} letters would pass the limit of {code.max_length}")
     walk = markov_string(size, word.profile, markov, seed)
     drawn = profile_of(size, walk)
     rising = all(drawn[lower] < drawn[upper] for lower, upper in pairwise(word.order))

@@ -22,7 +22,7 @@ def simplify(size: Size, order: Order, potential: Sequence[int]) -> tuple[int, .
     return tuple(value - usual for value in potential)
 
 
-def explain_feasible(size: Size, order: Order, profile: Profile, least: int, proved: bool) -> str:
+def explain_feasible(size: Size, order: Order, profile: Profile) -> str:
     lines = [
         f"Feasible: a circular string of {sum(profile)} letters has this order, with every gram.",
         "Its counts rise along the order:",
@@ -31,16 +31,21 @@ def explain_feasible(size: Size, order: Order, profile: Profile, least: int, pro
     if free := [gram for gram in range(size.grams) if gram not in order]:
         lines.append("The order leaves out these grams, so their counts were free:")
         lines.append("  " + ", ".join(f"{size.spell(gram)}={profile[gram]}" for gram in free))
-    claim = "No shorter string has this order." if proved else "A shorter string may exist."
-    last = f"Where a gram may be absent, {least} letters are enough. {claim}"
     if size.l == 1:
-        return "\n".join([*lines, "With l = 1, write each letter that many times.", last])
+        return "\n".join([*lines, "With l = 1, write each letter that many times."])
     lines.append("Such a string exists because each word starts as many grams as it ends:")
     for vertex in range(size.vertices):
         starts = profile[vertex * size.q : (vertex + 1) * size.q]
         sums = (" + ".join(map(str, part)) for part in (starts, profile[vertex :: size.vertices]))
         lines.append(f"  {size.spell(vertex, size.l - 1)}: {' = '.join(sums)} = {sum(starts)}")
-    return "\n".join([*lines, last])
+    return "\n".join(lines)
+
+
+def explain_length(least: int, bound: int) -> str:
+    claim = "No shorter string has this order."
+    if bound < least:
+        claim = f"A shorter string may exist, but none has fewer than {bound} letters."
+    return f"Where a gram may be absent, {least} letters are enough. {claim}"
 
 
 def explain_infeasible(size: Size, order: Order, potential: Sequence[int]) -> str:

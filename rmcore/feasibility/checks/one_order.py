@@ -1,6 +1,7 @@
 """`check`: the verdict on an order or a chain that is given as text, with its proof in words."""
 
 from dataclasses import dataclass, field
+from math import comb
 from typing import Any
 
 from rmcore.feasibility import chains
@@ -24,6 +25,7 @@ class Checked:
             absent from it.
         proved_shortest: Whether it is proved that neither length can be less.
         potential: If infeasible, the proof: a number for each word of `l - 1` letters.
+        shortest_length_bound: If feasible, a proved lower bound on `shortest_length`.
     """
 
     size: Size
@@ -32,6 +34,7 @@ class Checked:
     shortest_length: int | None = None
     proved_shortest: bool = False
     potential: tuple[int, ...] | None = None
+    shortest_length_bound: int | None = field(default=None, compare=False)
 
     @property
     def feasible(self) -> bool:
@@ -48,13 +51,14 @@ class Checked:
             "length": sum(self.profile),
             "shortest_length": self.shortest_length,
             "proved_shortest": self.proved_shortest,
+            "shortest_length_bound": self.shortest_length_bound,
         }
 
     def __str__(self) -> str:
         if self.profile is None:
             return explain.explain_infeasible(self.size, self.grams, self.potential or ())
-        lengths = self.shortest_length or 0, self.proved_shortest
-        return explain.explain_feasible(self.size, self.grams, self.profile, *lengths)
+        lengths = explain.explain_length(self.shortest_length or 0, self.shortest_length_bound or 0)
+        return f"{explain.explain_feasible(self.size, self.grams, self.profile)}\n{lengths}"
 
 
 def check(text: str, q: int | None = None, l: int | None = None, solver: str = "kernel") -> Checked:
@@ -89,8 +93,11 @@ def check(text: str, q: int | None = None, l: int | None = None, solver: str = "
         )
     if len(grams) == size.grams:
         least = shortest_profile(size, grams)
-        return Checked(size, grams, least.profile, least.shortest_length, least.proved)
-    if len(grams) > _MOST_SEARCHED:
-        return Checked(size, grams, verdict.profile, sum(verdict.profile))
-    found = chains.short_profiles(size, grams, verdict.profile)
-    return Checked(size, grams, found.positive, sum(found.lowest))
+        lengths = least.shortest_length, least.proved
+        bound = least.shortest_length_bound
+        return Checked(size, grams, least.profile, *lengths, shortest_length_bound=bound)
+    found = chains.ShortProfiles(verdict.profile, verdict.profile)
+    if len(grams) <= _MOST_SEARCHED:
+        found = chains.short_profiles(size, grams, verdict.profile)
+    bound = comb(len(grams), 2)  # distinct counts need 0 + 1 + 2 + ... letters
+    return Checked(size, grams, found.positive, sum(found.lowest), shortest_length_bound=bound)

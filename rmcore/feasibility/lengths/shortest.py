@@ -1,20 +1,25 @@
 """The shortest positive profile of a feasible order."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.errors import InputError, whole
-from rmcore.feasibility.certificates import is_profile
-from rmcore.feasibility.graph import Graph, de_bruijn, running_sums
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.errors import whole
+from rmcore.feasibility.graph import Graph, de_bruijn
+from rmcore.feasibility.kernel import basis
+from rmcore.feasibility.lengths import corner, search
+from rmcore.feasibility.lengths.rounding import some_profile
 from rmcore.orders.grams import MAX_MARGIN, Profile, Size
 
-# The search is bounded by its arithmetic, never by the clock. Past _MAX_ROWS it finds nothing.
-_EFFORT = 1_000_000_000
-_MAX_ROWS = 48
+# Each search is bounded by its arithmetic, never by the clock.
+_EFFORT = 1_000_000_000  # branch and bound's nodes, times the size of the LP
+_BRANCHING_ROWS = 48  # past this, it seldom finds a profile unaided
+_CLOSING_ROWS = 63  # up to this, it can still close a narrow gap
+_CORNER_STEPS = 5_000_000
+_CORNER_SLOTS = 1 << 20
+_CORNER_EFFORT = 3_000_000_000  # the corner's attempts, times the work in an LP
 
 
 @dataclass(frozen=True)
@@ -24,10 +29,12 @@ class Shortest:
     Attributes:
         profile: The count of each gram, by index. Every gram is used.
         proved: Whether it is proved that no such profile is shorter.
+        shortest_length_bound: A proved lower bound on `shortest_length`, equal to it if `proved`.
     """
 
     profile: Profile
     proved: bool
+    shortest_length_bound: int = field(default=0, compare=False)
 
     @property
     def length(self) -> int:
@@ -55,7 +62,7 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
         margin: The least gap between neighbouring counts.
 
     Returns:
-        The profile. Above 49 vertices, or if the search runs out, it is not proved shortest.
+        The profile, with a proof that it is the shortest or else with a lower bound.
 
     Raises:
         InputError: The order is infeasible, or is no order.
@@ -66,48 +73,55 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
         (45, 36, True)
     """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
-    graph = de_bruijn(size)
-    grams = np.array(size.checked_order(order), np.uint16)
-    found = _search(graph, grams, margin) if graph.rows <= _MAX_ROWS else None
-    if found:
+    return shortest_on(de_bruijn(size), np.array(size.checked_order(order), np.uint16), margin)
+
+
+def shortest_on(graph: Graph, order: Array, margin: int) -> Shortest:
+    """Branch and bound goes first, since released answers rest on its choice among equals."""
+    found = _branch(graph, order, margin) if graph.rows <= _BRANCHING_ROWS else None
+    if found and found.proved:
         return found
-    witness = decide_on(graph, grams[None], in_lanes=False)[0].profile
-    if witness is None:
-        raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
-    lowest = min(witness)
-    stretched = tuple(1 + margin * (count - lowest) for count in witness)
-    return Shortest(min(stretched, _rounded(graph, grams, margin) or stretched, key=sum), False)
+    cornered, bound, determinant = _corner(graph, order, margin)
+    profiles = [found.profile] if found else []
+    profiles += [cornered] if cornered else []
+    best = min(profiles, key=sum) if profiles else some_profile(graph, order, margin)
+    gap = sum(best) - bound
+    if _BRANCHING_ROWS < graph.rows <= _CLOSING_ROWS and 0 < gap <= 4 * len(order):
+        effort = _EFFORT * 4000 // max(250, determinant)  # a large one makes it hopeless
+        found = _branch(graph, order, margin, effort)
+        if found and found.proved:
+            return found
+    return Shortest(best, gap == 0, bound - len(order))
 
 
-def _search(graph: Graph, order: Array, margin: int) -> Shortest | None:
-    from rmcore.feasibility.kernel import basis
-    from rmcore.feasibility.lengths import search
+def search_of_revision(revision: int) -> Callable[[Size, Iterable[int], int], Shortest]:
+    """A stored `draw` or `simulate` run goes on with the search that it began with."""
+    return _without_corner if revision == 1 else shortest_profile
 
+
+def _without_corner(size: Size, order: Iterable[int], margin: int) -> Shortest:
+    graph = de_bruijn(size)
+    grams = np.array(order, np.uint16)
+    found = _branch(graph, grams, margin) if graph.rows <= _BRANCHING_ROWS else None
+    return found or Shortest(some_profile(graph, grams, margin), False)
+
+
+def _branch(graph: Graph, order: Array, margin: int, effort: int = _EFFORT) -> Shortest | None:
     tree = search.make_tree(graph)
-    nodes = _EFFORT // max(1000, graph.rows * len(order))
+    nodes = effort // max(1000, graph.rows * len(order))
     proved = search.search(graph, order, basis.make_work(graph), tree, margin, nodes)
-    return Shortest(tuple(tree.best.tolist()), proved) if tree.best[0] else None
-
-
-def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:
-    """Round the shortest real profile whose gaps are one wider than needed.
-
-    Flows between whole bounds have whole vertices, and moving each count by less than 1 costs a
-    gap less than 2. So this is at most about (margin + 1) / margin times the shortest length.
-    """
-    from scipy.optimize import linprog
-
-    columns = running_sums(graph, order)
-    zeros = np.zeros(graph.rows)
-    costs = np.arange(len(order) - 1, 0, -1)
-    gaps = linprog(costs, A_eq=columns, b_eq=zeros, bounds=(margin + 1, None)).x
-    if gaps is None:
+    if not tree.best[0]:
         return None
-    real = np.cumsum([1, *gaps])
-    bounds = np.column_stack([np.floor(real + 1e-6), np.ceil(real - 1e-6)])
-    incidence = np.diff(columns, axis=1, prepend=0, append=0)
-    counts = linprog(np.ones(len(order)), A_eq=incidence, b_eq=zeros, bounds=bounds).x
-    if counts is None:
-        return None
-    profile = tuple(round(count) for count in counts[np.argsort(order)].tolist())
-    return profile if is_profile(graph, order, profile, margin) else None
+    profile = tuple(tree.best.tolist())
+    return Shortest(profile, proved, sum(profile) - len(profile) if proved else 0)
+
+
+def _corner(graph: Graph, order: Array, margin: int) -> tuple[Profile | None, int, int]:
+    """A profile if one is found, a proved bound on any one's length, and the last determinant."""
+    attempts = min(40, 1 + _CORNER_EFFORT // (1 + graph.rows**2 * len(order)))
+    profiles = np.zeros((1, len(order)), np.int64)
+    bounds = np.zeros(1, np.int64)
+    work = corner.make_corner(graph, _CORNER_SLOTS)
+    corner.shorten_rows(graph, order[None], margin, work, _CORNER_STEPS, attempts, profiles, bounds)
+    (profile,) = profiles.tolist()
+    return tuple(profile) if profile[0] else None, bounds.item(), work.problem["determinant"].item()

@@ -2,6 +2,8 @@
 
 A 3 x 3 profile balances exactly when AC - CA, CG - GC and GA - AG are one number c. For a fixed c
 every constraint bounds a difference, so raising counts until all hold gives the least profile.
+
+`shortest_many` gives the same rows, but compiling it would double the time of a first `build`.
 """
 
 import numpy as np

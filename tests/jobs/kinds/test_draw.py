@@ -1,3 +1,4 @@
+import json
 import shutil
 from collections import Counter
 
@@ -6,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from scipy import stats
-from shell import FIXTURES
+from shell import FIXTURES, shard_files
 
 import jobs
 from jobs.audits import audit_type
@@ -90,3 +91,25 @@ def test_the_edge_sizes():
     for size, fault in (((2, 3), "no order is feasible"), ((4, 5), "up to 256 grams")):
         with pytest.raises(InputError, match=fault):
             jobs.Draw(*size, 1)
+
+
+@pytest.mark.long
+def test_a_run_of_revision_1_is_repaired_and_extended_with_its_own_search(tmp_path, client):
+    run = shutil.copytree(FIXTURES / "runs-v1/draw-unproved", tmp_path / "run")
+    stored = json.loads((run / "result.json").read_text())
+    assert stored["proved_shortest"] < stored["drawn"]
+    shutil.rmtree(run / "shards")
+    resumed = jobs.resume(run, client=client)
+    assert all(resumed[key] == value for key, value in stored.items() if key != "rankmod")
+    jobs.run(jobs.Draw(5, 3, 7, seed=1), run, client=client)
+    assert len({tuple(pq.read_schema(file).names) for file in shard_files(run)}) == 1
+
+
+def test_a_false_claim_of_a_proof_is_named():
+    job = jobs.Draw(4, 2, 2)
+    rows = job.compute(0, 2).to_pylist()
+    rows[0]["shortest_length_bound"] -= 1
+    rows[1]["shortest_length"] -= 1
+    faults = " ".join(audit_type("draw")(job).rows(0, 2, pa.Table.from_pylist(rows)))
+    assert "row 0: its bound does not fit" in faults
+    assert "row 1: its two lengths disagree" in faults

@@ -1,5 +1,6 @@
 import csv
 import shlex
+from math import factorial, log2
 from xml.etree import ElementTree
 
 import publish
@@ -47,6 +48,7 @@ def test_the_docs_tables_are_the_generated_ones():
     pages = [page.read_text() for page in publish.PAGES]
     assert sum("<!-- generated" in text for text in pages) >= 2
     assert [publish.refreshed(text) for text in pages] == pages, "run `make results`"
+    assert publish.KNOWN.read_text() == publish.known(), "run `make results`"
 
 
 def test_a_published_command_is_accepted(tmp_path):
@@ -67,3 +69,13 @@ def test_only_like_is_pooled_with_like(tmp_path, client):
     assert glued["work"] == "570 gluings"
     share = (found[3]["sound"] + found[4]["sound"]) / 570
     assert 2 ** (glued["log2_count"] - found[2]["log2_stirling"]) == pytest.approx(share)
+
+
+def test_lengths_are_drawn_only_from_runs_that_have_them(tmp_path):
+    results = publish.ROOT / "results"
+    files = jobs.report([results / "lengths-3-2.json"], tmp_path / "census").files
+    assert {"histogram.csv", "lengths.csv", "lengths.png", "density.svg"} <= set(files)
+    assert (tmp_path / "census/density.pdf").read_bytes().startswith(b"%PDF")
+    found = jobs.report([results / "count-4-2.json"], tmp_path / "count")
+    assert not any(name.startswith(("lengths", "histogram")) for name in found.files)
+    assert found.counts[0]["rate"] == pytest.approx(log2(1525265763840) / log2(factorial(16)))

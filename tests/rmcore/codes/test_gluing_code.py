@@ -13,11 +13,11 @@ from shell import FIXTURES
 
 from rmcore import InputError, Size, order_of
 from rmcore.codes import DecodeError, make_code
-from rmcore.codes.gluing import tries_for
 from rmcore.dna import decode_reads, encode_bytes
 from rmcore.feasibility.bareiss import pivoted
 from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import numbering
+from rmcore.gluings.numbering import tries_for
 from rmcore.gluings.orders import gluing_for, order_for
 from rmcore.gluings.stirling import log2_loops, log2_stirling
 from rmcore.orders.loops import with_loops, without_loops

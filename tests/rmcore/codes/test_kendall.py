@@ -9,7 +9,7 @@ from rmcore import InputError, order_of
 from rmcore.codes import DecodeError, PaperCode, kendall, make_code, parity
 from rmcore.codes.catalogue import CODES
 from rmcore.codes.spaces import Interleavings, Rankings
-from rmcore.orders.permutations import kendall_distance
+from rmcore.orders.permutations import swaps_between
 
 
 def least_distance(orders):
@@ -45,7 +45,7 @@ def test_swaps_within_reach_are_corrected(q, l, distance):
         message = rng.randrange(code.size)
         sent = order_of(code.encode(message))
         received = plain.swapped(sent, (distance - 1) // 2, rng)
-        assert kendall_distance(sent, received) == plain.kendall(sent, received)
+        assert swaps_between(sent, received) == plain.kendall(sent, received)
         assert code.decode(received) == message
 
 

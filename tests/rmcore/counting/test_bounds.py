@@ -4,7 +4,7 @@ from math import factorial, isfinite, log2
 
 import pytest
 
-from rmcore.codes import PaperCode
+from rmcore.codes import PaperCode, make_code
 from rmcore.counting import bounds
 
 RATE_TABLE = """
@@ -41,3 +41,14 @@ def test_bounds_against_exact_integers(q, l):
         log2(printed if l > 2 else q * q * growth * 16)
     )
     assert sum(code.encode(code.size - 1)) <= length
+
+
+def test_the_table_cites_the_best_of_each():
+    three, four = bounds(3, 2), bounds(4, 3).as_dict()
+    assert "Lower bound:     2^14.88, the paper's code" in str(three)
+    assert "at most 153 letters" in str(three)
+    assert (three.as_dict()["count"], three.as_dict()["longest"]) == ("30240", 86)
+    assert four["best_rate_lower"] == pytest.approx(log2(factorial(49)) / log2(factorial(64)))
+    assert four["best_rate_lower"] < four["rate"] < four["best_rate_upper"] < four["rate_upper"]
+    assert four["code_bits"]["gluing"] == make_code("gluing", 4, 3).bits
+    assert "not computed" in str(bounds(100, 100))

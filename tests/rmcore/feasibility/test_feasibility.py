@@ -15,7 +15,6 @@ from rmcore.feasibility.highs import solve_with_highs
 from rmcore.feasibility.kernel import basis, sieve
 from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.feasibility.verdicts import decide_on
-from rmcore.repository import load_repository
 
 SIZES = [Size(*size) for size in [(3, 2), (4, 2), (6, 2), (8, 2), (3, 3), (4, 3)]]
 
@@ -152,31 +151,6 @@ def test_degenerate_sizes(solver):
     assert not decide_many(Size(2, 2), list(permutations(range(4))), solver).feasible.any()
     assert not decide_many(Size(2, 3), list(permutations(range(8)))[::50], solver).feasible.any()
     assert shortest_profile(*parse_order("G<A<C")).profile == (2, 3, 1)
-
-
-@pytest.mark.parametrize("margin", [1, 3])
-@pytest.mark.parametrize("size", [Size(4, 2), Size(6, 2), Size(3, 3), Size(4, 3)], ids=str)
-def test_the_shortest_profile_matches_a_milp(size, margin):
-    rng = np.random.default_rng(margin)
-    for _ in range(400 // size.grams):
-        order = plain.feasible_order(size, rng)
-        found = shortest_profile(size, order, margin)
-        assert plain.is_profile(size, order, found.profile, margin)
-        assert (found.length, found.proved) == (plain.shortest_length(size, order, margin), True)
-
-
-def test_the_shortest_profile_matches_the_repository():
-    for entry in list(load_repository())[::7]:
-        assert shortest_profile(Size(3, 2), entry.order).profile == entry.profile
-
-
-@pytest.mark.parametrize("size", [Size(4, 4), Size(4, 5)], ids=str)
-def test_large_sizes_get_a_short_profile_and_no_claim(size):
-    order = plain.feasible_order(size, np.random.default_rng(0))
-    found = shortest_profile(size, order, 2)
-    assert plain.is_profile(size, order, found.profile, 2)
-    assert not found.proved
-    assert found.length < 10 * size.grams**2
 
 
 def test_bad_input_is_refused():

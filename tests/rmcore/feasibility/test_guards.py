@@ -86,3 +86,8 @@ def test_the_integer_bound_never_cuts_off_a_point():
                 assert not exceeds(GRAPH, order, work, tree, prices, -1)
                 cuts += costs.min() > 0 and exceeds(GRAPH, order, work, tree, prices, 0)
     assert cuts > 20
+
+
+def test_the_audit_is_not_fooled_by_overflow():
+    potential = np.array([[-(2**63), 0, 0]])  # a true proof, whose running sum passes int64
+    assert audit.potentials_hold(3, FIGURE_2[None], potential).tolist() == [True]

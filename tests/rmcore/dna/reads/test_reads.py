@@ -11,7 +11,7 @@ from rmcore import InputError, Size
 from rmcore.codes import make_code
 from rmcore.compiled import stream
 from rmcore.dna import profile_files
-from rmcore.dna.named.molecules import circular_molecule
+from rmcore.dna.named.molecules import linear_molecule
 from rmcore.dna.reads import tally
 from rmcore.dna.strings.channel import shotgun
 
@@ -78,7 +78,7 @@ def test_count_tables(tmp_path, text, way):
 
 def test_reads_are_turned_to_the_strand_of_most(monkeypatch):
     monkeypatch.setattr(tally, "_BATCH", 5000)
-    molecule = circular_molecule(make_code("systematic", 4, 2), 12345678, 2)
+    molecule = linear_molecule(make_code("systematic", 4, 2), 12345678, 2)[:-1]
     reads = shotgun(SIZE, molecule, stream.key(0), coverage=50, read_length=100)
     mixed = [read if n % 3 else plain.other_strand(read) for n, read in enumerate(reads)]
     assert tuple(tally.oriented_tally(SIZE, mixed)) == counted(SIZE, reads)

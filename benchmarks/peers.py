@@ -1,0 +1,59 @@
+"""The fastest peers that we know, written as a skilled user would. They use floats."""
+
+from ctypes import c_double, c_int
+
+import numpy as np
+import swiglpk as glpk
+
+from rmcore import Size
+from rmcore.compiled.arrays import Array
+
+
+def incidence(size: Size) -> Array:
+    """By gram and vertex: +1 at its start, and -1 at its end."""
+    grams, words = np.arange(size.grams), np.identity(size.vertices, np.int8)
+    return words[grams // size.q] - words[grams % size.vertices]
+
+
+class Glpk:
+    """The shortest length by GLPK on the gaps: its dual simplex, and then branch and bound."""
+
+    def __init__(self, size: Size) -> None:
+        self._incidence = incidence(size)[:, :-1]
+        rows, gaps = size.vertices - 1, size.grams - 1
+        glpk.glp_term_out(glpk.GLP_OFF)
+        self._problem = problem = glpk.glp_create_prob()
+        glpk.glp_add_rows(problem, rows)
+        glpk.glp_add_cols(problem, gaps)
+        for row in range(1, rows + 1):
+            glpk.glp_set_row_bnds(problem, row, glpk.GLP_FX, 0, 0)
+        for gap in range(1, gaps + 1):
+            glpk.glp_set_col_bnds(problem, gap, glpk.GLP_LO, 1, 0)
+            glpk.glp_set_col_kind(problem, gap, glpk.GLP_IV)
+            glpk.glp_set_obj_coef(problem, gap, size.grams - gap)
+        room = rows * gaps + 1
+        self._arrays = glpk.intArray(room), glpk.intArray(room), glpk.doubleArray(room)
+        self._rows, self._gaps, self._values = (
+            np.ctypeslib.as_array((kind * room).from_address(int(array.cast())))
+            for kind, array in zip((c_int, c_int, c_double), self._arrays, strict=True)
+        )
+        self._simplex, self._search = glpk.glp_smcp(), glpk.glp_iocp()
+        glpk.glp_init_smcp(self._simplex)
+        glpk.glp_init_iocp(self._search)
+        self._simplex.meth = glpk.GLP_DUALP
+        self._search.tm_lim = 20  # ms; on a few orders it would run for many minutes
+
+    def shortest_length(self, order: Array) -> int | None:
+        """None if it runs out of time."""
+        sums = self._incidence[order].cumsum(axis=0)[:-1]
+        gaps, rows = sums.nonzero()
+        entries = len(rows)
+        self._rows[1 : entries + 1] = rows + 1
+        self._gaps[1 : entries + 1] = gaps + 1
+        self._values[1 : entries + 1] = sums[gaps, rows]
+        glpk.glp_load_matrix(self._problem, entries, *self._arrays)
+        glpk.glp_std_basis(self._problem)
+        glpk.glp_simplex(self._problem, self._simplex)
+        if glpk.glp_intopt(self._problem, self._search):
+            return None
+        return round(glpk.glp_mip_obj_val(self._problem))

@@ -1,0 +1,140 @@
+"""`lengths`: the proved shortest length of every feasible order."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import TYPE_CHECKING, ClassVar
+
+from jobs.fields import settle
+from jobs.job import Cost, Job, RunResult
+from rmcore.errors import InputError
+from rmcore.feasibility.lengths.blocks import BLOCKS
+from rmcore.gluings.gluing import MOST_GRAMS
+from rmcore.orders.grams import Size
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class LengthsResult(RunResult):
+    """What a `lengths` run returns, beside the keys of `RunResult`.
+
+    A length is the fewest letters of a circular string with the order, which is the paper's len.
+
+    Attributes:
+        q: The number of letters.
+        l: The letters in a gram.
+        count: The feasible orders, in decimal.
+        shortest: The least length.
+        median: The least length that half of the orders do not exceed.
+        longest: The greatest length, which is the paper's len(F).
+        longest_order: The grams of an order that needs it, from least to most frequent.
+        best_density: The most bits a letter of any code whose strings have a limit on their length.
+        best_density_length: That limit.
+        histogram: The orders of each length, by that length in decimal.
+    """
+
+    q: int
+    l: int
+    count: str
+    shortest: int
+    median: int
+    longest: int
+    longest_order: list[str]
+    best_density: float
+    best_density_length: int
+    histogram: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Lengths(Job):
+    """Find the proved shortest length of every feasible order, at (3,2) or (4,2).
+
+    Its result is a `LengthsResult`.
+
+    Args:
+        q: The number of letters, 3 or 4.
+        l: The letters in a gram, which must be 2.
+
+    Raises:
+        InputError: The size has no census.
+    """
+
+    kind: ClassVar[str] = "lengths"
+    unit: ClassVar[str] = "blocks"
+
+    q: int
+    l: int
+
+    def __post_init__(self) -> None:
+        settle(self, q=self.size.q, l=self.size.l)
+        if self.size in BLOCKS:
+            return
+        if self.q == 2 and self.l > 1:
+            advice = "no order is feasible, so `rankmod draw` has none to measure either"
+        elif self.size.grams > MOST_GRAMS:
+            advice = f"even `rankmod draw` is past its limit of {MOST_GRAMS} grams"
+        else:
+            advice = f"use a sample: rankmod draw -q {self.q} -l {self.l} --samples 1000 --out RUN"
+        raise InputError(f"lengths takes (3,2) and (4,2) only. At {self.size}, {advice}")
+
+    @property
+    def size(self) -> Size:
+        return Size(self.q, self.l)
+
+    @property
+    def units(self) -> int:
+        return BLOCKS[self.size]
+
+    @property
+    def cost(self) -> Cost:
+        return Cost(0.05, disk=2500, memory=1e5, workspace=6e7)
+
+    def compute(self, start: int, stop: int) -> "pa.Table":
+        from rmcore.feasibility.lengths.census import census_at
+        from rmcore.io.columns import table_of
+
+        census = census_at(self.size)
+        rows = [
+            {"block": block, "shortest_length": length, "orders": orders}
+            for block in range(start, stop)
+            for length, orders in census.histogram(census.solve(block)).items()
+        ]
+        return table_of(rows)
+
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> LengthsResult:
+        from rmcore.feasibility.lengths.census import census_at
+
+        histogram = Counter[int]()
+        first_blocks: dict[int, int] = {}
+        for table in tables:
+            columns = (table[name].to_pylist() for name in ("block", "shortest_length", "orders"))
+            for block, length, orders in zip(*columns, strict=True):
+                histogram[length] += orders
+                first_blocks.setdefault(length, block)
+        lengths = sorted(histogram)
+        within = dict(zip(lengths, accumulate(map(histogram.__getitem__, lengths)), strict=True))
+        longest = lengths[-1]
+        densest = max(lengths, key=lambda length: math.log2(within[length]) / length)
+        order = census_at(self.size).order_of_length(first_blocks[longest], longest)
+        return LengthsResult(
+            q=self.q,
+            l=self.l,
+            count=str(within[longest]),
+            shortest=lengths[0],
+            median=next(length for length in lengths if 2 * within[length] >= within[longest]),
+            longest=longest,
+            longest_order=[self.size.spell(gram) for gram in order],
+            best_density=math.log2(within[densest]) / densest,
+            best_density_length=densest,
+            histogram={str(length): histogram[length] for length in lengths},
+        )
+
+    def files(self, tables: Iterable["pa.Table"]) -> dict[str, bytes]:
+        import pyarrow as pa
+
+        from rmcore.feasibility.lengths import census_table
+
+        return {census_table.FILE_NAME: census_table.to_bytes(pa.concat_tables(tables))}

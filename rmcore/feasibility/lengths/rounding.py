@@ -1,0 +1,44 @@
+"""The last resort: a profile that is sure to be found, and may be twice the shortest."""
+
+import numpy as np
+import scipy  # its parts load when they are used
+
+from rmcore.compiled.arrays import Array
+from rmcore.errors import InputError
+from rmcore.feasibility.certificates import is_profile
+from rmcore.feasibility.graph import Graph, running_sums
+from rmcore.feasibility.verdicts import decide_on
+from rmcore.orders.grams import Profile
+
+
+def some_profile(graph: Graph, order: Array, margin: int) -> Profile:
+    witness = decide_on(graph, order[None], in_lanes=False)[0].profile
+    if witness is None:
+        raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
+    lowest = min(witness)
+    stretched = tuple(1 + margin * (count - lowest) for count in witness)
+    return min(stretched, _rounded(graph, order, margin) or stretched, key=sum)
+
+
+def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:
+    """Round the shortest real profile whose gaps are one wider than needed.
+
+    Flows between whole bounds have whole vertices, and moving each count by less than 1 costs a
+    gap less than 2. So this is at most about (margin + 1) / margin times the shortest length.
+    """
+    columns = running_sums(graph, order)
+    zeros = np.zeros(graph.rows)
+    costs = np.arange(len(order) - 1, 0, -1)
+    gaps = scipy.optimize.linprog(costs, A_eq=columns, b_eq=zeros, bounds=(margin + 1, None)).x
+    if gaps is None:
+        return None
+    real = np.cumsum([1, *gaps])
+    bounds = np.column_stack([np.floor(real + 1e-6), np.ceil(real - 1e-6)])
+    incidence = np.diff(columns, axis=1, prepend=0, append=0)
+    counts = scipy.optimize.linprog(
+        np.ones(len(order)), A_eq=incidence, b_eq=zeros, bounds=bounds
+    ).x
+    if counts is None:
+        return None
+    profile = tuple(round(count) for count in counts[np.argsort(order)].tolist())
+    return profile if is_profile(graph, order, profile, margin) else None
