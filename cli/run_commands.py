@@ -40,9 +40,15 @@ def resume(*, run: Run, as_json: Json = False, **options: Any) -> None:
 
 
 @app.command()
-def cancel(run: Run, as_json: Json = False) -> None:
+def cancel(
+    run: Run,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Lift a cancel, so that a job array can go on.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
     """Stop a run, and leave it ready to resume."""
-    found = jobs.cancel(run)
+    found = jobs.cancel(run, undo=undo)
     emit(as_json, asdict(found), str(found))
 
 

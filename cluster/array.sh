@@ -10,6 +10,12 @@
 #
 #   PARTS=100 sbatch --array=7,31-33 cluster/array.sh sample ...
 #
+# Index i is part i, and index 0 is the last. Past the site's largest index, add an offset:
+#
+#   PARTS=2000 OFFSET=1000 sbatch --array=1-1000 cluster/array.sh sample ...
+#
+# After `rankmod cancel RUN`, every task stops at once, until `rankmod cancel --undo RUN`.
+#
 #SBATCH --job-name=rankmod
 #SBATCH --cpus-per-task=1
 #SBATCH --mem=1G
@@ -20,4 +26,4 @@
 PATH=${SGE_O_PATH:-${PBS_O_PATH:-$PATH}}   # SGE and PBS reset it, and keep yours there
 # source ~/rankmod-env/bin/activate      # if rankmod is not on the PATH that the job inherits
 cd "${PBS_O_WORKDIR:-.}" || exit 1
-exec rankmod "$@" --part "auto${PARTS:+/$PARTS}"
+exec rankmod "$@" --part "auto${OFFSET:++$OFFSET}${PARTS:+/$PARTS}"

@@ -2,16 +2,20 @@
 
 import inspect
 import re
+import shlex
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from jobs.backends import Batch, Running
+from jobs.driver.arrays import in_batch_job
 from jobs.driver.detached import start_detached
 from jobs.driver.launch import Launch
 from jobs.driver.parts import Part
 from jobs.driver.runner import drive
-from jobs.folder import shards
-from jobs.folder.plan import Plan, load_plan, open_plan, propose_plan, stored_result
+from jobs.errors import Interrupted
+from jobs.folder import drivers, shards
+from jobs.folder.joining import open_plan, propose_plan
+from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
 from jobs.job import Job, Result
 
@@ -60,8 +64,8 @@ def run(job: Job, out: Location, *, shard_size: int | None = None, **options: An
     if launch.dry_run:
         return _forecast(store, plan, launch)
     _await_scheduler(launch)
-    open_plan(store, job, shard_size)
-    return start_detached(store, launch) if launch.detach else drive(store, launch)
+    _respect_cancel(store, launch, resuming=False)
+    return _start(store, open_plan(store, job, shard_size), launch)
 
 
 @_with_launch_options
@@ -87,7 +91,26 @@ def resume(run: Location, **options: Any) -> Result:
     if launch.dry_run:
         return _forecast(store, plan, launch)
     _await_scheduler(launch)
-    return start_detached(store, launch) if launch.detach else drive(store, launch)
+    _respect_cancel(store, launch, resuming=True)
+    return _start(store, plan, launch)
+
+
+def _respect_cancel(store: Store, launch: Launch, resuming: bool) -> None:
+    """Starting a run lifts a cancel. A part may have been queued before it, and so stops."""
+    if not drivers.is_cancelled(store):
+        return
+    if isinstance(launch.place, Part) and (in_batch_job() or not resuming):
+        raise Interrupted(
+            "The run has been cancelled, so this part does nothing. To let parts go on: "
+            + shlex.join(["rankmod", "cancel", "--undo", store.name])
+        )
+    store.remove(drivers.HOLD)
+
+
+def _start(store: Store, plan: Plan, launch: Launch) -> Result:
+    if isinstance(launch.place, Part):
+        launch.place.check_array(store, plan)
+    return start_detached(store, plan, launch) if launch.detach else drive(store, plan, launch)
 
 
 def _await_scheduler(launch: Launch) -> None:
@@ -120,4 +143,4 @@ def _forecast(store: Store, plan: Plan, launch: Launch) -> Result:
         "disk_bytes": round(units * cost.disk + left * shards.FILE_BYTES),
         "may_stop_early": plan.units < full.units,
     }
-    return forecast | ({"job_script": place.script()} if isinstance(place, Batch) else {})
+    return forecast | ({"job_script": place.script(store)} if isinstance(place, Batch) else {})

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jobs.errors import RunFailed
 from jobs.folder import drivers, shards
@@ -29,6 +29,7 @@ class Status:
         parts: The N of the last `--part I/N`.
         missing_parts: The parts that have shards left.
         resume: The command to go on with, if work is left and no driver is alive.
+        batch_reasons: By id, what the batch system says of a job, such as why it is pending.
     """
 
     kind: str
@@ -44,6 +45,7 @@ class Status:
     parts: int | None = None
     missing_parts: tuple[int, ...] = ()
     resume: str | None = None
+    batch_reasons: dict[str, str] = field(default_factory=dict, hash=False)
 
     def __str__(self) -> str:
         parts = [f"{self.kind}: {self.state}", f"{self.shards_done:,}/{self.shards_total:,} shards"]
@@ -54,13 +56,17 @@ class Status:
         lines = [", ".join(parts)]
         for job in self.batch_jobs:
             where = f" on {job['cluster']}" if job["cluster"] else ""
-            lines.append(f"Batch job {job['id']}{where}: {job['state']}")
+            reason = self.batch_reasons.get(job["id"] or "")
+            why = f" ({reason})" if reason else ""
+            lines.append(f"Batch job {job['id']}{where}: {job['state']}{why}")
         if self.missing_parts:
             lines.append(f"Missing parts, of {self.parts}: {_ranges(self.missing_parts)}")
         if self.last_error:
             lines.append(f"Last error: {self.last_error}")
         if self.resume:
             lines.append(drivers.resume_hint(self.resume))
+        if self.parts and self.state == "cancelled":
+            lines.append("To let a job array go on, first run: rankmod cancel --undo RUN")
         return "\n".join(lines)
 
 
@@ -105,6 +111,8 @@ def _status(store: Store) -> Status:
     elif live:
         quiet = min(record["updated"] - record["progressed"] for record in live)
         state = "stalled" if quiet > max(drivers.SILENCE, 5 * plan.shard_seconds) else "running"
+    elif drivers.is_cancelled(store):
+        state = "cancelled"
     elif last.get("state") == "running":
         state = "stalled"
         error = f"the driver (pid {last['pid']} on {last['host']}) has vanished"
@@ -127,15 +135,24 @@ def _status(store: Store) -> Status:
         parts=parts,
         missing_parts=_missing_parts(plan, present, parts) if parts else (),
         resume=None if live or state == "done" else drivers.last_resume_command(store, records),
+        batch_reasons={
+            job: reason
+            for record in live
+            for job, reason in record.get("batch_reasons", {}).items()
+        },
     )
 
 
-def cancel(run: Location, timeout: float = 60.0) -> Status:
+def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Status:
     """Stop every driver of a run, on whatever host, and leave the run ready to resume.
+
+    The cancel holds, so that the waiting tasks of a job array stop as they start. Running the job
+    again without `part` lifts it, and so does `undo`.
 
     Args:
         run: The run's folder, or an fsspec URL.
         timeout: The seconds to wait for the drivers.
+        undo: Stop nothing, and let parts start again.
 
     Returns:
         The run's status once they have stopped.
@@ -145,15 +162,21 @@ def cancel(run: Location, timeout: float = 60.0) -> Status:
         RunFailed: A driver has not stopped in time. The request stands.
     """
     store = Store(run)
-    load_plan(store)
-    asked = {name for name, one in drivers.records(store).items() if not drivers.is_gone(one)}
-    for name in asked:
-        store.write(f"{drivers.FOLDER}/{name}.cancel", b"")
+    plan = load_plan(store)
+    if undo:
+        store.remove(drivers.HOLD)
+        return status(run)
+    alive = {name: one for name, one in drivers.records(store).items() if not drivers.is_gone(one)}
+    if alive or not stored_result(store, plan):
+        store.write(drivers.HOLD, b"")
+    for name, record in alive.items():
+        if "period" not in record:  # a driver of release 0.2 looks for a file of its own
+            store.write(f"{drivers.FOLDER}/{name}.cancel", b"")
     deadline = time.monotonic() + timeout
-    while asked & drivers.live_drivers(store).keys():
+    while drivers.live_drivers(store).keys() & alive.keys():
         if time.monotonic() > deadline:
             raise RunFailed(f"a driver has not stopped after {timeout:g} s; the request stands")
-        time.sleep(0.2)
+        time.sleep(0.5)
     return status(run)
 
 

@@ -1,13 +1,14 @@
 """What the runner needs from a back end."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from jobs.folder.plan import Plan
+from jobs.folder.store import Store
 from rmcore.errors import missing_extra
 
 if TYPE_CHECKING:
@@ -16,22 +17,30 @@ if TYPE_CHECKING:
 DEFAULT_WAIT = 120.0
 
 
+@dataclass(frozen=True)
+class Standing:
+    """How the supply of workers stands."""
+
+    fault: str | None = None  # one that is not yet fatal
+    is_accepted: bool = True  # whether the work has been taken, so that `--detach` can return
+    is_queueing: bool = False  # whether workers may be on their way, so that none is no fault
+    batch_jobs: list[dict[str, str | None]] = field(default_factory=list)
+    reasons: dict[str, str] = field(default_factory=dict)  # by job id: why it waits
+
+
 class Supervisor:
     """What keeps a pool supplied with workers. This one leaves that to the cluster's owner."""
 
-    def tend(self, left: int, workers: Mapping[str, bool]) -> str | None:
-        """Called about once a second with the shards left, and whether each worker is busy.
+    def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
+        """Called about once a second with the shards left, and whether each worker is busy."""
+        return Standing()
 
-        It returns any fault that is not yet fatal.
-        """
-        return None
-
-    def is_queueing(self) -> bool:
-        """Whether workers are known to be on their way, so that having none is no fault."""
+    def reject(self, worker: str, fault: str) -> bool:
+        """Replace a worker that cannot do the work, and say whether that is in our power."""
         return False
 
-    def batch_jobs(self) -> list[dict[str, str | None]]:
-        return []
+    def is_rejected(self, worker: str) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
@@ -47,20 +56,8 @@ class Backend(ABC):
         return
 
     @abstractmethod
-    def open(self, shards: int) -> AbstractContextManager[Pool]:
-        """A pool for at most this many shards. Once it is open, its work has been accepted."""
-
-
-@dataclass(frozen=True)
-class Borrowed(Backend):
-    """The caller's own client, which stays open."""
-
-    client: "Client"
-    wait: float | None = None
-
-    @contextmanager
-    def open(self, shards: int) -> Iterator[Pool]:
-        yield Pool(self.client, self.wait or DEFAULT_WAIT)
+    def open(self, shards: int, store: Store) -> AbstractContextManager[Pool]:
+        """A pool for at most this many shards."""
 
 
 def check_dashboard(wanted: bool) -> None:

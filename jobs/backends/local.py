@@ -8,13 +8,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import Backend, Pool, Supervisor, check_dashboard
+from jobs.backends.base import Backend, Pool, Standing, Supervisor, check_dashboard
 from jobs.backends.processes import python_command
 from jobs.backends.resources import check_open_files, default_workers
 from jobs.backends.scheduler import own_scheduler
 from jobs.backends.settings import WORKER_ENVIRONMENT
 from jobs.errors import RunFailed, without_secrets
 from jobs.folder.plan import Plan
+from jobs.folder.store import Store
 from rmcore.errors import whole
 
 MAX_WORKERS = 1024
@@ -36,7 +37,7 @@ class Local(Backend):
         check_open_files(self.workers or 1)
 
     @contextmanager
-    def open(self, shards: int) -> Iterator[Pool]:
+    def open(self, shards: int, store: Store) -> Iterator[Pool]:
         with ExitStack() as stack:
             nursery = _Nursery()  # it imports while we do
             stack.callback(nursery.close)
@@ -75,9 +76,9 @@ class _Nursery(Supervisor):
         with suppress(BrokenPipeError):  # `tend` will say why
             self._process.stdin.write(orders.encode())
 
-    def tend(self, left: int, workers: Mapping[str, bool]) -> str | None:
+    def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
         if (code := self._process.poll()) is None:
-            return None
+            return Standing()
         self._kill()
         self._restarts += 1
         if code >= 0 or self._restarts > _MOST_RESTARTS:
@@ -87,7 +88,7 @@ class _Nursery(Supervisor):
             raise RunFailed(f"the local workers cannot start: {cause}")
         self._start()
         self.order(self._orders)
-        return None
+        return Standing()
 
     def _kill(self) -> None:
         with suppress(ProcessLookupError, PermissionError):

@@ -14,6 +14,7 @@ from jobs.backends.base import DEFAULT_WAIT, Backend, Pool
 from jobs.backends.scheduler import PATIENCE, close
 from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
+from jobs.folder.store import Store
 from rmcore.errors import InputError
 from rmcore.io.text import read_text
 
@@ -82,7 +83,7 @@ class Running(Backend):
         self._address()
 
     @contextmanager
-    def open(self, shards: int) -> Iterator[Pool]:
+    def open(self, shards: int, store: Store) -> Iterator[Pool]:
         address = self._address()
         security = None
         with quiet_dask():

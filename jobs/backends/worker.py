@@ -16,10 +16,20 @@ def make_task() -> Callable[..., None]:
     """The function that Dask runs.
 
     A nested function travels by value, so it can name the fault even on a worker that has another
-    rankmod, or none. Every task checks, so late joiners are caught too.
+    rankmod, or none. Every task checks, so late joiners are caught too. An error gets a note with
+    the name of its worker. A `RuntimeError` means that the worker is unfit for any shard.
     """
 
-    def task(version: str, action: str, *arguments: Any) -> None:
+    def task(*arguments: Any) -> None:
+        from distributed import get_worker
+
+        try:
+            checked(*arguments)
+        except Exception as error:
+            error.add_note(str(get_worker().name))
+            raise
+
+    def checked(version: str, action: str, *arguments: Any) -> None:
         import importlib
 
         try:

@@ -14,6 +14,7 @@ from jobs.driver.launch import Launch
 from jobs.driver.runner import drive
 from jobs.errors import Interrupted, RunFailed, describe
 from jobs.folder.drivers import FOLDER
+from jobs.folder.plan import Plan, plan_from_json
 from jobs.folder.store import Store
 from jobs.job import Result
 from rmcore.errors import InputError
@@ -22,7 +23,7 @@ _PATIENCE = 900.0  # seconds; the driver first checks every shard that is there
 _ERRORS = {error.__name__: error for error in (InputError, Interrupted, RunFailed)}
 
 
-def start_detached(store: Store, launch: Launch) -> Result:
+def start_detached(store: Store, plan: Plan, launch: Launch) -> Result:
     """Start a driver in a session of its own, and wait until its work is accepted or refused."""
     heart = Heartbeat(store, flags=launch.flags)
     log = None if store.remote else f"{store.url}/{FOLDER}/{heart.name}.log"
@@ -39,7 +40,9 @@ def start_detached(store: Store, launch: Launch) -> Result:
     heart.write()
     assert driver.stdin and driver.stdout
     with driver.stdin as orders:  # it waits for these, so its own record is the later one
-        orders.write(json.dumps([store.name, heart.name, launch.portable()]).encode())
+        orders.write(
+            json.dumps([store.name, heart.name, plan.to_json(), launch.portable()]).encode()
+        )
     with driver.stdout as replies:
         try:
             if not select.select([replies], [], [], _PATIENCE)[0]:
@@ -57,7 +60,7 @@ def start_detached(store: Store, launch: Launch) -> Result:
 
 
 def main() -> None:
-    location, name, arguments = json.load(sys.stdin)
+    location, name, stored, arguments = json.load(sys.stdin)
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
 
@@ -69,7 +72,8 @@ def main() -> None:
     logging.getLogger("rankmod").addHandler(logging.StreamHandler())
     logging.getLogger("rankmod").setLevel(logging.INFO)
     try:
-        result = drive(Store(location), Launch(**arguments), name=name, accepted=reply)
+        plan = plan_from_json(stored)
+        result = drive(Store(location), plan, Launch(**arguments), name=name, accepted=reply)
     except Exception as error:
         reply(type(error).__name__, describe(error))
         sys.exit(describe(error))

@@ -39,8 +39,14 @@ class Deadline:
             )
 
 
+def _worker_of(error: BaseException) -> str:
+    notes: list[str] = getattr(error, "__notes__", [""])
+    return notes[-1]
+
+
 class Dispatcher:
-    def __init__(self, pool: Pool, heart: Heartbeat) -> None:
+    def __init__(self, pool: Pool, heart: Heartbeat, accepted: Callable[[], None]) -> None:
+        self._accepted: Callable[[], None] | None = accepted
         self._pool = pool
         self._heart = heart
         self._task = make_task()
@@ -71,8 +77,10 @@ class Dispatcher:
     def _prepare(self, run: tuple[str, ...], left: int) -> None:
         """Check every worker, then compile on one, so that the rest find numba's cache filled."""
         load_arrow()  # the result needs it, and the workers are still starting
+        self._submit("probe", run, [-1])  # an adaptive cluster starts no worker until it has a task
         while not self._workers:
-            self._collect(left)
+            self._collect_checks(left)
+        self._abandon(list(self._running))
         # A task that is tied to a worker never ends if that worker dies, so it is given up.
         probes = {one: self._submit("probe", run, [-1], workers=one)[0] for one in self._workers}
         patience = time.monotonic() + _PROBE_PATIENCE
@@ -89,7 +97,12 @@ class Dispatcher:
     def _collect_checks(self, left: int) -> None:
         for _, error in self._collect(left):
             if isinstance(error, RuntimeError):
-                raise RunFailed(str(error))
+                self._reject(error, str(error))
+
+    def _reject(self, error: BaseException, fault: str) -> None:
+        """Have the error's worker replaced. Where that is not in our power, the run stops."""
+        if not self._pool.supervisor.reject(_worker_of(error), fault):
+            raise RunFailed(fault)
 
     def _feed(
         self, run: tuple[str, ...], waiting: deque[int], advance: Callable[[int], None]
@@ -103,15 +116,25 @@ class Dispatcher:
             outcomes = self._collect(len(waiting) + len(self._running))
             advance(sum(error is None for _, error in outcomes))
             for shard, error in outcomes:
-                if error is None:
-                    continue
-                if isinstance(error, RuntimeError):  # the worker is unfit, whatever the shard
-                    raise RunFailed(str(error))
-                failures[shard] += 1
-                self._heart.last_error = f"shard {shard}: {describe(error)}"
-                if failures[shard] == ATTEMPTS:
-                    raise RunFailed(f"shard {shard} failed {ATTEMPTS} times: {describe(error)}")
-                waiting.appendleft(shard)
+                if error is not None:
+                    self._take_failure(shard, error, failures)
+                    waiting.appendleft(shard)
+
+    def _take_failure(self, shard: int, error: BaseException, failures: Counter[int]) -> None:
+        """A shard that keeps failing may have met a bad node. It gets that excuse once."""
+        worker = _worker_of(error)
+        if self._pool.supervisor.is_rejected(worker):
+            return
+        if isinstance(error, RuntimeError):
+            self._reject(error, str(error))
+            return
+        failures[shard] += 1
+        self._heart.last_error = f"shard {shard}: {describe(error)}"
+        fault = f"shard {shard} failed {failures[shard]} times: {describe(error)}"
+        if failures[shard] == 2 * ATTEMPTS:
+            raise RunFailed(fault)
+        if failures[shard] == ATTEMPTS:
+            self._reject(error, fault)
 
     def _submit(self, action: str, run: tuple[str, ...], shards: list[int], **where: Any) -> Any:
         task = self._task
@@ -174,16 +197,22 @@ class Dispatcher:
             str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
             for worker in self._workers.values()
         }
-        supervisor = self._pool.supervisor
-        self._heart.last_error = supervisor.tend(left, busy) or self._heart.last_error
-        self._heart.batch_jobs = supervisor.batch_jobs()
-        if self._workers or supervisor.is_queueing():
+        standing = self._pool.supervisor.tend(left, busy)
+        if standing.fault != self._heart.standing.fault:
+            self._heart.last_error = standing.fault
+        self._heart.standing = standing
+        if standing.is_accepted and self._accepted:
+            self._heart.write()
+            self._accepted()
+            self._accepted = None
+        if self._workers or standing.is_queueing:
             self._staffed = self._looked
         elif self._looked - self._staffed > self._pool.wait:
             last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""
             raise RunFailed(
-                f"no worker has arrived in {self._pool.wait:g} s. Check that workers can reach "
-                f"the scheduler at {info['address']}, or raise --wait.{last}"
+                f"no worker has arrived in {self._pool.wait:g} s. Raise --wait, or check that "
+                f"workers can reach the scheduler at {info['address']}, on the right interface. "
+                f"A job array with --part needs no network.{last}"
             )
 
     def _lost(self, error: Exception) -> RunFailed:

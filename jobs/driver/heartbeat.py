@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeVar
 
+from jobs.backends.base import Standing
 from jobs.driver.signals import caught_signals
 from jobs.errors import Interrupted, RunFailed, describe
-from jobs.folder.drivers import FOLDER, period
+from jobs.folder.drivers import FOLDER, is_cancelled, period, pid_space
 from jobs.folder.plan import FORMAT
 from jobs.folder.store import Store
 
@@ -30,18 +31,23 @@ class Heartbeat:
         self.name = name or uuid.uuid4().hex
         self.flags = list(flags)
         self.part: tuple[int, int] | None = None
-        self.batch_jobs: list[dict[str, str | None]] = []
+        self.standing = Standing()
         self.pid = os.getpid()
         self.stop_reason: str | None = None
         self.last_error: str | None = None
         self.done = self.workers = 0
         self._started = self._progressed = time.time()
+        self._born = time.monotonic()
         self._recent: deque[_Mark] = deque(maxlen=60)
         self._counting = threading.Lock()
 
     @property
     def file(self) -> str:
         return f"{FOLDER}/{self.name}.json"
+
+    @property
+    def _period(self) -> float:
+        return period(self.store, time.monotonic() - self._born)
 
     def count(self, shards: int) -> None:
         self.done += shards
@@ -76,6 +82,8 @@ class Heartbeat:
             "state": state,
             "host": socket.gethostname(),
             "pid": self.pid,
+            "pids": pid_space(),
+            "period": self._period,
             "started": self._started,
             "updated": now,
             "progressed": self._progressed,
@@ -84,13 +92,14 @@ class Heartbeat:
             "last_error": self.last_error,
             "flags": self.flags,
             "part": self.part,
-            "batch_jobs": self.batch_jobs if state == "running" else [],
+            "batch_jobs": self.standing.batch_jobs if state == "running" else [],
+            "batch_reasons": self.standing.reasons if state == "running" else {},
         }
 
     def _beat(self, over: threading.Event) -> None:
-        while not over.wait(period(self.store)):
+        while not over.wait(self._period):
             with suppress(RunFailed):  # the shards will report a failing store
-                if self.store.read(f"{FOLDER}/{self.name}.cancel") is not None:
+                if is_cancelled(self.store):
                     self.stop_reason = "cancelled"
                 self.write()
 
@@ -123,4 +132,3 @@ class Heartbeat:
                 thread.join(30)
                 with suppress(RunFailed):
                     self.write(state)
-                    self.store.remove(f"{FOLDER}/{self.name}.cancel")

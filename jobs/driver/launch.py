@@ -8,12 +8,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from jobs.backends import Backend, Batch, Borrowed, Local, Running
+from jobs.backends.borrowed import is_client, is_cluster
 from jobs.driver.parts import Part
 from jobs.fields import flag_words
 from rmcore.errors import InputError, real
 
 if TYPE_CHECKING:
     from distributed import Client
+    from distributed.deploy.cluster import Cluster
 
 File = str | os.PathLike[str] | None
 _FILES = ("cluster", "tls_ca_file", "tls_cert", "tls_key")
@@ -25,11 +27,12 @@ class Launch:
     """The options of `run` and `resume`. The flags of every job, and their help, come from here.
 
     Args:
-        client: A Dask client of your own, which stays open.
+        client: A Dask client or cluster of your own, which stays open.
         workers: The number of local workers. The default is this process's share of the cores.
         scheduler: The address of a running Dask scheduler, or its scheduler file.
         cluster: A cluster file, for SLURM, PBS, SGE or LSF.
-        part: "I/N", "auto" or "auto/N": compute one share here, as a task of a job array.
+        part: "I/N", "auto", "auto/N" or "auto+OFFSET/N": compute one share here, as a task of a
+            job array.
         tls_ca_file: With `scheduler`, its certificate authority.
         tls_cert: With `scheduler`, our certificate.
         tls_key: With `scheduler`, our key.
@@ -40,11 +43,11 @@ class Launch:
         progress: Called with the shards done and the shards in all.
     """
 
-    client: "Client | None" = field(default=None, metadata=_PYTHON_ONLY)
+    client: "Client | Cluster | None" = field(default=None, metadata=_PYTHON_ONLY)
     workers: int | None = None
     scheduler: File = field(default=None, metadata={"metavar": "ADDRESS"})
     cluster: File = field(default=None, metadata={"metavar": "FILE"})
-    part: str | None = field(default=None, metadata={"metavar": "I/N|auto|auto/N"})
+    part: str | None = field(default=None, metadata={"metavar": "I/N|auto[+OFFSET][/N]"})
     tls_ca_file: File = field(default=None, metadata={"metavar": "FILE"})
     tls_cert: File = field(default=None, metadata={"metavar": "FILE"})
     tls_key: File = field(default=None, metadata={"metavar": "FILE"})
@@ -53,6 +56,19 @@ class Launch:
     detach: bool = False
     dry_run: bool = False
     progress: Callable[[int, int], None] | None = field(default=None, metadata=_PYTHON_ONLY)
+
+    def __post_init__(self) -> None:
+        if self.client is None and (is_cluster(self.cluster) or is_client(self.cluster)):
+            object.__setattr__(self, "client", self.cluster)
+            object.__setattr__(self, "cluster", None)
+        if not (self.client is None or is_client(self.client) or is_cluster(self.client)):
+            raise InputError(
+                f"client must be a Dask client or cluster, not {self.client!r:.60}; "
+                "an address goes in scheduler="
+            )
+        for name in ("scheduler", *_FILES):
+            if not isinstance(getattr(self, name), str | os.PathLike | None):
+                raise InputError(f"{name} must be text or a path, not {getattr(self, name)!r:.60}")
 
     @cached_property
     def place(self) -> Backend | Part:

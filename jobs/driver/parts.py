@@ -1,60 +1,28 @@
 """One share of a job's shards, computed in this process with no scheduler and no open port."""
 
-import os
 import queue
 import re
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from jobs.backends.local import MAX_WORKERS
 from jobs.backends.resources import default_workers
+from jobs.driver.arrays import from_array
 from jobs.driver.dispatch import ATTEMPTS, Deadline
 from jobs.driver.heartbeat import Heartbeat
 from jobs.errors import RunFailed, describe
 from jobs.folder import shards
+from jobs.folder.drivers import FOLDER
 from jobs.folder.plan import MAX_SHARDS, Plan
+from jobs.folder.store import Store
 from rmcore.errors import InputError, whole
 
-# Each system's variables for a task's index, and for the array's first index, last index and step.
-_ARRAYS = (
-    [f"SLURM_ARRAY_TASK_{name}" for name in ("ID", "MIN", "MAX", "STEP")],
-    [f"SGE_TASK_{name}" for name in ("ID", "FIRST", "LAST", "STEPSIZE")],
-    ["LSB_JOBINDEX", "LSB_JOBINDEX_START", "LSB_JOBINDEX_END", "LSB_JOBINDEX_STEP"],
-    ["PBS_ARRAY_INDEX", "", "", ""],
-    ["PBS_ARRAYID", "", "", ""],
+_FORMS = re.compile(
+    r"auto|(?:(?P<number>[0-9]{1,9})|auto(?:\+(?P<offset>[0-9]{1,9}))?)/(?P<count>[0-9]{1,9})"
 )
-
-
-def _number(name: str) -> int | None:
-    text = os.environ.get(name, "")
-    return int(text) if re.fullmatch("[0-9]{1,9}", text) else None
-
-
-def _from_array(count: int | None) -> tuple[int, int]:
-    """The part that this task of a job array stands for, and the number of parts."""
-    for names in _ARRAYS:
-        index, first, last, step = map(_number, names)
-        if index is None or (index == 0 and names[0] == "LSB_JOBINDEX"):  # LSF's "no array"
-            continue
-        first = 1 if first is None else first
-        from_zero = first == 0
-        if count is not None:
-            return index + from_zero, count
-        tasks = _number("SLURM_ARRAY_TASK_COUNT") if names[0].startswith("SLURM") else None
-        if last is None:
-            raise InputError(
-                f"{names[0]} does not say how long the array is. Number it from 1 to N, and "
-                "give --part auto/N."
-            )
-        if first > 1 or step not in (None, 1) or tasks not in (None, last + from_zero):
-            raise InputError(
-                "the array's indices are not all of 1 to N, so they do not say how many parts "
-                "there are. Give --part auto/N."
-            )
-        return index + from_zero, last + from_zero
-    named = ", ".join(names[0] for names in _ARRAYS)
-    raise InputError(f"--part auto is for a task of a job array, and none of {named} is set")
+_LAYOUT = f"{FOLDER}/parts.layout"
 
 
 @dataclass(frozen=True)
@@ -64,26 +32,45 @@ class Part:
     number: int
     count: int
     workers: int | None = None
+    is_counted: bool = False  # whether `count` is only the length of this task's array
 
     @classmethod
     def parse(cls, text: str, workers: int | None = None) -> "Part":
-        found = re.fullmatch(r"auto|(auto|[0-9]{1,9})/([0-9]{1,9})", text.strip().lower())
+        found = _FORMS.fullmatch(text.strip().lower())
         if not found:
-            raise InputError(f"--part takes I/N such as 3/10, auto, or auto/N; not {text!r}")
-        if found[1] in (None, "auto"):
-            number, count = _from_array(int(found[2]) if found[2] else None)
+            raise InputError(
+                f"--part takes I/N such as 3/10, auto, auto/N or auto+OFFSET/N; not {text!r}"
+            )
+        given = int(found["count"]) if found["count"] else None
+        if found["number"] and given is not None:
+            number, count = int(found["number"]), given
         else:
-            number, count = int(found[1]), int(found[2])
+            number, count = from_array(int(found["offset"] or 0), given)
         whole("the number of parts", count, 1, MAX_SHARDS)
         if workers is not None:
             whole("the number of workers", workers, 1, MAX_WORKERS)
-        return cls(whole("the part", number, 1, count), count, workers)
+        return cls(whole("the part", number, 1, count), count, workers, is_counted=given is None)
 
     def __str__(self) -> str:
         return f"{self.number}/{self.count}"
 
     def share(self, plan: Plan) -> range:
         return range(self.number - 1, plan.shards, self.count)
+
+    def check_array(self, store: Store, plan: Plan) -> None:
+        """Refuse a shorter array that repeats some tasks, since it would divide the run anew."""
+        layout = {"shards": plan.shards, "parts": self.count}
+        before = store.read_json(_LAYOUT) or {}
+        if before == layout:
+            return
+        if self.is_counted and before.get("shards") == plan.shards:
+            raise InputError(
+                f"this array has {self.count} tasks, and the run has {before['parts']} "
+                f"parts. Give --part auto/{before['parts']} to repeat some of those, or "
+                f"--part auto/{self.count} to divide it anew."
+            )
+        with suppress(RunFailed):  # the driver will report a store that cannot be written to
+            store.write_json(_LAYOUT, layout)
 
     def check(self, plan: Plan) -> None:
         rounds = plan.job.rounds

@@ -12,6 +12,7 @@ from jobs.driver.parts import Part, Threads
 from jobs.errors import DamagedShard, Interrupted, RunFailed
 from jobs.fields import goal_of, parameters_of
 from jobs.folder import drivers, shards
+from jobs.folder.joining import claim, latest_plan, with_own_goal
 from jobs.folder.plan import FORMAT, RESULT, Plan, load_plan, stored_result
 from jobs.folder.store import Store
 from jobs.job import Result
@@ -23,12 +24,12 @@ if TYPE_CHECKING:
 
 def drive(
     store: Store,
+    plan: Plan,
     launch: Launch,
     name: str | None = None,
     accepted: Callable[[], None] = lambda: None,
 ) -> Result:
     """Finish a run, or one part. `accepted` is called once the back end has taken the work."""
-    plan = load_plan(store)
     heart = Heartbeat(store, name, launch.flags)
     if isinstance(launch.place, Part):
         heart.part = launch.place.number, launch.place.count
@@ -103,18 +104,30 @@ class _Driver:
             self._fill_rest(plan)
         elif partial := self._do_part(plan, self._place):
             return partial
+        own = plan.job
         while True:
             found, files = self._finish(plan)
-            stored = load_plan(self._store)
-            if stored != plan:  # another driver has extended the run
-                plan = stored
+            latest = latest_plan(self._store, plan)
+            if latest.segments != plan.segments:  # another driver has extended the run
+                plan = with_own_goal(latest, own)
                 self._forget()
             elif (wanted := _next_plan(plan, found)) != plan:
-                wanted.save(self._store)
-                plan = wanted
-            else:
+                if claim(self._store, wanted):
+                    wanted.save(self._store)
+                    plan = wanted
+            elif self._save(plan):
                 return self._publish(summarise(plan, found), files)
             self._fill_rest(plan)
+
+    def _save(self, plan: Plan) -> bool:
+        """Store our goal in place of any other driver's. Say whether the run still ends here."""
+        if load_plan(self._store) == plan:
+            return True
+        plan.save(self._store)
+        latest = latest_plan(self._store, plan)
+        if latest != plan:
+            latest.save(self._store)
+        return latest == plan
 
     def _finish(self, plan: Plan) -> tuple[Mapping[str, Any], dict[str, bytes]]:
         """The job's result and files. Shards that turn out to be damaged are computed again."""
@@ -191,11 +204,8 @@ class _Driver:
         if not plan.job.cost.needs_workers:
             return Threads(1, self._heart)
         most = plan.most_shards if plan.may_grow else missing
-        pool = self._stack.enter_context(self._place.open(most))
-        self._heart.batch_jobs = pool.supervisor.batch_jobs()
-        self._heart.write()
-        self._accepted()
-        return Dispatcher(pool, self._heart)
+        pool = self._stack.enter_context(self._place.open(most, self._store))
+        return Dispatcher(pool, self._heart, self._accepted)
 
     def _publish(self, result: Result, files: dict[str, bytes]) -> Result:
         for name, data in files.items():

@@ -131,7 +131,7 @@ class Plan:
         store.write_json(PLAN, self.to_json(), replace=replace, sync=True)
 
 
-def _first_units(job: Job) -> int:
+def first_units(job: Job) -> int:
     return min(job.rounds.first, job.units) if job.rounds else job.units
 
 
@@ -144,7 +144,7 @@ def _default_shard_size(job: Job, units: int) -> int:
     return int(round(shard_size, -math.floor(math.log10(shard_size))))
 
 
-def _at_revision(job: Job, revision: int) -> Job:
+def at_revision(job: Job, revision: int) -> Job:
     job = copy.copy(job)
     settle(job, revision=revision)
     return job
@@ -156,7 +156,7 @@ def plan_from_json(stored: dict[str, Any]) -> Plan:
     job = KINDS[stored["kind"]](**stored["parameters"], **stored["goal"])
     revision = stored.get("revision", 1)
     check_format(f"the method of this {job.kind} run", revision, job.revision)
-    job = _at_revision(job, revision)
+    job = at_revision(job, revision)
     segments = tuple(
         Segment(
             whole("stop", part["stop"], 1, job.units), whole("shard_size", part["shard_size"], 1)
@@ -166,7 +166,7 @@ def plan_from_json(stored: dict[str, Any]) -> Plan:
     plan = Plan(job, segments, stored["shard_size"])
     if plan.hash != stored["hash"]:
         raise InputError("its parameters do not match its hash")
-    if plan.units < _first_units(job) or not all(plan._starts):
+    if plan.units < first_units(job) or not all(plan._starts):
         raise InputError("its shards do not cover the job")
     return plan
 
@@ -181,59 +181,6 @@ def load_plan(store: Store) -> Plan:
         return plan_from_json(stored)
     except (KeyError, TypeError, InputError) as error:
         raise InputError(f"{store.name}/{PLAN} cannot be used: {error}") from None
-
-
-def _differences(old: Plan, job: Job, shard_size: int | None) -> dict[str, tuple[object, object]]:
-    """What keeps `job` from going on with the stored run, as the value there and the value here."""
-    if old.job.kind != job.kind:
-        return {"kind": (old.job.kind, job.kind)}
-    there = parameters_of(old.job)
-    here = parameters_of(job)
-    differences: dict[str, tuple[object, object]] = {
-        key: (there.get(key), here.get(key))
-        for key in there | here
-        if there.get(key) != here.get(key)
-    }
-    if job.units < old.units:
-        differences[job.unit] = (old.units, job.units)
-    in_use = old.segments[-1].shard_size
-    extends = goal_of(job) != goal_of(old.job)
-    if not extends and shard_size not in (None, old.shard_size, in_use):
-        differences["shard size"] = (in_use, shard_size)
-    return differences
-
-
-def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
-    """The plan that `job` would have in `store`, given what is there. Writes nothing."""
-    if shard_size is not None:
-        shard_size = whole("the shard size", shard_size, 1)
-    if store.is_unused():
-        job.check()
-        return Plan(job, (), shard_size).extended(_first_units(job))
-    if PLAN not in store.names():
-        held = "".join(f" (it holds {name})" for name in sorted(store.names())[:1])
-        raise InputError(
-            f"{store.name} exists and is not a run{held}; choose a new or empty folder"
-        )
-    old = load_plan(store)
-    differences = _differences(old, job, shard_size)
-    if differences:
-        named = "; ".join(f"{key} is {a} there and {b} here" for key, (a, b) in differences.items())
-        raise InputError(f"{store.name} holds a different run: {named}. Choose another --out.")
-    job = _at_revision(job, old.job.revision)
-    return Plan(job, old.segments, shard_size or old.shard_size).extended(_first_units(job))
-
-
-def open_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
-    """Start the run, or join or extend the one that is there."""
-    if store.is_unused():
-        # If two drivers start at once, one plan wins, and the other is checked against it.
-        propose_plan(store, job, shard_size).save(store, replace=False)
-    plan = propose_plan(store, job, shard_size)
-    if plan != load_plan(store):
-        plan.save(store)
-        store.remove(RESULT)
-    return plan
 
 
 def stored_result(store: Store, plan: Plan) -> dict[str, Any] | None:

@@ -1,18 +1,21 @@
 """The files of a run, in a folder or under an fsspec URL. Every write is all or nothing."""
 
+import errno
 import json
 import os
 import re
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from jobs.errors import RunFailed, describe
 from rmcore.errors import InputError, missing_extra
 
+T = TypeVar("T")
 Location = str | os.PathLike[str]
 _TEMPORARY = re.compile(r"\..*\.[0-9a-f]{32}\.tmp")
 # What file managers, editors and file systems leave in any folder.
@@ -22,6 +25,41 @@ _LITTER = re.compile(
     r"|Icon\r",
     re.IGNORECASE,
 )
+# What a shared file system gives for a moment, as when another host replaces a file.
+_PASSING = {errno.ESTALE, errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT, errno.ENOLCK}
+_PAUSES = (0, 0.01, 0.05, 0.2, 0.5, 1, 2, 4, 8)  # seconds
+
+
+def _temporary(path: str) -> str:
+    folder, _, last = path.rpartition("/")
+    return f"{folder}/.{last}.{uuid.uuid4().hex}.tmp"
+
+
+def _write_local(path: str, data: bytes, replace: bool, sync: bool) -> None:
+    """As a rule this is two calls that name a path, since a thousand drivers may share a folder."""
+    temporary = _temporary(path)
+    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+    try:
+        try:
+            handle = os.open(temporary, flags, 0o666)
+        except FileNotFoundError:
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+            handle = os.open(temporary, flags, 0o666)
+        with open(handle, "wb") as file:
+            file.write(data)
+            if sync:
+                file.flush()
+                os.fsync(handle)
+        if not replace:
+            with suppress(OSError):  # it exists, or this file system has no hard links
+                os.link(temporary, path)
+        if replace or not os.path.exists(path):
+            os.replace(temporary, path)
+            temporary = ""
+    finally:
+        if temporary:
+            with suppress(OSError):
+                os.unlink(temporary)
 
 
 class Store:
@@ -43,11 +81,9 @@ class Store:
     def _files(self) -> Any:
         import fsspec
 
-        protocol = self.url.partition("://")[0] if self.remote else "file"
+        protocol = self.url.partition("://")[0]
         try:
-            return fsspec.core.url_to_fs(
-                self.url if self.remote else "/", use_listings_cache=False
-            )[0]
+            return fsspec.core.url_to_fs(self.url, use_listings_cache=False)[0]
         except ImportError as error:
             if protocol in ("s3", "s3a"):
                 raise missing_extra(f"{protocol}://", "s3") from None
@@ -55,21 +91,30 @@ class Store:
         except ValueError as error:
             raise InputError(f"cannot use {self.name}: {describe(error)}") from None
 
-    @contextmanager
-    def _access(self, verb: str, name: str) -> Iterator[str]:
-        files = self._files
-        try:
-            yield files._strip_protocol(f"{self.url}/{name}")
-        except (FileNotFoundError, NotADirectoryError, FileExistsError) as error:
-            if verb == "write":
+    def _do(self, verb: str, name: str, action: Callable[[str], T]) -> T | None:
+        """Act on a file's path, and try again after a passing fault. None means no such file."""
+        path = f"{self.url}/{name}"
+        path = self._files._strip_protocol(path) if self.remote else path
+        pauses = iter(_PAUSES)
+        while True:
+            try:
+                return action(path)
+            except (FileNotFoundError, NotADirectoryError, FileExistsError) as error:
+                if verb != "write":
+                    return None
                 raise RunFailed(f"cannot write in {self.name}: {describe(error)}") from None
-        except Exception as error:  # each fsspec back end raises its own types
-            raise RunFailed(f"cannot {verb} {self.name}/{name}: {describe(error)}") from None
+            except Exception as error:  # each fsspec back end raises its own types
+                pause = next(pauses, None) if getattr(error, "errno", None) in _PASSING else None
+                if pause is None:
+                    raise RunFailed(
+                        f"cannot {verb} {self.name}/{name}: {describe(error)}"
+                    ) from None
+                time.sleep(pause)
 
     def read(self, name: str) -> bytes | None:
-        with self._access("read", name) as path:
-            return bytes(self._files.cat_file(path))
-        return None
+        if self.remote:
+            return self._do("read", name, lambda path: bytes(self._files.cat_file(path)))
+        return self._do("read", name, lambda path: Path(path).read_bytes())
 
     def read_json(self, name: str) -> dict[str, Any] | None:
         """The object in a file, or None if the file is absent or holds none."""
@@ -80,53 +125,43 @@ class Store:
 
     def names(self, folder: str = "") -> list[str]:
         """What a folder holds, less its litter. Locally this opens and stats nothing."""
-        return [name for name in self._listing(folder) if not _LITTER.fullmatch(name)]
+        listing = self._do("list", folder, self._list_remote if self.remote else os.listdir)
+        return [name for name in listing or () if not _LITTER.fullmatch(name)]
 
-    def _listing(self, folder: str) -> list[str]:
-        with self._access("list", folder) as path:
-            if not self.remote:
-                return os.listdir(path)
-            found = (entry.rstrip("/") for entry in self._files.ls(path, detail=False))
-            return [entry.rpartition("/")[2] for entry in found if entry != path.rstrip("/")]
-        return []
+    def _list_remote(self, path: str) -> list[str]:
+        found = (entry.rstrip("/") for entry in self._files.ls(path, detail=False))
+        return [entry.rpartition("/")[2] for entry in found if entry != path.rstrip("/")]
 
     def write(self, name: str, data: bytes, *, replace: bool = True, sync: bool = False) -> None:
         """Write under a name unique to this attempt, then rename.
 
         Without `replace`, a file that is already there wins. `sync` waits for the disk.
         """
-        with self._access("write", name) as path:
-            if self._files.async_impl:  # an object store, where a put is atomic already
-                with suppress(FileExistsError):
-                    self._files.pipe_file(path, data, mode="overwrite" if replace else "create")
-                return
-            folder, _, last = path.rpartition("/")
-            temporary = f"{folder}/.{last}.{uuid.uuid4().hex}.tmp"
-            self._files.makedirs(folder, exist_ok=True)
-            try:
-                with self._files.open(temporary, "wb") as file:
-                    file.write(data)
-                    if sync and not self.remote:
-                        file.flush()
-                        os.fsync(file.fileno())
-                self._publish(temporary, path, replace)
-            finally:
-                with suppress(OSError):
-                    self._files.rm_file(temporary)
+        if self.remote:
+            self._do("write", name, lambda path: self._write_remote(path, data, replace))
+        else:
+            self._do("write", name, lambda path: _write_local(path, data, replace, sync))
 
-    def _publish(self, temporary: str, path: str, replace: bool) -> None:
-        if not replace and not self.remote:
-            with suppress(OSError):  # it exists, or this file system has no hard links
-                os.link(temporary, path)
-        if replace or not self._files.exists(path):
-            (self._files.mv if self.remote else os.replace)(temporary, path)
+    def _write_remote(self, path: str, data: bytes, replace: bool) -> None:
+        if self._files.async_impl:  # an object store, where a put is atomic already
+            with suppress(FileExistsError):
+                self._files.pipe_file(path, data, mode="overwrite" if replace else "create")
+            return
+        temporary = _temporary(path)
+        self._files.makedirs(path.rpartition("/")[0], exist_ok=True)
+        try:
+            self._files.pipe_file(temporary, data)
+            if replace or not self._files.exists(path):
+                self._files.mv(temporary, path)
+        finally:
+            with suppress(OSError):
+                self._files.rm_file(temporary)
 
     def write_json(self, name: str, content: dict[str, Any], **options: bool) -> None:
         self.write(name, json.dumps(content, indent=2).encode() + b"\n", **options)
 
     def remove(self, name: str) -> None:
-        with self._access("remove", name) as path:
-            self._files.rm_file(path)
+        self._do("remove", name, self._files.rm_file if self.remote else os.unlink)
 
     def is_unused(self) -> bool:
         if not self.remote and Path(self.url).is_file():

@@ -66,7 +66,7 @@ def density(figure: Figure, rows: list[Row]) -> None:
             axes.plot([np.median(sample), sample.max()], [code.bits] * 2, color=colour, lw=1)
             axes.plot(sample.max(), code.bits, marker, color=colour, label=name)
         axes.set(xlabel="letters (codes: median to longest of 1,001)", ylabel="bits a string")
-        axes.legend(loc="lower right")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 
 def draws(figure: Figure, rows: list[Row]) -> None:

@@ -15,7 +15,7 @@ from shell import until
 SLURM = """
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
-AuthInfo=socket={folder}/munge.socket
+AuthInfo=socket={folder}/munge.socket,cred_expire=5
 SlurmUser=root
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
@@ -25,12 +25,16 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0
 KillWait=2
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
 SlurmdPidFile={folder}/slurmd.pid
 NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
 PartitionName=p Nodes=n1 Default=YES State=UP
+PartitionName=brief Nodes=n1 MaxTime=5 State=UP
+PartitionName=urgent Nodes=n1 PriorityTier=9 State=UP
 """
 
 

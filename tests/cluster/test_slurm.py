@@ -1,6 +1,8 @@
 import os
+import shutil
 import signal
 import subprocess
+import sys
 
 import psutil
 import pytest
@@ -81,6 +83,7 @@ def test_a_held_job_outlasts_the_wait_whatever_the_users_settings(slurm, tmp_pat
     (held,) = until(slurm)
     with pytest.raises(subprocess.TimeoutExpired):
         driver.wait(16)
+    assert "pending (JobHeldUser)" in str(jobs.status(run))
     assert jobs.status(run).batch_jobs == ({"id": held, "cluster": None, "state": "pending"},)
     subprocess.run(["scontrol", "release", held], check=True)
     assert "30,240 feasible" in driver.communicate(timeout=200)[0]
@@ -106,3 +109,82 @@ def test_the_array_script(slurm, tmp_path, built):
         assert jobs.status(tmp_path / "run").missing_parts == missing
     assert (tmp_path / "run/result.json").read_text() == (built / "result.json").read_text()
     assert jobs.verify(tmp_path / "run").verified
+
+
+def test_a_job_that_can_never_start_says_so_at_once(slurm, tmp_path):
+    words = "--cluster", cluster_file(tmp_path, queue="brief"), "--out", tmp_path / "run"
+    said = rankmod("build", *words, code=1).stderr
+    assert "can never start (PartitionTimeLimit)" in said
+    until(lambda: not slurm(), 30)
+
+
+def test_memory_by_the_core_and_a_job_that_ended_early(slurm, tmp_path):
+    first_fails = f"mkdir {tmp_path}/failed 2>/dev/null && exit 1"
+    changes = {"job_extra_directives": ["--mem-per-cpu=900"], "job_script_prologue": [first_fails]}
+    words = "--cluster", cluster_file(tmp_path, max_jobs=2, **changes), "--out", tmp_path / "run"
+    assert "may be left" not in rankmod("build", *words).stderr
+    until(lambda: not slurm(), 30)
+
+
+def test_pre_empted_jobs_keep_their_places(slurm, tmp_path):
+    prologue = [f"echo $SLURM_JOB_ID >>{tmp_path}/began", f"test -e {tmp_path}/go || sleep 300"]
+    file = cluster_file(tmp_path, max_jobs=3, job_script_prologue=prologue)
+    driver = start("build", "--cluster", file, "--out", tmp_path / "run")
+    until(
+        lambda: (tmp_path / "began").exists() and len((tmp_path / "began").read_text().split()) == 3
+    )
+    (tmp_path / "go").touch()
+    urgent = "-p", "urgent", "-c", "4", "-o", "/dev/null", "--wrap", "sleep 8"
+    subprocess.run(["sbatch", "--wait", *urgent], check=True, timeout=120)
+    assert "30,240 feasible" in driver.communicate(timeout=200)[0]
+    began = (tmp_path / "began").read_text().split()
+    assert len(set(began)) == 3 < len(began)
+    until(lambda: not slurm(), 30)
+
+
+def test_a_blocked_sbatch_holds_up_no_shard_and_leaves_no_job(slurm, tmp_path):
+    real = shutil.which("sbatch")
+    script = f'mkdir {tmp_path}/first 2>/dev/null && exec {real} "$@"; {real} -H "$@"; sleep 600'
+    words = "--cluster", cluster_file(tmp_path, max_jobs=2), "--out", tmp_path / "run"
+    done = rankmod("build", *words, env=with_commands(tmp_path / "bin", sbatch=script))
+    assert "30,240 feasible" in done.stdout and "may be left" not in done.stderr
+    until(lambda: not slurm(), 30)
+    assert not [
+        one for one in psutil.process_iter(["cmdline"]) if one.info["cmdline"] == ["sleep", "600"]
+    ]
+
+
+@pytest.mark.parametrize("naming", [{}, {"job_name": "shared"}])
+def test_a_job_whose_answer_was_lost_is_adopted(slurm, tmp_path, naming):
+    held = "sbatch", "--parsable", "--hold", "-J", "shared", "--wrap", "true"
+    other = subprocess.check_output(held, text=True).strip()
+    script = f'{shutil.which("sbatch")} "$@" >/dev/null; echo Socket timed out >&2; exit 1'
+    environment = with_commands(tmp_path / "bin", sbatch=script)
+    file = cluster_file(tmp_path, **naming)
+    driver = start(*LONG, "--cluster", file, "--out", tmp_path / "run", env=environment)
+    until(lambda: shard_files(tmp_path / "run"))
+    (ours,) = until(lambda: jobs.status(tmp_path / "run").batch_jobs)
+    assert set(slurm()) == {other, ours["id"]}
+    jobs.cancel(tmp_path / "run")
+    driver.communicate(timeout=60)
+    until(lambda: slurm() == [other], 30)
+    subprocess.run(["scancel", other], check=True)
+
+
+JOBQUEUE = """
+import sys, rankmod
+from dask_jobqueue import SLURMCluster
+
+if __name__ == "__main__":
+    options = {"dashboard_address": "127.0.0.1:0"}
+    with SLURMCluster(cores=1, memory="1GB", interface="lo", scheduler_options=options) as cluster:
+        cluster.adapt(maximum_jobs=1)
+        print(rankmod.run(rankmod.Build(), "run", client=cluster)["feasible"])
+"""
+
+
+def test_dask_jobqueue_as_the_way_in(slurm, tmp_path):
+    (tmp_path / "script.py").write_text(JOBQUEUE)
+    said = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, timeout=300)
+    assert said == b"30240\n"
+    until(lambda: not slurm(), 30)

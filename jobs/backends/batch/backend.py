@@ -9,19 +9,25 @@ from typing import Any
 
 from jobs.backends.base import Backend, Pool, check_dashboard
 from jobs.backends.batch.cluster_file import read_cluster_file
-from jobs.backends.batch.fleet import Fleet
+from jobs.backends.batch.fleet import Limits
 from jobs.backends.batch.janitor import Janitor
 from jobs.backends.batch.job_script import JobScript
+from jobs.backends.batch.supervisor import BatchSupervisor
 from jobs.backends.resources import WORKER_BYTES, check_open_files
 from jobs.backends.scheduler import own_scheduler
 from jobs.backends.settings import own_settings
 from jobs.errors import RunFailed, describe
 from jobs.folder.plan import Plan
+from jobs.folder.store import Store
 from rmcore.errors import InputError
 
 _WAIT = 3600.0
 _QUEUE_WAIT = 7 * 86400.0
 _START_SECONDS = 20.0  # of a batch job, before its first shard
+
+
+def _outputs(store: Store | None) -> Path | None:
+    return None if store is None or store.remote else Path(store.url, "logs")
 
 
 class Batch(Backend):
@@ -32,9 +38,11 @@ class Batch(Backend):
         self.dashboard = dashboard or bool(self._file.get("dashboard_address"))
         check_dashboard(self.dashboard)
 
-    def script(self) -> str:
+    def script(self, store: Store | None = None) -> str:
         """A job script, with stand-ins for what a run picks as it starts."""
-        script = JobScript(self._file, self._file.shared_folder / "rankmod-ID", "ID")
+        script = JobScript(
+            self._file, self._file.shared_folder / "rankmod-ID", "ID", _outputs(store)
+        )
         return script.text("tls://SCHEDULER:PORT", "rankmod-ID-0")
 
     def check(self, plan: Plan) -> None:
@@ -58,7 +66,7 @@ class Batch(Backend):
         return cores * min(int(self._file.get("max_jobs", 1)), -(-shards // cores))
 
     @contextmanager
-    def open(self, shards: int) -> Iterator[Pool]:
+    def open(self, shards: int, store: Store) -> Iterator[Pool]:
         from jobs.backends.batch.keys import make_keys
 
         file = self._file
@@ -66,10 +74,12 @@ class Batch(Backend):
             try:
                 file.shared_folder.mkdir(0o700, parents=True, exist_ok=True)
                 folder = Path(tempfile.mkdtemp(prefix="rankmod-", dir=file.shared_folder))
-                script = JobScript(file, folder, secrets.token_hex(3))
-                janitor = Janitor(folder, file.get("system"), script.job_name)
+                script = JobScript(file, folder, secrets.token_hex(3), _outputs(store))
+                janitor = Janitor(file.get("system"), script.marks)
                 stack.callback(janitor.close)
                 script.log("").parent.mkdir(parents=True, exist_ok=True)
+                if output := script.output(""):
+                    output.parent.mkdir(exist_ok=True)
                 options = self._options(make_keys(folder))
             except OSError as error:
                 raise RunFailed(
@@ -79,9 +89,10 @@ class Batch(Backend):
             client = stack.enter_context(own_scheduler(workers, stealing=True, **options))
             wait = self.wait or file.get("wait", _WAIT)
             queue_wait = self.wait or file.get("queue_wait", _QUEUE_WAIT)
-            fleet = Fleet(script, client.scheduler.address, janitor, wait, queue_wait)
-            fleet.submit()
-            yield Pool(client, wait, fleet)
+            limits = Limits(file.get("max_jobs", 1), file.get("cores"), wait, queue_wait)
+            supervisor = BatchSupervisor(script, client.scheduler.address, janitor, limits)
+            stack.callback(supervisor.close)
+            yield Pool(client, wait, supervisor)
 
     def _options(self, security: Any) -> dict[str, Any]:
         file = self._file

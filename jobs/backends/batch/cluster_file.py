@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from jobs.backends.batch.requests import check_one_node, memory_by_core
 from jobs.backends.settings import import_dask
 from rmcore.errors import InputError, missing_extra, one_of, whole
 from rmcore.io.text import read_text
@@ -62,8 +63,17 @@ class ClusterFile:
         return self.values.get(key, default)
 
     @property
+    def directives(self) -> str:
+        return _directives(self.values)
+
+    @property
     def shared_folder(self) -> Path:
         return Path(self.get("shared_temp_directory") or Path.home() / ".rankmod")
+
+
+def _directives(values: dict[str, Any]) -> str:
+    """The user's own, each after a space."""
+    return "".join(f" {line}" for line in values.get("job_extra_directives", []))
 
 
 def read_cluster_file(path: str) -> ClusterFile:
@@ -72,6 +82,8 @@ def read_cluster_file(path: str) -> ClusterFile:
     text = read_text(path)
     try:
         values = _checked(_entries(text))
+        requests = f"{_directives(values)} {values.get('resource_spec', '')}"
+        check_one_node(values["system"], requests)
         walltime = _seconds(values.get("walltime", "00:30:00"), values["system"])
         return ClusterFile(values, walltime, _job_bytes(values))
     except InputError as error:
@@ -152,6 +164,8 @@ def _job_bytes(values: dict[str, Any]) -> int:
     import_dask()
     from dask.utils import parse_bytes
 
+    if by_core := memory_by_core(_directives(values)):
+        return by_core * int(values.get("job_cpu", values["cores"]))
     if found := re.fullmatch(r"([1-9][0-9]{0,12})([kmgt]?)b?", values.get("job_mem", "").lower()):
         return int(found[1]) << 10 * (1 + "kmgt".index(found[2] or "m"))
     try:

@@ -7,9 +7,12 @@ import shlex
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from jobs.backends.batch.cluster_file import LSF_UNITS, VARIABLE, ClusterFile
+from jobs.backends.batch.requests import asks_for_memory
+from jobs.backends.batch.systems import Marks
 from jobs.backends.processes import python_command
 
 
@@ -31,7 +34,8 @@ def _slurm(file: ClusterFile) -> Iterator[str]:
     yield from _given(file, queue="-p {}", account="-A {}")
     yield "-n 1"
     yield f"--cpus-per-task={file.get('job_cpu', file.get('cores'))}"
-    yield f"--mem={file.get('job_mem', f'{_mebibytes(file.memory)}M')}"
+    if not asks_for_memory(file.directives):  # SLURM refuses two ways of asking
+        yield f"--mem={file.get('job_mem', f'{_mebibytes(file.memory)}M')}"
     yield f"-t {'UNLIMITED' if math.isinf(file.walltime) else _clock(file.walltime)}"
 
 
@@ -49,24 +53,29 @@ def _sge(file: ClusterFile) -> Iterator[str]:
     """Cores come from a parallel environment, memory is by the slot, and #! is ignored."""
     yield from _given(file, queue="-q {}", project="-P {}")
     cores = file.get("cores")
-    theirs = " ".join(file.get("job_extra_directives", []))
-    if cores > 1 and not re.search(r"(^|\s)-pe\s", theirs):
+    if cores > 1 and not re.search(r"\s-pe\s", file.directives):
         yield f"-pe {file.get('parallel_environment', 'smp')} {cores}"
     yield f"-l {file.get('resource_spec', f'mem_free={_mebibytes(file.memory / cores)}M')}"
     yield f"-l h_rt={'INFINITY' if math.isinf(file.walltime) else _clock(file.walltime)}"
     yield from ("-cwd", "-j y", "-S /bin/bash")
 
 
-def _lsf(file: ClusterFile) -> Iterator[str]:
-    """The run limit has no seconds. A size with no unit is in the site's own, so ours have one."""
-    yield from _given(file, queue="-q {}", project='-P "{}"')
-    yield f"-n {file.get('ncpus', file.get('cores'))}"
-    yield '-R "span[hosts=1]"'
-    memory = f"{_mebibytes(file.memory)}MB"
+def _lsf_size(file: ClusterFile, size: float) -> str:
+    """A size with no unit is in the site's own, so ours have one unless we are told the site's."""
     if units := file.get("lsf_units"):
-        memory = str(math.ceil(file.memory / 1024 ** (1 + LSF_UNITS.index(units[0].lower()))))
-    yield f"-M {memory}"
-    yield f'-R "rusage[mem={memory}]"'
+        return str(math.ceil(size / 1024 ** (1 + LSF_UNITS.index(units[0].lower()))))
+    return f"{_mebibytes(size)}MB"
+
+
+def _lsf(file: ClusterFile) -> Iterator[str]:
+    """Many sites reserve `rusage` once for each task. The run limit has no seconds."""
+    yield from _given(file, queue="-q {}", project='-P "{}"')
+    tasks = file.get("ncpus", file.get("cores"))
+    yield f"-n {tasks}"
+    yield '-R "span[hosts=1]"'
+    yield f"-M {_lsf_size(file, file.memory)}"
+    if not re.search(r"rusage\[[^]]*mem=", file.directives):
+        yield f'-R "rusage[mem={_lsf_size(file, file.memory / tasks)}]"'
     yield f"-W {_clock(60 * math.ceil(file.walltime / 60))[:-3]}"
 
 
@@ -96,33 +105,45 @@ class JobScript:
     file: ClusterFile
     folder: Path
     token: str  # tells this driver's jobs from any other's
+    outputs: Path | None = None  # a folder in the run, which a node may see when `folder` is hidden
 
     def log(self, name: str) -> Path:
         return Path(self.file.get("log_directory", self.folder), f"{name}.log")
 
+    def output(self, name: str) -> Path | None:
+        """Where the batch system writes its own messages. A directive takes only a plain path."""
+        if re.search(r"\s(-o|--output)", self.file.directives):
+            return None
+        folders = (folder for folder in (self.outputs, self.log(name).parent) if folder)
+        plain = (folder for folder in folders if re.fullmatch(r"[\w./+-]+", str(folder), re.ASCII))
+        return next((folder / f"{name}.out" for folder in plain), None)
+
     def ended(self, name: str) -> Path:
-        """The file that a job leaves as it ends."""
+        """The file in which a job leaves its exit status."""
         return self.folder / f"{name}.ended"
 
-    def _header(self) -> list[str]:
+    def _header(self, name: str) -> list[str]:
         file = self.file
-        theirs = self.file.get("job_extra_directives", [])
         prefix, naming, directives = _DIRECTIVES[file.get("system")]
         ours = [f"{naming} {file.get('job_name', f'rankmod-{self.token}')}", *directives(file)]
-        if not any(re.match(r"-o|--output", one) for one in theirs):
-            ours.append("-o /dev/null")
+        if not re.search(r"\s(-o|--output)", file.directives):
+            ours.append(f"-o {self.output(name) or '/dev/null'}")
         skipped = file.get("job_directives_skip", [])
         lines = [f"{prefix} {one}" for one in ours]
         lines = [line for line in lines if not any(text in line for text in skipped)]
-        return lines + [f"{prefix} {one}" for one in theirs]
+        return lines + [f"{prefix} {one}" for one in file.get("job_extra_directives", [])]
 
-    @property
-    def job_name(self) -> str:
-        """The name that the batch system will know the jobs by, or "" if the script gives none."""
+    @cached_property
+    def marks(self) -> Marks:
         naming = _DIRECTIVES[self.file.get("system")][1]
         pattern = rf"""\s(?:{naming}[ \t]*|--job-name[= ])(?:"([^"]*)"|'([^']*)'|(\S+))"""
-        names = re.findall(pattern, "\n".join(self._header()))
-        return "".join(names[-1]) if names else ""
+        names = re.findall(pattern, "\n".join(self._header("")))
+        name = "".join(names[-1]) if names else ""
+        cluster = None
+        if self.file.get("system") == "slurm":
+            found = re.search(r"\s(?:-M *|--clusters?[= ])([\w.-]+)(?!\S)", self.file.directives)
+            cluster = found and found[1]
+        return Marks(name, name == f"rankmod-{self.token}", str(self.folder), cluster)
 
     def _command(self, scheduler: str, name: str) -> str:
         file, folder = self.file, self.folder
@@ -141,12 +162,17 @@ class JobScript:
 
     def text(self, scheduler: str, name: str) -> str:
         """A script whose workers are called `name`. It keeps its own log."""
+        hidden = f"cannot see {self.folder}; set shared_temp_directory to a folder that it can"
         lines = [
             self.file.get("shebang", "#!/usr/bin/env bash"),
-            *self._header(),
+            *self._header(name),
+            f"test -d {shlex.quote(str(self.folder))} ||",
+            f'    {{ echo "The node $(hostname)" {shlex.quote(hidden)}; exit 1; }}',
             f"exec >>{shlex.quote(str(self.log(name)))} 2>&1",
             f"ended={shlex.quote(str(self.ended(name)))}",
-            """trap 'touch "$ended"' EXIT""",
+            'rm -f "$ended"  # the job may have been requeued',
+            """trap 'echo $? >"$ended"' EXIT""",
+            "trap 'exit 143' TERM INT HUP USR1 USR2 XCPU",
             *self.file.get("job_script_prologue", []),
             "export OPENBLAS_NUM_THREADS=1 NUMBA_DISABLE_JIT=0",
             self._command(scheduler, name),

@@ -21,7 +21,7 @@ from jobs.backends.batch.keys import make_keys
 from jobs.backends.resources import default_workers
 from jobs.driver.heartbeat import Heartbeat
 from jobs.fields import command_of
-from jobs.folder.plan import open_plan
+from jobs.folder.joining import open_plan
 from jobs.folder.store import Store
 
 pytestmark = pytest.mark.long

@@ -60,7 +60,10 @@ def slurm(index, first, last, count):
     "text, variables, expected",
     [
         ("auto", slurm(3, 1, 8, 8), "3/8"),
-        ("auto", slurm(0, 0, 7, 8), "1/8"),
+        ("auto", slurm(0, 0, 7, 8), "8/8"),
+        ("auto/4", slurm(2, 0, 2, 3), "2/4"),
+        ("auto+1000/2000", slurm(7, 1, 1000, 1000), "1007/2000"),
+        ("auto+1000/1500", slurm(700, 1, 1000, 1000), "from 1 to 1500"),
         ("auto/9", slurm(5, 2, 5, 2), "5/9"),
         ("auto", {"SGE_TASK_ID": 2, "SGE_TASK_FIRST": 1, "SGE_TASK_LAST": 5}, "2/5"),
         ("auto", {"LSB_JOBINDEX": 2, "LSB_JOBINDEX_END": 5, "SGE_TASK_ID": "undefined"}, "2/5"),
@@ -92,3 +95,34 @@ def test_a_job_that_stops_by_itself_says_how_to_fix_its_budget(tmp_path):
     assert not (tmp_path / "run").exists()
     words = "estimate", "-q", 3, "-l", 2, "--replicas", 40, "--part", "1/1", "--out", tmp_path
     assert answer(*words)["replicas"] == 40
+
+
+def as_task(monkeypatch, *array):
+    for name, value in slurm(*array).items():
+        monkeypatch.setenv(name, str(value))
+
+
+def test_an_index_means_one_part_in_every_submission(tmp_path, monkeypatch):
+    for index in range(3):
+        as_task(monkeypatch, index, 0, 2, 3)
+        jobs.run(JOB, tmp_path, part="auto/4", shard_size=1000)
+    as_task(monkeypatch, 1, 1, 1, 1)
+    with pytest.raises(InputError, match="Give --part auto/4"):
+        jobs.run(JOB, tmp_path, part="auto")
+    as_task(monkeypatch, 3, 3, 3, 1)
+    assert jobs.run(JOB, tmp_path, part="auto/4")["state"] == "done"
+
+
+def test_a_cancel_holds_until_it_is_lifted_on_purpose(tmp_path, monkeypatch, client):
+    jobs.run(JOB, tmp_path, part="1/4", shard_size=1000)
+    assert jobs.cancel(tmp_path).state == "cancelled"
+    with pytest.raises(jobs.Interrupted, match="cancel --undo"):
+        jobs.run(JOB, tmp_path, part="2/4")
+    as_task(monkeypatch, 2, 1, 4, 4)
+    with pytest.raises(jobs.Interrupted, match="cancel --undo"):
+        jobs.resume(tmp_path, part="auto")
+    assert len(shard_files(tmp_path)) == 3
+    rankmod("cancel", "--undo", tmp_path)
+    assert jobs.run(JOB, tmp_path, part="auto")["shards_done"] == 6
+    jobs.cancel(tmp_path)
+    assert jobs.resume(tmp_path, client=client)["state"] == "done"

@@ -10,7 +10,7 @@ from shell import shard_files, stamps
 import jobs
 from jobs import Build, Sample
 from jobs.driver.heartbeat import Heartbeat
-from jobs.folder.plan import open_plan
+from jobs.folder.joining import open_plan
 from jobs.folder.store import Store
 from rmcore import InputError
 

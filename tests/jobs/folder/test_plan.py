@@ -7,7 +7,8 @@ import pytest
 
 import jobs
 from jobs.folder import shards
-from jobs.folder.plan import Plan, load_plan, open_plan, stored_result
+from jobs.folder.joining import open_plan
+from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Store
 from rmcore import InputError
 from rmcore.io.columns import table_of

@@ -50,6 +50,9 @@ def test_paths_stay_text_in_a_job_script(tmp_path, system):
         ("walltime: soon", "hours:minutes:seconds"),
         ("log_directory: $NO_SUCH_PLACE/logs", "log_directory uses .NO_SUCH_PLACE"),
         ('queue: "a\\nb"', "one line"),
+        ("job_extra_directives: [--nodes=2]", "'--nodes=2' can spread"),
+        ("job_extra_directives: [-n 16]", "several nodes"),
+        ("job_extra_directives: [--array=1-4]", "an array"),
         ("queue: [", "not valid YAML"),
     ],
 )
@@ -107,6 +110,7 @@ def test_jobs_fit_the_work_and_are_cancelled_after_sigkill(tmp_path):
     "system, changes, lines",
     [
         ("slurm", {"walltime": "90"}, ["-t 01:30:00", "--cpus-per-task=4", "--mem=4096M"]),
+        ("lsf", {}, ['-R "rusage[mem=1024MB]"']),
         ("slurm", {"walltime": "1-12"}, ["-t 36:00:00"]),
         ("slurm", {"walltime": "10:30", "job_mem": "3G"}, ["-t 00:10:30", "--mem=3G"]),
         (
@@ -117,7 +121,7 @@ def test_jobs_fit_the_work_and_are_cancelled_after_sigkill(tmp_path):
         ("sge", {"walltime": "5400"}, ["-l h_rt=01:30:00", "-pe smp 4", "-l mem_free=1024M"]),
         ("sge", {"parallel_environment": "omp"}, ["-pe omp 4", "-S /bin/bash"]),
         ("lsf", {"walltime": "01:29:01"}, ["-W 01:30", "-n 4", '-R "span[hosts=1]"', "-M 4096MB"]),
-        ("lsf", {"walltime": "1:30", "lsf_units": "GB"}, ["-W 01:30", '-R "rusage[mem=4]"']),
+        ("lsf", {"walltime": "1:30", "lsf_units": "GB"}, ["-W 01:30", '-R "rusage[mem=1]"']),
     ],
 )
 def test_each_system_gets_its_own_forms(tmp_path, system, changes, lines):
@@ -199,3 +203,25 @@ def test_the_wait_in_the_queue_has_an_end(tmp_path):
     words = "--cluster", cluster_file(tmp_path, queue_wait=2), "--out", tmp_path / "run"
     said = rankmod("build", *words, code=1, env=logging_commands(tmp_path, **commands)).stderr
     assert "batch job 7 is still pending" in said
+
+
+def test_memory_is_asked_for_in_one_way(tmp_path):
+    file = cluster_file(tmp_path, job_extra_directives=["--mem-per-cpu=2G"])
+    assert Batch(str(file)).script().count("--mem") == 1 + 1  # the other is Dask's limit
+
+
+@pytest.mark.parametrize(
+    "sbatch, advice",
+    [
+        ("true", "It left no log"),
+        (
+            r"""sed -E 's|tls://[0-9.]+:[0-9]+|tls://127.0.0.1:1|' "$1" | bash""",
+            "Set `interface` in the cluster file",
+        ),
+    ],
+)
+def test_a_job_that_dies_early_gets_its_likely_cause(tmp_path, sbatch, advice):
+    commands = {"sbatch": f"{sbatch}; echo 7", "squeue": "echo 7 FAILED", "scancel": "true"}
+    words = "--cluster", cluster_file(tmp_path, death_timeout=1), "--out", tmp_path / "run"
+    said = rankmod("build", *words, code=1, env=with_commands(tmp_path / "bin", **commands)).stderr
+    assert advice in said

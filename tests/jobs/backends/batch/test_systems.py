@@ -4,7 +4,8 @@ import pytest
 from clusters import with_commands
 
 from jobs import RunFailed
-from jobs.backends.batch.systems import SYSTEMS, JobId
+from jobs.backends.batch.states import JobId, Refused, Unanswered
+from jobs.backends.batch.systems import SYSTEMS, Marks
 
 NOTICES = "Welcome to node 9\n{}\r\nYou have 15 node-hours left\n3.5\n"
 
@@ -18,6 +19,9 @@ NOTICES = "Welcome to node 9\n{}\r\nYou have 15 node-hours left\n3.5\n"
         ("slurm", "4242;other", ("4242", "other")),
         ("slurm", " 4242 ", ("4242", None)),
         ("pbs", "4242.head-1.site", ("4242.head-1.site", None)),
+        ("pbs", "77.4f2a9c01", ("77.4f2a9c01", None)),
+        ("pbs", "77.10.0.0.1", ("77.10.0.0.1", None)),
+        ("pbs", "77.head@other", ("77.head@other", None)),
         ("pbs", "4242", ("4242", None)),
         ("sge", 'Your job 4242 ("rankmod-7") has been submitted', ("4242", None)),
         ("lsf", "Job <4242> is submitted to default queue <q1>.", ("4242", None)),
@@ -57,6 +61,63 @@ def test_states_are_told_apart_and_a_job_of_another_name_is_spared(
     monkeypatch.setenv("PATH", with_commands(tmp_path / "bin", **commands)["PATH"])
     ids = [JobId(number) for number in "12345"]
     states = {job.id: listed.state for job, listed in SYSTEMS[system].poll(ids).items()}
-    assert states == {"1": "pending", "2": "running", "3": "running", "4": "gone"}
+    assert states.pop("4") in ("gone", "absent")
+    assert states == {"1": "pending", "2": "running", "3": "running"}
     SYSTEMS[system].cancel(ids, "ours")
     assert (tmp_path / "cancelled").read_text() == "1 2 5\n"
+
+
+@pytest.fixture
+def commands(tmp_path, monkeypatch):
+    return lambda **scripts: monkeypatch.setenv(
+        "PATH", with_commands(tmp_path / "bin", **scripts)["PATH"]
+    )
+
+
+SGE_ERROR = """test $1 = -j && echo "error reason    1:      can't chdir to /gone" && exit
+echo '<job_info><job_list state="pending"><JB_job_number>7</JB_job_number><state>Eqw</state>'
+echo '</job_list></job_info>'"""
+PBS_NEVER = "printf 'Job Id: 7.s\\n job_state = Q\\n comment = Can Never Run: Insuff\\n\\ticient'"
+
+
+@pytest.mark.parametrize(
+    "system, listing, state, reason",
+    [
+        ("slurm", "echo 7 PENDING Priority", "pending", "Priority"),
+        ("slurm", "echo 7 PENDING PartitionTimeLimit", "hopeless", "PartitionTimeLimit"),
+        ("slurm", "echo 7 PENDING QOSMaxWallDurationPerJobLimit", "hopeless", "QOSMax"),
+        ("slurm", "echo 7 PENDING QOSMaxJobsPerUserLimit", "pending", "QOSMax"),
+        ("slurm", "echo 7 PENDING launch failed requeued held", "stuck", "launch failed"),
+        ("slurm", "echo 7 COMPLETING None", "ending", "COMPLETING"),
+        ("slurm", "echo 7 PREEMPTED None", "evicted", "PREEMPTED"),
+        ("slurm", "echo 7 SUSPENDED None", "pending", "SUSPENDED"),
+        ("lsf", "echo 7 ZOMBI ours", "evicted", "ZOMBI"),
+        ("lsf", "echo 7 SSUSP ours", "pending", "SSUSP"),
+        ("sge", SGE_ERROR, "stuck", "Eqw: can't chdir to /gone"),
+        ("pbs", PBS_NEVER, "hopeless", "Insufficient"),
+    ],
+)
+def test_a_state_comes_with_the_systems_reason(commands, system, listing, state, reason):
+    commands(squeue=listing, qstat=listing, bjobs=listing)
+    (listed,) = SYSTEMS[system].poll([JobId("7")]).values()
+    assert listed.state == state and reason in listed.reason
+
+
+@pytest.mark.parametrize(
+    "said, kind",
+    [("Socket timed out on send/recv operation", Unanswered), ("Invalid account", Refused)],
+)
+def test_a_lost_answer_is_not_a_refusal(commands, tmp_path, said, kind):
+    commands(sbatch=f"echo {said} >&2; exit 1")
+    with pytest.raises(kind):
+        SYSTEMS["slurm"].submit(tmp_path / "job.sh")
+
+
+def test_only_jobs_that_are_certainly_ours_are_found(commands):
+    listing = """case "$*" in *%j) printf '1 ours\\n2 ours-too\\n';;
+    *) printf '3 /keys/a/job.sh\\n4 /keys/ab/job.sh\\n';; esac"""
+    commands(squeue=listing, qselect="echo 5.s")
+    assert SYSTEMS["slurm"].find(Marks("ours", True, "/keys/a")) == {JobId("1")}
+    assert SYSTEMS["slurm"].find(Marks("ours", False, "/keys/a")) == {JobId("3")}
+    assert SYSTEMS["pbs"].find(Marks("ours", True, "/keys/a")) == {JobId("5.s")}
+    assert not SYSTEMS["pbs"].find(Marks("ours", False, "/keys/a"))

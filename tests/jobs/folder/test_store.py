@@ -1,0 +1,76 @@
+"""A shared file system: passing faults, and how often an idle driver calls on it."""
+
+import errno
+import json
+import os
+import subprocess
+import sys
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+import jobs
+from jobs.driver.heartbeat import Heartbeat
+from jobs.folder import drivers, store
+from jobs.folder.joining import open_plan
+from jobs.folder.store import Store
+
+JOB = jobs.Sample(3, 2, 300)
+
+
+def stale(function, is_due):
+    def wrapper(*arguments, **options):
+        if is_due():
+            raise OSError(errno.ESTALE, "Stale file handle")
+        return function(*arguments, **options)
+
+    return wrapper
+
+
+def test_stale_handles_do_not_stop_a_run(tmp_path, monkeypatch):
+    jobs.run(JOB, tmp_path / "calm", part="1/1", workers=1)
+    for owner, name in (Path, "read_bytes"), (os, "replace"), (os, "listdir"):
+        function = getattr(owner, name)
+        monkeypatch.setattr(owner, name, stale(function, lambda calls=count(): next(calls) % 3 < 2))  # noqa: B008
+    assert jobs.run(JOB, tmp_path / "run", part="1/1", workers=1)["tested"] == 300
+    assert jobs.status(tmp_path / "run").state == "done"
+
+
+def test_the_retries_have_an_end(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_PAUSES", (0, 0))
+    monkeypatch.setattr(os, "listdir", stale(os.listdir, lambda: True))
+    with pytest.raises(jobs.RunFailed, match="Stale file handle"):
+        Store(tmp_path).names()
+
+
+BEAT = """
+import sys
+from jobs.driver.heartbeat import Heartbeat
+from jobs.folder import drivers
+from jobs.folder.store import Store
+heart, calls = Heartbeat(Store(sys.argv[1])), []
+heart.write()
+sys.addaudithook(lambda event, words: sys.argv[1] in str(words) and calls.append(event))
+drivers.is_cancelled(heart.store)
+heart.write()
+print(len(calls))
+"""
+
+
+def test_an_old_driver_makes_under_one_call_in_two_seconds(tmp_path):
+    calls = int(subprocess.check_output([sys.executable, "-c", BEAT, tmp_path]))
+    assert 0 < 2 * calls < drivers.period(Store(tmp_path), 60) < 30
+
+
+def test_a_pid_from_another_container_is_not_looked_up(tmp_path):
+    open_plan(Store(tmp_path), JOB, None)
+    heart = Heartbeat(Store(tmp_path))
+    heart.pid = 2**22 + 1
+    heart.write()
+    assert "vanished" in jobs.status(tmp_path).last_error
+    file = tmp_path / heart.file
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"pids": "elsewhere"}))
+    with pytest.raises(jobs.RunFailed, match="has not stopped"):
+        jobs.cancel(tmp_path, timeout=0)
+    assert drivers.is_cancelled(Store(tmp_path))
