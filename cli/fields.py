@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from cli.options import whole_number
+from cli.options import real_number, whole_number
 
 Command = Callable[..., None]
 _SIZE_FLAGS = {"q": ["-q", "--alphabet-size"], "l": ["-l", "--window"]}
@@ -36,6 +36,8 @@ def _flag(field: Field[Any], help: str) -> inspect.Parameter:
     if int in (hint, *get_args(hint)):
         hint = int | None
         settings |= {"parser": whole_number, "metavar": settings["metavar"] or "N"}
+    elif float in (hint, *get_args(hint)):
+        settings |= {"parser": real_number, "metavar": settings["metavar"] or "X"}
     elif os.PathLike[str] in get_args(hint):
         hint = str | None
     return inspect.Parameter(

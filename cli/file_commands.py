@@ -1,17 +1,22 @@
 """The commands about whole files and reads."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 import typer
 
-from cli.options import Alphabet, CodeName, Distance, Force, Json, Window
-from cli.output import emit, progress_bar
+from cli.options import Alphabet, CodeName, Distance, Force, Json, Window, number, share
+from cli.output import emit, progress_bar, summary_printer
 from rmcore import InputError, Size
 
 app = typer.Typer()
-Output = Annotated[str, typer.Option("-o", "--out", metavar="FILE", help="The file to write.")]
+Output = Annotated[
+    str,
+    typer.Option(
+        "-o", "--out", metavar="FILE", help="The file to write, or '-' for standard output."
+    ),
+]
 _QUIET = 2.0  # seconds before progress shows
 
 
@@ -29,17 +34,21 @@ def encode(
     forward_primer: Annotated[str | None, _primer("the start of each oligo.")] = None,
     reverse_primer: Annotated[str | None, _primer("the other primer, 5' to 3'.")] = None,
     max_length: Annotated[
-        int | None, typer.Option(help="With --pool: the longest oligo, 300 by default.")
+        int | None, number(help="With --pool: the longest oligo, 300 by default.")
+    ] = None,
+    mix_with: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SHEET", help="With --pool: check the id against this other pool's."),
     ] = None,
     q: Alphabet = 4,
     l: Window = 2,
     code: CodeName = "systematic",
     distance: Distance = 1,
     margin: Annotated[
-        int | None, typer.Option(help="The least gap between counts: 2, or 1 in a pool.")
+        int | None, number(help="The least gap between counts: 2, or 1 in a pool.")
     ] = None,
     tolerance: Annotated[
-        float, typer.Option(help="The share of molecules that may be lost or wrong.")
+        float, share(help="The share of molecules that may be lost or wrong.")
     ] = 0.05,
     force: Force = False,
     as_json: Json = False,
@@ -56,6 +65,7 @@ def encode(
     design: dict[str, Any] = {key: value for key, value in asked.items() if value is not None}
     if design and not pool:
         raise InputError(f"--{next(iter(design)).replace('_', '-')} needs --pool")
+    summarise = summary_printer(out, as_json)
     with progress_bar(_QUIET) as progress:
         made = encode_file(
             file,
@@ -65,23 +75,24 @@ def encode(
             tolerance=tolerance,
             force=force,
             pool=Pool(**design) if pool else None,
+            mix_with=mix_with or (),
             progress=progress,
         )
-    emit(as_json, asdict(made), str(made))
+    summarise(asdict(made), str(made))
 
 
 @app.command()
 def decode(
     reads: Annotated[
         list[str],
-        typer.Argument(metavar="READS...", help="FASTA or FASTQ files, or folders of them."),
+        typer.Argument(metavar="READS...", help="FASTA, FASTQ or unaligned BAM files, or folders."),
     ],
     out: Output,
     file_id: Annotated[
         str | None, typer.Option(metavar="ID", help="Which file, where the reads hold several.")
     ] = None,
     substitutions: Annotated[
-        float, typer.Option(help="For named molecules: correct for this rate of substitutions.")
+        float, share(help="For named molecules: correct for this rate of substitutions.")
     ] = 0.0,
     force: Force = False,
     as_json: Json = False,
@@ -89,13 +100,16 @@ def decode(
     """Restore a file from its DNA, or from reads of it."""
     from rmcore.dna import decode_files
 
+    summarise = summary_printer(out, as_json)
     with progress_bar(_QUIET) as progress:
         found = decode_files(
             reads, out, substitutions=substitutions, force=force, file_id=file_id, progress=progress
         )
     data = asdict(found)
     data["bytes"] = len(data.pop("data"))
-    emit(as_json, data, str(found))
+    for note in found.notes:
+        print(note, file=sys.stderr)
+    summarise(data, str(replace(found, notes=())))
 
 
 @app.command()
@@ -112,7 +126,7 @@ def profile(
     circular: Annotated[
         bool, typer.Option("--circular", help="Each record is a circular string.")
     ] = False,
-    molecule: Annotated[int | None, typer.Option(help="Count this molecule's reads only.")] = None,
+    molecule: Annotated[int | None, number(help="Count this molecule's reads only.")] = None,
     format: Annotated[
         str | None,
         typer.Option(metavar="fasta|fastq|csv|lines|table", help="By default it is recognised."),

@@ -25,24 +25,37 @@ def whole_number(text: str) -> int:
     raise typer.BadParameter(f"{text!r} is not a whole number, such as 5000 or 1e9")
 
 
+def real_number(text: str) -> float:
+    """Read 0.01, 1e-2 or 1%."""
+    plain = str(text).strip()
+    try:
+        return float(Decimal(plain.removesuffix("%")) / (100 if plain.endswith("%") else 1))
+    except (ArithmeticError, ValueError):
+        raise typer.BadParameter(f"{text!r} is not a number, such as 0.01 or 1%") from None
+
+
+def share(help: str) -> Any:
+    return typer.Option(parser=real_number, metavar="SHARE", help=help)
+
+
 def number(*names: str, help: str) -> Any:
     return typer.Option(*names, parser=whole_number, metavar="N", help=help)
 
 
-Alphabet = Annotated[int, typer.Option("-q", "--alphabet-size", help="The number of letters.")]
-Window = Annotated[int, typer.Option("-l", "--window", help="The letters in a gram.")]
+Alphabet = Annotated[int, number("-q", "--alphabet-size", help="The number of letters.")]
+Window = Annotated[int, number("-l", "--window", help="The letters in a gram.")]
 MaybeAlphabet = Annotated[
-    int | None, typer.Option("-q", "--alphabet-size", help="The number of letters.")
+    int | None, number("-q", "--alphabet-size", help="The number of letters.")
 ]
-MaybeWindow = Annotated[int | None, typer.Option("-l", "--window", help="The letters in a gram.")]
+MaybeWindow = Annotated[int | None, number("-l", "--window", help="The letters in a gram.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an output that holds other data.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same answer.")]
+Seed = Annotated[int, number(help="The same seed gives the same answer.")]
 Solver = Annotated[str, typer.Option(metavar="kernel|highs", help="highs is the slow reference.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's folder or URL.")]
 CodeName = Annotated[str, typer.Option(metavar="|".join(CODES), help="The code.")]
-Distance = Annotated[int, typer.Option(help="The fewest swaps between two codewords.")]
-Margin = Annotated[int, typer.Option(help="The least gap between neighbouring counts.")]
+Distance = Annotated[int, number(help="The fewest swaps between two codewords.")]
+Margin = Annotated[int, number(help="The least gap between neighbouring counts.")]
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,14 +1,13 @@
 """The commands about one order or one size."""
 
-import sys
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from cli.options import Force, Json, MaybeAlphabet, MaybeWindow, Solver
-from cli.output import emit
-from rmcore import InputError
+from cli.output import emit, summary_printer
+from rmcore import InputError, feasibility
 
 app = typer.Typer()
 
@@ -22,7 +21,8 @@ def check(
     q: MaybeAlphabet = None,
     l: MaybeWindow = None,
     file: Annotated[
-        str | None, typer.Option(metavar="FILE", help="One order a line. '-' is standard input.")
+        str | None,
+        typer.Option(metavar="FILE", help="One order a line, or Parquet. '-' is standard input."),
     ] = None,
     out: Annotated[
         str | None,
@@ -36,19 +36,14 @@ def check(
     if (text is None) == (file is None) or (out and not file):
         raise InputError("give one ORDER, or else --file with an optional -o")
 
-    from rmcore.feasibility import check, check_file
-
     if file is None:
-        checked = check(text or "", q, l, solver)
+        checked = feasibility.check(text or "", q, l, solver)
         emit(as_json, checked.as_dict(), str(checked))
         return
-    printing = out is None and not as_json
-    target = sys.stdout.buffer if printing else out
-    found = check_file(file, target, q=q, l=l, solver=solver, force=force)
-    if printing:
-        print(found, file=sys.stderr)
-    else:
-        emit(as_json, asdict(found), str(found))
+    out = out or (None if as_json else "-")
+    summarise = summary_printer(out, as_json)
+    found = feasibility.check_file(file, out, q=q, l=l, solver=solver, force=force)
+    summarise(asdict(found), str(found))
 
 
 @app.command()

@@ -5,11 +5,24 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
+
+from rmcore import InputError
+from rmcore.io.output import is_standard_output
 
 
 def emit(as_json: bool, data: dict[str, Any], text: str) -> None:
     print(json.dumps(data) if as_json else text)
+
+
+def summary_printer(out: str | None, as_json: bool) -> Callable[[dict[str, Any], str], None]:
+    """How to print the summary of a command that writes to `out`, without spoiling the data."""
+    if out is None or not is_standard_output(out):
+        return partial(emit, as_json)
+    if as_json:
+        raise InputError("--json needs standard output to itself; give -o a file")
+    return lambda data, text: print(text, file=sys.stderr)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import typer
 import jobs
 from cli.fields import with_fields
 from cli.launch import follow
-from cli.options import Json, Run
+from cli.options import Json, Run, number
 from cli.output import emit
 from jobs.driver.launch import Launch
 from jobs.folder.plan import load_plan
@@ -56,7 +56,7 @@ def cancel(
 def verify(
     run: Run,
     recompute: Annotated[
-        int, typer.Option(help="Shards to compute again, if the run does not store every proof.")
+        int, number(help="Shards to compute again, if the run does not store every proof.")
     ] = 3,
     as_json: Json = False,
 ) -> None:

@@ -18,6 +18,7 @@ from jobs.folder.joining import open_plan, propose_plan
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
 from jobs.job import Job, Result
+from rmcore.arguments import typed
 
 F = TypeVar("F", bound=Callable[..., Result])
 
@@ -34,6 +35,7 @@ def _with_launch_options(function: F) -> F:
 
 
 @_with_launch_options
+@typed
 def run(job: Job, out: Location, *, shard_size: int | None = None, **options: Any) -> Result:
     """Start, continue or extend a run, and return its result.
 
@@ -69,6 +71,7 @@ def run(job: Job, out: Location, *, shard_size: int | None = None, **options: An
 
 
 @_with_launch_options
+@typed
 def resume(run: Location, **options: Any) -> Result:
     """Do the missing or damaged shards of a run, and return its result.
 

@@ -9,10 +9,12 @@ from jobs.folder import drivers, shards
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
 from jobs.reports.wording import duration
+from rmcore.arguments import typed
+from rmcore.shown import Shown
 
 
 @dataclass(frozen=True)
-class Status:
+class Status(Shown):
     """How far a run has come.
 
     Attributes:
@@ -75,6 +77,7 @@ def _missing_parts(plan: Plan, present: list[int], parts: int) -> tuple[int, ...
     return tuple(sorted({shard % parts + 1 for shard in absent}))
 
 
+@typed
 def status(run: Location, *, watch: Callable[[Status], None] | None = None) -> Status:
     """Tell how far a run has come. Shard files are counted by name; `verify` reads them.
 
@@ -143,6 +146,7 @@ def _status(store: Store) -> Status:
     )
 
 
+@typed
 def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Status:
     """Stop every driver of a run, on whatever host, and leave the run ready to resume.
 

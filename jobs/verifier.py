@@ -13,7 +13,9 @@ from jobs.folder import shards
 from jobs.folder.plan import RESULT, Plan, load_plan
 from jobs.folder.store import Location, Store
 from rmcore import __version__
+from rmcore.arguments import typed
 from rmcore.errors import RankmodError, whole
+from rmcore.shown import Shown
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -25,7 +27,7 @@ _MOST_NAMED = 10  # of the missing shards
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Shown):
     """What `verify` found.
 
     Attributes:
@@ -51,6 +53,9 @@ class Verification:
         """Whether there is no problem."""
         return not self.problems
 
+    def __bool__(self) -> bool:
+        return self.verified
+
     def __str__(self) -> str:
         lines = [
             "Verified." if self.verified else "Not verified.",
@@ -75,6 +80,7 @@ def _audit_type(kind: str) -> "type[Audit[Any]]":
     return audit_type(kind)
 
 
+@typed
 def verify(run: Location, *, recompute: int = 3) -> Verification:
     """Check every shard's checksum and stored proofs, and then the result.
 

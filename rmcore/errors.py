@@ -14,13 +14,16 @@ class InputError(RankmodError, ValueError):
     """A value or a file that cannot be used. The command line exits 2."""
 
 
-def whole(name: str, value: Any, low: int, high: int | None = None) -> int:
+def whole(name: str, value: Any, low: int | None, high: int | None = None) -> int:
     """Return `value` as an int, if it is a whole number in `low .. high`."""
     try:
         number = operator.index(value)
     except TypeError:
-        raise InputError(f"{name} must be a whole number, not {value!r}") from None
-    if number < low or (high is not None and number > high):
+        # A float such as 1e6 will do, unless it is too large to have kept every digit.
+        if not (isinstance(value, Real) and abs(float(value)) <= 2**53 and value % 1 == 0):
+            raise InputError(f"{name} must be a whole number, not {value!r:.60}") from None
+        number = int(float(value))
+    if low is not None and (number < low or (high is not None and number > high)):
         wanted = f"at least {low}" if high is None else f"from {low} to {brief(high)}"
         raise InputError(f"{name} must be {wanted}, not {brief(number)}")
     return number
@@ -35,8 +38,14 @@ def real(name: str, value: Any, low: float, high: float, *, ends: bool = True) -
     return float(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    if value is None or (getattr(value, "ndim", 0) == 0 and value in (0, 1)):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, not {value!r:.60}")
+
+
 def one_of(name: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 

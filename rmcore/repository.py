@@ -5,16 +5,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
+from typing import overload
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rmcore import audit
+from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, check_format, whole
 from rmcore.io.columns import flat_column, list_column, matrix
-from rmcore.orders.grams import Order, Profile, Size, parse_order
+from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.parsing import parse_order
 
 __all__ = ["Entry", "Repository", "load_repository"]
 
@@ -63,10 +66,17 @@ class Repository:
     def __len__(self) -> int:
         return len(self.orders)
 
-    def __getitem__(self, index: int) -> Entry:
-        order = self.orders[index].tolist()
-        profile = self.profiles[index].tolist()
-        return Entry(whole("the index", index % len(self), 0), tuple(order), tuple(profile))
+    @overload
+    def __getitem__(self, index: int) -> Entry: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Entry]: ...
+
+    def __getitem__(self, index: int | slice) -> Entry | list[Entry]:
+        if isinstance(index, slice):
+            return [self[row] for row in range(len(self))[index]]
+        row = range(len(self))[whole("the index", index, None)]
+        return Entry(row, tuple(self.orders[row].tolist()), tuple(self.profiles[row].tolist()))
 
     @cached_property
     def indices(self) -> dict[Order, int]:
@@ -75,13 +85,13 @@ class Repository:
 
     def find(self, order: Iterable[int] | str) -> Entry | None:
         """The entry of an order, given as gram indices or as text. None if it is infeasible."""
-        grams = parse_order(order, SIZE.q, SIZE.l)[1] if isinstance(order, str) else tuple(order)
-        if grams in self.indices:
-            return self[self.indices[grams]]
-        SIZE.checked_order(grams)
-        return None
+        if isinstance(order, str):
+            _, order = parse_order(order, SIZE.q, SIZE.l)
+        row = self.indices.get(SIZE.checked_order(order))
+        return None if row is None else self[row]
 
 
+@typed
 def load_repository(path: str | os.PathLike[str] | None = None) -> Repository:
     """Load a repository, and check every row.
 

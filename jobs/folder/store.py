@@ -67,8 +67,12 @@ class Store:
         text = os.fspath(location).removeprefix("file://")
         if not text:
             raise InputError("the run's folder is an empty name")
+        if text == "-":
+            raise InputError(
+                "a folder is needed here, and '-' is none; write ./- for one of that name"
+            )
         self.remote = bool(re.match(r"[A-Za-z][A-Za-z0-9+]+://", text))
-        if self.remote and re.search(r"://[^/]*:.*@|\?", text):
+        if self.remote and re.search(r"^[^:]*+://[^/:]*+:.*@|\?", text):
             raise InputError(
                 "the run's URL holds credentials or a query, which other users could read in "
                 "process lists; pass credentials by the environment, such as AWS_ACCESS_KEY_ID"

@@ -145,7 +145,7 @@ class Count(Job):
         one_of("the method", method, [*_EXACT, "gluing"])
         error = _DEFAULT_ERROR if self.relative_error is None else self.relative_error
         settle(self, q=size.q, l=size.l, method=method, relative_error=checked_error(error))
-        settle(self, seed=whole("seed", self.seed or 0, 0, MAX_SEED))
+        settle(self, seed=whole("seed", 0 if self.seed is None else self.seed, 0, MAX_SEED))
         if self.trials is not None:
             settle_whole(self, trials=(1, MOST_TRIALS))
             settle(self, relative_error=None)

@@ -10,7 +10,7 @@ from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
 from jobs.job import Cost, Job, RunResult
 from rmcore.codes.catalogue import CODES
 from rmcore.counting.intervals import binomial_interval
-from rmcore.errors import InputError, one_of, real
+from rmcore.errors import InputError, flag, one_of, real
 from rmcore.orders.grams import MAX_MARGIN, Size
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ class Simulate(Job):
             settle(self, **{name: real(name, getattr(self, name), 0, 0.3)})
         settle(self, coverage=real("coverage", self.coverage, 0.01, 10**6))
         for name in ("linear", "both_strands", "correct_bias"):
-            settle(self, **{name: bool(getattr(self, name))})
+            settle(self, **{name: flag(name, getattr(self, name))})
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
         one_of("the code", self.code, CODES)

@@ -1,5 +1,6 @@
 """`report`: tables and figures from finished runs. Only their result files are read."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,11 +8,13 @@ from pathlib import Path
 from jobs.folder.store import Location, Store
 from jobs.reports import pooling, tables
 from jobs.reports.rows import Row
+from rmcore.arguments import typed
 from rmcore.errors import InputError
+from rmcore.shown import Shown
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Shown):
     """The rows of a report. Printing it shows its tables.
 
     Attributes:
@@ -26,13 +29,19 @@ class Report:
     files: list[str]
     others: dict[str, list[Row]] = field(default_factory=dict)
 
-    def __str__(self) -> str:
+    def _tables(self) -> list[tables.Cells]:
         named = {"counts": self.counts, "errors": self.errors, **self.others}
-        parts = (tables.as_text(tables.cells(name, rows)) for name, rows in named.items() if rows)
-        return "\n\n".join(parts)
+        return [tables.cells(name, rows) for name, rows in named.items() if rows]
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(tables.as_text, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(map(tables.as_html, self._tables()))
 
 
-def report(runs: Iterable[Location], out: Location) -> Report:
+@typed
+def report(runs: Iterable[Location] | Location, out: Location) -> Report:
     """Pool finished runs into tables and figures.
 
     Args:
@@ -46,7 +55,10 @@ def report(runs: Iterable[Location], out: Location) -> Report:
         InputError: A source is neither a run nor a result.
         RunFailed: A run is not finished.
     """
-    results = [pooling.load_result(run) for run in runs]
+    sources = [runs] if isinstance(runs, str | os.PathLike) else list(runs)
+    if not all(isinstance(source, str | os.PathLike) for source in sources):
+        raise InputError(f"runs must be paths, not {sources!r:.60}")
+    results = list(map(pooling.load_result, sources))
     store = Store(out)
     if not results:
         raise InputError("a report needs at least one run")

@@ -1,6 +1,7 @@
 """Rows as CSV, which keeps every digit, and as cells for people to read."""
 
 import csv
+import html
 import io
 import math
 import re
@@ -132,6 +133,14 @@ def as_latex(cells: Cells) -> str:
     head, *body = (" & ".join(map(typeset, row)) + r" \\" for row in cells)
     begin = rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+def as_html(cells: Cells) -> str:
+    def line(tag: str, row: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+
+    head, *body = cells
+    return "\n".join(["<table>", line("th", head), *(line("td", row) for row in body), "</table>"])
 
 
 def as_text(cells: Cells) -> str:

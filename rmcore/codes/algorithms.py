@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
+from rmcore.arguments import typed
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import Profile, Size
 from rmcore.repository import PAPER_COUNT, Repository, load_repository
@@ -49,6 +50,7 @@ class Information:
         return Size(3 + len(self.letters), 2 + len(self.windows))
 
 
+@typed
 def algorithm_1(information: Information, repository: Repository | None = None) -> Profile:
     """Run the paper's Algorithm 1, which adds one letter at a time.
 
@@ -70,6 +72,7 @@ def algorithm_1(information: Information, repository: Repository | None = None) 
     return chi
 
 
+@typed
 def algorithm_2(information: Information, repository: Repository | None = None) -> Profile:
     """Run the paper's Algorithm 2, which widens the window by one letter at a time.
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from rmcore.arguments import typed
 from rmcore.errors import InputError, one_of
 from rmcore.lazy import Catalogue
 
@@ -18,6 +19,7 @@ CODES: "Catalogue[Code]" = Catalogue(
 )
 
 
+@typed
 def make_code(
     name: str,
     q: int,

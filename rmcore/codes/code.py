@@ -10,10 +10,12 @@ from itertools import chain, groupby, pairwise, permutations, product
 from typing import ClassVar
 
 from rmcore import feasibility
+from rmcore.arguments import typed
 from rmcore.codes.distances import sphere_packing_bound
 from rmcore.counting.bounds import log2_factorial
 from rmcore.errors import InputError, whole
-from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, order_of
+from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size
+from rmcore.orders.parsing import order_of
 from rmcore.orders.permutations import swaps_between
 
 MAX_TIE_BREAKS = 4096
@@ -67,7 +69,7 @@ class Code(ABC):
 
     def __init__(self, q: int, l: int, distance: int = 1) -> None:
         self.shape = Size(q, l)
-        if q < 3 or l < 2:
+        if self.shape.q < 3 or self.shape.l < 2:
             raise InputError(f"a code needs q >= 3 and l >= 2, and this is {self.shape}")
         self.distance = whole("the distance", distance, 1)
         if distance > (most := self._largest_distance()):
@@ -152,6 +154,7 @@ class Code(ABC):
         """
         return self._profile(whole("the message", message, 0, self.size - 1))
 
+    @typed
     def codeword(
         self, message: int, *, shortest: bool = False, margin: int = 1, allow_absent: bool = False
     ) -> Codeword:
@@ -213,7 +216,8 @@ class Code(ABC):
         """Decode noisy counts. Ties are harmless if only one message fits them.
 
         Args:
-            counts: A number for each gram, by index.
+            counts: A number for each gram: a list by index, or a mapping or pandas Series whose
+                labels are grams. A gram that a mapping lacks counts as 0.
             tie_breaks: The most ways of breaking the ties to try one by one.
 
         Returns:
@@ -223,6 +227,7 @@ class Code(ABC):
             DecodeError: No message fits the counts, or more than one does.
         """
         counts = self.shape.checked_counts(counts)
+        tie_breaks = whole("tie_breaks", tie_breaks, 0)
         rising = sorted(range(len(counts)), key=counts.__getitem__)
         groups = [list(group) for _, group in groupby(rising, counts.__getitem__)]
         if len(groups) == len(counts):

@@ -7,7 +7,7 @@ from math import comb, factorial
 import numpy as np
 
 from rmcore.errors import InputError
-from rmcore.orders.grams import parse_order
+from rmcore.orders.parsing import parse_order
 from rmcore.orders.permutations import swaps_between
 
 

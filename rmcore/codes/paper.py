@@ -5,6 +5,7 @@ from functools import lru_cache
 from math import prod
 from typing import ClassVar
 
+from rmcore.arguments import typed
 from rmcore.codes import algorithms, kendall
 from rmcore.codes.algorithms import Information, free_words, images
 from rmcore.codes.code import Code
@@ -47,6 +48,7 @@ class PaperCode(Code):
     name: ClassVar[str] = "paper"
     takes_repository: ClassVar[bool] = True
 
+    @typed
     def __init__(
         self, q: int, l: int, distance: int = 1, repository: Repository | None = None
     ) -> None:

@@ -6,8 +6,7 @@ Reed-Solomon codeword. Stored DNA depends on each choice here; docs/codes.md spe
 
 from math import prod
 
-from reedsolo import ReedSolomonError, RSCodec
-
+from rmcore.codes.reed_solomon import ReedSolomon
 from rmcore.codes.spaces import Grid, Word
 
 _BASE = 16
@@ -25,7 +24,7 @@ class Parity:
     def __init__(self, space: Grid, distance: int) -> None:
         self._space = space
         self._free = len(space.tops) - 2 * (distance - 1)
-        self._codec = RSCodec(distance - 1, nsize=255, fcr=0, prim=0x11D, generator=2)
+        self._codec = ReedSolomon(distance - 1)
         self._steps = [1] * self._free + [_BASE] * (len(space.tops) - self._free)
         self._radices = [
             (top + 1) // step for top, step in zip(space.tops, self._steps, strict=True)
@@ -51,10 +50,10 @@ class Parity:
     def index(self, word: Word) -> int | None:
         coordinates = self._space.coordinates(word)
         index = 0
-        try:
-            residues = self._residues(self._codec.decode(self._bytes(coordinates))[1])
-        except (ReedSolomonError, ZeroDivisionError):
+        corrected = self._codec.correct(self._bytes(coordinates))
+        if corrected is None:
             return None
+        residues = self._residues(corrected)
         places = zip(coordinates, residues, self._radices, self._steps, strict=True)
         for x, residue, radix, step in reversed(list(places)):
             nearest = x + (residue - x + _BASE // 2) % _BASE - _BASE // 2

@@ -9,6 +9,7 @@ from rmcore.counting import citation
 from rmcore.errors import InputError, whole
 from rmcore.gluings.stirling import log2_stirling
 from rmcore.orders.grams import Size
+from rmcore.shown import Shown
 
 MAX_Q, MAX_L = 100, 100
 
@@ -34,7 +35,7 @@ def count_summary(
 
 
 @dataclass(frozen=True)
-class Bounds:
+class Bounds(Shown):
     """Bounds on the number of feasible orders, as base-2 logarithms, and on the rate.
 
     Printing it gives one table of the best that is known about the size.

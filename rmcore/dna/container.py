@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from rmcore.arguments import typed
 from rmcore.codes import Code, make_code
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, Record, find_molecule
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from rmcore.dna.pools.sorter import Sorter
 
 
+@typed
 def encode_bytes(
     data: bytes,
     code: Code | None = None,
@@ -64,6 +66,7 @@ def encode_bytes(
     return pool_records(data, pool, tolerance, progress)
 
 
+@typed
 def decode_reads(
     reads: Iterable[Record],
     *,
@@ -88,10 +91,17 @@ def decode_reads(
         Unrecoverable: Too many molecules are lost or wrong.
     """
     substitutions = real("the substitution rate", substitutions, 0, 0.5)
+    if isinstance(reads, str):
+        raise InputError("reads must be a list of reads, not text; decode_files takes a path")
+    if hasattr(reads, "itertuples"):
+        reads = reads.itertuples(index=False)
+    elif hasattr(reads, "items"):
+        reads = ((str(name), letters) for name, letters in reads.items())
     named = NamedReads()
     sorter = None
     total = 0
-    for pair in zip_longest(*[iter(reads)] * 2, fillvalue=("", "")):
+    records = map(_record, reads)
+    for pair in zip_longest(records, records, fillvalue=("", "")):
         nameless = []
         for name, letters in pair:
             total += bool(name or letters)
@@ -117,6 +127,19 @@ def decode_reads(
             else "there are no reads"
         )
     return named.restore(total, substitutions, file_id, progress)
+
+
+def _record(read: Any) -> Record:
+    """A name and letters, or letters alone."""
+    if isinstance(read, str):
+        return "", read
+    try:
+        name, letters = read
+    except (TypeError, ValueError):
+        name = letters = None
+    if not (isinstance(name, str) and isinstance(letters, str)):
+        raise InputError(f"reads must be pairs of a name and letters, and one is {read!r:.60}")
+    return name, letters
 
 
 def _sorter() -> "Sorter":

@@ -1,30 +1,31 @@
 """From a file to FASTA or an order sheet, and from read files back."""
 
-import os
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain, zip_longest
 
+from rmcore.arguments import typed
 from rmcore.codes import Code
 from rmcore.dna.container import decode_reads, encode_bytes
-from rmcore.dna.decoded import Decoded
-from rmcore.dna.layout import MAX_BYTES, Record, find_molecule
+from rmcore.dna.decoded import Decoded, Unjoined, Unrecoverable
+from rmcore.dna.layout import MAX_BYTES, Record, find_molecule, id_in
 from rmcore.dna.pools.design import Pool
+from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import read_records
-from rmcore.dna.reads.lines import read_files
+from rmcore.dna.reads.mates import in_mates
 from rmcore.errors import InputError
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.progress import Progress
-from rmcore.io.text import Source, name_of
+from rmcore.io.text import CutShort, Source, name_of
+from rmcore.shown import Shown
 
 _SHEETS = {".csv": ",", ".tsv": "\t"}
 _NO_READ = ("", "")
 
 
 @dataclass(frozen=True)
-class Encoded:
+class Encoded(Shown):
     """What `encode_file` wrote.
 
     Attributes:
@@ -37,6 +38,7 @@ class Encoded:
         gc_content: The share of G and C.
         longest_run: The longest run of one letter.
         bits_per_letter: The file's bits, over every letter of every molecule.
+        file_id: The eight digits that `decode_files` knows the file by.
     """
 
     bytes: int
@@ -48,16 +50,19 @@ class Encoded:
     gc_content: float
     longest_run: int
     bits_per_letter: float
+    file_id: str = field(default="", compare=False)
 
     def __str__(self) -> str:
         return (
             f"{self.bytes:,} bytes in {self.molecules:,} molecules, {self.letters:,} letters in all"
             f"\nLengths {self.shortest:,} to {self.longest:,}, median {self.median:,}; "
             f"GC content {self.gc_content:.1%}; longest run {self.longest_run}\n"
-            f"{self.bits_per_letter:.4f} bits a letter, with the checksum and the outer code"
+            f"{self.bits_per_letter:.4f} bits a letter, with the checksum and the outer code\n"
+            f"File id {self.file_id}"
         )
 
 
+@typed
 def encode_file(
     source: Source,
     out: Source,
@@ -67,6 +72,7 @@ def encode_file(
     tolerance: float = 0.05,
     force: bool = False,
     pool: Pool | None = None,
+    mix_with: Iterable[Source] | Source = (),
     progress: Progress | None = None,
 ) -> Encoded:
     """Write a file as DNA. The output appears whole or not at all.
@@ -79,6 +85,8 @@ def encode_file(
         tolerance: The share of the molecules that may be lost or wrong, up to 0.25.
         force: Replace an output that holds other data.
         pool: Make oligos of this design, which carry their own addresses.
+        mix_with: The sheets or FASTA files of other pools that will share a tube with this one.
+            If their addresses would collide with its own, nothing is written.
         progress: Called with a stage's name, its work done and its work in all.
 
     Returns:
@@ -96,11 +104,22 @@ def encode_file(
     lengths = Counter[int]()
     strong = 0
     run = 0
-    with packed_output(out, [source], force) as file:
+    others = read_files(mix_with, [])
+    if others and pool is None:
+        raise InputError("only a pool can be mixed with others; give --pool")
+    records = encode_bytes(
+        data, code, margin=margin, tolerance=tolerance, pool=pool, progress=progress
+    )
+    first = next(records)
+    file_id = id_in(first[0])
+    if others:
+        from rmcore.dna.pools.mixing import check_mix  # it loads numba
+
+        for other in others:
+            check_mix(file_id, read_records(other), name_of(other))
+    with packed_output(out, [source, *others], force) as file:
         file.write(f"name{between}sequence\n".encode() if between else b"")
-        for name, letters in encode_bytes(
-            data, code, margin=margin, tolerance=tolerance, pool=pool, progress=progress
-        ):
+        for name, letters in chain([first], records):
             text = f"{name}{between}{letters}\n" if between else f">{name}\n{letters}\n"
             file.write(text.encode())
             lengths[len(letters)] += 1
@@ -109,15 +128,23 @@ def encode_file(
                 run += 1
     rising = sorted(lengths.elements())
     total = sum(rising)
-    middle = rising[len(rising) // 2]
-    spread = rising[0], middle, rising[-1]
     return Encoded(
-        len(data), len(rising), total, *spread, strong / total, run, 8 * len(data) / total
+        bytes=len(data),
+        molecules=len(rising),
+        letters=total,
+        shortest=rising[0],
+        median=rising[len(rising) // 2],
+        longest=rising[-1],
+        gc_content=strong / total,
+        longest_run=run,
+        bits_per_letter=8 * len(data) / total,
+        file_id=file_id,
     )
 
 
+@typed
 def decode_files(
-    sources: Iterable[Source],
+    sources: Iterable[Source] | Source,
     out: Source,
     *,
     substitutions: float = 0.0,
@@ -129,8 +156,8 @@ def decode_files(
 
     Args:
         sources: FASTA, FASTQ or order sheets, folders of read files, or "-" for standard input.
-            Two files alone, or two whose names differ as R1 and R2 do, may hold pairs of reads.
-        out: The file to write.
+            Mates are found by the names of their reads, or else of their files.
+        out: The file to write, or "-" for standard output.
         substitutions: For named molecules, the rate of substitutions to correct the counts for.
         force: Replace an output that holds other data.
         file_id: The file to restore, where the reads hold several.
@@ -143,37 +170,39 @@ def decode_files(
         InputError: A file cannot be used, or the reads hold no file or several.
         Unrecoverable: Too many molecules are lost or wrong.
     """
-    files = read_files(sources)
-    reads = chain.from_iterable(_in_pairs(mates, progress) for mates in _mates(files))
+    notes: list[str] = []
+    files = read_files(sources, notes)
+    groups = in_mates(files)
+    pairs = [" and ".join(map(name_of, group)) for group in groups if len(group) == 2]
+    notes += [f"Read as mates: {pair}" for pair in pairs]
+    reads = chain.from_iterable(_in_pairs(mates, notes, progress) for mates in groups)
     with output(out, files, force) as file:
-        found = decode_reads(reads, substitutions=substitutions, file_id=file_id, progress=progress)
+        try:
+            found = decode_reads(
+                reads, substitutions=substitutions, file_id=file_id, progress=progress
+            )
+        except Unrecoverable as error:
+            said = error.out_of_step if isinstance(error, Unjoined) and pairs else str(error)
+            raise Unrecoverable("\n".join([said, *notes])) from None
         file.write(found.data)
-    return found
+    return replace(found, notes=tuple(notes))
 
 
-def _mates(files: list[Source]) -> Iterator[list[Source]]:
-    """Each file, with the one that may hold the other ends of its reads."""
-    if len(files) == 2:
-        yield files
-        return
-    left = {os.fspath(file): file for file in files}
-    for name in sorted(left):
-        if name in left:
-            other = re.sub(r"(?i)(?<=[._-]R)1(?=[._-][^/]*$)|1(?=\.f[^/]*$)", "2", name, count=1)
-            yield [left.pop(one) for one in (name, other) if one in left]
-
-
-def _in_pairs(mates: list[Source], progress: Progress | None) -> Iterator[Record]:
+def _in_pairs(mates: list[Source], notes: list[str], progress: Progress | None) -> Iterator[Record]:
     """An even number of reads: by turns from two files, or else as one file has them."""
-    streams = [_named(mates[0], progress)]
-    streams.append(_named(mates[1], None) if len(mates) > 1 else streams[0])
+    first, *others = mates
+    reads = _named(first, notes, progress)
+    streams = reads, _named(others[0], notes, None) if others else reads
     return chain.from_iterable(zip_longest(*streams, fillvalue=_NO_READ))
 
 
-def _named(source: Source, progress: Progress | None) -> Iterator[Record]:
-    """A read with no molecule in its name takes its file's."""
-    records = read_records(source, progress)
+def _named(source: Source, notes: list[str], progress: Progress | None) -> Iterator[Record]:
+    """A read with no molecule in its name takes its file's. A cut is left to the checksum."""
+    records = read_records(source, notes, progress)
     file = name_of(source)
-    if find_molecule(file):
-        return ((f"{name} {file}", letters) for name, letters in records)
-    return records
+    try:
+        if find_molecule(file):
+            records = ((f"{name} {file}", letters) for name, letters in records)
+        yield from records
+    except CutShort as error:
+        notes.append(f"Warning: {error}. Only the reads before the cut were used.")

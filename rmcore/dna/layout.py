@@ -13,7 +13,7 @@ MAX_BYTES = 16 * 2**20
 BLOCK = 255  # symbols in a Reed-Solomon codeword over bytes
 MAX_MOLECULES = 30_000_000
 _RISK = 1e-4  # that the promised share of wrong molecules overloads some block
-_NAME = re.compile(r"rankmod([0-9]{1,4})\.((?:[a-z0-9]{1,32}\.)+?)m([0-9]{1,9})(?![0-9a-z])")
+_NAME = re.compile(r"rankmod([0-9]{1,4})\.((?:[a-z0-9]{1,32}\.){1,16}?)m([0-9]{1,9})(?![0-9a-z])")
 _FIELDS = re.compile(
     r"([a-z0-9]+)\.q(\d+)\.l(\d+)\.d(\d+)\.b(\d+)\.k(\d+)\.p(\d+)\.t([0-9a-f]{8})\."
 )
@@ -68,6 +68,11 @@ def find_molecule(text: str) -> tuple[str, int] | None:
     """The layout's text and the molecule's number, from a record name anywhere in `text`."""
     found = _NAME.search(text.lower())
     return (f"{found[1]}/{found[2]}", int(found[3])) if found else None
+
+
+def id_in(name: str) -> str:
+    """The file's id, from a record name of either version. It comes last but for the number."""
+    return name.rpartition(".")[0][-8:]
 
 
 def parse_layout(text: str) -> Layout:

@@ -4,8 +4,8 @@ import hashlib
 from collections.abc import Mapping
 
 import numpy as np
-from reedsolo import ReedSolomonError, RSCodec
 
+from rmcore.codes.reed_solomon import ReedSolomon
 from rmcore.dna.layout import Layout, unframed
 from rmcore.io.progress import Progress, reporting
 
@@ -16,14 +16,10 @@ def _blocks(layout: Layout) -> list[list[int]]:
     return list(keys.argsort(kind="stable").reshape(layout.blocks, -1).tolist())
 
 
-def _codec(layout: Layout) -> RSCodec:
-    return RSCodec(layout.parity, nsize=255, fcr=0, prim=0x11D, generator=2)
-
-
 def protect(layout: Layout, payload: bytes, width: int, progress: Progress | None) -> list[bytes]:
     """The `width` bytes of each molecule."""
     pieces = [b""] * layout.molecules
-    codec = _codec(layout)
+    codec = ReedSolomon(layout.parity)
     span = layout.data * width
     for number, block in reporting(
         enumerate(_blocks(layout)), "outer code: blocks", layout.blocks, progress
@@ -42,7 +38,7 @@ def recover(
     if len(pieces) < layout.blocks * layout.data:
         return None
     blocks = _blocks(layout)
-    codec = _codec(layout)
+    codec = ReedSolomon(layout.parity)
     blank = bytes(width)
     as_read = b"".join(pieces.get(one, blank) for block in blocks for one in block[: layout.data])
     if (file := unframed(as_read)) is not None:
@@ -53,9 +49,8 @@ def recover(
         lost = [place for place, molecule in enumerate(block) if molecule not in pieces]
         data = bytearray(layout.data * width)
         for offset in range(width):
-            try:
-                corrected = codec.decode(received[offset::width], erase_pos=list(lost))[1]
-            except (ReedSolomonError, ZeroDivisionError):
+            corrected = codec.correct(received[offset::width], lost)
+            if corrected is None:
                 return None
             data[offset::width] = corrected[: layout.data]
         payload += data

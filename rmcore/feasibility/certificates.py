@@ -6,12 +6,17 @@ from itertools import accumulate, pairwise
 from math import gcd
 
 from rmcore.compiled.arrays import Array
+from rmcore.feasibility import explain
 from rmcore.feasibility.graph import Graph
+from rmcore.orders.grams import Order, Size
+from rmcore.shown import Shown
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Shown):
     """The proof that an order is feasible, or that it is not. One of the two attributes is None.
+
+    Its truth is the verdict. Printing one from `decide` or `decide_chain` gives the proof in words.
 
     Attributes:
         profile: Balanced positive counts that rise along the order. They need not be small.
@@ -26,6 +31,22 @@ class Verdict:
     def feasible(self) -> bool:
         """Whether some string has the order."""
         return self.profile is not None
+
+    def __bool__(self) -> bool:
+        return self.feasible
+
+    def _about(self, size: Size, grams: Order) -> "Verdict":
+        """Remember what was decided. That is no field, so it plays no part in comparisons."""
+        self.__dict__["_subject"] = size, grams
+        return self
+
+    def __str__(self) -> str:
+        if "_subject" not in self.__dict__:
+            return repr(self)
+        size, grams = self.__dict__["_subject"]
+        if self.profile is None:
+            return explain.explain_infeasible(size, grams, self.potential or ())
+        return explain.explain_feasible(size, grams, self.profile)
 
 
 def is_profile(graph: Graph, order: Array, profile: Sequence[int], margin: int = 1) -> bool:

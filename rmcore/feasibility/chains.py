@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 import scipy  # its parts load when they are used
 
+from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import one_of
 from rmcore.feasibility.certificates import Verdict, is_profile
@@ -28,6 +29,7 @@ def _links(graph: Graph, grams: Array) -> "scipy.sparse.csr_array":
     return scipy.sparse.csr_array((np.ones(len(grams)), ends), (graph.rows + 1,) * 2)
 
 
+@typed
 def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Verdict:
     """Decide whether some string's counts rise along some of the grams, with the others free.
 
@@ -51,7 +53,8 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
     order = np.arange(len(chain), dtype=np.uint16)[None]
     verdict = decide_on(small, order, solver, in_lanes=False)[0]
     if verdict.potential is not None:
-        return Verdict(potential=tuple(verdict.potential[piece] for piece in pieces))
+        potential = tuple(verdict.potential[piece] for piece in pieces)
+        return Verdict(potential=potential)._about(size, tuple(chain.tolist()))
     counts = np.zeros(size.grams, object)
     counts[chain] = verdict.profile
     for root in np.unique(pieces, return_index=True)[1]:
@@ -59,7 +62,7 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
     profile = tuple((counts + 1 - counts.min()).tolist())
     if not is_profile(graph, chain, profile):
         raise AssertionError("the free grams did not restore the balance")
-    return Verdict(profile=profile)
+    return Verdict(profile=profile)._about(size, tuple(chain.tolist()))
 
 
 def _balance(size: Size, counts: Array, free: Array, root: int) -> None:

@@ -13,7 +13,8 @@ from rmcore.feasibility.unbounded import decide_unbounded
 
 
 def decide_with_highs(graph: Graph, order: Array) -> Verdict:
-    return _screen(graph, order) or solve_with_highs(graph, order)
+    verdict = _screen(graph, order)
+    return solve_with_highs(graph, order) if verdict is None else verdict
 
 
 def _screen(graph: Graph, order: Array) -> Verdict | None:
@@ -47,7 +48,7 @@ def solve_with_highs(graph: Graph, order: Array) -> Verdict:
         )
         if dual.x is not None:
             verdict = from_prices(graph, order, _whole(dual.x / abs(dual.x).max()))
-    return verdict or decide_unbounded(graph, order)
+    return decide_unbounded(graph, order) if verdict is None else verdict
 
 
 def _whole(values: Array) -> list[int]:

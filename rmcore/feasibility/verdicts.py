@@ -1,18 +1,23 @@
 """Deciding orders: the choice of solver, and the slow path for what the kernel doubts."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
-from rmcore.errors import InputError, one_of
+from rmcore.errors import InputError, one_of, whole
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph, de_bruijn
 from rmcore.feasibility.solvers import SOLVERS
 from rmcore.feasibility.unbounded import decide_unbounded
-from rmcore.orders.grams import Size
+from rmcore.orders.grams import Size, as_size
+from rmcore.orders.parsing import parse_order
+from rmcore.orders.values import in_sequence
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,21 @@ class Verdicts:
     potentials: Array = field(repr=False)
     wide: dict[int, Verdict] = field(repr=False)  # by row: the proofs that pass int64
 
+    def __len__(self) -> int:
+        return len(self.feasible)
+
+    def __bool__(self) -> bool:
+        raise InputError("many verdicts have no one truth; use .feasible.all() or .feasible.any()")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Verdicts):
+            return NotImplemented
+        names = "feasible", "profiles", "potentials"
+        alike = all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
+        return alike and self.wide == other.wide
+
     def __getitem__(self, row: int) -> Verdict:
-        row = range(len(self.feasible))[row]
+        row = range(len(self))[whole("the row", row, None)]
         if not len(self.profiles):
             raise InputError("these proofs were checked but not kept; pass proofs=True")
         if row in self.wide:
@@ -61,10 +79,13 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
         True
     """
     one_of("the solver", solver, SOLVERS)
-    orders = np.array([size.checked_order(order)], np.uint16)
-    return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]
+    size = as_size(size)
+    grams = size.checked_order(order)
+    orders = np.array([grams], np.uint16)
+    return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]._about(size, grams)
 
 
+@typed
 def decide_many(
     size: Size, orders: ArrayLike, solver: str = "kernel", proofs: bool = True
 ) -> Verdicts:
@@ -72,7 +93,7 @@ def decide_many(
 
     Args:
         size: The alphabet and the window.
-        orders: A matrix of gram indices, with one order a row.
+        orders: A matrix of gram indices, with one order a row, or a column of orders.
         solver: "kernel", or "highs" for the slow reference.
         proofs: Keep the proofs. Each is checked either way.
 
@@ -90,12 +111,28 @@ def decide_many(
     return decide_on(de_bruijn(size), checked_rows(size, orders), solver, proofs)
 
 
+def _matrix(size: Size, orders: Any) -> Array:
+    """An integer matrix from rows in any form: a column of lists, a DataFrame, or texts."""
+    with suppress(ValueError, TypeError):  # the rows differ in length
+        rows = np.asarray(orders)
+        if rows.ndim == 1 and rows.dtype == object and len(rows):
+            rows = np.stack(list(rows))
+        if rows.dtype.kind in "iu":
+            return rows
+    listed = in_sequence("orders", orders.to_numpy() if hasattr(orders, "iloc") else orders)
+    checked = [
+        parse_order(row, size.q, size.l)[1] if isinstance(row, str) else size.checked_order(row)
+        for row in listed
+    ]
+    return np.array(checked, np.uint16).reshape(-1, size.grams)
+
+
 def checked_rows(size: Size, orders: ArrayLike) -> Array:
     """Orders as a C-contiguous uint16 matrix. A row that is no order is refused."""
     from rmcore.feasibility.kernel.stages import first_non_order
 
-    rows = np.asarray(orders)
-    if rows.ndim != 2 or rows.shape[1] != size.grams or rows.dtype.kind not in "iu":
+    rows = _matrix(size, orders)
+    if rows.ndim != 2 or rows.shape[1] != size.grams:
         raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
     may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)
     if may_wrap and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:

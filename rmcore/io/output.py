@@ -5,13 +5,15 @@ import filecmp
 import gzip
 import lzma
 import os
+import stat
+import sys
 import uuid
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from rmcore.errors import InputError
+from rmcore.errors import InputError, RankmodError
 from rmcore.io.text import Source
 
 _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
@@ -47,9 +49,33 @@ def _refuse_inputs(target: Path, inputs: Iterable[Source]) -> None:
             raise InputError(f"{target} is also an input, and would be lost; write to another file")
 
 
+def is_standard_output(path: Source) -> bool:
+    """Whether data written there would mix with what we print."""
+    if path == "-" or os.fspath(path) in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"):
+        return True
+    try:
+        found = os.stat(path)
+        return os.path.samestat(found, os.fstat(1)) and not stat.S_ISCHR(found.st_mode)
+    except (OSError, ValueError):
+        return False
+
+
 @contextmanager
 def output(path: Source, inputs: Iterable[Source], force: bool) -> Iterator[BinaryIO]:
-    """Without `force`, a file that holds something else is kept."""
+    """A file, or standard output for "-". Without `force`, a file that holds other data is kept."""
+    printing = is_standard_output(path)
+    try:
+        if printing:
+            sys.stdout.flush()
+        with open(1, "wb", closefd=False) if printing else _file(path, inputs, force) as file:
+            yield file
+    except OSError as error:
+        name = "to standard output" if printing else path
+        raise RankmodError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+@contextmanager
+def _file(path: Source, inputs: Iterable[Source], force: bool) -> Iterator[BinaryIO]:
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{path} is a folder; give a file's name")

@@ -9,18 +9,102 @@ import os
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
 from rmcore.errors import InputError
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 Source = str | os.PathLike[str]
-_PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+PACKED = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".zstd")
+_PACKINGS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": zstd.open,
+    b"\x50\x2a\x4d\x18": zstd.open,  # pzstd starts with a skippable frame
+}
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it with zstd -d",
     b"PAR1": "Parquet, and text is needed here",
 }
+_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zstd.ZstdError)
+_LOOK_AHEAD = 1 << 28  # bytes to unpack, to learn whether bad text comes of bad compression
+
+
+class CutShort(InputError):
+    """The file ends too soon. What came before the cut has been read."""
+
+
+def name_of(source: Source) -> str:
+    return "standard input" if source == "-" else os.fspath(source)
+
+
+class _Bytes(io.RawIOBase):
+    """Turns a stream's errors into ours, so that no other error is blamed on it."""
+
+    def __init__(self, stream: Any, name: str) -> None:
+        self._stream = stream
+        self._name = name
+        self._fault: InputError | None = None
+        self.is_cut = False
+
+    def readable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return int(self._stream.fileno())
+
+    def readinto(self, buffer: Any) -> int:
+        if self._fault:
+            raise self._fault
+        try:
+            data = b"" if self.is_cut else self._stream.read1(len(buffer))
+        except EOFError:
+            self.is_cut = True
+            return 0
+        except _DAMAGE as error:
+            cause = getattr(error, "strerror", None) or f"its compression is damaged ({error})"
+            self._fault = InputError(f"cannot read {self._name}: {cause}")
+            raise self._fault from None
+        buffer[: len(data)] = data
+        return len(data)
+
+    def check_end(self) -> None:
+        if self.is_cut:
+            raise CutShort(f"cannot read {self._name}: it is damaged or cut short") from None
+
+
+@contextmanager
+def open_bytes(source: Source) -> Iterator[io.BufferedReader]:
+    """A file, or standard input for "-", unpacked. A cut is raised as the block is left."""
+    name = name_of(source)
+    with ExitStack() as stack:
+        try:
+            stream: Any = (
+                sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
+            )
+            start = stream.peek(8)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+        unpack = next((one for magic, one in _PACKINGS.items() if start.startswith(magic)), None)
+        raw = _Bytes(stack.enter_context(unpack(stream)) if unpack else stream, name)
+        file: Any = io.BufferedReader(raw, 1 << 17)
+        try:
+            yield file
+        except InputError:
+            was_cut = raw.is_cut
+            for _ in range(_LOOK_AHEAD >> 20 if unpack else 0):
+                if not file.read(1 << 20):
+                    break
+            if was_cut:
+                raw.check_end()
+            raise
+        raw.check_end()
 
 
 def _encoding(start: bytes) -> str:
@@ -33,31 +117,29 @@ def _encoding(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def name_of(source: Source) -> str:
-    return "standard input" if source == "-" else os.fspath(source)
+@contextmanager
+def as_text(file: io.BufferedReader, name: str) -> Iterator[TextIO]:
+    """Every line ends in a newline alone."""
+    start = file.peek(4)[:4]
+    if start in _ARCHIVES:
+        raise InputError(f"{name} is {_ARCHIVES[start]}")
+    text = io.TextIOWrapper(file, _encoding(start), errors="replace")
+    try:
+        yield text
+    finally:
+        with suppress(ValueError):
+            text.detach()
 
 
 @contextmanager
 def open_text(source: Source) -> Iterator[TextIO]:
-    """A file, or standard input for "-". Every line ends in a newline alone."""
-    try:
-        with ExitStack() as stack:
-            raw: Any = (
-                sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
-            )
-            for magic, unpack in _PACKINGS.items():
-                if raw.peek(8).startswith(magic):
-                    raw = stack.enter_context(unpack(raw))
-            if raw.peek(4)[:4] in _ARCHIVES:
-                raise InputError(f"{name_of(source)} is {_ARCHIVES[raw.peek(4)[:4]]}")
-            text = io.TextIOWrapper(raw, _encoding(raw.peek(4)), errors="replace")
-            stack.callback(text.detach)
-            yield text
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
-        raise InputError(f"cannot read {name_of(source)}: {cause}") from None
+    with open_bytes(source) as file, as_text(file, name_of(source)) as text:
+        yield text
 
 
-def read_text(source: Source) -> str:
+def read_text(source: Source, limit: int = 1 << 25) -> str:
     with open_text(source) as file:
-        return file.read()
+        text = file.read(limit + 1)
+    if len(text) > limit:
+        raise InputError(f"{name_of(source)} is past the limit of {limit:,} characters")
+    return text

@@ -1,16 +1,13 @@
 """Grams, orders and profiles, and their spelling."""
 
-import math
 import operator
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 from rmcore.errors import InputError, whole
+from rmcore.orders.values import check_finite, in_sequence, labelled_values, plain_values
 
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
 MAX_GRAMS = 4096
@@ -73,17 +70,20 @@ class Size:
 
     def spell(self, index: int, length: int | None = None) -> str:
         """The text of a gram or, with `length`, of a shorter word."""
-        places = range(self.l if length is None else length)
+        places = range(self.l if length is None else whole("length", length, 0, self.l))
+        index = whole("index", index, 0, self.q ** len(places) - 1)
         return "".join(self.letters[index // self.q**place % self.q] for place in reversed(places))
 
     def spell_order(self, order: Iterable[int]) -> str:
         """The text of an order, with `<` between its grams."""
-        return "<".join(self.spell(gram) for gram in order)
+        return "<".join(self.spell(self._gram(gram)) for gram in in_sequence("order", order))
 
     def index(self, word: str) -> int:
         """The index of a gram written in letters of either case, or in digits."""
+        if not isinstance(word, str):
+            raise InputError(f"word must be text, not {word!r:.60}")
         if len(word) != self.l:
-            raise InputError(f"gram {word!r} has {len(word)} letters, but l = {self.l}")
+            raise InputError(f"gram {word[:40]!r} has {len(word)} letters, but l = {self.l}")
         index = 0
         for letter in word:
             value = self.letters.lower().find(letter.lower())
@@ -96,10 +96,11 @@ class Size:
 
     def checked_order(self, order: Iterable[int]) -> Order:
         """Return `order` as a tuple, or name the grams that it lacks or repeats."""
+        items = in_sequence("order", order)
         try:
-            grams = tuple(map(operator.index, order))
+            grams = tuple(map(operator.index, items))
         except TypeError:
-            raise InputError("an order is a list of gram indices; parse_order reads text") from None
+            grams = tuple(map(self._gram, items))
         if sorted(grams) == list(range(self.grams)):
             return grams
         seen = Counter(whole("a gram index", gram, 0, self.grams - 1) for gram in grams)
@@ -112,7 +113,7 @@ class Size:
 
     def checked_chain(self, grams: Iterable[int]) -> Order:
         """Return two or more distinct gram indices as a tuple."""
-        chain = tuple(whole("a gram index", gram, 0, self.grams - 1) for gram in grams)
+        chain = tuple(map(self._gram, in_sequence("grams", grams)))
         if len(chain) < 2:
             raise InputError("an order needs two grams or more; put it in quotes in a shell")
         if repeated := [gram for gram, times in Counter(chain).items() if times > 1]:
@@ -122,16 +123,25 @@ class Size:
         return chain
 
     def checked_counts(self, counts: Iterable[Any]) -> list[Any]:
-        """Return one finite number for each gram, as a list."""
-        values = list(counts)
+        """Return one finite number for each gram, as a list. Labels, if there are any, decide."""
+        labelled = labelled_values(counts)
+        if labelled is None:
+            values = plain_values("counts", counts)
+        else:
+            placed = {self._gram(label): value for label, value in labelled}
+            if len(placed) < len(labelled):
+                raise InputError("two of the counts have labels that name the same gram")
+            values = [placed.get(gram, 0) for gram in range(self.grams)]
         if len(values) != self.grams:
             raise InputError(f"size {self} has {self.grams} grams, but {len(values)} counts came")
-        for gram, value in enumerate(values):
-            if type(value) is int:  # the usual case, and much quicker
-                continue
-            if not isinstance(value, Real) or value != value or abs(value) == math.inf:
-                raise InputError(f"the count of {self.spell(gram)} is {value!r}, not a number")
+        check_finite(values, self.spell)
         return values
+
+    def _gram(self, gram: Any) -> int:
+        """A gram's index, from its index or its text."""
+        if isinstance(gram, str):
+            return self.index(gram)
+        return whole("a gram index", gram, 0, self.grams - 1)
 
     def name_some(self, grams: Sequence[int], most: int = 12, between: str = ", ") -> str:
         """The text of the first `most` of some grams, for a message."""
@@ -139,90 +149,12 @@ class Size:
         return between.join(self.spell(gram) for gram in grams[:most]) + more
 
 
-def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
-    """Read an order of all the grams.
-
-    Args:
-        text: Grams from least to most frequent, with `<`, commas or spaces between them.
-        q: The number of letters. By default it is inferred.
-        l: The window. By default, the length of the grams.
-
-    Returns:
-        The size, and the order as gram indices.
-
-    Raises:
-        InputError: A gram is misspelt, repeated or missing.
-
-    Example:
-        >>> parse_order("AA<AC<CA<GA<AG<CC<CG<GC<GG")
-        (Size(q=3, l=2), (0, 1, 3, 6, 2, 4, 5, 7, 8))
-    """
-    words, l = _words(text, l)
-    if q is None:
-        # The number of grams can expose a letter as a typo.
-        q = _shown_alphabet(words)
-        fitting = round(len(words) ** (1 / l))
-        if (3 if q <= 4 and _is_dna(words) else 2) <= fitting < q and fitting**l == len(words):
-            q = fitting
-    size = Size(q, l)
-    return size, size.checked_order([size.index(word) for word in words])
-
-
-def parse_chain(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
-    """Read two or more distinct grams. Without `q`, they must be all the grams, or include T."""
-    words, l = _words(text, l)
-    size = Size(_shown_alphabet(words) if q is None else q, l)
-    grams = size.checked_chain([size.index(word) for word in words])
-    if q is None and len(grams) < size.grams and not (size.q == 4 and _is_dna(words)):
-        absent = size.name_some([gram for gram in range(size.grams) if gram not in grams])
-        raise InputError(
-            f"the order is missing {absent} (q = {size.q}, l = {l}). To decide it as a chain with "
-            "the other counts free, give the number of letters with -q"
-        )
-    return size, grams
-
-
-def _words(text: str, l: int | None) -> tuple[list[str], int]:
-    words = re.findall(r"""[^\s<,;"'\ufeff]+""", text.strip().strip("()[]"))
-    if not words:
-        raise InputError("the order is empty; write it like 'AA<AC<CA<GA<AG<CC<CG<GC<GG'")
-    if ">" in text:
-        raise InputError("the order has '>'; list grams from least to most frequent, with '<'")
-    if l is None:
-        return words, Counter(map(len, words)).most_common(1)[0][0]
-    return words, Size(2, l).l
-
-
-def _is_dna(words: list[str]) -> bool:
-    return not set("".join(words)) & set("0123456789")
-
-
-def _shown_alphabet(words: list[str]) -> int:
-    """The fewest letters that could spell these grams."""
-    used = set("".join(words).lower())
-    if _is_dna(words):
-        return 3 if used <= set("acg") else 4
-    return max(2, *(DIGITS.find(letter) + 1 for letter in used))
-
-
-def order_of(profile: Sequence[float]) -> Order:
-    """Find the order of a profile.
-
-    Args:
-        profile: The count of each gram, by index.
-
-    Returns:
-        The gram indices, from least to most frequent.
-
-    Raises:
-        InputError: Two counts are equal.
-
-    Example:
-        >>> order_of([5, 1, 3])
-        (1, 2, 0)
-    """
-    order = tuple(sorted(range(len(profile)), key=profile.__getitem__))
-    if len(set(profile)) < len(order):
-        a, b = next((a, b) for a, b in pairwise(order) if profile[a] == profile[b])
-        raise InputError(f"grams number {a} and {b} have the same count, so there is no order")
-    return order
+def as_size(size: Any) -> Size:
+    """A `Size`, or a pair (q, l) as one."""
+    if isinstance(size, Size):
+        return size
+    try:
+        q, l = in_sequence("size", size)
+    except ValueError:
+        raise InputError(f"size must be a Size or a pair (q, l), not {size!r:.60}") from None
+    return Size(q, l)

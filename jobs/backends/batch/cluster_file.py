@@ -79,7 +79,7 @@ def _directives(values: dict[str, Any]) -> str:
 def read_cluster_file(path: str) -> ClusterFile:
     if not find_spec("cryptography"):
         raise missing_extra("--cluster", "cluster")
-    text = read_text(path)
+    text = read_text(path, limit=20_000)
     try:
         values = _checked(_entries(text))
         requests = f"{_directives(values)} {values.get('resource_spec', '')}"

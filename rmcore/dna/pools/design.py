@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from rmcore.dna.strings.tours import other_strand
 from rmcore.errors import InputError, whole
@@ -11,11 +12,13 @@ END = "TCAGTAGC"  # follows the payload
 _RUN = re.compile("AAAAAA|CCCCCC|GGGGGG|TTTTTT")
 _LEAST_ROOM = 145  # for a payload. About half the words fit it, so 64 tries are enough
 _LONGEST_PRIMER = 60
+_REPEAT = 20  # letters
 
 
 @dataclass(frozen=True)
 class Pool:
-    """The design of a pool's oligos. Each has 35 to 65% GC, and no run longer than 5.
+    """The design of a pool's oligos. Each has 35 to 65% GC, no run longer than 5, and no
+    stretch of 20 letters twice.
 
     Attributes:
         forward_primer: The letters that each oligo starts with.
@@ -58,4 +61,16 @@ class Pool:
         oligo = self.forward_primer + address + payload + self._ending
         strong = 100 * (oligo.count("G") + oligo.count("C"))
         fits = len(oligo) <= self.max_length and 35 * len(oligo) <= strong <= 65 * len(oligo)
-        return oligo if fits and not _RUN.search(oligo) and oligo.count(END) == 1 else None
+        if not fits or _RUN.search(oligo) or oligo.count(END) > 1:
+            return None
+        return None if _repeats(oligo) > self._own_repeats else oligo
+
+    @cached_property
+    def _own_repeats(self) -> int:
+        """Those that the primers bring, and that no choice of ours avoids."""
+        return _repeats(f"{self.forward_primer}.{self._ending}")
+
+
+def _repeats(letters: str) -> int:
+    starts = range(len(letters) - _REPEAT + 1)
+    return len(starts) - len({letters[start : start + _REPEAT] for start in starts})

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from rmcore.codes import DecodeError
 from rmcore.dna import outer
-from rmcore.dna.decoded import Decoded, Unrecoverable
+from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, Layout
 from rmcore.dna.pools import scan
+from rmcore.dna.pools.diagnosis import failure
 from rmcore.dna.pools.layout import HEADERS, WIDTH, layouts_in, piece_for, pool_code
 from rmcore.dna.pools.sorter import Sorter
 from rmcore.errors import InputError
@@ -32,11 +33,13 @@ def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> D
                 readings.append(piece)
     files = [_File(one, pieces) for tag, pieces in tags.items() for one in layouts_in(tag, pieces)]
     if not files:
-        raise Unrecoverable(
-            f"the file cannot be restored: {max(map(len, tags.values()), default=0):,} oligos were "
-            f"seen, but not the two of its {HEADERS} header oligos that tell how many it needs."
-            + _advice(sorter)
+        best: Pieces = max(tags.values(), key=len, default={})
+        reached = (
+            f"the file cannot be restored: {len(best):,} oligos were seen, but not the two of its "
+            f"{HEADERS} header oligos that tell how many it needs."
         )
+        missing = max(best, default=HEADERS) + 1 - len(best)
+        raise failure(sorter, reached, len(best), list(best.values()).count([]), missing)
     layout, pieces = _chosen(files, file_id)
     seen = {at - HEADERS: one for at, one in pieces.items() if 0 <= at - HEADERS < layout.molecules}
     read = {number: found[0] for number, found in seen.items() if found}
@@ -44,18 +47,26 @@ def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> D
     total = HEADERS + layout.molecules
     oligos = [p for at, p in pieces.items() if at < HEADERS]
     oligos += seen.values()
-    if data is None:
-        raise Unrecoverable(
-            f"the file cannot be restored: {len(oligos):,} of its {total:,} oligos were seen, and "
-            f"{sum(map(bool, oligos)):,} gave a codeword. It needs at least "
-            f"{layout.blocks * layout.data + 2:,}, with {layout.data} right ones in each of its "
-            f"{layout.blocks:,} blocks, and two more for each wrong one." + _advice(sorter)
-        )
-    strays = int(sorter.outcomes[: scan.COUNTED].sum())
-    others = tuple(one.tag for one, _ in files if one is not layout)
     lost = total - len(oligos)
     unreadable = oligos.count([])
+    if data is None:
+        reached = _shortfall(layout, len(oligos), len(oligos) - unreadable)
+        raise failure(sorter, reached, len(oligos), unreadable, lost)
+    strays = int(sorter.outcomes[: scan.COUNTED].sum())
+    others = tuple(one.tag for one, _ in files if one is not layout)
     return Decoded(data, total, lost, unreadable, strays, FORMAT, layout.tag, others)
+
+
+def _shortfall(layout: Layout, seen: int, codewords: int) -> str:
+    least = layout.blocks * layout.data + 2
+    if codewords < least:
+        verdict = f"It needs at least {least:,}."
+    else:
+        verdict = "That is not enough, as too many of them are wrong or the losses are uneven."
+    return (
+        f"the file cannot be restored: {seen:,} of its {HEADERS + layout.molecules:,} oligos were "
+        f"seen, and {codewords:,} gave a codeword. {verdict}"
+    )
 
 
 def _chosen(files: list[_File], file_id: str | None) -> _File:
@@ -82,13 +93,3 @@ def _chosen(files: list[_File], file_id: str | None) -> _File:
     if len(wanted) > 1:
         raise InputError(f"the pool holds more than one file: {names}. Choose with --file-id.")
     return chosen
-
-
-def _advice(sorter: Sorter) -> str:
-    partial = int(sorter.outcomes[scan.PARTIAL])
-    if partial <= sorter.outcomes[scan.COUNTED]:
-        return ""
-    return (
-        f" {partial:,} reads have an address but end before their oligo does: give the R1 and R2 "
-        "files together, with their reads in the same order."
-    )

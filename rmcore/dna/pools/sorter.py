@@ -11,6 +11,7 @@ from rmcore.dna.strings.tours import letter_values
 from rmcore.orders.grams import Size
 
 _BATCH = 1 << 24  # letters
+_LONG = 1000  # longer reads are all alike to us
 
 
 def _empty_index(words: int) -> tuple[Array, Array]:
@@ -34,6 +35,7 @@ class Sorter:
         self._waiting: list[str] = []
         self._held = 0
         self.outcomes = np.zeros(3, np.int64)  # reads, by what `scan` made of them
+        self.lengths = np.zeros(_LONG + 1, np.int64)  # reads, by their letters
 
     def add(self, read: str, mate: str = "") -> None:
         """Take two reads that may be the two ends of one molecule."""
@@ -53,6 +55,7 @@ class Sorter:
         self._learn(np.unique(intact))
         scan.count_payloads(self._known, text, ends, intact, outcomes)
         self.outcomes += np.bincount(outcomes[lengths > 0], minlength=3)
+        self.lengths += np.bincount(np.minimum(lengths[lengths > 0], _LONG), minlength=_LONG + 1)
         self._waiting = []
         self._held = 0
 
@@ -87,6 +90,10 @@ class Sorter:
         return not named_molecules and 100 * self.outcomes[scan.PARTIAL :].sum() > sum(
             self.outcomes
         )
+
+    def addresses(self) -> list[Address]:
+        """Those that were seen intact, whether or not a read of theirs was counted."""
+        return [Address.of(word) for word in self._known.words.tolist()]
 
     def __iter__(self) -> Iterator[tuple[Address, list[int]]]:
         """Each address and its gram counts, the most read first."""

@@ -1,18 +1,24 @@
 """Tables of k-mer counts, from Jellyfish, KMC or a spreadsheet. None records how it was made."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.dna.reads.lines import Line, bad_line
+from rmcore.dna.reads.sheets import cells_of, delimiter_of
 from rmcore.dna.reads.tally import mirror
 from rmcore.errors import InputError
+from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
 from rmcore.orders.grams import DIGITS, Size
 
-PREAMBLE = 20  # the most lines of titles and headers
+_LONGEST_LINE = 1000
+_COUNT = re.compile(r"(?i)(k-?mer[ _]?|raw[ _])?counts?|n|occurrences|abundance|multiplicity")
+_KMER = re.compile(r"(?i)(k|l|[0-9]+)-?(mers?|grams?)|grams?|word|seq(uence)?")
+_TOTAL = re.compile(r"""(?i)[\s,;"]*+(grand )?(total|sum)\b""")
 _CAPS = (255, 65535)
 _CELL = re.compile(r"""[^\s,;"'|]+""")
 _LIKE_A_ROW = re.compile(r'(?!,?0,1$)(\S+ +|.+[,;\t])"?[0-9]+"?[,;]*')
@@ -24,7 +30,9 @@ def _kmer_place(size: Size, cells: list[str]) -> int | None:
     """The cell that holds a k-mer, after any row number or count."""
     if size.q in (3, 4):
         for place, cell in enumerate(cells[:2]):
-            if re.fullmatch("(?i)[ACGTUN]+", cell) and (not place or cells[0].isdecimal()):
+            if re.fullmatch("(?i)[ACGTUN]+", cell) and (
+                not place or cells[0].lstrip("#").isdecimal()
+            ):
                 return place
     spelt = cells and len(cells[0]) == size.l and set(cells[0].lower()) <= set(DIGITS[: size.q])
     return 0 if spelt else None
@@ -32,8 +40,8 @@ def _kmer_place(size: Size, cells: list[str]) -> int | None:
 
 def is_row(size: Size, text: str) -> bool:
     """Whether a line is meant as a k-mer and its count, however badly."""
-    cells = _CELL.findall(text[:1000])
-    if text[0] == "#" or len(cells) < 2 or cells == [str(n) for n in range(len(cells))]:
+    cells = _CELL.findall(text[:_LONGEST_LINE])
+    if is_comment(text) or len(cells) < 2 or cells == [str(n) for n in range(len(cells))]:
         return False
     counted = len(cells) == 2 and cells[1].isdecimal() and len(cells[0]) == size.l
     place = _kmer_place(size, cells)
@@ -68,65 +76,134 @@ def _row(size: Size, text: str) -> tuple[int, int]:
     return size.index(kmer), count
 
 
-def _rows(size: Size, lines: Iterable[Line], titles: list[Line]) -> Iterator[Line]:
-    """The lines that should each be a row, after the `titles`. Jellyfish's two lines become one."""
-    rest, started = (line for line in lines if line[1][0] != "#" and _CELL.search(line[1])), False
-    for seen, (number, text) in enumerate(rest):
-        if text[0] == ">":
-            text = f"{next(rest, (0, ''))[1]} {text[1:]}"
-            started = True
-        first = _CELL.findall(text)[:1]
-        gram_first = _kmer_place(size, first) == 0 and len(first[0]) == size.l
-        if (
-            started := started
-            or (gram_first and first[0].isalpha())
-            or seen >= PREAMBLE
-            or is_row(size, text)
-        ):
-            yield number, text
+def _joined(lines: Iterable[Line]) -> Iterator[Line]:
+    """The lines that have a cell. Jellyfish's two lines become one."""
+    rest = (line for line in lines if _CELL.search(line.text) and not is_comment(line.text))
+    for line in rest:
+        if line.text.startswith(">"):
+            yield Line(line.number, f"{next(rest, Line(0, '')).text} {line.text[1:]}")
         else:
-            titles.append((number, text))
+            yield line
+
+
+def _split(text: str, header: str) -> list[str]:
+    delimiter = delimiter_of(header)
+    return cells_of(text, delimiter) if delimiter in header else text.split()
+
+
+def named_columns(header: str) -> tuple[int, int] | None:
+    """The places of the k-mer and of the count, if a header names one of each."""
+    names = _split(header[:_LONGEST_LINE], header)
+    kmers, counts = (
+        [at for at, one in enumerate(names) if kind.fullmatch(one)] for kind in (_KMER, _COUNT)
+    )
+    return (kmers[0], counts[0]) if len(kmers) == len(counts) == 1 else None
+
+
+def _picker(header: str) -> Callable[[str], str]:
+    """What cuts a row down to its k-mer and its count, if the header names them among others."""
+    names = _split(header, header)
+    columns = named_columns(header)
+    if columns is None or sum(map(bool, names)) < 3:
+        return lambda text: text
+    kmer, count = columns
+
+    def pick(text: str) -> str:
+        cells = _split(text, header)
+        if any(cells[len(names) :]) or len(cells) <= max(kmer, count):
+            raise InputError(f"the row has {len(cells)} cells, and the header has {len(names)}")
+        return f"{cells[kmer]} {cells[count]}"
+
+    return pick
+
+
+def _starts_the_table(size: Size, text: str) -> bool:
+    first = _CELL.findall(text[:_LONGEST_LINE])[:1]
+    is_gram = _kmer_place(size, first) == 0 and len(first[0]) == size.l and first[0].isalpha()
+    return is_gram or is_row(size, text) or bool(named_columns(text))
+
+
+def _is_summary(text: str, counts: dict[int, int]) -> bool:
+    """Whether this is the last line that `profile` prints, or a total, which must be right."""
+    if _TOTAL.match(text) and (total := sum(counts.values())) not in map(
+        _whole, _CELL.findall(text)
+    ):
+        raise InputError(f"the rows above add up to {total}, and not to this total")
+    return bool(_TOTAL.match(text)) or text.startswith("Order: ")
 
 
 def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, list[str]]:
-    """The counts, and any doubts about them."""
-    counts = np.zeros(size.grams, np.int64)
-    listed = set()
-    titles = list[Line]()
-    for number, text in _rows(size, lines, titles):
+    """The counts, and notes on the lines that went unused and on any doubts."""
+    titles, rows = split_titles(_joined(lines), partial(_starts_the_table, size))
+    first = next(rows, None)
+    if first and named_columns(first.text):
+        titles.append(first)
+        first = next(rows, None)
+        while (
+            first and not _starts_the_table(size, first.text) and not re.search("[0-9]", first.text)
+        ):
+            titles.append(first)  # units, or the rule under a header
+            first = next(rows, None)
+    rows = chain([first] if first else [], rows)
+    pick = _picker(next((line.text for line in titles if named_columns(line.text)), ""))
+    notes = skipped(name, titles)
+    listed: dict[int, int] = {}
+    for line in rows:
         try:
-            gram, count = _row(size, text)
+            if len(line.text) > _LONGEST_LINE and not line.text.startswith("Order: "):
+                raise InputError(f"a row of a table may have up to {_LONGEST_LINE:,} characters")
+            if _is_summary(line.text, listed):
+                notes += skipped(name, [line], "a summary")
+                continue
+            gram, count = _row(size, pick(line.text))
+            if gram in listed:
+                raise InputError(f"the table lists {size.spell(gram)} twice")
         except InputError as error:
-            raise bad_line(name, number, str(error)) from None
-        if gram in listed:
-            raise bad_line(name, number, f"the table lists {size.spell(gram)} twice")
-        counts[gram] = count
-        listed.add(gram)
+            raise bad_line(name, line.number, str(error)) from None
+        listed[gram] = count
     if not listed:
         raise InputError(f"{name} has no row with a k-mer and its count")
-    if titles and len(listed) < size.grams and _LIKE_A_ROW.fullmatch(titles[-1][1][:1000]):
-        cause = f"{titles[-1][1][:40]!r} may be a damaged row. If it is a title, start it with #"
-        raise bad_line(name, titles[-1][0], cause)
-    notes = _doubts(size, counts, name)
+    if titles and len(listed) < size.grams:
+        number, text = titles[-1]
+        if _LIKE_A_ROW.fullmatch(text.strip()[:_LONGEST_LINE]):
+            cause = f"{text[:40]!r} may be a damaged row. If it is a title, start it with #"
+            raise bad_line(name, number, cause)
+    counts = np.zeros(size.grams, np.int64)
+    counts[list(listed)] = list(listed.values())
     if len(listed) < size.grams and 1 not in counts:
-        notes.append(f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
-    return counts, notes
+        notes.insert(0, f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
+    return counts, _doubts(size, counts, name) + notes
+
+
+def _is_folded(size: Size, counts: Array) -> bool:
+    """Whether no k-mer comes with its reverse complement, in a way that chance would not give.
+
+    A counter keeps the first of each pair in the order ACGT or ACTG, or it picks by a hash.
+    """
+    grams, flip = np.arange(size.grams), mirror(size.l)
+    present = (counts > 0) & (grams != flip)
+    if present.sum() < 2 or (present & present[flip]).any():
+        return False
+    in_actg = grams ^ ((grams >> 1) & int("01" * size.l, 2))
+    is_ordered = any((place < place[flip])[present].all() for place in (grams, in_actg))
+    return is_ordered or bool(size.l > 1 and present.sum() >= 0.45 * (grams != flip).sum())
 
 
 def _doubts(size: Size, counts: Array, name: str) -> list[str]:
     """A table that has lost the order is refused."""
     faults = []
     top = int(counts.max())
-    if size.q == 4:
-        sides = np.sign(np.arange(size.grams) - mirror(size.l))[counts > 0]
-        if (sides < 0).sum() >= 2 and not (sides > 0).any():
-            faults.append(
-                "is folded: each k-mer has been added to its reverse complement (count with "
-                "Jellyfish without -C, or with KMC's -b)"
-            )
-    if top in _CAPS and (counts == top).sum() > 1:
+    at_top = int((counts == top).sum())
+    if size.q == 4 and _is_folded(size, counts):
+        faults.append(
+            "is folded: each k-mer has been added to its reverse complement (count with "
+            "Jellyfish without -C, with KMC's -b, or with meryl's count-forward)"
+        )
+    if top in _CAPS and at_top > 1:
         faults.append(f"is capped: several counts stop at {top} (give KMC -cs1000000000)")
     if faults:
         raise InputError(f"the table {name} {', and '.join(faults)}, so the order is lost")
-    capped = f"The top count in {name} is {top}, which may be a cap: KMC's -cs raises it."
-    return [capped] if top in _CAPS else []
+    if top in _CAPS or (top > 1 and at_top > 1):
+        shared = f", and {at_top} k-mers have it" if at_top > 1 else ""
+        return [f"The top count in {name} is {top}{shared}. It may be a cap: KMC's -cs raises it."]
+    return []

@@ -1,62 +1,98 @@
 """Telling what a file holds from its opening lines. What stays in doubt is refused."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain, islice
 
-from rmcore.dna.reads import count_tables, records
-from rmcore.dna.reads.lines import CHUNK, Line, bad_line, numbered_lines
+from rmcore.dna.reads import bam, count_tables, records, sheets
+from rmcore.dna.reads.lines import chunks_of, numbered_lines
+from rmcore.dna.reads.records import Piece, Rule
 from rmcore.errors import one_of
 from rmcore.io.progress import Progress
-from rmcore.io.text import Source, name_of
+from rmcore.io.text import Source, as_text, name_of, open_bytes
+from rmcore.io.titles import MOST_TITLES, Line, bad_line, is_comment
 from rmcore.orders.grams import Size
 
-FORMATS = (*records.PARSERS, "table")
-_SAM = re.compile(
-    r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|BAM\x01|CRAM[\x01-\x04]|[^\t]+\t\d+\t(.*?\t){8}"
-)
+FORMATS = ("fasta", "fastq", "csv", "lines", "table")
+_SAM = re.compile(r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|CRAM[\x01-\x04]|[^\t]++\t\d++\t([^\t]*+\t){8}")
 _LONGEST_KMER = 64
+_HEAD_CHARACTERS, _HEAD_LINES = 1 << 20, 1000
 
 
+@dataclass(frozen=True)
+class Opened:
+    """What a file holds: the pieces of its records, or else the lines of a table."""
+
+    pieces: Iterable[Piece] = ()
+    table: Iterable[Line] | None = None
+
+
+@contextmanager
 def open_input(
-    source: Source, size: Size | None, format: str | None, progress: Progress | None
-) -> tuple[str, Iterator[Line]]:
-    """A file's format and its lines. With no `size`, the file is known to hold reads."""
+    source: Source,
+    size: Size | None,
+    format: str | None,
+    notes: list[str],
+    progress: Progress | None,
+) -> Iterator[Opened]:
+    """With no `size`, the file is known to hold reads. `notes` names any unused lines."""
     if format is not None:
         one_of("the format", format, FORMATS)
-    lines = numbered_lines(source, progress)
-    head = []
-    held = 0
-    for line in lines:
-        head.append(line)
-        if (held := held + len(line[1]) + 1000) > CHUNK:
-            break
-    return format or _format_of(head, name_of(source), size), chain(head, lines)
-
-
-def read_records(source: Source, progress: Progress | None = None) -> Iterator[tuple[str, str]]:
-    """The name and letters of each read of DNA."""
-    format, lines = open_input(source, None, None, progress)
     name = name_of(source)
-    return records.whole_reads(records.PARSERS[format](lines, records.Rule(name, 4)), name)
+    with open_bytes(source) as data:
+        if data.peek(4).startswith(bam.MAGIC):
+            yield Opened(bam.bam(data, name, progress))
+            return
+        with as_text(data, name) as file:
+            start = file.read(_HEAD_CHARACTERS)
+            head = list(islice(numbered_lines([start]), _HEAD_LINES))
+            format = format or _format_of(head, name, size)
+            chunks = chain([start], chunks_of(file, name, progress))
+            yield _parsed(format, chunks, Rule(name, size.q if size else 4), notes)
+
+
+def _parsed(format: str, chunks: Iterable[str], rule: Rule, notes: list[str]) -> Opened:
+    if format == "fastq":
+        return Opened(records.fastq(chunks, rule))
+    lines = numbered_lines(chunks, cells=format in ("csv", "table"))
+    if format == "table":
+        return Opened(table=lines)
+    if format == "csv":
+        return Opened(sheets.sheet(lines, rule, notes))
+    return Opened((records.fasta if format == "fasta" else records.plain)(lines, rule))
+
+
+def read_records(
+    source: Source, notes: list[str] | None = None, progress: Progress | None = None
+) -> Iterator[tuple[str, str]]:
+    """The name and letters of each read of DNA."""
+    with open_input(source, None, None, [] if notes is None else notes, progress) as opened:
+        yield from records.whole_reads(opened.pieces, name_of(source))
 
 
 def _format_of(head: list[Line], name: str, size: Size | None) -> str:
-    content = [(number, text) for number, text in head if text[0] not in "#;"]
+    content = [(number, text) for number, text in head if not is_comment(text)]
+    if not any(sheets.sequence_columns(text) for _, text in content[: MOST_TITLES + 1]):
+        content = [
+            (number, text) for number, text in content if text[0] != ";"
+        ]  # old FASTA's comment
     if not content:
         return "table" if size and any(count_tables.is_row(size, t) for _, t in head) else "fasta"
-    (number, first) = content[0]
+    number, first = content[0]
     texts = [text for _, text in content]
     if _SAM.match(first[:100_000]):
-        cause = "this is SAM, BAM or CRAM. Convert it with: samtools fastq FILE > reads.fastq"
-        raise bad_line(name, number, cause)
+        raise bad_line(name, number, f"this is SAM or CRAM. {bam.ADVICE}")
     if first[0] == "@":
         return "fastq"
     if first[0] == ">":
         return _fasta_or_dump(texts, name, number, size.l) if size else "fasta"
-    if size and any(count_tables.is_row(size, text) for text in texts[: count_tables.PREAMBLE + 1]):
+    opening = [text for _, text in head[: 2 * MOST_TITLES] if not text.startswith("# ")]
+    is_sheet = any(map(sheets.sequence_columns, opening))
+    if size and _is_table(size, texts[: MOST_TITLES + 1], is_sheet):
         return "table"
-    if any(map(records.sequence_column, texts[: count_tables.PREAMBLE])):
+    if is_sheet:
         return "csv"
     bare = not first.upper().strip(records.DNA)
     if bare and size is None:
@@ -64,6 +100,16 @@ def _format_of(head: list[Line], name: str, size: Size | None) -> str:
     hint = " For one read a line, give --format lines." if bare else ""
     known = "FASTA nor FASTQ nor a table of counts" if size else "FASTA nor FASTQ"
     raise bad_line(name, number, f"the file is neither {known}: it starts {first[:30]!r}.{hint}")
+
+
+def _is_table(size: Size, texts: list[str], is_sheet: bool) -> bool:
+    """A sheet's rows may be numbered, so under its header a row needs a gram and then a count."""
+    if is_sheet:
+        counted = re.compile(rf"(?<!\w)[A-Za-z]{{{size.l}}}\W++[0-9]")
+        texts = [text for text in texts if counted.search(text)]
+    elif any(map(count_tables.named_columns, texts)):
+        return True
+    return any(count_tables.is_row(size, text) for text in texts)
 
 
 def _fasta_or_dump(texts: list[str], name: str, number: int, l: int) -> str:

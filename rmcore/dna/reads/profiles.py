@@ -6,20 +6,22 @@ from itertools import groupby
 
 import numpy as np
 
+from rmcore.arguments import typed
 from rmcore.dna.layout import find_molecule
 from rmcore.dna.reads import count_tables, records
+from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import open_input
-from rmcore.dna.reads.lines import read_files
 from rmcore.dna.reads.tally import oriented_tally, tally
 from rmcore.dna.strings.tours import UNKNOWN, letter_codes
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source, name_of
 from rmcore.orders.grams import Profile, Size
+from rmcore.shown import Shown
 
 
 @dataclass(frozen=True)
-class Counted:
+class Counted(Shown):
     """What `profile_files` found.
 
     Attributes:
@@ -81,7 +83,7 @@ class _Texts:
             if ends:
                 yield text + (start * self._overlap)[: self._overlap] if self._circular else text
                 self.molecules.add(found)
-                self.reads = self.reads + 1
+                self.reads += 1
                 start = ""
                 carried = ""
             else:
@@ -89,9 +91,10 @@ class _Texts:
                 carried = text[len(text) - self._overlap :]
 
 
+@typed
 def profile_files(
     size: Size,
-    sources: Iterable[Source],
+    sources: Iterable[Source] | Source,
     *,
     orient: bool = False,
     circular: bool = False,
@@ -117,24 +120,24 @@ def profile_files(
         InputError: A file cannot be read without guessing. The message names its line.
     """
     total = np.zeros(size.grams, np.int64)
-    notes = []
+    notes: list[str] = []
     texts = _Texts(size, circular, molecule)
 
     def chosen() -> Iterator[str]:
-        for source in read_files(sources):
-            (found, lines) = open_input(source, size, format, progress)
+        for source in read_files(sources, notes):
             name = name_of(source)
-            if found != "table":
-                pieces = records.PARSERS[found](lines, records.Rule(name, size.q))
-                if orient:
-                    pieces = ((*read, True) for read in records.whole_reads(pieces, name))
-                yield from texts.of(pieces, name)
-            elif orient or circular or molecule is not None:
-                raise InputError(f"{name} is a table of counts, with no reads to pick or turn")
-            else:
-                counts, doubts = count_tables.parse_table(size, lines, name)
-                total[:] += counts
-                notes.extend(doubts)
+            with open_input(source, size, format, notes, progress) as opened:
+                if opened.table is None:
+                    pieces = opened.pieces
+                    if orient:
+                        pieces = ((*read, True) for read in records.whole_reads(pieces, name))
+                    yield from texts.of(pieces, name)
+                elif orient or circular or molecule is not None:
+                    raise InputError(f"{name} is a table of counts, with no reads to pick or turn")
+                else:
+                    counts, doubts = count_tables.parse_table(size, opened.table, name)
+                    total[:] += counts
+                    notes.extend(doubts)
 
     counted = (oriented_tally if orient else tally)(size, chosen())
     total += counted

@@ -1,11 +1,16 @@
-"""Reading FASTA, FASTQ, order sheets and plain lines, with one strict rule for a sequence."""
+"""Reading FASTA, FASTQ and plain lines, with one strict rule for a sequence."""
 
-import csv
-from collections.abc import Callable, Iterable, Iterator
+import io
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
 
-from rmcore.dna.reads.lines import CHUNK, Line, bad_line
+import dnaio
+
+from rmcore.dna.reads.lines import CHUNK, numbered_lines
 from rmcore.dna.strings.tours import MAX_LENGTH
 from rmcore.errors import InputError
+from rmcore.io.text import CutShort
+from rmcore.io.titles import Line, bad_line
 from rmcore.orders.grams import DIGITS
 
 DNA = "ACGTUNRYSWKMBDHV"  # with IUPAC's codes for a letter that is not certain
@@ -75,20 +80,44 @@ def fasta(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
         yield title, "".join(parts), True
 
 
-def fastq(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+def fastq(chunks: Iterable[str], rule: Rule) -> Iterator[Piece]:
+    """dnaio takes records of four lines. From the first chunk that it refuses, we read the rest."""
+    waiting = iter(chunks)
+    rest = ""
+    records = 0
+    for chunk in waiting:
+        rest += chunk
+        end = len(rest)
+        for _ in range(rest.count("\n") % 4 + 1):
+            end = rest.rfind("\n", 0, max(end, 0))
+        try:
+            batch = list(dnaio.FastqReader(io.BytesIO(rest[: end + 1].encode())))
+            reads = [record.sequence for record in batch]
+            letters = "".join(reads)
+            if not letters or rule.letters(0, letters) != letters:
+                break
+        except (dnaio.FileFormatError, ValueError):
+            break
+        yield from zip([record.name for record in batch], reads, repeat(True))
+        rest = rest[end + 1 :]
+        records += len(batch)
+    yield from any_fastq(numbered_lines(chain([rest], waiting), 4 * records + 1), rule, records)
+
+
+def any_fastq(lines: Iterable[Line], rule: Rule, record: int = 0) -> Iterator[Piece]:
     """Lines may be wrapped. The qualities end where there are as many as there are letters."""
     rest = iter(lines)
-    record = 0
 
     def broken(cause: str) -> InputError:
-        return InputError(f"{rule.name}, record {record}, is {cause} (line {number})")
+        kind = InputError if next(rest, None) else CutShort
+        return kind(f"{rule.name}, record {record}, is {cause} (line {number})")
 
     for first, title in rest:
         if title[0] in "#;":
             continue
         if title[0] != "@":
             raise bad_line(rule.name, first, f"a FASTQ record starts with '@', not {title[:30]!r}")
-        record = record + 1
+        record += 1
         number = first
         letters = ""
         owed = 0
@@ -101,14 +130,15 @@ def fastq(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
                 raise broken("cut short: it has no '+' line")
             if len(letters) > CHUNK:
                 yield title[1:], letters, False
-                letters, owed = "", owed + len(letters)
+                owed += len(letters)
+                letters = ""
             letters += rule.letters(number, text)
         else:
             raise broken("cut short: it has no qualities")
         owed += len(letters)
         while owed > 0 and (line := next(rest, None)):
-            number = line[0]
-            owed = owed - len(line[1])
+            number = line.number
+            owed -= len(line.text)
         if owed:
             raise broken("cut short or malformed: its letters and qualities differ in number")
         yield title[1:], letters, True
@@ -123,46 +153,6 @@ def plain(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
         if text[0] not in "#;":
             yield "", rule.letters(number, text), True
         last = number
-
-
-def _cells(text: str, delimiter: str) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter))]
-    except csv.Error:  # a cell past the module's limit
-        return [cell.strip('" ') for cell in text.split(delimiter)]
-
-
-def sequence_column(text: str) -> tuple[int, str] | None:
-    """Where an order sheet with this header has its sequences, and its delimiter."""
-    delimiter = next((mark for mark in "\t;," if mark in text), ",")
-    cells = [cell.lower() for cell in _cells(text[:1000], delimiter)]
-    return (cells.index("sequence"), delimiter) if "sequence" in cells else None
-
-
-def sheet(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
-    """CSV with a column that is headed "sequence". The other cells are the name."""
-    header, last = None, 0
-    for number, text in lines:
-        if number == last:
-            raise bad_line(rule.name, number, f"write a read of over {CHUNK:,} letters as FASTA")
-        last = number
-        if header is None:
-            header = sequence_column(text)
-        elif text[0] != "#" and any(cells := _cells(text, header[1])):
-            if header[0] >= len(cells):
-                raise bad_line(rule.name, number, "the row has no sequence")
-            letters = rule.letters(number, cells.pop(header[0]))
-            yield " ".join(cells), letters, True
-    if header is None:
-        raise InputError(f"{rule.name} has no column that is headed 'sequence'")
-
-
-PARSERS: dict[str, Callable[[Iterable[Line], Rule], Iterator[Piece]]] = {
-    "fasta": fasta,
-    "fastq": fastq,
-    "csv": sheet,
-    "lines": plain,
-}
 
 
 def whole_reads(pieces: Iterable[Piece], name: str) -> Iterator[tuple[str, str]]:

@@ -2,17 +2,26 @@
 
 import re
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
+from rmcore.arguments import typed
 from rmcore.codes import Code, Codeword
 from rmcore.dna.strings.tours import MAX_LENGTH, euler_string, markov_string, profile_of
 from rmcore.errors import InputError
-from rmcore.orders.grams import Size, parse_order
+from rmcore.orders.grams import Size
+from rmcore.orders.parsing import parse_order
+from rmcore.shown import Shown
+
+
+def _decimal(number: int) -> str:
+    """Python refuses `str` on an integer of over 4,300 digits."""
+    return str(Decimal(number))
 
 
 @dataclass(frozen=True)
-class Message:
+class Message(Shown):
     """A message, written out. Printing it shows the order, the profile and the string.
 
     Attributes:
@@ -32,9 +41,9 @@ class Message:
     def as_dict(self) -> dict[str, Any]:
         """What `rankmod code encode --json` prints about the message."""
         word = self.codeword
-        number = str if word.length > 2**53 else int
+        number = _decimal if word.length > 2**53 else int
         found = {
-            "message": str(self.message),
+            "message": _decimal(self.message),
             "order": [self.size.spell(gram) for gram in word.order],
             "profile": list(map(number, word.profile)),
             "length": number(word.length),
@@ -54,12 +63,13 @@ class Message:
             claim += f"; no string has fewer than {word.shortest_length_bound}"
         return (
             f"Order:    {self.size.spell_order(word.order)}\n"
-            f"Profile:  {' '.join(map(str, word.profile))}\n"
-            f"Length:   {word.length}{f' ({claim})' if word.shortest_length else ''}\n"
+            f"Profile:  {' '.join(map(_decimal, word.profile))}\n"
+            f"Length:   {_decimal(word.length)}{f' ({claim})' if word.shortest_length else ''}\n"
             f"Sequence: {self.sequence or 'too long to write'}"
         )
 
 
+@typed
 def encode_message(
     code: Code,
     message: int,
@@ -106,6 +116,7 @@ def encode_message(
     return Message(message, size, word, walk, rising)
 
 
+@typed
 def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
     """Turn an order, a circular string or noisy counts back into the message.
 
@@ -122,7 +133,7 @@ def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
         InputError: The text cannot be read.
     """
     size = code.shape
-    text = re.sub(r"\A\s*>.*\n", "", text)
+    text = re.sub(r"\A\s*+>.*+\n", "", text)
     if counts:
         return code.decode_counts(_numbers(text))
     if re.search("[<,>]", text) or max(map(len, text.split()), default=0) <= 2 * size.l:

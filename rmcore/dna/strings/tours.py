@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, brief, whole
 from rmcore.orders.grams import DIGITS, Profile, Size
@@ -72,6 +73,7 @@ def _tree(size: Size, counts: list[int]) -> tuple[int, Array]:
     return root, np.array([exits.get(vertex, -1) for vertex in range(size.vertices)])
 
 
+@typed
 def euler_string(size: Size, profile: Sequence[int]) -> str:
     """Write a circular string with a given profile, in which any stretch resembles the whole.
 
@@ -104,6 +106,7 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
     return spelt(size, letters)
 
 
+@typed
 def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0) -> str:
     """Draw from the paper's Markov chain. A long walk tends to have the profile's order.
 
@@ -136,6 +139,7 @@ def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0
     return spelt(size, letters)
 
 
+@typed
 def profile_of(size: Size, string: str) -> Profile:
     """Count the grams of a circular string.
 

@@ -1,21 +1,27 @@
 """`check`: the verdict on an order or a chain that is given as text, with its proof in words."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from math import comb
 from typing import Any
 
-from rmcore.feasibility import chains
-from rmcore.feasibility.checks import explain
+import numpy as np
+
+from rmcore.feasibility import chains, explain
+from rmcore.feasibility.certificates import is_potential
+from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.lengths.shortest import shortest_profile
 from rmcore.feasibility.verdicts import decide
-from rmcore.orders.grams import Profile, Size, parse_chain
+from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.parsing import parse_chain, reading_note, words_of
+from rmcore.shown import Shown
 
 _MOST_SEARCHED = 64  # grams of a chain; past that, HiGHS can search for minutes
 
 
 @dataclass(frozen=True)
-class Checked:
-    """A verdict with its proof. Printing it gives the proof in words.
+class Checked(Shown):
+    """A verdict with its proof. Its truth is the verdict, and printing it gives the proof in words.
 
     Attributes:
         size: The size that the text was read at.
@@ -26,6 +32,7 @@ class Checked:
         proved_shortest: Whether it is proved that neither length can be less.
         potential: If infeasible, the proof: a number for each word of `l - 1` letters.
         shortest_length_bound: If feasible, a proved lower bound on `shortest_length`.
+        note: How the text was read, if that may not be how it was meant.
     """
 
     size: Size
@@ -35,15 +42,20 @@ class Checked:
     proved_shortest: bool = False
     potential: tuple[int, ...] | None = None
     shortest_length_bound: int | None = field(default=None, compare=False)
+    note: str | None = field(default=None, compare=False)
 
     @property
     def feasible(self) -> bool:
         """Whether some string has the order or the chain."""
         return self.profile is not None
 
+    def __bool__(self) -> bool:
+        return self.feasible
+
     def as_dict(self) -> dict[str, Any]:
         """What `rankmod check --json` prints."""
-        found = {"q": self.size.q, "l": self.size.l, "feasible": self.feasible}
+        found: dict[str, Any] = {"note": self.note} if self.note else {}
+        found |= {"q": self.size.q, "l": self.size.l, "feasible": self.feasible}
         if self.profile is None:
             return found | {"potential": self.potential}
         return found | {
@@ -55,17 +67,26 @@ class Checked:
         }
 
     def __str__(self) -> str:
+        return f"{self.note}\n{self._explanation()}" if self.note else self._explanation()
+
+    def _explanation(self) -> str:
         if self.profile is None:
             return explain.explain_infeasible(self.size, self.grams, self.potential or ())
         lengths = explain.explain_length(self.shortest_length or 0, self.shortest_length_bound or 0)
         return f"{explain.explain_feasible(self.size, self.grams, self.profile)}\n{lengths}"
 
 
-def check(text: str, q: int | None = None, l: int | None = None, solver: str = "kernel") -> Checked:
+def check(
+    text: str | Iterable[str] | Iterable[int],
+    q: int | None = None,
+    l: int | None = None,
+    solver: str = "kernel",
+) -> Checked:
     """Decide an order, or a chain of some grams with the other counts free.
 
     Args:
-        text: Grams from least to most frequent, with `<`, commas or spaces between them.
+        text: Grams from least to most frequent, with `<`, commas or spaces between them,
+            or a list of grams. Given `q` and `l`, they may be indices.
         q: The number of letters. It is needed only where the text does not settle it.
         l: The window. By default, the length of the grams.
         solver: "kernel", or "highs" for the slow reference.
@@ -82,15 +103,18 @@ def check(text: str, q: int | None = None, l: int | None = None, solver: str = "
         >>> check("AA<AC<CA<GA<AG<CC<CG<GC<GG").shortest_length
         36
     """
-    size, grams = parse_chain(text, q, l)
+    words = words_of(text)
+    size, grams = parse_chain(" ".join(words), q, l)
+    return replace(_checked(size, grams, solver), note=reading_note(words, size, l))
+
+
+def _checked(size: Size, grams: Order, solver: str) -> Checked:
     if len(grams) == size.grams:
         verdict = decide(size, grams, solver)
     else:
         verdict = chains.decide_chain(size, grams, solver)
     if verdict.profile is None:
-        return Checked(
-            size, grams, potential=explain.simplify(size, grams, verdict.potential or ())
-        )
+        return Checked(size, grams, potential=_simplify(size, grams, verdict.potential or ()))
     if len(grams) == size.grams:
         least = shortest_profile(size, grams)
         lengths = least.shortest_length, least.proved
@@ -101,3 +125,15 @@ def check(text: str, q: int | None = None, l: int | None = None, solver: str = "
         found = chains.short_profiles(size, grams, verdict.profile)
     bound = comb(len(grams), 2)  # distinct counts need 0 + 1 + 2 + ... letters
     return Checked(size, grams, found.positive, sum(found.lowest), shortest_length_bound=bound)
+
+
+def _simplify(size: Size, order: Order, potential: Sequence[int]) -> tuple[int, ...]:
+    """The same proof in small numbers where rounding allows, with the commonest value zero."""
+    largest = max(map(abs, potential))
+    for scale in range(1, min(largest, 1000)):
+        smaller = [(2 * value * scale + largest) // (2 * largest) for value in potential]
+        if is_potential(de_bruijn(size), np.array(order), smaller):
+            potential = smaller
+            break
+    usual = max(potential, key=potential.count)
+    return tuple(value - usual for value in potential)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import BinaryIO
 
@@ -12,8 +12,10 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute, csv, parquet
 
+from rmcore.arguments import typed
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.checks.order_lines import OrderLines
+from rmcore.feasibility.checks.order_tables import OrderTable, is_parquet
 from rmcore.feasibility.checks.verdict_table import verdict_table
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.solvers import SOLVERS
@@ -32,17 +34,21 @@ class CheckedFile:
         l: Their window.
         tested: The orders in the file.
         feasible: Those that some string has.
+        notes: The lines that were taken for titles, and any doubt about how the file was read.
     """
 
     q: int
     l: int
     tested: int
     feasible: int
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
-        return f"{self.tested:,} orders tested at ({self.q},{self.l}), {self.feasible:,} feasible"
+        tally = f"{self.tested:,} orders tested at ({self.q},{self.l}), {self.feasible:,} feasible"
+        return "\n".join([*self.notes, tally])
 
 
+@typed
 def check_file(
     source: Source,
     out: Source | BinaryIO | None = None,
@@ -56,6 +62,7 @@ def check_file(
 
     Args:
         source: The file, or "-" for standard input. It may have a header, `#` comments and quotes.
+            It may also be Parquet with a column `order`.
         out: Where the verdicts go: a .parquet file, a .csv file, or a stream that takes CSV. The
             columns are `line`, `order`, `feasible`, `profile`, `potential` and `wide_proof`.
         q: The number of letters. By default, that of the first order.
@@ -71,8 +78,15 @@ def check_file(
     """
     one_of("the solver", solver, SOLVERS)
     tested = feasible = 0
-    with ExitStack() as stack:
-        lines = OrderLines(stack.enter_context(open_text(source)), name_of(source), q, l)
+    if not (out is None or isinstance(out, str | os.PathLike) or hasattr(out, "write")):
+        raise InputError(f"out must be a path or a binary stream, not {out!r:.60}")
+    # The input is closed first, since that is when a cut in it shows, and no output may be left.
+    with ExitStack() as stack, ExitStack() as reading:
+        lines: OrderLines | OrderTable
+        if is_parquet(source):
+            lines = OrderTable(source, q, l)
+        else:
+            lines = OrderLines(reading.enter_context(open_text(source)), name_of(source), q, l)
         size = lines.size
         write = None if out is None else stack.enter_context(_writer(size, out, source, force))
         # Writing is the slow part, and Arrow does it without the GIL while the next batch is read.
@@ -80,14 +94,14 @@ def check_file(
         written = thread.submit(lambda: None)
         for numbers, orders in lines:
             verdicts = decide_on(de_bruijn(size), orders, solver, proofs=write is not None)
-            tested = tested + len(orders)
-            feasible = feasible + int(verdicts.feasible.sum())
+            tested += len(orders)
+            feasible += int(verdicts.feasible.sum())
             if write and len(orders):
                 table = verdict_table(numbers, orders, verdicts, keep_all=True)
                 written.result()
                 written = thread.submit(write, table.rename_columns({"number": "line"}))
         written.result()
-    return CheckedFile(size.q, size.l, tested, feasible)
+    return CheckedFile(size.q, size.l, tested, feasible, tuple(lines.notes))
 
 
 @contextmanager
@@ -113,6 +127,7 @@ def _writer(
                 start = start_parquet if as_parquet else csv.CSVWriter
                 writer = stack.enter_context(start(out, table.schema))
             writer.write_table(table)
+            pa.default_memory_pool().release_unused()  # Arrow would hold it for a while, and grow
 
         yield write
 

@@ -1,9 +1,11 @@
 """Reading a file that has one order a line, in batches."""
 
+import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from functools import partial
+from itertools import chain, count
 from typing import TextIO
 
 import numpy as np
@@ -12,12 +14,16 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
 from rmcore.errors import InputError
 from rmcore.feasibility.kernel.stages import first_non_order
-from rmcore.orders.grams import DIGITS, Size, parse_order
+from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
+from rmcore.orders.grams import DIGITS, Size
+from rmcore.orders.parsing import parse_order, reading_note, words_of
 
 _CHUNK = 1 << 21  # characters; also the longest line
 _GAP, _OTHER = 254, 255
 _BLANK, _ORDER, _ODD = range(3)
-_CHAIN = re.compile(r"\w++(?:\s*+<\s*+\w++)++")
+_CHAIN = re.compile(r"(?<!\w)\w++(?:\s*+<\s*+\w++)++")
+_GRAM = re.compile(r"(?i)[ACGTU]{2,}|[0-9][0-9a-z]*")
+_COMMENT = re.compile(r"(?<!^)#.*")
 
 
 def _values(size: Size) -> Array:
@@ -40,81 +46,111 @@ def _scan(
         for at in range(start, ends[line] + 1):
             value = values[text[at]] if at < ends[line] else _GAP
             if value < _GAP:
-                letters = letters + 1
+                letters += 1
                 gram = gram * q + value
             elif value == _OTHER or (letters and (letters != l or words == orders.shape[1])):
                 odd = True
                 break
             elif letters:
                 orders[row, words] = gram
-                words = words + 1
+                words += 1
                 letters = 0
                 gram = 0
         whole = not odd and words == orders.shape[1]
         kinds[line] = _ORDER if whole else _ODD if odd or words else _BLANK
         start = ends[line] + 1
-        row = row + whole
+        row += whole
+
+
+def _bare(line: str) -> str:
+    """A line less its comment and its padding."""
+    line = line.lstrip(" \t\ufeff")
+    return "" if is_comment(line) else _COMMENT.sub("", line).strip(" \t\n,;\"'\ufeff\x1a")
 
 
 def _order_text(line: str) -> str:
-    """A line less its comment and, if one cell is a chain with '<', less its other cells."""
-    line = line.partition("#")[0].strip(" \t\n,;\"'\ufeff\x1a")
+    """Of a line with one chain of '<' among other cells, that chain."""
+    line = _bare(line)
     chains = _CHAIN.findall(line)
     return chains[0] if len(chains) == 1 and re.search("[,;\t]", line) else line
 
 
-def _opening(file: TextIO) -> tuple[list[str], list[int]]:
-    """The lines up to the fifth that is no blank or comment, and the places of those five."""
-    lines, places = list[str](), list[int]()
-    while len(places) < 5 and (line := file.readline(_CHUNK)):
-        if _order_text(line):
-            places.append(len(lines))
-        lines.append(line if _order_text(line) else "\n")
-    return lines, places
+def _is_order(text: str, q: int | None, l: int | None) -> bool:
+    """Whether a line is meant as an order, of any size and however badly."""
+    words = re.findall(r"\w+", text[:100_000])
+    with suppress(InputError):
+        return bool(parse_order(text, q, l))
+    grams = sum(bool(_GRAM.fullmatch(word)) for word in words)
+    return "<" in text or 2 * grams > len(words)
 
 
-def _size_of(texts: list[str], q: int | None, l: int | None) -> Size | None:
-    """A header of column numbers reads as an order at l = 1, so the longer grams decide."""
-    sizes = []
-    for text in texts:
-        with suppress(InputError):
-            sizes.append(parse_order(text, q, l)[0])
-    return max(sizes, key=lambda size: size.l, default=None)
-
-
-def _is_header(size: Size, text: str) -> bool:
-    words = re.findall(r"\w+", text)
-    spelt = 0
-    for word in words:
-        with suppress(InputError):
-            spelt += size.index(word) >= 0
-    return "<" not in text and 2 * spelt < len(words)
+def _is_column_numbers(text: str) -> bool:
+    """The header that pandas gives to a matrix."""
+    words = re.split("[,;\t]", text)
+    return len(words) > 1 and words == list(map(str, range(len(words))))
 
 
 class OrderLines:
     """The orders of a file, which all have the size of the first."""
 
     def __init__(self, file: TextIO, name: str, q: int | None, l: int | None) -> None:
-        self._file, self._name = file, name
-        self._head, places = _opening(file)
-        texts = [_order_text(self._head[place]) for place in places]
-        if not texts:
-            raise InputError(f"{name} holds no order")
-        size = _size_of(texts, q, l)
-        if size is None:
-            at = next((at for at, text in enumerate(texts) if "<" in text), 0)
-            size = self._parse(places[at] + 1, texts[at], q, l)[0]
-        for place, text in zip(places, texts, strict=True):
-            if not _is_header(size, text):
-                break
-            self._head[place] = "\n"
-        self.size = size
+        self._file = file
+        self._name = name
+        self._head: list[str] = []
+        self._column: tuple[int, str] | None = None  # the place and delimiter of one headed "order"
+        titles, lines = split_titles(self._opening(), partial(_is_order, q=q, l=l))
+        first, second = next(lines, None), next(lines, None)
+        if first is None:
+            start = "".join(f": line {line.number} is {line.text[:40]!r}" for line in titles[:1])
+            raise InputError(f"{name} holds no order{start}")
+        doubts = []
+        if second and _is_column_numbers(first.text):
+            if re.search(r"(?i)[a-z<]|\b0[0-9]", second.text):
+                titles.append(first)
+                first = second
+            else:
+                doubts = skipped(name, [first], "an order, though it may be a header")
+        if titles and "<" not in first.text:
+            self._find_column(self._head[titles[-1].number - 1])
+        for title in titles:
+            self._head[title.number - 1] = "\n"
+        text = self._text(self._head[first.number - 1])
+        self.size = self._parse(first.number, text, q, l)[0]
+        note = reading_note(words_of(text), self.size, l)
+        self.notes = [*filter(None, [note]), *skipped(name, titles), *doubts]
+
+    def _opening(self) -> Iterator[Line]:
+        """The lines that hold something. All that are read are kept, to be read again."""
+        for number in count(1):
+            line = self._file.readline(_CHUNK)
+            if not line:
+                return
+            if len(line) == _CHUNK:
+                raise bad_line(self._name, number, f"a line may have up to {_CHUNK:,} characters")
+            text = _bare(line)
+            self._head.append(line if text else "\n")
+            if text:
+                yield Line(number, text)
+
+    def _find_column(self, header: str) -> None:
+        for delimiter in ",;\t":
+            names = [name.strip(' "\n').lower() for name in header.split(delimiter)]
+            if len(names) > 1 and "order" in names:
+                self._column = names.index("order"), delimiter
+
+    def _text(self, line: str) -> str:
+        if self._column is None or not _bare(line):
+            return _order_text(line)
+        place, delimiter = self._column
+        with suppress(csv.Error, IndexError):
+            return next(csv.reader([line], delimiter=delimiter))[place] or line
+        return line
 
     def _parse(self, number: int, text: str, q: int | None, l: int | None) -> tuple[Size, Array]:
         try:
             size, order = parse_order(text, q, l)
         except InputError as error:
-            raise InputError(f"{self._name}, line {number}: {error}") from None
+            raise bad_line(self._name, number, str(error)) from None
         return size, np.array(order)
 
     def _chunks(self) -> Iterator[bytes]:
@@ -152,7 +188,7 @@ class OrderLines:
         texts = chunk.decode().split("\n")
         more = {}
         for line in odd.tolist():
-            if text := _order_text(texts[line]):
+            if text := self._text(texts[line]):
                 more[line] = self._parse(first + line, text, self.size.q, self.size.l)[1]
         lines = np.array([*lines, *more], np.int64)
         orders = np.vstack([orders, *more.values()]).astype(np.uint16)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, whole
 from rmcore.feasibility.graph import de_bruijn
@@ -17,7 +18,7 @@ _STEPS = 20_000  # of the quick pass, which settles nearly every order up to (4,
 _SLOTS = 1 << 10
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class ShortestMany:
     """Short profiles of many orders, as NumPy arrays with a row for each order.
 
@@ -34,7 +35,13 @@ class ShortestMany:
     proved: Array
     shortest_length_bound: Array = field(repr=False)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ShortestMany):
+            return NotImplemented
+        return all(map(np.array_equal, vars(self).values(), vars(other).values()))
 
+
+@typed
 def shortest_many(size: Size, orders: ArrayLike, margin: int = 1) -> ShortestMany:
     """Find the shortest profiles of many orders, far faster than one by one.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import whole
 from rmcore.feasibility.graph import Graph, de_bruijn
@@ -53,6 +54,7 @@ class Shortest:
         return sum(self.lowest)
 
 
+@typed
 def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Shortest:
     """Find the shortest profile that has this order and uses every gram.
 

@@ -35,7 +35,7 @@ def test_round_trips_within_the_limit(limit):
 
 
 def test_the_messages_are_pinned():
-    for row in json.loads((FIXTURES / "messages-v1-max-length.json").read_text()):
+    for row in json.loads((FIXTURES / "max-length-messages-v1.json").read_text()):
         code = make_code("full", row["q"], 2, max_length=row["max_length"])
         assert code.shape.spell_order(code.codeword(row["message"]).order) == row["order"]
 

@@ -173,7 +173,7 @@ def test_short_strings_at_4_3_and_4_4():
     [
         (lambda: PaperCode(2, 3), "q >= 3"),
         (lambda: PaperCode(3, 2).encode(30240), "from 0 to 30239"),
-        (lambda: PaperCode(3, 2).encode(1.0), "whole number"),
+        (lambda: PaperCode(3, 2).encode(1.5), "whole number"),
         (lambda: Information(0, (((0, 1, 2, 3), (1,) * 13),)), "pi_4"),
         (lambda: Information(0, (((1, 2, 3, 4), (1,) * 13),)), "t_4"),
         (lambda: Information(0, (), (((0, 1, 2),),)), "P_3"),

@@ -18,7 +18,7 @@ from rmcore import InputError, Size, parse_order
 from rmcore.dna import Unrecoverable, decode_files, profile_files
 from rmcore.dna.reads import formats, lines, records
 from rmcore.feasibility import check_file
-from rmcore.orders.grams import parse_chain
+from rmcore.orders.parsing import parse_chain
 
 SIZE = Size(4, 2)
 ONE, TABLE = ["ACGTTGCAAC"], (0, 1200, *[0] * 13, 2)
@@ -46,6 +46,9 @@ def counted(texts, size=SIZE, circular=False):
         (">1 / ACGT / >2 / GGCA", ["ACGT", "GGCA"]),
         ('sep=, / Order 7, / name,sequence / "a;b",ACGTTGCAAC', ONE),
         (">r / 0123321001", ONE),
+        ("Name,Sequence (5'-3') / a,ACGTTGCAAC", ONE),
+        ("\tsequence\tprimer / \tACGTTGCAAC\tGGGG", ONE),
+        ("name,sequence / #1,ACGTTGCAAC / # a comment / #2,AC", [*ONE, "AC"]),
         ('Well;Name;Sequence / A1;"a;b";ACGTTGCAAC / ;;', ONE),
     ],
 )
@@ -63,6 +66,9 @@ def test_reads_give_the_right_counts(tmp_path, text, expected):
         "Counts for sample 12 / AC 1.200e+03 / TT 2e0",
         "0,1 / AC,1200,checked / TT,2",
         "   1200 AC /       2 TT",
+        "kmer,count,freq / AC,1200,0.998 / TT,2,0.002 / Total,1202,1",
+        "rank\tfreq\tk-mer\tcount / 1\t0.998\tAC\t1200 / \t0.002\tTT\t2",
+        "AC 1200 / TT 2 / Order: TT<AC",
         "# dump / >1200 / AC / >2 / TT",
     ],
 )
@@ -91,8 +97,11 @@ def test_tables_give_the_right_counts(tmp_path, text):
         ("AC -3 / TT 2", "line 1: "),
         ("kmer,n / A-C,5 / TT,2", "line 2: .*damaged row"),
         ("AN 5 / TT 2", "line 1: "),
+        ("kmer,count,freq / AC,1,200,0.9", "line 2: .*4 cells"),
         ("AC 5 7 / TT 2 1", "line 1: "),
-        ("AC 5 / TT 2 / total 7", "line 3: "),
+        ("AC 5 / TT 2 / total 8", "line 3: .*add up to 7"),
+        ("name,sequence / 1,AC,GT", "line 2: .*shifted"),
+        ("AA 9 / AC 4 / AG 3 / CA 7 / CC 2 / TC 5 / AT 1", "folded"),  # as meryl folds
         (
             " / ".join(f">{n % 3} / {Size(4, 6).spell(n)}ACGTA" for n in range(9)),
             "11-mers.*--format",

@@ -3,23 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-import numpy as np
-
-from rmcore.feasibility.certificates import is_potential
-from rmcore.feasibility.graph import de_bruijn
 from rmcore.orders.grams import Order, Profile, Size
-
-
-def simplify(size: Size, order: Order, potential: Sequence[int]) -> tuple[int, ...]:
-    """The same proof in small numbers where rounding allows, with the commonest value zero."""
-    largest = max(map(abs, potential))
-    for scale in range(1, min(largest, 1000)):
-        smaller = [(2 * value * scale + largest) // (2 * largest) for value in potential]
-        if is_potential(de_bruijn(size), np.array(order), smaller):
-            potential = smaller
-            break
-    usual = max(potential, key=potential.count)
-    return tuple(value - usual for value in potential)
 
 
 def explain_feasible(size: Size, order: Order, profile: Profile) -> str:

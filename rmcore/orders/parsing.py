@@ -1,0 +1,177 @@
+"""Reading orders and chains from text, and orders from counts."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from rmcore.errors import InputError, whole
+from rmcore.orders.grams import DIGITS, MAX_GRAMS, Order, Size
+from rmcore.orders.values import check_finite, in_sequence, labelled_values, plain_values
+
+_WORD = re.compile(r"""[^\s<,;"'\ufeff]+""")
+_INDEX = re.compile("0|[1-9][0-9]{0,3}")
+
+
+def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
+    """Read an order of all the grams.
+
+    Args:
+        text: Grams from least to most frequent, with `<`, commas or spaces between them.
+            Given `q` and `l`, they may be indices.
+        q: The number of letters. By default it is inferred.
+        l: The window. By default, the length of the grams.
+
+    Returns:
+        The size, and the order as gram indices.
+
+    Raises:
+        InputError: A gram is misspelt, repeated or missing.
+
+    Example:
+        >>> parse_order("AA<AC<CA<GA<AG<CC<CG<GC<GG")
+        (Size(q=3, l=2), (0, 1, 3, 6, 2, 4, 5, 7, 8))
+    """
+    words = words_of(text)
+    if size := index_size(words, q, l):
+        return size, size.checked_order(map(int, words))
+    l = _window(words, l)
+    if q is None:
+        # The number of grams can expose a letter as a typo.
+        q = _shown_alphabet(words)
+        fitting = round(len(words) ** (1 / l))
+        if (3 if q <= 4 and _is_dna(words) else 2) <= fitting < q and fitting**l == len(words):
+            q = fitting
+    size = Size(q, l)
+    return size, size.checked_order([size.index(word) for word in words])
+
+
+def parse_chain(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
+    """Read two or more distinct grams. Without `q`, they must be all the grams, or include T."""
+    words = words_of(text)
+    if size := index_size(words, q, l):
+        return size, size.checked_chain(map(int, words))
+    l = _window(words, l)
+    size = Size(_shown_alphabet(words) if q is None else q, l)
+    grams = size.checked_chain([size.index(word) for word in words])
+    if q is None and len(grams) < size.grams and not (size.q == 4 and _is_dna(words)):
+        absent = size.name_some([gram for gram in range(size.grams) if gram not in grams])
+        raise InputError(
+            f"the order is missing {absent} (q = {size.q}, l = {l}). To decide it as a chain with "
+            "the other counts free, give the number of letters with -q"
+        )
+    return size, grams
+
+
+def words_of(text: Any) -> list[str]:
+    """The grams in some text, or in a list of them."""
+    if not isinstance(text, str):
+        text = " ".join(map(str, in_sequence("text", text)))
+    words = _WORD.findall(text.strip().strip("()[]"))
+    if not words:
+        raise InputError("the order is empty; write it like 'AA<AC<CA<GA<AG<CC<CG<GC<GG'")
+    if ">" in text:
+        raise InputError("the order has '>'; list grams from least to most frequent, with '<'")
+    if len(words) > 2 * MAX_GRAMS:
+        raise InputError(f"the order has {len(words):,} words, and the limit is {MAX_GRAMS} grams")
+    return words
+
+
+def _sizes_with(grams: int) -> list[Size]:
+    """Those with a window of two or more. The shortest window comes first."""
+    pairs = ((round(grams ** (1 / l)), l) for l in range(2, 13))
+    return [Size(q, l) for q, l in pairs if 2 <= q <= len(DIGITS) and q**l == grams <= MAX_GRAMS]
+
+
+def index_size(words: list[str], q: int | None, l: int | None) -> Size | None:
+    """The size at which the words are gram indices, if they are that and not grams in digits."""
+    if not all(map(_INDEX.fullmatch, words)):
+        return None
+    if q is not None and l is not None:
+        size = Size(q, l)
+        return size if any(len(word) != size.l for word in words) else None
+    if "0" not in words:
+        return None
+    fitting = [size for size in _sizes_with(len(words)) if size.q == q or size.l == l]
+    if fitting:
+        return fitting[0]
+    if max(map(len, words)) > 1:
+        raise InputError(f"these look like gram indices; {_index_advice(len(words))}")
+    return None
+
+
+def _index_advice(grams: int) -> str:
+    example = "".join(f", such as -q {size.q} -l {size.l}" for size in _sizes_with(grams)[:1])
+    return f"to read them so, give -q and -l{example}"
+
+
+def reading_note(words: list[str], size: Size, l: int | None) -> str | None:
+    """A warning, if numbers were read as letters only because the window was not given."""
+    if l is not None or size.l > 1 or not all(map(_INDEX.fullmatch, words)):
+        return None
+    return (
+        f"Read as single letters, at q = {size.q} and l = 1, where every order is feasible. "
+        f"They may be gram indices; {_index_advice(len(words))}."
+    )
+
+
+def _window(words: list[str], l: int | None) -> int:
+    if l is None:
+        return Counter(map(len, words)).most_common(1)[0][0]
+    return Size(2, l).l
+
+
+def _is_dna(words: list[str]) -> bool:
+    return not set("".join(words)) & set("0123456789")
+
+
+def _shown_alphabet(words: list[str]) -> int:
+    """The fewest letters that could spell these grams."""
+    used = set("".join(words).lower())
+    if _is_dna(words):
+        return 3 if used <= set("acg") else 4
+    return max(2, *(DIGITS.find(letter) + 1 for letter in used))
+
+
+def order_of(profile: Sequence[float]) -> Order:
+    """Find the order of a profile.
+
+    Args:
+        profile: The count of each gram: a list by index, the paper's matrix, or a mapping or
+            pandas Series whose labels are grams.
+
+    Returns:
+        The gram indices, from least to most frequent.
+
+    Raises:
+        InputError: Two counts are equal, or one is not a number.
+
+    Example:
+        >>> order_of([5, 1, 3])
+        (1, 2, 0)
+    """
+    counts = _counts(profile)
+    order = tuple(sorted(range(len(counts)), key=counts.__getitem__))
+    if len(set(counts)) < len(order):
+        a, b = next((a, b) for a, b in pairwise(order) if counts[a] == counts[b])
+        raise InputError(f"grams number {a} and {b} have the same count, so there is no order")
+    return order
+
+
+def _counts(profile: Any) -> list[Any]:
+    labelled = labelled_values(profile)
+    if labelled is None:
+        counts = plain_values("profile", profile)
+    elif labelled and all(isinstance(label, str) for label, _ in labelled):
+        words = [label for label, _ in labelled]
+        return Size(_shown_alphabet(words), len(words[0])).checked_counts(profile)
+    else:
+        placed = {
+            whole("a label of profile", label, 0, len(labelled) - 1): n for label, n in labelled
+        }
+        if len(placed) < len(labelled):
+            raise InputError("two counts of profile have the same label")
+        counts = [placed[gram] for gram in range(len(placed))]
+    check_finite(counts, lambda gram: f"gram number {gram}")
+    return counts

@@ -1,0 +1,62 @@
+"""Taking values out of whatever holds them: lists, mappings, NumPy, pandas or Arrow."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Set
+from numbers import Real
+from typing import Any
+
+from rmcore.errors import InputError
+
+
+def in_sequence(name: str, items: Any) -> Any:
+    """Items whose sequence means something. A set has none, and text is not a list."""
+    if isinstance(items, tuple | list):
+        return items
+    if hasattr(items, "to_pylist"):
+        return items.to_pylist()
+    is_frame = hasattr(items, "columns")
+    if is_frame or isinstance(items, str | Set | Mapping) or not isinstance(items, Iterable):
+        advice = "; parse_order reads text" if isinstance(items, str) else ""
+        raise InputError(f"{name} must be a list or an array, not {type(items).__name__}{advice}")
+    found = items.tolist() if hasattr(items, "tolist") else list(items)
+    if not isinstance(found, list):
+        raise InputError(f"{name} must be a list or an array, not one number")
+    return found
+
+
+def plain_values(name: str, counts: Any) -> list[Any]:
+    """A flat list. A matrix, like the paper's, is read row by row."""
+    values = list(in_sequence(name, counts.to_numpy() if hasattr(counts, "columns") else counts))
+    if not values or isinstance(values[0], str) or not isinstance(values[0], Iterable):
+        return values
+    rows = [in_sequence(f"a row of {name}", row) for row in values]
+    if len(set(map(len, rows))) > 1:
+        raise InputError(f"the rows of {name} differ in length")
+    return [value for row in rows for value in row]
+
+
+def _label(label: Any) -> Any:
+    """A gram may be labelled by its parts, as in ("A", "C")."""
+    return "".join(map(str, label)) if isinstance(label, tuple) else label
+
+
+def labelled_values(counts: Any) -> list[tuple[Any, Any]] | None:
+    """The labels and values of a mapping, a Series or a DataFrame. None if it has no labels."""
+    if hasattr(counts, "columns") and hasattr(counts, "iloc"):
+        rows, columns = counts.shape
+        if columns == 1 or rows == 1:
+            return labelled_values(counts.squeeze())
+        if list(counts.columns) == list(range(columns)) and list(counts.index) == list(range(rows)):
+            return None
+        return labelled_values(counts.stack())
+    if not hasattr(counts, "items"):
+        return None
+    return [(_label(label), value) for label, value in counts.items()]
+
+
+def check_finite(values: list[Any], spell: Callable[[int], str]) -> None:
+    for gram, value in enumerate(values):
+        if type(value) is int:  # the usual case, and much quicker
+            continue
+        if not isinstance(value, Real) or value != value or abs(value) == math.inf:
+            raise InputError(f"the count of {spell(gram)} is {value!r:.60}, not a number")

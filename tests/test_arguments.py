@@ -1,0 +1,170 @@
+"""What people really pass from Python."""
+
+import inspect
+from collections import Counter
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import pytest
+from shell import FIXTURES, ROOT
+
+import rankmod as rm
+from rankmod import InputError, Size
+
+THREE, ORDER = Size(3, 2), [0, 1, 3, 6, 2, 4, 5, 7, 8]
+PROFILE = [1, 2, 5, 3, 6, 7, 4, 8, 9]
+GRAMS = [THREE.spell(gram) for gram in range(9)]
+
+
+def test_a_verdict_s_truth_is_the_verdict():
+    assert rm.decide((3, 2), ORDER) and rm.check([GRAMS[gram] for gram in ORDER])
+    assert not rm.decide(THREE, range(9)) and not rm.check(GRAMS)
+    assert not rm.decide(THREE, range(9), "highs") and not rm.decide_chain(THREE, [3, 6, 1, 2])
+    with pytest.raises(InputError, match="no one truth"):
+        bool(rm.decide_many(THREE, [ORDER]))
+
+
+def test_indices_are_read_as_indices_or_named(tmp_path):
+    assert not rm.check("0,1,2,3,4,5,6,7,8", q=3, l=2)
+    assert rm.check(np.array(ORDER), q=3).grams == tuple(ORDER)
+    assert str(rm.check("0,1,2,3,4,5,6,7,8")).startswith("Read as single letters")
+    assert "-q 3 -l 2" in rm.check("0,1,2,3,4,5,6,7,8").as_dict()["note"]
+    with pytest.raises(InputError, match="-q 4 -l 2"):
+        rm.check(range(16))
+    assert rm.check("00,01,10,20,02,11,12,21,22", q=3, l=2).grams == tuple(ORDER)
+    assert rm.decode_message(rm.make_code("paper", 3, 2), str(ORDER)) == 60
+    (tmp_path / "in").write_text(f"{ORDER}\n{' '.join(map(str, range(9)))}")
+    assert rm.check_file(tmp_path / "in", q=3, l=2) == rm.CheckedFile(3, 2, 2, 1)
+    assert "single letters" in rm.check_file(tmp_path / "in").notes[0]
+
+
+def test_our_own_tables_are_read_back(tmp_path):
+    (tmp_path / "in").write_text("\n".join(map(THREE.spell_order, [ORDER, range(9)])))
+    for name in ("out.parquet", "out.csv"):
+        expected = rm.check_file(tmp_path / "in", tmp_path / name)
+        assert rm.check_file(tmp_path / name) == expected
+    frame = pd.read_parquet(tmp_path / "out.parquet")
+    frame.to_csv(tmp_path / "frame.csv")
+    assert rm.check_file(tmp_path / "frame.csv", q=3, l=2) == expected
+    for orders in (
+        frame.order,
+        pd.read_csv(tmp_path / "out.csv").order,
+        pd.DataFrame([ORDER, range(9)]),
+    ):
+        assert rm.decide_many((3, 2), orders) == rm.decide_many(THREE, [ORDER, range(9)])
+
+
+def test_orders_of_two_sizes_are_not_taken_for_headers(tmp_path):
+    longer = Size(3, 3).spell_order(range(27))
+    (tmp_path / "in").write_text(f"{' '.join(GRAMS)}\n" * 4 + longer)
+    with pytest.raises(InputError, match="line 5"):
+        rm.check_file(tmp_path / "in")
+    (tmp_path / "in").write_text(">genome\n" + "ACGT" * 400_000)  # it took hours when quadratic
+    with pytest.raises(InputError, match="line 2"):
+        rm.check_file(tmp_path / "in")
+
+
+LABELLED = dict(reversed(list(zip(GRAMS, PROFILE, strict=True))))
+MATRIX = np.reshape(PROFILE, (3, 3))
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        LABELLED,
+        Counter(LABELLED),
+        pd.Series(LABELLED),
+        pd.Series(PROFILE).sort_values(),
+        pd.Series(LABELLED).to_frame(),
+        {tuple(gram): count for gram, count in LABELLED.items()},
+        MATRIX,
+        MATRIX.tolist(),
+        pd.DataFrame(MATRIX, list("ACG"), list("ACG")).iloc[::-1],
+    ],
+    ids=lambda counts: type(counts).__name__,
+)
+def test_every_call_that_takes_counts_honours_their_labels(counts):
+    assert rm.order_of(counts) == tuple(ORDER)
+    assert rm.make_code("paper", 3, 2).decode_counts(counts) == 60
+    assert rm.euler_string(THREE, counts) == rm.euler_string(THREE, PROFILE)
+    assert rm.markov_string(THREE, counts, 9) == rm.markov_string(THREE, PROFILE, 9)
+
+
+def test_what_has_no_meaning_is_an_error():
+    for call in (
+        lambda: rm.order_of([3, float("nan"), 1, 2]),
+        lambda: THREE.spell(99),
+        lambda: rm.decide(THREE, set(ORDER)),
+        lambda: rm.Sample(4, 2, 1.5),
+        lambda: rm.make_code("paper", 3, 2).decode_counts({"AA": 1, "aa": 2}),
+    ):
+        with pytest.raises(InputError):
+            call()
+
+
+def test_conveniences(tmp_path):
+    assert rm.Sample(4, 2, 1e6) == rm.Sample(4, 2, 10**6)
+    assert [entry.index for entry in rm.load_repository()[:2]] == [0, 1]
+    assert (
+        "<td>30,240</td>" in rm.report(str(ROOT / "results/count-3-2.json"), tmp_path)._repr_html_()
+    )
+    assert "Infeasible: no string" in rm.decide(THREE, range(9))._repr_html_()
+    message = rm.Message(10**5000, THREE, rm.Codeword(tuple(ORDER), tuple(PROFILE)), None)
+    assert len(message.as_dict()["message"]) == 5001
+
+
+def good_arguments(folder):
+    code, run = rm.make_code("paper", 3, 2), FIXTURES / "runs-v1/sample-counts"
+    (folder / "in").write_text(THREE.spell_order(ORDER))
+    return {
+        rm.decide: (THREE, ORDER),
+        rm.decide_chain: (THREE, ORDER[:3]),
+        rm.decide_many: (THREE, [ORDER]),
+        rm.shortest_profile: (THREE, ORDER),
+        rm.shortest_many: (THREE, [ORDER]),
+        rm.check: (GRAMS,),
+        rm.check_file: (folder / "in",),
+        rm.parse_order: (" ".join(GRAMS),),
+        rm.order_of: (PROFILE,),
+        rm.bounds: (3, 2),
+        rm.make_code: ("paper", 3, 2),
+        rm.kendall_distance: (ORDER, ORDER),
+        rm.algorithm_1: (code.information(1),),
+        rm.encode_message: (code, 1),
+        rm.decode_message: (code, THREE.spell_order(ORDER)),
+        rm.euler_string: (THREE, PROFILE),
+        rm.profile_of: (THREE, "ACG"),
+        rm.encode_bytes: (b"",),
+        rm.decode_reads: ([],),
+        rm.profile_files: (Size(4, 2), [FIXTURES / "pool-v2.csv"]),
+        rm.decode_files: ([FIXTURES / "pool-v2.csv"], folder / "out"),
+        rm.load_repository: (),
+        rm.status: (run,),
+        rm.Sample: (4, 2, 9),
+        rm.Count: (3, 3),
+        rm.Estimate: (3, 3),
+        rm.Draw: (3, 3, 1),
+        rm.Simulate: (),
+        rm.Pool: (),
+        rm.PaperCode: (3, 2),
+        code.codeword: (1,),
+        code.decode: (ORDER,),
+        code.decode_counts: (PROFILE,),
+    }
+
+
+@pytest.mark.long
+def test_a_wrong_type_is_an_input_error(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    crashes = []
+    for call, arguments in good_arguments(tmp_path).items():
+        signature = inspect.signature(call)
+        for name in signature.parameters:
+            for wrong in (None, 2.5, "x", [None], {1: "y"}, object(), np.eye(2), pd.Series([1, 2])):
+                try:
+                    with suppress(InputError):
+                        call(**signature.bind(*arguments).arguments | {name: wrong})
+                except Exception as error:
+                    crashes.append(f"{call.__name__}({name}={wrong!r:.12}): {error!r:.80}")
+    assert not crashes, "\n".join(crashes)
