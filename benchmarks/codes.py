@@ -4,15 +4,15 @@ import random
 import statistics
 import time
 
-from measure import linprog_seconds, show
+from measure import show
 
-from rmcore import Size, order_of
+from rmcore import order_of
 from rmcore.codes import make_code
 
 SIZES = [(3, 2), (4, 2), (5, 2), (8, 2), (3, 3), (4, 3), (3, 4), (4, 4), (4, 5)]
 SHORTEST = [("full", 4, 2), ("paper", 4, 4)]
 SHORTEST += [(name, *size) for name in ("paper", "systematic") for size in ((4, 2), (3, 3), (4, 3))]
-TARGETS = {("paper", 4, 2): 10, ("paper", 4, 3): 1}
+TARGETS = {("paper", 4, 2): 9000, ("paper", 4, 3): 750}
 
 
 def round_trips(name: str, q: int, l: int) -> None:
@@ -26,8 +26,8 @@ def round_trips(name: str, q: int, l: int) -> None:
     ended, count = time.perf_counter(), len(messages)
     assert decoded == messages
     show(
-        f"{name} code at {code.shape}, round trips in one linprog",
-        linprog_seconds(Size(q, l), 300 if q**l <= 64 else 10) * count / (ended - began),
+        f"{name} code at {code.shape}, round trips a second",
+        count / (ended - began),
         TARGETS.get((name, q, l), 0),
         note=f"encode {count / (middle - began):,.0f}/s, decode {count / (ended - middle):,.0f}/s",
     )
@@ -42,10 +42,9 @@ def gluing_code() -> None:
             assert code.decode(order_of(code.encode(message))) == message
         seconds = (time.perf_counter() - began) / count
         show(
-            f"gluing code at {code.shape}, linprog calls in a round trip",
-            seconds / linprog_seconds(code.shape, 300 if l < 4 else 10),
-            **{"high": 200} if (q, l) == (4, 3) else {},
-            note=f"{seconds:.2f} s",
+            f"gluing code at {code.shape}, seconds a round trip",
+            seconds,
+            **{"high": 0.27} if (q, l) == (4, 3) else {},
         )
 
 

@@ -1,41 +1,58 @@
-"""Exact counts and estimates: their cost in `linprog` calls, and the honesty of the intervals."""
+"""Exact counts and estimates: their time, and the honesty of the intervals."""
 
 import json
 from pathlib import Path
 
-from measure import job, linprog_seconds, show
+import llvmlite.binding
+from measure import job, show
 
 import jobs
-from rmcore import Size
 
 RESULTS = Path(__file__).parents[1] / "results"
 
 
-def in_calls(words: str, size: Size, most: int) -> dict:
-    call, timed = linprog_seconds(size), job(words)
-    note = f"{timed.seconds:.1f} s, linprog {call * 1e6:.0f} us"
-    show(f"`{words}`, in linprog calls", timed.seconds / call, high=most, note=note)
+def in_seconds(words: str, most: float) -> dict:
+    timed = job(words)
+    show(f"`{words}`, seconds", timed.seconds, high=most)
     return timed.answer
 
 
 def counts() -> None:
     job("estimate -q 3 -l 2")  # compile
-    in_calls("count -q 4 -l 2 --method enumerate", Size(4, 2), 15_000)
-    found = in_calls("estimate -q 4 -l 3 --relative-error 0.1", Size(4, 3), 40_000)
+    in_seconds("count -q 4 -l 2 --method enumerate", 20)
+    found = in_seconds("estimate -q 4 -l 3 --relative-error 0.1", 55)
     assert found["stopped_by"] == "relative_error"
 
 
 def gluings() -> None:
     job("count -q 3 -l 3")  # compile
-    for l, most in ((3, 5000), (4, 15_000)):
-        assert in_calls(f"count -q 4 -l {l}", Size(4, 3), most)["relative_error"] <= 0.01
+    for l, most in ((3, 7), (4, 20)):
+        assert in_seconds(f"count -q 4 -l {l}", most)["relative_error"] <= 0.01
     timed = job("count -q 4 -l 5", memory=True)
     show("`count -q 4 -l 5`, seconds", timed.seconds, high=1800)
     show("its worker's memory, MB", timed.worker_mb, high=500)
 
 
+def fma() -> None:
+    """The gluing count, less its start-up, on this CPU and on one without fused multiply-add."""
+    features = llvmlite.binding.get_host_cpu_features()
+    features.update({name: False for name in features if "fma" in name or "512" in name})
+    seconds = []
+    for target in ({}, {"NUMBA_CPU_FEATURES": features.flatten()}):
+        _, idle, busy = (
+            job(f"count -q 4 -l 4 --trials {n}", 1, **target).seconds for n in (1, 1, 40_000)
+        )
+        seconds.append(busy - idle)
+    fused, plain = seconds
+    show(
+        "`count -q 4 -l 4`, time without FMA over with",
+        plain / fused,
+        note=f"{plain:.1f} s, {fused:.1f} s",
+    )
+
+
 def chambers() -> None:
-    found = in_calls("count -q 5 -l 2 --method chambers", Size(5, 2), 1_300_000)
+    found = in_seconds("count -q 5 -l 2 --method chambers", 1600)
     assert found["count"] == exact(5)["count"]
 
 

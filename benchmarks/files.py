@@ -7,9 +7,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measure import Timed, command, linprog_seconds, show
-
-from rmcore import Size
+from measure import Timed, command, show
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 import sequencer
@@ -32,11 +30,9 @@ def files() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         round_trip(folder, 1)  # compile
-        call = linprog_seconds(Size(4, 2))
         small, large = round_trip(folder, 100_000), round_trip(folder, 1_000_000)
         for verb, a, b in zip(("encode", "decode"), small, large, strict=True):
-            note = f"{a.seconds:.1f} s, linprog {call * 1e6:.0f} us"
-            show(f"`{verb}` 100 kB, in linprog calls", a.seconds / call, high=20_000, note=note)
+            show(f"`{verb}` 100 kB, seconds", a.seconds)
             show(f"`{verb}` time, 1 MB / 100 kB", b.seconds / a.seconds, high=10)
             note = f"{a.driver_mb:.0f} MB, {b.driver_mb:.0f} MB"
             show(f"`{verb}` memory, 1 MB / 100 kB", b.driver_mb / a.driver_mb, high=10, note=note)

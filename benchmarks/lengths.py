@@ -2,12 +2,13 @@
 
 import random
 import time
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from measure import fastest, job, show
 from peers import Glpk
 
+import jobs
 from rmcore import Size, order_of
 from rmcore.codes import make_code
 from rmcore.compiled.arrays import Array
@@ -34,7 +35,7 @@ def glpk_seconds(size: Size) -> float:
     return float(np.mean(times))
 
 
-def many() -> None:
+def shortest() -> None:
     for q, l, target in ((4, 2, 30), (5, 2, 20), (3, 3, 20), (4, 3, 3)):
         size = Size(q, l)
         peer = glpk_seconds(size)
@@ -60,6 +61,14 @@ def census() -> None:
     trip = (time.perf_counter() - began) / len(messages)
     note = f"{trip * 1e3:.0f} ms"
     show("a round trip at `--max-length 150`, in GLPK solves", trip / peer, high=2000, note=note)
+
+
+def draws() -> None:
+    for size, rows, target in ((Size(4, 2), 1000, 3), (Size(4, 3), 200, 10)):
+        peer, draw = glpk_seconds(size), jobs.Draw(size.q, size.l, rows)
+        ours = fastest(partial(draw.compute, 0, rows), rows)
+        note = f"{ours * 1e6:,.0f} us, {peer * 1e6:.0f} us"
+        show(f"a row of `draw` at {size}, in GLPK solves", ours / peer, high=target, note=note)
 
 
 def gaps() -> None:

@@ -13,12 +13,10 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from scipy.optimize import linprog
 
 from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility.graph import de_bruijn, running_sums
 
 RANKMOD = str(Path(sys.executable).with_name("rankmod"))
 
@@ -36,16 +34,6 @@ def fastest(call: Callable[[], object], count: int) -> float:
 
 def uniform_orders(size: Size, count: int) -> Array:
     return stream.random_orders(stream.key("benchmark"), 0, count, size.grams)
-
-
-def linprog_seconds(size: Size, count: int = 1500) -> float:
-    """One call on the smallest form of the LP. Building the matrix is not timed."""
-    matrices = [running_sums(de_bruijn(size), order) for order in uniform_orders(size, count)]
-    costs, zeros = np.zeros(size.grams - 1), np.zeros(size.vertices - 1)
-    began = time.perf_counter()
-    for matrix in matrices:
-        linprog(costs, A_eq=matrix, b_eq=zeros, bounds=(1, None))
-    return (time.perf_counter() - began) / count
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """The fastest peers that we know, written as a skilled user would. They use floats."""
 
 from ctypes import c_double, c_int
+from itertools import combinations
 
+import daqp
 import numpy as np
 import swiglpk as glpk
 
@@ -57,3 +59,52 @@ class Glpk:
         if glpk.glp_intopt(self._problem, self._search):
             return None
         return round(glpk.glp_mip_obj_val(self._problem))
+
+
+class Daqp:
+    """Is there a y with y A >= 0 and y A 1 >= 1? If so, the order is infeasible."""
+
+    def __init__(self, size: Size) -> None:
+        self._incidence = incidence(size)
+        self._rows = self._incidence[:, :-1].astype(float)
+        self._square = np.identity(size.vertices - 1)
+        self._linear = np.zeros(size.vertices - 1)
+        self._upper = np.full(size.grams, 1e30)
+        self._lower = np.append(np.zeros(size.grams - 1), 1.0)
+        self._sense = np.zeros(size.grams, c_int)
+        words = self._incidence.T
+        pairs = [one + other for one, other in combinations(words, 2)] if size.l == 2 else []
+        self._cuts = [*words, *pairs]
+
+    def _solve(self, matrix: Array) -> bool:
+        _, _, flag, _ = daqp.solve(
+            self._square, self._linear, matrix, self._upper, self._lower, self._sense
+        )
+        return flag < 0
+
+    def is_feasible(self, order: Array) -> bool:
+        matrix = self._rows.take(order, axis=0).cumsum(axis=0)
+        matrix.sum(axis=0, out=matrix[-1])  # the last running sum is zero
+        return self._solve(matrix)
+
+    def _screen(self, orders: Array) -> Array:
+        """The rows that no cut rejects. Each step is one int8 operation across all the orders."""
+        rows = np.arange(len(orders))
+        places = np.ascontiguousarray(orders.T, np.uint8)
+        for weights in self._cuts:
+            table = np.resize(weights, 256).tobytes()
+            sums = np.frombuffer(bytearray(places).translate(table), np.int8).reshape(places.shape)
+            for place in range(1, len(sums)):
+                sums[place] += sums[place - 1]
+            kept = np.flatnonzero((sums.min(axis=0) < 0) & (sums.max(axis=0) > 0))
+            rows, places = rows[kept], places.take(kept, axis=1)
+        return rows
+
+    def are_feasible(self, orders: Array) -> Array:
+        """The screen in NumPy, and then DAQP on what is left."""
+        rows = self._screen(orders)
+        matrices = self._rows[orders[rows]].cumsum(axis=1)
+        matrices[:, -1] = matrices.sum(axis=1)
+        feasible = np.zeros(len(orders), np.bool_)
+        feasible[rows] = list(map(self._solve, matrices))
+        return feasible

@@ -5,17 +5,19 @@ import sys
 from pathlib import Path
 
 from codes import codes
-from counts import chambers, counts, coverage, gluings
+from counts import chambers, counts, coverage, fma, gluings
 from files import files, long_record, pools
-from lengths import census, gaps, many
+from lengths import census, draws, gaps, shortest
 from scale import scale
-from verdicts import build, kernel, order_files, sample, stages, twins
+from verdicts import build, kernel, many, one_order, order_files, sample, stages, twins
 
-_VERDICTS = kernel, stages, twins, build, sample, order_files
+_VERDICTS = many, kernel, one_order, stages, twins, build, sample, order_files
 _OTHERS = (
-    many,
+    shortest,
     census,
     gaps,
+    draws,
+    fma,
     codes,
     counts,
     gluings,

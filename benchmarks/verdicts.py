@@ -1,28 +1,27 @@
-"""The kernel against its peers, and the main job against a plain loop."""
+"""The kernel against its peers, and the main job."""
 
 import statistics
 import tempfile
 import time
-import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import highspy
-import llvmlite.binding
 import numpy as np
-from measure import command, fastest, job, linprog_seconds, show, uniform_orders
+from measure import command, fastest, job, show, uniform_orders
+from peers import Daqp
 
 from rmcore import Size
 from rmcore.compiled import stream
-from rmcore.feasibility import check_file, decide_many
+from rmcore.compiled.arrays import Array
+from rmcore.feasibility import check_file, decide, decide_many
 from rmcore.feasibility.graph import de_bruijn, running_sums
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.kernel.stages import screen_rows
 from rmcore.feasibility.verdicts import decide_on
 
-TARGETS = {Size(q, l): 1000 for q, l in ((3, 2), (4, 2), (3, 3), (4, 3))}
-TARGETS |= {Size(q, 2): 700 for q in (6, 8, 12)}
+SIZES = [Size(q, l) for q, l in ((3, 2), (4, 2), (6, 2), (8, 2), (12, 2), (3, 3), (4, 3))]
 
 
 def highspy_seconds(size: Size, count: int = 5000) -> float:
@@ -47,47 +46,67 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
     return (time.perf_counter() - began) / count
 
 
+def batch_seconds(size: Size, decide_batch: Callable[[Array], object]) -> float:
+    batches = uniform_orders(size, 200_000).reshape(40, -1, size.grams)
+    return fastest(lambda: [decide_batch(batch) for batch in batches], 200_000)
+
+
 def many_seconds(size: Size) -> float:
     """`decide_many` checks each order, and returns each proof."""
-    batches = uniform_orders(size, 500_000).reshape(100, -1, size.grams)
-
-    def decide_all() -> None:
-        for batch in batches:
-            decide_many(size, batch)
-
-    return statistics.median(timeit.repeat(decide_all, number=1, repeat=7)) / 500_000
+    return batch_seconds(size, lambda batch: decide_many(size, batch).feasible.any())
 
 
 def sample_seconds(size: Size, **environment: str) -> float:
     """The whole command on one worker, less the same command with one sample."""
-    words, count = f"sample -q {size.q} -l {size.l} --samples", 3 * 10**9 // size.grams
+    words, count = f"sample -q {size.q} -l {size.l} --samples", 2 * 10**9 // size.grams
     job(f"{words} 1e6", 1, **environment)  # compile
     idle, busy = (job(f"{words} {n}", 1, **environment).seconds for n in (1, count))
     return (busy - idle) / count
 
 
-def without_avx512() -> dict[str, str]:
-    features = llvmlite.binding.get_host_cpu_features()
-    features.update({name: False for name in features if "512" in name or "avx10" in name})
-    return {"NUMBA_CPU_FEATURES": features.flatten()}
+def compare(name: str, ours: float, peer: float, target: float = 0) -> None:
+    show(name, peer / ours, target, note=f"{ours * 1e9:,.0f} ns, {peer * 1e9:,.0f} ns")
 
 
-def against_highspy(name: str, size: Size, ours: Callable[[], float], target: int) -> None:
-    before, seconds, after = highspy_seconds(size), ours(), highspy_seconds(size)
-    peer = (before + after) / 2
-    note = f"{seconds * 1e9:.0f} ns, {peer * 1e6:.0f} us"
-    show(f"{name} at {size}, x highspy", peer / seconds, target, note=note)
+def many() -> None:
+    for size, target in ((Size(4, 2), 20), (Size(8, 2), 14)):
+        peer, orders = Daqp(size), uniform_orders(size, 50_000)
+        assert (peer.are_feasible(orders) == decide_many(size, orders).feasible).all()
+        theirs = batch_seconds(size, peer.are_feasible)
+        compare(
+            f"`decide_many` at {size}, x the screen with DAQP", many_seconds(size), theirs, target
+        )
+
+
+def drawing_peer_seconds(size: Size) -> float:
+    peer, rng = Daqp(size), np.random.default_rng(0)
+    grams = np.tile(np.arange(size.grams, dtype=np.uint8), (10_000, 1))
+    return fastest(lambda: peer.are_feasible(rng.permuted(grams, axis=1)), len(grams))
 
 
 def kernel() -> None:
-    wide = llvmlite.binding.get_host_cpu_features().get("avx512f")
-    for size, target in TARGETS.items():
-        for name, held in (("AVX-512" if wide else "native", {}), ("AVX2", without_avx512())):
-            against_highspy(
-                f"`sample` ({name})", size, partial(sample_seconds, size, **held), target
-            )
-    for size in (Size(4, 2), Size(8, 2)):
-        against_highspy("`decide_many`", size, partial(many_seconds, size), 500)
+    for size, target in ((Size(4, 2), 35), (Size(8, 2), 25), (Size(12, 2), 20)):
+        before, ours = drawing_peer_seconds(size), sample_seconds(size)
+        theirs = (before + drawing_peer_seconds(size)) / 2
+        compare(f"`sample` at {size}, x NumPy's drawing and that peer", ours, theirs, target)
+        compare(f"`sample` at {size}, x highspy", ours, highspy_seconds(size, 2000))
+
+
+def one_order() -> None:
+    size = Size(4, 2)
+    peer, uniform = Daqp(size), uniform_orders(size, 20_000)
+    verdicts = decide_many(size, uniform).feasible
+    assert list(map(peer.is_feasible, uniform)) == verdicts.tolist()
+    for name, rows, target in (("uniform", uniform, 1), ("feasible", uniform[verdicts], 0)):
+        orders = list(rows)
+        ours = fastest(lambda orders=orders: list(map(partial(decide, size), orders)), len(orders))
+        theirs = fastest(lambda orders=orders: list(map(peer.is_feasible, orders)), len(orders))
+        compare(f"`decide` on one {name} order at {size}, x DAQP", ours, theirs, target)
+    with tempfile.TemporaryDirectory() as cache:
+        words = "check", size.spell_order(uniform[verdicts][0])
+        first, *later = (command(*words, NUMBA_CACHE_DIR=cache).seconds for _ in range(4))
+    usual = statistics.median(later)
+    show("the first `check`, in later ones", first / usual, high=3, note=f"{usual:.2f} s")
 
 
 def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
@@ -105,7 +124,7 @@ def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
 
 def stages() -> None:
     """The floor is drawing each order one at a time, and reading it once."""
-    for size in TARGETS:
+    for size in SIZES:
         times = stage_times(size)
         note = ", ".join(f"{name} {seconds * 1e9:.1f}" for name, seconds in times.items())
         floor = times.pop("floor")
@@ -114,7 +133,7 @@ def stages() -> None:
 
 def twins() -> None:
     """The sieve and the lanes against the float64 simplex alone, on millions of orders."""
-    for size in TARGETS:
+    for size in SIZES:
         family, differ = stream.key("twins"), 0
         for first in range(0, 5_000_000, 100_000):
             numbers, orders = sieve.survivors(size, family, first, first + 100_000)
@@ -126,12 +145,10 @@ def twins() -> None:
 
 
 def build() -> None:
-    loop = 362_880 * linprog_seconds(Size(3, 2))
     with tempfile.TemporaryDirectory() as cache:
         first, *later = (job("build", NUMBA_CACHE_DIR=cache).seconds for _ in range(4))
-    usual = statistics.median(later)
-    show("`build`, x a linprog loop", loop / usual, 200, note=f"{usual:.1f} s, loop {loop:.0f} s")
-    show("`build` with compiling, x the loop", loop / first, 50, note=f"{first:.1f} s")
+    show("`build`, seconds", statistics.median(later))
+    show("`build` with compiling, seconds", first)
 
 
 def sample() -> None:

@@ -6,11 +6,12 @@ Offsets count elements of a C-contiguous array, and nothing checks them: pad row
 """
 
 import operator
+import platform
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import extending, types
+from llvmlite import binding, ir
+from numba import config, extending, types
 from numba.core import cgutils
 
 from rmcore.compiled.arrays import BYTES
@@ -18,6 +19,19 @@ from rmcore.compiled.arrays import BYTES
 WORDS = 8  # lanes of float64 or int64
 
 _intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
+
+
+def _has_fma() -> bool:
+    features = config.CPU_FEATURES
+    if features is None:
+        features = binding.get_host_cpu_features().flatten() if config.ENABLE_AVX else ""
+    flags = features.split(",")
+    return platform.machine() not in ("x86_64", "AMD64") or (
+        "+fma" in flags and "-avx" not in flags
+    )
+
+
+HAS_FMA = _has_fma()  # without it, `fma` is a slow call into the C library
 
 
 def padded(count: int) -> int:

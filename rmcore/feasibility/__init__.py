@@ -13,15 +13,9 @@ if TYPE_CHECKING:
     from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
     from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
 else:
-    __getattr__ = on_first_use(
-        __name__,
-        "verdicts",
-        "lengths.shortest",
-        "lengths.many",
-        "chains",
-        "checks.one_order",
-        "checks.order_files",
-    )
+    # Those that load numba come last.
+    _HOMES = "verdicts", "chains", "checks.one_order", "lengths.shortest", "lengths.many"
+    __getattr__ = on_first_use(__name__, *_HOMES, "checks.order_files")
 
 __all__ = [
     "Checked",

@@ -43,7 +43,8 @@ class Verdict(Shown):
     def __str__(self) -> str:
         if "_subject" not in self.__dict__:
             return repr(self)
-        size, grams = self.__dict__["_subject"]
+        size, given = self.__dict__["_subject"]
+        grams = size.checked_chain(given)
         if self.profile is None:
             return explain.explain_infeasible(size, grams, self.potential or ())
         return explain.explain_feasible(size, grams, self.profile)

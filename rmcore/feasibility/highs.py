@@ -9,24 +9,12 @@ from scipy.optimize import linprog
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.unbounded import decide_unbounded
+from rmcore.feasibility.unbounded import decide_unbounded, screen_in_numpy
 
 
 def decide_with_highs(graph: Graph, order: Array) -> Verdict:
-    verdict = _screen(graph, order)
+    verdict = screen_in_numpy(graph, order)
     return solve_with_highs(graph, order) if verdict is None else verdict
-
-
-def _screen(graph: Graph, order: Array) -> Verdict | None:
-    sums = graph.weights[:, order].cumsum(axis=1)
-    rises = (sums > 0).any(axis=1).ravel()
-    falls = (sums < 0).any(axis=1).ravel()
-    hits = np.flatnonzero(rises != falls)
-    if not len(hits):
-        return None
-    potential = np.zeros(graph.rows + 1, np.int64)
-    potential[graph.cuts[hits[0]]] = 1 if rises[hits[0]] else -1
-    return Verdict(potential=tuple(potential.tolist()))
 
 
 def solve_with_highs(graph: Graph, order: Array) -> Verdict:

@@ -8,6 +8,24 @@ from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, run
 from rmcore.feasibility.graph import Graph, running_sums
 
 
+def screen_in_numpy(graph: Graph, order: Array) -> Verdict | None:
+    sums = graph.weights[:, order].cumsum(axis=1)
+    rises = (sums > 0).any(axis=1).ravel()
+    falls = (sums < 0).any(axis=1).ravel()
+    hits = np.flatnonzero(rises != falls)
+    if not len(hits):
+        return None
+    potential = np.zeros(graph.rows + 1, np.int64)
+    potential[graph.cuts[hits[0]]] = 1 if rises[hits[0]] else -1
+    return Verdict(potential=tuple(potential.tolist()))
+
+
+def decide_uncompiled(graph: Graph, order: Array) -> Verdict:
+    """For one small order, this is done long before the kernel could be compiled."""
+    verdict = screen_in_numpy(graph, order)
+    return decide_unbounded(graph, order) if verdict is None else verdict
+
+
 def decide_unbounded(graph: Graph, order: Array) -> Verdict:
     """Solve sum h(k) P(k) = -sum P(k) with h >= 0, by fraction-free pivots.
 

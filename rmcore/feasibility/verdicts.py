@@ -1,5 +1,6 @@
 """Deciding orders: the choice of solver, and the slow path for what the kernel doubts."""
 
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,11 +14,14 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of, whole
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph, de_bruijn
+from rmcore.feasibility.one_screen import screen_at
 from rmcore.feasibility.solvers import SOLVERS
 from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.orders.grams import Size, as_size
 from rmcore.orders.parsing import parse_order
 from rmcore.orders.values import in_sequence
+
+_kept = threading.local()
 
 
 @dataclass(frozen=True)
@@ -78,11 +82,29 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
         >>> decide(Size(3, 2), [0, 1, 3, 6, 2, 4, 5, 7, 8]).feasible
         True
     """
-    one_of("the solver", solver, SOLVERS)
     size = as_size(size)
+    order = in_sequence("order", order)
+    if solver.__class__ is str and solver == "kernel":
+        screen = screen_at(size.q, size.l)
+        if potential := screen and screen.potential(order):
+            return Verdict(None, potential)._about(size, tuple(order))
+    one_of("the solver", solver, SOLVERS)
     grams = size.checked_order(order)
     orders = np.array([grams], np.uint16)
+    if solver == "kernel" and screen_at(size.q, size.l):
+        return _settle(size, orders)._about(size, grams)
     return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]._about(size, grams)
+
+
+def _settle(size: Size, orders: Array) -> Verdict:
+    """Decide one order that has passed the screen, in a workspace that this thread keeps."""
+    if getattr(_kept, "size", None) != size:
+        from rmcore.feasibility.kernel import stages
+
+        _kept.decide = stages.one_decider(de_bruijn(size))
+        _kept.size = size
+    verdict: Verdict | None = _kept.decide(orders)
+    return decide_unbounded(de_bruijn(size), orders[0]) if verdict is None else verdict
 
 
 @typed

@@ -12,15 +12,33 @@ from rmcore.compiled.lanes import WORDS
 
 PRIME = 2**47 - 115
 _ROUNDER = 1.5 * 2.0**52  # adding this rounds a float to a whole number
+_HALVER = _ROUNDER * 2**24  # and this, to a multiple of 2^24
 
 
 @inner
-def multiply_add(left: Any, right: Any, addend: Any) -> Any:
+def _fused(left: Any, right: Any, addend: Any) -> Any:
     """The residue of `left * right + addend`, for numbers or vectors."""
     high = left * right
     low = lanes.fma(left, right, 0.0 - high)  # what rounding took from the product
     quotient = lanes.fma(high + addend, 1.0 / PRIME, _ROUNDER) - _ROUNDER
     return lanes.fma(quotient, -float(PRIME), high) + low + addend
+
+
+@inner
+def _split(left: Any, right: Any, addend: Any) -> Any:
+    """The same with no fused step, from halves whose products are exact (Dekker, 1971)."""
+    left_high = left + _HALVER - _HALVER
+    right_high = right + _HALVER - _HALVER
+    left_low = left - left_high
+    right_low = right - right_high
+    quotient = (left * right + addend) * (1.0 / PRIME) + _ROUNDER - _ROUNDER
+    middle = left_high * right_low + left_low * right_high
+    # PRIME is 2^47 - 128 + 13. Taken in this order, no sum needs more than 53 bits.
+    rest = left_high * right_high - quotient * 2.0**47 + middle + quotient * 128.0
+    return rest - quotient * 13.0 + left_low * right_low + addend
+
+
+multiply_add = _fused if lanes.HAS_FMA else _split
 
 
 @inner

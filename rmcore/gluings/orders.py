@@ -4,13 +4,23 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from rmcore.feasibility.graph import Graph
+from rmcore.gluings import placing
 from rmcore.gluings.cone import Cone
 from rmcore.gluings.gluing import RELEASED
 
 
 def order_for(graph: Graph, parents: Sequence[int]) -> list[int]:
     """Insert the edges in turn: directly below the parent, or else as high as is feasible."""
+    work = placing.make_work(graph)
+    if placing.place_edges(graph, np.array(parents), work):
+        return list(work.order.tolist())
+    return order_in_wide_integers(graph, parents)
+
+
+def order_in_wide_integers(graph: Graph, parents: Sequence[int]) -> list[int]:
     blocks = [[edge] for edge in range(len(parents))]
     for edge in reversed(range(len(parents))):
         if parents[edge] != RELEASED:

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import lru_cache
 
 from rmcore.orders.grams import Order, Size
 
 
+@lru_cache(maxsize=16)
 def _loops_and_edges(size: Size) -> tuple[range, list[int]]:
     loops = range(0, size.grams, (size.grams - 1) // (size.q - 1))
     return loops, [gram for gram in range(size.grams) if gram not in loops]

@@ -10,8 +10,10 @@ from rmcore.errors import InputError
 
 def in_sequence(name: str, items: Any) -> Any:
     """Items whose sequence means something. A set has none, and text is not a list."""
-    if isinstance(items, tuple | list):
+    if isinstance(items, (tuple, list)):
         return items
+    if getattr(items, "ndim", None) == 1:
+        return items.tolist()
     if hasattr(items, "to_pylist"):
         return items.to_pylist()
     is_frame = hasattr(items, "columns")

@@ -7,15 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from rmcore.errors import one_of
 from rmcore.feasibility import chains, explain
 from rmcore.feasibility.certificates import is_potential
 from rmcore.feasibility.graph import de_bruijn
-from rmcore.feasibility.lengths.shortest import shortest_profile
+from rmcore.feasibility.lengths.small import only_shortest
+from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.unbounded import decide_uncompiled
 from rmcore.feasibility.verdicts import decide
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.parsing import parse_chain, reading_note, words_of
 from rmcore.shown import Shown
 
+_SMALL = 36  # grams of an order that plain Python settles in milliseconds
 _MOST_SEARCHED = 64  # grams of a chain; past that, HiGHS can search for minutes
 
 
@@ -103,19 +107,28 @@ def check(
         >>> check("AA<AC<CA<GA<AG<CC<CG<GC<GG").shortest_length
         36
     """
+    one_of("the solver", solver, SOLVERS)
     words = words_of(text)
     size, grams = parse_chain(" ".join(words), q, l)
     return replace(_checked(size, grams, solver), note=reading_note(words, size, l))
 
 
 def _checked(size: Size, grams: Order, solver: str) -> Checked:
-    if len(grams) == size.grams:
+    is_small = len(grams) == size.grams <= _SMALL and solver == "kernel"
+    if is_small:
+        verdict = decide_uncompiled(de_bruijn(size), np.array(grams))
+    elif len(grams) == size.grams:
         verdict = decide(size, grams, solver)
     else:
         verdict = chains.decide_chain(size, grams, solver)
     if verdict.profile is None:
         return Checked(size, grams, potential=_simplify(size, grams, verdict.potential or ()))
+    if is_small and (profile := only_shortest(de_bruijn(size), np.array(grams))):
+        length = sum(profile) - size.grams
+        return Checked(size, grams, profile, length, True, shortest_length_bound=length)
     if len(grams) == size.grams:
+        from rmcore.feasibility.lengths.shortest import shortest_profile  # it loads numba
+
         least = shortest_profile(size, grams)
         lengths = least.shortest_length, least.proved
         bound = least.shortest_length_bound

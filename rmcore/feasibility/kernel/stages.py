@@ -3,11 +3,14 @@
 A stage fills in `verdicts`, and also the proofs if the zeroed proof arrays have rows.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
+from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis, lane_simplex
 from rmcore.feasibility.kernel.basis import ATTEMPTS, Work
@@ -134,3 +137,20 @@ def solve_singly(
     for row in rows:
         verdicts[row] = settle(graph, orders[row], work, False)
         _keep(work, verdicts[row], row, profiles, potentials)
+
+
+def one_decider(graph: Graph) -> Callable[[Array], Verdict | None]:
+    """A function from a matrix with one order to its verdict, or None for doubt. For one thread."""
+    work = basis.make_work(graph)
+    rows = np.zeros(1, np.int64)
+    verdicts = np.zeros(1, np.int8)
+    unkept = np.zeros((0, 0), np.int64)
+
+    def decide(orders: Array) -> Verdict | None:
+        solve_singly(graph, orders, rows, work, verdicts, unkept, unkept)
+        verdict = verdicts.item()
+        if verdict == FEASIBLE:
+            return Verdict(profile=tuple(work.profile.tolist()))
+        return Verdict(potential=tuple(work.potential.tolist())) if verdict == INFEASIBLE else None
+
+    return decide

@@ -67,7 +67,7 @@ def make_corner(graph: Graph, slots: int) -> Corner:
     table = np.zeros(slots, _SLOT)
     table["cost"] = _FAR
     return Corner(
-        tableau=lp.make_tableau(graph),
+        tableau=lp.make_tableau(graph.rows, edges),
         problem=np.zeros(1, _PROBLEM),
         weights=np.array([int(draw() * 2**20) for _ in range(graph.rows)], np.int64),
         columns=np.zeros(edges, _COLUMN),

@@ -30,9 +30,9 @@ class Tableau(NamedTuple):
     norms: Array  # by row: the sum of their squares
 
 
-def make_tableau(graph: Graph) -> Tableau:
-    rows = graph.rows + 1
-    entries = aligned((rows, lanes.padded(len(graph.tail))), np.float64)
+def make_tableau(equations: int, columns: int) -> Tableau:
+    rows = equations + 1
+    entries = aligned((rows, lanes.padded(columns)), np.float64)
     return Tableau(entries, np.zeros(rows, np.int64), np.zeros(rows), np.zeros(rows))
 
 
@@ -90,7 +90,7 @@ def _entering(entries: Array, row: int, sign: float, edges: int) -> int:
 
 
 @inner
-def _pivot(tableau: Tableau, row: int, k: int, determinant: float) -> bool:
+def pivot(tableau: Tableau, row: int, k: int, determinant: float) -> bool:
     """Bring column k into the basis, and say whether every entry is still exact."""
     entries = tableau.entries
     width = entries.shape[1]
@@ -132,7 +132,7 @@ def solve(graph: Graph, order: Array, floors: Array, tableau: Tableau) -> int:
                 optimal &= entries[graph.rows, k] >= 0.0
             return int(determinant) if optimal else 0
         k = _entering(entries, row, -1.0 if entries[row, 0] < 0.0 else 1.0, len(order))
-        if k == 0 or not _pivot(tableau, row, k, determinant):
+        if k == 0 or not pivot(tableau, row, k, determinant):
             break
         determinant = entries[row, k]
     return 0

@@ -12,7 +12,8 @@ from rmcore.compiled.jit import compiled
 from rmcore.counting import bounds, shares
 from rmcore.counting.intervals import binomial_summary
 from rmcore.feasibility.graph import loop_free
-from rmcore.gluings import modular, stirling
+from rmcore.gluings import draws, modular, stirling
+from rmcore.gluings.orders import order_in_wide_integers
 from rmcore.gluings.soundness import is_sound, make_factors
 from rmcore.gluings.trials import count_sound, draw_gluing
 
@@ -110,3 +111,23 @@ def test_the_bounds_are_in_order(q, l):
     assert found.log2_systematic < found.log2_stirling < found.log2_upper
     if l >= 50:
         assert found.log2_stirling / found.log2_orders == pytest.approx(1 - 1 / q, abs=0.01)
+
+
+@pytest.mark.parametrize("size, count", [(Size(4, 2), 200), (Size(3, 3), 40), (Size(4, 3), 10)])
+def test_the_compiled_placing_matches_wide_integers(size, count, monkeypatch):
+    fast = list(draws.feasible_orders(size, 5, 0, count))
+    monkeypatch.setattr(draws, "order_for", order_in_wide_integers)
+    assert list(draws.feasible_orders(size, 5, 0, count)) == fast
+
+
+def test_residues_without_a_fused_step():
+    rng, half = np.random.default_rng(0), modular.PRIME // 2
+    cases = [
+        *rng.integers(-2 * half, 2 * half, (3000, 3)).tolist(),
+        [half, -half, half],
+        [0, 0, 8 * half],
+    ]
+    for left, right, addend in cases:
+        residue = modular._split.py_func(float(left), float(right), float(addend))
+        assert (left * right + addend - int(residue)) % modular.PRIME == 0
+        assert abs(residue) < 0.6 * modular.PRIME

@@ -2,6 +2,8 @@ import csv
 import gzip
 import io
 import random
+import subprocess
+import sys
 from itertools import pairwise, permutations, product
 
 import numpy as np
@@ -14,8 +16,10 @@ from shell import answer, rankmod
 from rmcore import InputError, Size, order_of, parse_order
 from rmcore.codes import make_code
 from rmcore.dna import euler_string
-from rmcore.feasibility import Verdict, check, check_file, decide_many, shortest_profile
+from rmcore.feasibility import Verdict, check, check_file, decide, decide_many, shortest_profile
 from rmcore.feasibility.chains import decide_chain
+from rmcore.feasibility.graph import de_bruijn
+from rmcore.feasibility.verdicts import decide_on
 from rmcore.repository import load_repository
 
 THREE = Size(3, 2)
@@ -169,3 +173,26 @@ def test_the_command_reads_standard_input_and_keeps_its_input(tmp_path):
     assert answer("check", "--file", path)["tested"] == 1
     assert "also an input" in rankmod("check", "--file", path, "-o", path, "--force", code=2).stderr
     assert path.read_text() == table
+
+
+@pytest.mark.parametrize("q, l", [(3, 1), (2, 2), (2, 4), (3, 2), (4, 2), (6, 2), (3, 3), (10, 2)])
+def test_one_order_gets_what_the_compiled_paths_give(q, l):
+    size, rng = Size(q, l), np.random.default_rng(q + l)
+    orders = [rng.permutation(size.grams).tolist() for _ in range(150)]
+    orders += [plain.feasible_order(size, rng) for _ in range(100 if q > 2 else 0)]
+    compiled = decide_on(de_bruijn(size), np.array(orders, np.uint16), in_lanes=False)
+    for row, order in enumerate(orders):
+        assert decide(size, order) == compiled[row]
+        if size.grams <= 36:
+            found = check(size.spell_order(order), q, l)
+            assert found.profile == (
+                shortest_profile(size, order).profile if compiled[row] else None
+            )
+    with pytest.raises(InputError):
+        decide(size, [orders[0][1], *orders[0][1:]])
+
+
+@pytest.mark.parametrize("words", [[EXAMPLE], [THREE.spell_order(range(9))], ["CA<GA<AC<AT"]])
+def test_a_small_check_imports_no_compiler(words):
+    script = f"import rankmod, sys; rankmod.check(*{words}); print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"False\n"
