@@ -47,8 +47,10 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
 
 
 def batch_seconds(size: Size, decide_batch: Callable[[Array], object]) -> float:
-    batches = uniform_orders(size, 200_000).reshape(40, -1, size.grams)
-    return fastest(lambda: [decide_batch(batch) for batch in batches], 200_000)
+    """The time for an order, at whichever length of batch suits this call best."""
+    orders = uniform_orders(size, 200_000)
+    splits = (orders.reshape(-1, rows, size.grams) for rows in (5_000, 20_000, 100_000))
+    return min(fastest(lambda x=x: list(map(decide_batch, x)), len(orders)) for x in splits)
 
 
 def many_seconds(size: Size) -> float:
@@ -80,8 +82,11 @@ def many() -> None:
 
 def drawing_peer_seconds(size: Size) -> float:
     peer, rng = Daqp(size), np.random.default_rng(0)
-    grams = np.tile(np.arange(size.grams, dtype=np.uint8), (10_000, 1))
-    return fastest(lambda: peer.are_feasible(rng.permuted(grams, axis=1)), len(grams))
+    grams = np.arange(size.grams, dtype=np.uint8)
+    tiles = (np.tile(grams, (rows, 1)) for rows in (5_000, 20_000, 100_000))
+    return min(
+        fastest(lambda x=x: peer.are_feasible(rng.permuted(x, axis=1)), len(x)) for x in tiles
+    )
 
 
 def kernel() -> None:
@@ -112,11 +117,11 @@ def one_order() -> None:
 def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
     graph, family = de_bruijn(size), stream.key("benchmark")
     orders = sieve.survivors(size, family, 0, count)[1]
-    verdicts, none = np.empty(len(orders), np.int8), np.zeros((0, 0), np.int64)
+    cuts, signs = np.empty(len(orders), np.uint16), np.empty(len(orders), np.int8)
     times = {
         "floor": fastest(lambda: uniform_orders(size, count).max(), count),
         "sieve": fastest(lambda: sieve.survivors(size, family, 0, count), count),
-        "screen": fastest(lambda: screen_rows(graph, orders, verdicts, none), count),
+        "screen": fastest(lambda: screen_rows(graph.weights, orders, cuts, signs), count),
     }
     rest = fastest(lambda: decide_on(graph, orders, proofs=False), count) - times["screen"]
     return times | {"simplex and proof": rest}

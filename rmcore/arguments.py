@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from numbers import Real
 from types import NoneType, UnionType
-from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin
+from typing import Any, ParamSpec, Protocol, TypeVar, Union, get_args, get_origin
 
 from rmcore.errors import InputError, flag, whole
 from rmcore.orders.grams import Size, as_size
@@ -28,8 +28,13 @@ def _kinds(annotation: Any) -> tuple[type, ...]:
     kinds = tuple(
         get_origin(one) or one for one in (get_args(annotation) if is_union else [annotation])
     )
-    is_plain = all(isinstance(kind, type) and kind.__module__ != "typing" for kind in kinds)
-    return kinds if is_plain and inspect.Parameter.empty not in kinds else ()
+    return kinds if all(map(_is_plain, kinds)) else ()
+
+
+def _is_plain(kind: Any) -> bool:
+    """A protocol, as in `ArrayLike`, is slow to test. Its function checks such an argument."""
+    is_class = isinstance(kind, type) and kind.__module__ != "typing"
+    return is_class and kind is not inspect.Parameter.empty and Protocol not in kind.__bases__
 
 
 def _converted(name: str, kinds: tuple[type, ...], value: Any) -> Any:

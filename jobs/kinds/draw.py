@@ -10,7 +10,7 @@ from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
 from jobs.job import Cost, Job, RunResult
 from rmcore.counting.intervals import quantile_summary
 from rmcore.errors import InputError
-from rmcore.gluings.gluing import MOST_GRAMS, order_seconds
+from rmcore.gluings.gluing import MOST_GRAMS
 from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
@@ -96,7 +96,9 @@ class Draw(Job):
     @property
     def cost(self) -> Cost:
         grams = self.size.grams
-        return Cost(order_seconds(self.size), disk=4 * grams, memory=100 * grams)
+        entries = grams * self.size.vertices  # of an LP
+        seconds = min(1.5, 1e-4 + 2e-12 * entries**3)  # fitted to measurements within about 3x
+        return Cost(seconds, disk=4 * grams, memory=100 * grams)
 
     def _orders(self, start: int, stop: int) -> list["Order"]:
         from rmcore.compiled import stream

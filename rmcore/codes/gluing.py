@@ -7,7 +7,7 @@ import numpy as np
 
 from rmcore.codes.code import Code
 from rmcore.errors import InputError, RankmodError
-from rmcore.gluings.gluing import MOST_GRAMS, RELEASED, order_seconds
+from rmcore.gluings.gluing import MOST_GRAMS, RELEASED
 from rmcore.gluings.numbering import gluing_at, gluing_messages, number_of, shuffled, tries_for
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops, without_loops
@@ -44,7 +44,8 @@ class GluingCode(Code):
     @classmethod
     def _rough_cost(cls, shape: Size) -> tuple[float, float]:
         seconds, letters = super()._rough_cost(shape)
-        return seconds + 5 * order_seconds(shape), letters * (1 + shape.vertices**2 / 55)
+        placing = shape.grams * (2e-3 + 1e-5 * shape.vertices**2)
+        return seconds + placing, letters * (1 + shape.vertices**2 / 55)
 
     def _gluing(self, number: int) -> list[int]:
         from rmcore.feasibility.graph import loop_free

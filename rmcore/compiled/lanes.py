@@ -115,6 +115,20 @@ def splat(_: Any, value: Any) -> Any:
     return lanes(lanes.element), emit
 
 
+@_intrinsic
+def widen(_: Any, vector: Any) -> Any:
+    """Floats or unsigned integers, with twice the bits in each lane."""
+    is_float = isinstance(vector.element, types.Float)
+    wider = types.float64 if is_float else getattr(types, f"uint{2 * vector.element.bitwidth}")
+    lanes = Lanes(wider, vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        extend = builder.fpext if is_float else builder.zext
+        return extend(arguments[0], context.get_value_type(lanes))
+
+    return lanes(vector), emit
+
+
 def twisted(count: int) -> list[int]:
     """The order in which `halves` gives its lanes. It undoes itself, and AVX2 gets it cheaply."""
     return [lane & ~6 | (lane & 2) << 1 | (lane & 4) >> 1 for lane in range(count)]
@@ -133,20 +147,27 @@ def halves(_: Any, words: Any) -> Any:
     return pair(words), emit
 
 
-@_intrinsic
-def total(_: Any, vector: Any) -> Any:
-    """The sum of float lanes, added in a fixed order."""
+def _reduction(instruction: str) -> Any:
+    """A function that combines a vector's lanes into one number, in a fixed order."""
 
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        value = arguments[0]
-        count = vector.count
-        while count > 1:
-            count //= 2
-            low = _shuffle(builder, value, list(range(count)))
-            value = builder.fadd(low, _shuffle(builder, value, list(range(count, 2 * count))))
-        return builder.extract_element(value, ir.IntType(32)(0))
+    def reduce(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            value = arguments[0]
+            count = vector.count
+            while count > 1:
+                count //= 2
+                low = _shuffle(builder, value, list(range(count)))
+                high = _shuffle(builder, value, list(range(count, 2 * count)))
+                value = getattr(builder, instruction)(low, high)
+            return builder.extract_element(value, ir.IntType(32)(0))
 
-    return vector.element(vector), emit
+        return vector.element(vector), emit
+
+    return _intrinsic(reduce)
+
+
+total = _reduction("fadd")  # of floats
+union = _reduction("or_")  # of integers' bits
 
 
 @_intrinsic
@@ -157,6 +178,18 @@ def bits(_: Any, flags: Any) -> Any:
         return builder.zext(builder.bitcast(arguments[0], ir.IntType(flags.count)), ir.IntType(64))
 
     return types.uint64(flags), emit
+
+
+@_intrinsic
+def from_bits(_: Any, word: Any, like: Any) -> Any:
+    """The inverse of `bits`, with as many lanes as the vector `like`."""
+    lanes = Lanes(types.boolean, like.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        low = builder.trunc(arguments[0], ir.IntType(like.count))
+        return builder.bitcast(low, ir.VectorType(ir.IntType(1), like.count))
+
+    return lanes(types.uint64, like), emit
 
 
 @_intrinsic
@@ -250,6 +283,7 @@ _binary(operator.truediv, _instruction("", "fdiv"))
 _binary(operator.and_, _instruction("and_"))
 _binary(operator.or_, _instruction("or_"))
 _binary(operator.xor, _instruction("xor"))
+_binary(operator.lshift, _instruction("shl"))
 _binary(operator.rshift, _instruction("lshr"))
 # Each lambda is only a name for compiled code to call.
 less = _binary(lambda left, right: ..., _comparison("<"), flags=True)

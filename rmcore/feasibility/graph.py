@@ -6,8 +6,9 @@ balance exactly when the sum of g(k) P(k) is zero. Every solver here works on th
 last vertex is the root: its balance follows from the others, so it has no row.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from rmcore.orders.trees import breadth_first_tree
 
 CUT_LANES = 32
 _CUT_GROUP = 64  # pairs of vertices fill the cuts up to a multiple of this
+_FURTHER_CUTS = 256
 
 
 class Graph(NamedTuple):
@@ -35,12 +37,30 @@ def make_graph(tail: Array, head: Array) -> Graph:
     rows = int(tail.max())
     pairs = islice(combinations(range(rows + 1), 2), -(rows + 1) % _CUT_GROUP)
     cuts = np.array([*((v, v) for v in range(rows + 1)), *pairs], np.uint16)
-    inside = np.zeros((rows + 1, -(-len(cuts) // CUT_LANES) * CUT_LANES), np.int8)
-    inside[cuts.T, np.arange(len(cuts))] = 1
-    weights = aligned((inside.shape[1] // CUT_LANES, len(tail), CUT_LANES), np.int8)
-    weights[:] = (inside[tail] - inside[head]).reshape(len(tail), -1, CUT_LANES).swapaxes(0, 1)
+    weights = _weights(tail, head, cuts.tolist())
     tree = _tree(tail, head, rows)
     return Graph(tail.astype(np.uint16), head.astype(np.uint16), rows, tree, cuts, weights)
+
+
+def _weights(tail: Array, head: Array, cuts: Sequence[Sequence[int]]) -> Array:
+    blocks = -(-len(cuts) // CUT_LANES)
+    inside = np.zeros((int(tail.max()) + 1, blocks * CUT_LANES), np.int8)
+    vertices = [vertex for cut in cuts for vertex in cut]
+    inside[vertices, [lane for lane, cut in enumerate(cuts) for _ in cut]] = 1
+    weights = aligned((blocks, len(tail), CUT_LANES), np.int8)
+    weights[:] = (inside[tail] - inside[head]).reshape(len(tail), blocks, CUT_LANES).swapaxes(0, 1)
+    return weights
+
+
+def further_weights(graph: Graph) -> Array:
+    """Weights for the smallest cuts that the graph's own leave out. A cut equals its complement."""
+    vertices = graph.rows + 1
+    cuts = chain.from_iterable(
+        combinations(range(vertices - 1 if 2 * count == vertices else vertices), count)
+        for count in range(1, vertices // 2 + 1)
+    )
+    further = list(islice(cuts, len(graph.cuts), len(graph.cuts) + _FURTHER_CUTS))
+    return _weights(graph.tail, graph.head, further)
 
 
 def _tree(tail: Array, head: Array, root: int) -> Array:

@@ -1,10 +1,10 @@
 """Deciding orders: the choice of solver, and the slow path for what the kernel doubts."""
 
-import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,8 @@ from rmcore.orders.grams import Size, as_size
 from rmcore.orders.parsing import parse_order
 from rmcore.orders.values import in_sequence
 
-_kept = threading.local()
+if TYPE_CHECKING:
+    from rmcore.feasibility.kernel.decider import Decider
 
 
 @dataclass(frozen=True)
@@ -92,19 +93,20 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     grams = size.checked_order(order)
     orders = np.array([grams], np.uint16)
     if solver == "kernel" and screen_at(size.q, size.l):
-        return _settle(size, orders)._about(size, grams)
+        graph = de_bruijn(size)
+        verdict = _deciders()(graph).one(orders)
+        if verdict is None:
+            verdict = decide_unbounded(graph, orders[0])
+        return verdict._about(size, grams)
     return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]._about(size, grams)
 
 
-def _settle(size: Size, orders: Array) -> Verdict:
-    """Decide one order that has passed the screen, in a workspace that this thread keeps."""
-    if getattr(_kept, "size", None) != size:
-        from rmcore.feasibility.kernel import stages
+@cache
+def _deciders() -> Callable[[Graph], "Decider"]:
+    """The kernel, imported at first need, because that loads the compiler."""
+    from rmcore.feasibility.kernel.decider import decider_for
 
-        _kept.decide = stages.one_decider(de_bruijn(size))
-        _kept.size = size
-    verdict: Verdict | None = _kept.decide(orders)
-    return decide_unbounded(de_bruijn(size), orders[0]) if verdict is None else verdict
+    return decider_for
 
 
 @typed
@@ -151,7 +153,7 @@ def _matrix(size: Size, orders: Any) -> Array:
 
 def checked_rows(size: Size, orders: ArrayLike) -> Array:
     """Orders as a C-contiguous uint16 matrix. A row that is no order is refused."""
-    from rmcore.feasibility.kernel.stages import first_non_order
+    from rmcore.feasibility.kernel.permutations import first_non_order
 
     rows = _matrix(size, orders)
     if rows.ndim != 2 or rows.shape[1] != size.grams:
@@ -163,26 +165,6 @@ def checked_rows(size: Size, orders: ArrayLike) -> Array:
     if (bad := first_non_order(rows)) >= 0:
         size.checked_order(rows[bad])
     return rows
-
-
-def _run_kernel(
-    graph: Graph, orders: Array, profiles: Array, potentials: Array, in_lanes: bool
-) -> tuple[Array, Array]:
-    """Which orders the kernel proves feasible, and the rows that it leaves in doubt."""
-    from rmcore.feasibility.kernel import basis, lane_simplex, stages
-    from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE
-
-    verdicts = np.empty(len(orders), np.int8)
-    work = basis.make_work(graph)
-    stages.screen_rows(graph, orders, verdicts, potentials)
-    rows = np.flatnonzero(verdicts == DOUBT)
-    if in_lanes and lane_simplex.suits(graph):
-        batch = lane_simplex.make_batch(graph)
-        stages.solve_in_lanes(graph, orders, rows, work, batch, verdicts, profiles, potentials)
-        rows = rows[verdicts[rows] == DOUBT]
-    if len(rows):  # small sizes seldom come here, and so need not compile it
-        stages.solve_singly(graph, orders, rows, work, verdicts, profiles, potentials)
-    return verdicts == FEASIBLE, rows[verdicts[rows] == DOUBT]
 
 
 def decide_on(
@@ -199,7 +181,7 @@ def decide_on(
         doubted = np.arange(len(orders))
     else:
         slowly = decide_unbounded
-        feasible, doubted = _run_kernel(graph, orders, profiles, potentials, in_lanes)
+        feasible, doubted = _deciders()(graph).many(orders, profiles, potentials, in_lanes)
     wide = {}
     for row in doubted.tolist():
         verdict = slowly(graph, orders[row])

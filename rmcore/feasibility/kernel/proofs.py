@@ -93,7 +93,7 @@ def _common_denominator(prices: Array) -> float:
 
 
 @inner
-def rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
+def _rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
     for vertex in range(graph.rows + 1):
         value = work.prices[vertex] * scale + (work.perturbation[vertex] * push if push else 0.0)
         if not abs(value) < LIMIT:
@@ -114,11 +114,11 @@ def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
         largest = max(largest, abs(work.prices[vertex]))
     for vertex in range(graph.rows):
         work.prices[vertex] /= largest
-    if rounds_to_potential(graph, order, work, _common_denominator(work.prices), 0.0):
+    if _rounds_to_potential(graph, order, work, _common_denominator(work.prices), 0.0):
         return True
     for row in range(graph.rows):
         work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0
     basis.combine(work.inverse, work.slopes, work.perturbation)
-    if rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
+    if _rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
         return True
-    return rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)
+    return _rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)

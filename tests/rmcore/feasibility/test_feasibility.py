@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 from itertools import permutations
 
 import numpy as np
@@ -129,6 +130,7 @@ def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
         return decide_unbounded(graph, order)
 
     monkeypatch.setattr(basis, "make_work", spoiled)
+    monkeypatch.setattr("rmcore.feasibility.kernel.decider._kept", threading.local())
     monkeypatch.setattr("rmcore.feasibility.verdicts.decide_unbounded", counted)
     found = decide_many(size, orders)
     assert len(calls) >= 5

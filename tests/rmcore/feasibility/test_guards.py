@@ -10,12 +10,25 @@ from rmcore import Size, audit
 from rmcore.compiled.jit import compiled
 from rmcore.feasibility import certificates
 from rmcore.feasibility.graph import de_bruijn, running_sums
-from rmcore.feasibility.kernel import basis, proofs
+from rmcore.feasibility.kernel import basis, batch, lane_proofs, proofs
 from rmcore.feasibility.lengths import search
 
 GRAPH = de_bruijn(Size(3, 2))
 FEASIBLE = np.array([0, 1, 3, 6, 2, 4, 5, 7, 8])
 FIGURE_2 = np.array([3, 6, 1, 2, 0, 4, 5, 7, 8])
+
+
+@compiled
+def lanes_that_hold(filled):
+    return lane_proofs.profiles_hold(filled), lane_proofs.potentials_hold(filled)
+
+
+def hold_in_a_lane(order, profile=(0,) * 9, potential=(0,) * 3):
+    filled, lane = batch.make_batch(GRAPH), 11
+    filled.columns[1:, :, lane] = running_sums(GRAPH, order).T
+    filled.counts[:, lane] = np.array(profile)[order]
+    filled.potential[:, lane] = np.array(potential) - potential[-1]
+    return tuple({0: False, 1 << lane: True}[bits] for bits in lanes_that_hold(filled))
 
 
 @pytest.mark.parametrize(
@@ -32,6 +45,7 @@ def test_every_check_of_a_profile(profile, holds):
     assert proofs.holds_profile.py_func(*arguments) == holds
     assert certificates.is_profile(GRAPH, FEASIBLE, profile) == holds
     assert audit.profiles_hold(3, FEASIBLE[None], np.array([profile])).tolist() == [holds]
+    assert hold_in_a_lane(FEASIBLE, profile=profile) == (holds, False)
 
 
 def test_the_kernel_refuses_a_profile_that_could_overflow():
@@ -57,6 +71,14 @@ def test_every_check_of_a_potential(order, potential, holds):
     assert proofs.holds_potential.py_func(GRAPH.tail, GRAPH.head, order, potential) == holds
     assert certificates.is_potential(GRAPH, order, potential) == holds
     assert audit.potentials_hold(3, order[None], np.array([potential])).tolist() == [holds]
+    assert hold_in_a_lane(order, potential=potential) == (False, holds)
+
+
+@pytest.mark.parametrize("large", [2.0**44, np.inf, np.nan])
+def test_lanes_refuse_a_proof_that_could_be_rounded(large):
+    profile = [1, 2, 5, 3, 6, 7, 4, 8, large]
+    assert hold_in_a_lane(FEASIBLE, profile=profile) == (False, False)
+    assert hold_in_a_lane(FIGURE_2, potential=[-large, 0, 0]) == (False, False)
 
 
 def test_a_proposal_that_does_not_hold_is_no_verdict():

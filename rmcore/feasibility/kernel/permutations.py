@@ -1,0 +1,41 @@
+"""Whether the rows of a matrix are orders."""
+
+from typing import Any
+
+import numpy as np
+
+from rmcore.compiled import lanes
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled, inner
+
+_WIDTH = 8
+_load = lanes.loader(_WIDTH)
+
+
+@inner
+def _ticks(rows: Array, offset: int, base: int) -> Any:
+    bit = lanes.widen(_load(rows, offset)) - base
+    return lanes.where(lanes.less(bit, 32), 1 << bit, 0)
+
+
+@compiled
+def _first_lacking(rows: Array, edges: int) -> int:
+    """Edges are ticked off in the bits of a word, 32 to a pass. The last load may overlap."""
+    length = rows.shape[1]
+    good = len(rows)
+    for base in range(0, edges, 32):
+        wanted = (1 << min(32, edges - base)) - 1
+        for row in range(good):
+            seen = _ticks(rows, (row + 1) * length - _WIDTH, base)
+            for place in range(0, length - _WIDTH, _WIDTH):
+                seen = seen | _ticks(rows, row * length + place, base)
+            if lanes.union(seen) & wanted != wanted:
+                good = row
+                break
+    return good if good < len(rows) else -1
+
+
+def first_non_order(orders: Array) -> int:
+    """The first row of a C-contiguous uint16 matrix that lacks an edge, or -1."""
+    edges = orders.shape[1]
+    return _first_lacking(np.tile(orders, _WIDTH) if edges < _WIDTH else orders, edges)
