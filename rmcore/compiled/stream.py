@@ -35,9 +35,15 @@ def _mix(z: Any) -> Any:
 
 
 @inner
+def starts(family: Array, numbers: Any) -> Any:
+    """The first states of a vector of streams."""
+    return _mix(_mix(family[0] + numbers * _STEP) ^ family[1])
+
+
+@inner
 def start(family: Array, number: int) -> Any:
     """The first state of stream `number`."""
-    return _mix(_mix(family[0] + np.uint64(number) * _STEP) ^ family[1])
+    return starts(family, np.uint64(number))
 
 
 @inner

@@ -15,15 +15,14 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.orders.grams import Size
 
 _WIDTH, _HASHES = 128, 16
-_TWISTED = np.array(lanes.twisted(_HASHES), np.uint8)
+_TWISTED = np.array(lanes.twisted(_HASHES), np.uint64)
 _load = lanes.loader(_WIDTH)
 _load_states = lanes.loader(_HASHES)
 
 
 class Work(NamedTuple):
-    """The last axis of each array is the lane. All but the states are 128 bytes wide."""
+    """The last axis of each array is the lane, and is 128 bytes wide."""
 
-    states: Array  # the first states of the streams that are being drawn
     draws: Array  # by gram: the shuffle's draw
     places: Array  # by gram: where it ends up
     leaving: Array  # the places of the grams out of a vertex, rising
@@ -38,15 +37,13 @@ def _draw_singly(state: Any, draws: Array, lane: int) -> None:
 
 
 @inner
-def _draw(family: Array, number: int, states: Array, draws: Array, first: int) -> None:
+def _draw(family: Array, number: int, draws: Array, first: int) -> None:
     """Fill in the draws of the streams from `number` on, in the lanes from `first` on.
 
     `stream.below` scales 32 bits. The same scaling of the top 24, rounded up, is too high by at
     most the bound. So it gives the same draw, with no repeat, unless its remainder is that small.
     """
-    for lane in range(_HASHES):
-        states[_TWISTED[lane]] = stream.start(family, number + lane)
-    current = _load_states(states, 0)
+    current = stream.starts(family, _load_states(_TWISTED, 0) + number)
     least = lanes.splat(np.uint32(0xFFFFFF))
     for gram in range(1, len(draws)):
         current, tops = stream.word_tops(current)
@@ -56,7 +53,7 @@ def _draw(family: Array, number: int, states: Array, draws: Array, first: int) -
     unsure = lanes.bits(lanes.less(least, len(draws) + 1))
     while unsure:
         lane = lanes.lowest_bit(unsure)
-        _draw_singly(states[_TWISTED[lane]], draws, first + lane)
+        _draw_singly(stream.start(family, number + lane), draws, first + lane)
         unsure &= unsure - np.uint64(1)
 
 
@@ -111,7 +108,7 @@ def _sift(family: Array, start: int, work: Work, numbers: Array, orders: Array) 
     vertices = len(work.places) // q
     for block in range(0, len(numbers), _WIDTH):
         for first in range(0, work.alive.size, _HASHES):  # a constant would be unrolled
-            _draw(family, start + block + first, work.states, work.draws, first)
+            _draw(family, start + block + first, work.draws, first)
         _place(work.draws, work.places)
         alive = _load(work.alive, 0) | 255
         for vertex in range(vertices):
@@ -141,7 +138,7 @@ def survivors(size: Size, family: Array, start: int, stop: int) -> tuple[Array, 
     draws, places, leaving, entering, alive = (
         aligned((rows, _WIDTH), np.uint8) for rows in (*[size.grams] * 2, size.q, size.q, 1)
     )
-    work = Work(aligned((_HASHES,), np.uint64), draws, places, leaving, entering, alive)
+    work = Work(draws, places, leaving, entering, alive)
     numbers = np.empty(stop - start, np.int64)
     orders = np.empty((stop - start, size.grams), np.uint16)
     kept = _sift(family, start, work, numbers, orders)

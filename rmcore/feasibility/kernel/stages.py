@@ -26,8 +26,9 @@ def screen_rows(weights: Array, orders: Array, cuts: Array, signs: Array) -> Non
 def write_cuts(vertices: Array, cuts: Array, signs: Array, potentials: Array) -> None:
     """Apart from the screen, which these scattered stores would slow to half its speed."""
     for row in range(len(potentials)):
-        potentials[row, vertices[cuts[row], 0]] = signs[row]
-        potentials[row, vertices[cuts[row], 1]] = signs[row]
+        one = vertices[cuts[row], 0]
+        other = vertices[cuts[row], 1]
+        potentials[row, one] = potentials[row, other] = signs[row]
 
 
 @inner
