@@ -58,11 +58,10 @@ def many_seconds(size: Size) -> float:
     return batch_seconds(size, lambda batch: decide_many(size, batch).feasible.any())
 
 
-def sample_seconds(size: Size, **environment: str) -> float:
-    """The whole command on one worker, less the same command with one sample."""
-    words, count = f"sample -q {size.q} -l {size.l} --samples", 2 * 10**9 // size.grams
-    job(f"{words} 1e6", 1, **environment)  # compile
-    idle, busy = (job(f"{words} {n}", 1, **environment).seconds for n in (1, count))
+def sample_seconds(size: Size) -> float:
+    """The whole command on one worker, less the same with one sample. Each is the best of five."""
+    words, count = f"sample -q {size.q} -l {size.l} --samples", 5 * 10**9 // size.grams
+    idle, busy = (fastest(partial(job, f"{words} {n}", 1), 1) for n in (1, count))
     return (busy - idle) / count
 
 
@@ -92,7 +91,7 @@ def drawing_peer_seconds(size: Size) -> float:
 def kernel() -> None:
     for size, target in ((Size(4, 2), 35), (Size(8, 2), 25), (Size(12, 2), 20)):
         before, ours = drawing_peer_seconds(size), sample_seconds(size)
-        theirs = (before + drawing_peer_seconds(size)) / 2
+        theirs = min(before, drawing_peer_seconds(size))
         compare(f"`sample` at {size}, x NumPy's drawing and that peer", ours, theirs, target)
         compare(f"`sample` at {size}, x highspy", ours, highspy_seconds(size, 2000))
 
