@@ -127,13 +127,13 @@ def test_memory_by_the_core_and_a_job_that_ended_early(slurm, tmp_path):
 
 
 def test_pre_empted_jobs_keep_their_places(slurm, tmp_path):
-    prologue = [f"echo $SLURM_JOB_ID >>{tmp_path}/began", f"test -e {tmp_path}/go || sleep 300"]
+    slow_until_requeued = 'test -n "${SLURM_RESTART_COUNT:-}" || exec sleep 300'
+    prologue = [f"echo $SLURM_JOB_ID >>{tmp_path}/began", slow_until_requeued]
     file = cluster_file(tmp_path, max_jobs=3, job_script_prologue=prologue)
     driver = start("build", "--cluster", file, "--out", tmp_path / "run")
     until(
         lambda: (tmp_path / "began").exists() and len((tmp_path / "began").read_text().split()) == 3
     )
-    (tmp_path / "go").touch()
     urgent = "-p", "urgent", "-c", "4", "-o", "/dev/null", "--wrap", "sleep 8"
     subprocess.run(["sbatch", "--wait", *urgent], check=True, timeout=120)
     assert "30,240 feasible" in driver.communicate(timeout=200)[0]
