@@ -22,6 +22,7 @@ from rmcore.feasibility.kernel.stages import screen_rows
 from rmcore.feasibility.verdicts import decide_on
 
 SIZES = [Size(q, l) for q, l in ((3, 2), (4, 2), (6, 2), (8, 2), (12, 2), (3, 3), (4, 3))]
+BATCH_ROWS = 5_000, 20_000, 100_000
 
 
 def highspy_seconds(size: Size, count: int = 5000) -> float:
@@ -49,7 +50,7 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
 def batch_seconds(size: Size, decide_batch: Callable[[Array], object]) -> float:
     """The time for an order, at whichever length of batch suits this call best."""
     orders = uniform_orders(size, 200_000)
-    splits = (orders.reshape(-1, rows, size.grams) for rows in (5_000, 20_000, 100_000))
+    splits = (orders.reshape(-1, rows, size.grams) for rows in BATCH_ROWS)
     return min(fastest(lambda x=x: list(map(decide_batch, x)), len(orders)) for x in splits)
 
 
@@ -82,7 +83,7 @@ def many() -> None:
 def drawing_peer_seconds(size: Size) -> float:
     peer, rng = Daqp(size), np.random.default_rng(0)
     grams = np.arange(size.grams, dtype=np.uint8)
-    tiles = (np.tile(grams, (rows, 1)) for rows in (5_000, 20_000, 100_000))
+    tiles = (np.tile(grams, (rows, 1)) for rows in BATCH_ROWS)
     return min(
         fastest(lambda x=x: peer.are_feasible(rng.permuted(x, axis=1)), len(x)) for x in tiles
     )

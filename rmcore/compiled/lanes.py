@@ -17,6 +17,7 @@ from numba.core import cgutils
 from rmcore.compiled.arrays import BYTES
 
 WORDS = 8  # lanes of float64 or int64
+ROUNDER = 1.5 * 2.0**52  # adding this and taking it away rounds a float64 to a whole number
 
 _intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 

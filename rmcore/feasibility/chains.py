@@ -17,13 +17,12 @@ from rmcore.errors import one_of
 from rmcore.feasibility.certificates import Verdict, is_profile
 from rmcore.feasibility.graph import Graph, de_bruijn, make_graph
 from rmcore.feasibility.solvers import SOLVERS
-from rmcore.feasibility.unbounded import decide_uncompiled
+from rmcore.feasibility.unbounded import MOST_UNCOMPILED, decide_uncompiled
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.orders.grams import Profile, Size
 
 _NODES = 2000  # of each search for a short profile
 _CUTS = 30
-_UNCOMPILED = 36  # grams of a chain that plain Python decides in milliseconds
 
 
 def _links(graph: Graph, grams: Array) -> "scipy.sparse.csr_array":
@@ -53,7 +52,7 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
     pieces = scipy.sparse.csgraph.connected_components(_links(graph, free), directed=False)[1]
     small = make_graph(pieces[graph.tail[chain]], pieces[graph.head[chain]])
     order = np.arange(len(chain), dtype=np.uint16)[None]
-    if solver == "kernel" and len(chain) <= _UNCOMPILED:
+    if solver == "kernel" and len(chain) <= MOST_UNCOMPILED:
         verdict = decide_uncompiled(small, order[0])
     else:
         verdict = decide_on(small, order, solver, in_lanes=False)[0]

@@ -7,6 +7,8 @@ from rmcore.feasibility.bareiss import pivoted
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
 from rmcore.feasibility.graph import Graph, running_sums
 
+MOST_UNCOMPILED = 36  # grams of an order or a chain that plain Python settles in milliseconds
+
 
 def screen_in_numpy(graph: Graph, order: Array) -> Verdict | None:
     sums = graph.weights[:, order].cumsum(axis=1)

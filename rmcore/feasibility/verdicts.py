@@ -85,20 +85,17 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     """
     size = as_size(size)
     order = in_sequence("order", order)
-    if solver.__class__ is str and solver == "kernel":
-        screen = screen_at(size.q, size.l)
-        if potential := screen and screen.potential(order):
-            return Verdict(None, potential)._about(size, tuple(order))
+    screen = screen_at(size.q, size.l) if solver.__class__ is str and solver == "kernel" else None
+    if screen and (potential := screen.potential(order)):
+        return Verdict(None, potential)._about(size, tuple(order))
     one_of("the solver", solver, SOLVERS)
     grams = size.checked_order(order)
+    graph = de_bruijn(size)
     orders = np.array([grams], np.uint16)
-    if solver == "kernel" and screen_at(size.q, size.l):
-        graph = de_bruijn(size)
-        verdict = _deciders()(graph).one(orders)
-        if verdict is None:
-            verdict = decide_unbounded(graph, orders[0])
-        return verdict._about(size, grams)
-    return decide_on(de_bruijn(size), orders, solver, in_lanes=False)[0]._about(size, grams)
+    verdict = _deciders()(graph).one(orders) if screen else None
+    if verdict is None:
+        verdict = decide_on(graph, orders, solver, in_lanes=False)[0]
+    return verdict._about(size, grams)
 
 
 @cache

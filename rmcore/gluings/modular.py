@@ -8,11 +8,10 @@ from typing import Any
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
-from rmcore.compiled.lanes import WORDS
+from rmcore.compiled.lanes import ROUNDER, WORDS
 
 PRIME = 2**47 - 115
-_ROUNDER = 1.5 * 2.0**52  # adding this rounds a float to a whole number
-_HALVER = _ROUNDER * 2**24  # and this, to a multiple of 2^24
+_HALVER = ROUNDER * 2**24  # rounds to a multiple of 2^24
 
 
 @inner
@@ -20,7 +19,7 @@ def _fused(left: Any, right: Any, addend: Any) -> Any:
     """The residue of `left * right + addend`, for numbers or vectors."""
     high = left * right
     low = lanes.fma(left, right, 0.0 - high)  # what rounding took from the product
-    quotient = lanes.fma(high + addend, 1.0 / PRIME, _ROUNDER) - _ROUNDER
+    quotient = lanes.fma(high + addend, 1.0 / PRIME, ROUNDER) - ROUNDER
     return lanes.fma(quotient, -float(PRIME), high) + low + addend
 
 
@@ -31,7 +30,7 @@ def _split(left: Any, right: Any, addend: Any) -> Any:
     right_high = right + _HALVER - _HALVER
     left_low = left - left_high
     right_low = right - right_high
-    quotient = (left * right + addend) * (1.0 / PRIME) + _ROUNDER - _ROUNDER
+    quotient = (left * right + addend) * (1.0 / PRIME) + ROUNDER - ROUNDER
     middle = left_high * right_low + left_low * right_high
     # PRIME is 2^47 - 128 + 13. Taken in this order, no sum needs more than 53 bits.
     rest = left_high * right_high - quotient * 2.0**47 + middle + quotient * 128.0

@@ -13,13 +13,12 @@ from rmcore.feasibility.certificates import is_potential
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.lengths.small import only_shortest
 from rmcore.feasibility.solvers import SOLVERS
-from rmcore.feasibility.unbounded import decide_uncompiled
+from rmcore.feasibility.unbounded import MOST_UNCOMPILED, decide_uncompiled
 from rmcore.feasibility.verdicts import decide
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.parsing import parse_chain, reading_note, words_of
 from rmcore.shown import Shown
 
-_SMALL = 36  # grams of an order that plain Python settles in milliseconds
 _MOST_SEARCHED = 64  # grams of a chain; past that, HiGHS can search for minutes
 
 
@@ -114,7 +113,7 @@ def check(
 
 
 def _checked(size: Size, grams: Order, solver: str) -> Checked:
-    is_small = len(grams) == size.grams <= _SMALL and solver == "kernel"
+    is_small = len(grams) == size.grams <= MOST_UNCOMPILED and solver == "kernel"
     if is_small:
         verdict = decide_uncompiled(de_bruijn(size), np.array(grams))
     elif len(grams) == size.grams:

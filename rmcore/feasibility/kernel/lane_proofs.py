@@ -11,11 +11,11 @@ import numpy as np
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
+from rmcore.compiled.lanes import ROUNDER
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.batch import LANES, Batch, get, put
 
 LIMIT = 2.0**43
-_ROUNDER = 1.5 * 2.0**52
 
 
 @inner
@@ -25,7 +25,7 @@ def _zero() -> Any:
 
 @inner
 def _nearest(value: Any) -> Any:
-    return value + _ROUNDER - _ROUNDER
+    return value + ROUNDER - ROUNDER
 
 
 @inner

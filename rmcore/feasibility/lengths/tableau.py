@@ -16,11 +16,10 @@ import numpy as np
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array, aligned
 from rmcore.compiled.jit import inner
-from rmcore.compiled.lanes import WORDS
+from rmcore.compiled.lanes import ROUNDER, WORDS
 from rmcore.feasibility.graph import Graph
 
 _EXACT = 2.0**49  # a quotient of terms below this is off by less than 1/2
-_ROUND = 1.5 * 2.0**52  # adding this and taking it away rounds to a whole number
 
 
 class Tableau(NamedTuple):
@@ -108,7 +107,7 @@ def pivot(tableau: Tableau, row: int, k: int, determinant: float) -> bool:
         for offset in range(0, width, WORDS):
             kept = lanes.load(entries, other * width + offset) * scale
             taken = lanes.load(entries, row * width + offset) * factor
-            entry = kept - taken + _ROUND - _ROUND
+            entry = kept - taken + ROUNDER - ROUNDER
             lanes.store(entries, other * width + offset, entry)
             size = size + lanes.maximum(entry, zero - entry)
             norm = norm + entry * entry
