@@ -20,9 +20,9 @@ from jobs.kinds.simulate import Simulate
 from rmcore import audit, repository
 from rmcore.counting.exact import Enumeration
 from rmcore.errors import InputError
-from rmcore.feasibility.checks.verdict_table import audit_verdicts
 from rmcore.feasibility.lengths import census_table
 from rmcore.feasibility.lengths.census import census_at
+from rmcore.feasibility.verdict_table import audit_verdicts
 from rmcore.io.columns import matrix
 
 J = TypeVar("J", bound=Job)

@@ -63,9 +63,9 @@ class Build(Job):
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
 
-        from rmcore.feasibility.checks.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
         from rmcore.feasibility.lengths.three_letters import least_profiles
+        from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.orders.permutations import permutation_range
 

@@ -148,8 +148,8 @@ class Sample(Job):
         import numpy as np
         import pyarrow as pa
 
-        from rmcore.feasibility.checks.verdict_table import verdict_table
         from rmcore.feasibility.graph import de_bruijn
+        from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.feasibility.verdicts import decide_on
         from rmcore.io.columns import table_of
 

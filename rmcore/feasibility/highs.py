@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
+from rmcore.feasibility.exact.unbounded import decide_unbounded, screen_in_numpy
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.unbounded import decide_unbounded, screen_in_numpy
 
 
 def decide_with_highs(graph: Graph, order: Array) -> Verdict:

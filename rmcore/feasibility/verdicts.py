@@ -13,10 +13,10 @@ from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of, whole
 from rmcore.feasibility.certificates import Verdict
+from rmcore.feasibility.exact.one_screen import screen_at
+from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph, de_bruijn
-from rmcore.feasibility.one_screen import screen_at
 from rmcore.feasibility.solvers import SOLVERS
-from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.orders.grams import Size, as_size
 from rmcore.orders.parsing import parse_order
 from rmcore.orders.values import in_sequence

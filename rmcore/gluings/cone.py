@@ -11,7 +11,7 @@ from itertools import accumulate, chain, pairwise
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility.bareiss import pivoted
+from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
 
 Block = Sequence[int]

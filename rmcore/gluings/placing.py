@@ -11,8 +11,8 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
+from rmcore.feasibility.exact.tableau import Tableau, make_tableau, pivot
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.tableau import Tableau, make_tableau, pivot
 from rmcore.gluings.gluing import RELEASED
 
 _NO, _YES, _UNSURE = range(3)

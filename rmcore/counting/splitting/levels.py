@@ -13,8 +13,8 @@ import numpy as np
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.counting.splitting import chains
+from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph, loop_free, make_graph
-from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.orders.grams import Size
 

@@ -18,10 +18,10 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
+from rmcore.feasibility.exact import tableau as lp
+from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.proofs import holds_profile
-from rmcore.feasibility.lengths import tableau as lp
-from rmcore.feasibility.lengths.tableau import Tableau
 
 _FAR = 1 << 61  # the cost of a residue that is not in the table
 _MOST_DETERMINANT = 1 << 40  # so that a residue times a weight fits

@@ -10,8 +10,8 @@ from itertools import accumulate, islice
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility.bareiss import pivoted
 from rmcore.feasibility.certificates import is_profile
+from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
 from rmcore.orders.grams import Profile
 

@@ -14,7 +14,7 @@ from shell import FIXTURES
 from rmcore import InputError, Size, order_of
 from rmcore.codes import DecodeError, make_code
 from rmcore.dna import decode_reads, encode_bytes
-from rmcore.feasibility.bareiss import pivoted
+from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import numbering
 from rmcore.gluings.numbering import tries_for

@@ -11,10 +11,10 @@ import pytest
 from rmcore import InputError, Size, audit, parse_order
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many, shortest_profile
+from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.highs import solve_with_highs
 from rmcore.feasibility.kernel import basis, sieve
-from rmcore.feasibility.unbounded import decide_unbounded
 from rmcore.feasibility.verdicts import decide_on
 
 SIZES = [Size(*size) for size in [(3, 2), (4, 2), (6, 2), (8, 2), (3, 3), (4, 3)]]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility.bareiss import pivoted
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
+from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
 
 MOST_UNCOMPILED = 36  # grams of an order or a chain that plain Python settles in milliseconds

@@ -1,0 +1,1 @@
+"""Solvers that never round: the integer tableau, the unbounded simplex, and its screen."""
