@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from jobs.job import Cost, Job, RunResult
 from rmcore.errors import one_of
-from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.planning import SOLVERS
 from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:

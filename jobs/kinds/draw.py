@@ -10,7 +10,7 @@ from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
 from jobs.job import Cost, Job, RunResult
 from rmcore.counting.intervals import quantile_summary
 from rmcore.errors import InputError
-from rmcore.gluings.gluing import MOST_GRAMS
+from rmcore.gluings import MOST_GRAMS
 from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, ClassVar
 from jobs.fields import settle
 from jobs.job import Cost, Job, RunResult
 from rmcore.errors import InputError
-from rmcore.feasibility.lengths.blocks import BLOCKS
-from rmcore.gluings.gluing import MOST_GRAMS
+from rmcore.feasibility.planning import BLOCKS
+from rmcore.gluings import MOST_GRAMS
 from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:

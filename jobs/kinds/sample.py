@@ -9,7 +9,7 @@ from jobs.job import Cost, Job, RunResult
 from jobs.rounds import Rounds, checked_error, next_round
 from rmcore.counting.intervals import binomial_summary
 from rmcore.errors import InputError, one_of
-from rmcore.feasibility.solvers import SOLVERS, verdict_seconds
+from rmcore.feasibility.planning import SOLVERS, verdict_seconds
 from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from jobs.reports.rows import Row
 from jobs.reports.style import COLOURS
 from rmcore.codes import GluingCode
 from rmcore.counting.bounds import bounds, log2_factorial
-from rmcore.gluings.gluing import MOST_GRAMS
+from rmcore.gluings import MOST_GRAMS
 
 _MARKS = {
     "exact": ("s", COLOURS[1], "exact"),

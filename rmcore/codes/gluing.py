@@ -7,7 +7,7 @@ import numpy as np
 
 from rmcore.codes.code import Code
 from rmcore.errors import InputError, RankmodError
-from rmcore.gluings.gluing import MOST_GRAMS, RELEASED
+from rmcore.gluings import MOST_GRAMS, RELEASED
 from rmcore.gluings.numbering import gluing_at, gluing_messages, number_of, shuffled, tries_for
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops, without_loops

@@ -9,8 +9,8 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, whole
 from rmcore.feasibility import check, shortest_profile
 from rmcore.feasibility.lengths import census_table
-from rmcore.feasibility.lengths.blocks import BLOCKS
 from rmcore.feasibility.lengths.census import Parts, Solved, census_at
+from rmcore.feasibility.planning import BLOCKS
 from rmcore.orders.grams import Order, Profile, Size
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from rmcore.gluings.gluing import MOST_GRAMS
+from rmcore.gluings import MOST_GRAMS
 from rmcore.gluings.numbering import gluing_messages
 from rmcore.orders.grams import Size
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from rmcore.feasibility.solvers import verdict_seconds
+from rmcore.feasibility.planning import verdict_seconds
 from rmcore.orders.grams import Size
 
 Row = dict[str, Any]

@@ -17,7 +17,7 @@ from rmcore.errors import one_of
 from rmcore.feasibility.certificates import Verdict, is_profile
 from rmcore.feasibility.exact.unbounded import MOST_UNCOMPILED, decide_uncompiled
 from rmcore.feasibility.graph import Graph, de_bruijn, make_graph
-from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.orders.grams import Profile, Size
 

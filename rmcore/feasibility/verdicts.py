@@ -16,7 +16,7 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.exact.one_screen import screen_at
 from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph, de_bruijn
-from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.planning import SOLVERS
 from rmcore.orders.grams import Size, as_size
 from rmcore.orders.parsing import parse_order
 from rmcore.orders.values import in_sequence

@@ -1,1 +1,8 @@
-"""Gluings: forests on the edges, whose sound ones match the feasible orders one to one."""
+"""Gluings: forests on the edges, whose sound ones match the feasible orders one to one.
+
+A gluing is an int64 array that gives each loop-free edge a parent below it, or RELEASED. Its trees
+are its blocks. docs/methods.md and docs/gluings.md have the mathematics.
+"""
+
+RELEASED = -1
+MOST_GRAMS = 256  # for the map to orders, whose time grows with about the fourth power

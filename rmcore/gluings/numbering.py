@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import cache
 from math import perm
 
-from rmcore.gluings.gluing import RELEASED
+from rmcore.gluings import RELEASED
 from rmcore.orders.grams import Size
 
 _ROUNDS = 8

@@ -7,9 +7,8 @@ from functools import partial
 import numpy as np
 
 from rmcore.feasibility.graph import Graph
-from rmcore.gluings import placing
+from rmcore.gluings import RELEASED, placing
 from rmcore.gluings.cone import Cone
-from rmcore.gluings.gluing import RELEASED
 
 
 def order_for(graph: Graph, parents: Sequence[int]) -> list[int]:

@@ -13,7 +13,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.exact.tableau import Tableau, make_tableau, pivot
 from rmcore.feasibility.graph import Graph
-from rmcore.gluings.gluing import RELEASED
+from rmcore.gluings import RELEASED
 
 _NO, _YES, _UNSURE = range(3)
 

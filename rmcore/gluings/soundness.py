@@ -12,7 +12,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.compiled.lanes import WORDS
 from rmcore.feasibility.graph import Graph
-from rmcore.gluings.gluing import RELEASED
+from rmcore.gluings import RELEASED
 from rmcore.gluings.modular import canonical, dot, inverse, multiply_add
 
 

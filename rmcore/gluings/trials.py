@@ -8,7 +8,7 @@ from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import loop_free
-from rmcore.gluings.gluing import RELEASED
+from rmcore.gluings import RELEASED
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
 from rmcore.gluings.stirling import tilt_for
 from rmcore.orders.grams import Size

@@ -13,7 +13,7 @@ from rmcore.feasibility.certificates import is_potential
 from rmcore.feasibility.exact.unbounded import MOST_UNCOMPILED, decide_uncompiled
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.lengths.small import only_shortest
-from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.verdicts import decide
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.parsing import parse_chain, reading_note, words_of

@@ -17,7 +17,7 @@ from rmcore.errors import InputError, one_of
 from rmcore.feasibility.checks.order_lines import OrderLines
 from rmcore.feasibility.checks.order_tables import OrderTable, is_parquet
 from rmcore.feasibility.graph import de_bruijn
-from rmcore.feasibility.solvers import SOLVERS
+from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.verdict_table import verdict_table
 from rmcore.feasibility.verdicts import decide_on
 from rmcore.io.output import format_of, output, packed_output

@@ -1,8 +1,13 @@
-"""The solvers' names and rough costs, for planning without importing them."""
+"""What a job must know of the solvers in order to plan.
+
+Every command imports every kind of job, so these stand apart from the solvers, which load NumPy.
+"""
 
 from rmcore.orders.grams import Size
 
 SOLVERS = ("kernel", "highs")
+# The sizes that have a census, and its blocks. A prime above the number of edges makes them even.
+BLOCKS = {Size(3, 2): 1, Size(4, 2): 1409}
 
 
 def verdict_seconds(size: Size, solver: str = "kernel") -> float:

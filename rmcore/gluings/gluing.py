@@ -1,8 +1,0 @@
-"""What a gluing is, and how large a size it is turned into an order at.
-
-A gluing is an int64 array that gives each loop-free edge a parent below it, or RELEASED. Its trees
-are its blocks. docs/methods.md and docs/gluings.md have the mathematics.
-"""
-
-RELEASED = -1
-MOST_GRAMS = 256  # for the map to orders, whose time grows with about the fourth power
