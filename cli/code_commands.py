@@ -19,7 +19,7 @@ from cli.options import (
     whole_number,
     with_flags,
 )
-from cli.output import emit
+from cli.printing import emit
 from rmcore.io.text import read_text
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cli.options import Alphabet, CodeName, Distance, Force, Json, Window, number, share
-from cli.output import emit, progress_bar, summary_printer
+from cli.printing import emit, progress_bar, summary_printer
 from rmcore import InputError, Size
 
 app = typer.Typer()

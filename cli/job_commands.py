@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import jobs
-from cli.fields import with_fields
-from cli.launch import follow, launch_options
+from cli.field_flags import with_fields
+from cli.following import follow, launch_options
 from cli.options import Json, number
 from jobs.driver.launch import Launch
 from jobs.job import Job

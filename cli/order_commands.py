@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cli.options import Force, Json, MaybeAlphabet, MaybeWindow, Solver
-from cli.output import emit, summary_printer
+from cli.printing import emit, summary_printer
 from rmcore import InputError, feasibility
 
 app = typer.Typer()

@@ -7,7 +7,7 @@ import typer
 
 import jobs
 from cli.options import Json
-from cli.output import emit
+from cli.printing import emit
 
 app = typer.Typer()
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import typer
 
 import jobs
-from cli.fields import with_fields
-from cli.launch import follow
+from cli.field_flags import with_fields
+from cli.following import follow
 from cli.options import Json, Run, number
-from cli.output import emit
+from cli.printing import emit
 from jobs.driver.launch import Launch
 from jobs.folder.plan import load_plan
 from jobs.folder.store import Store

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from jobs.backends import Batch, Running
-from jobs.driver.arrays import in_batch_job
 from jobs.driver.detached import start_detached
+from jobs.driver.job_arrays import in_batch_job
 from jobs.driver.launch import Launch
 from jobs.driver.parts import Part
 from jobs.driver.runner import drive

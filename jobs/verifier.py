@@ -20,7 +20,7 @@ from rmcore.shown import Shown
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from jobs.audits import Audit
+    from jobs.inspections import Audit
 
 _MOST_PROBLEMS = 50
 _MOST_NAMED = 10  # of the missing shards
@@ -75,7 +75,7 @@ class Verification(Shown):
 
 
 def _audit_type(kind: str) -> "type[Audit[Any]]":
-    from jobs.audits import audit_type  # it loads NumPy and Arrow
+    from jobs.inspections import audit_type  # it loads NumPy and Arrow
 
     return audit_type(kind)
 

@@ -65,7 +65,7 @@ def main() -> None:
     use_own_settings()
     logging.disable(logging.WARNING)
 
-    from jobs.backends.worker import load_libraries
+    from jobs.backends.tasks import load_libraries
 
     # numba would load SciPy's BLAS, which no kernel of ours uses, just to see if it is there.
     sys.modules[_BLAS] = None  # type: ignore[assignment]

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from jobs.backends import Pool
-from jobs.backends.worker import load_arrow, make_task
+from jobs.backends.tasks import load_arrow, make_task
 from jobs.driver.heartbeat import Heartbeat
 from jobs.errors import RunFailed, describe
 from jobs.folder.plan import Plan

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from jobs.backends.local import MAX_WORKERS
 from jobs.backends.resources import default_workers
-from jobs.driver.arrays import from_array
 from jobs.driver.dispatch import ATTEMPTS, Deadline
 from jobs.driver.heartbeat import Heartbeat
+from jobs.driver.job_arrays import from_array
 from jobs.errors import RunFailed, describe
 from jobs.folder import shards
 from jobs.folder.drivers import FOLDER

@@ -150,7 +150,7 @@ def _matrix(size: Size, orders: Any) -> Array:
 
 def checked_rows(size: Size, orders: ArrayLike) -> Array:
     """Orders as a C-contiguous uint16 matrix. A row that is no order is refused."""
-    from rmcore.feasibility.kernel.permutations import first_non_order
+    from rmcore.feasibility.kernel.order_check import first_non_order
 
     rows = _matrix(size, orders)
     if rows.ndim != 2 or rows.shape[1] != size.grams:

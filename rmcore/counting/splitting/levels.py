@@ -12,7 +12,7 @@ import numpy as np
 
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
-from rmcore.counting.splitting import chains
+from rmcore.counting.splitting import markov
 from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph, loop_free, make_graph
 from rmcore.feasibility.verdicts import decide_on
@@ -49,7 +49,7 @@ def survivors_by_level(
 
 
 def tries(particles: int, moves: int) -> int:
-    return particles * (moves // (chains.CYCLE - 1))
+    return particles * (moves // (markov.CYCLE - 1))
 
 
 def log_fraction(counts: list[int], each: int) -> float:
@@ -58,17 +58,17 @@ def log_fraction(counts: list[int], each: int) -> float:
 
 def _climb(graph: Graph, following: Graph, family: Array, starts: Array, moves: int) -> Array:
     """The states of chains from `starts` that pass the following level."""
-    levels = chains.make_level(graph), chains.make_level(following)
+    levels = markov.make_level(graph), markov.make_level(following)
     free = np.flatnonzero((graph.tail == graph.head) & (following.tail != following.head))
     survivors = np.empty((tries(len(starts), moves), starts.shape[1]), np.uint16)
     order = starts[0].copy()
     swapped = np.zeros(2, np.int64)
-    walk = chains.Walk(
-        family, free, starts, order, survivors, np.zeros(1, chains.PROGRESS), swapped
+    walk = markov.Walk(
+        family, free, starts, order, survivors, np.zeros(1, markov.PROGRESS), swapped
     )
     (progress,) = walk.progress
-    while not chains.run_chains(*levels, walk, chains.CYCLE * tries(1, moves)):
-        if progress["steps"] % chains.CYCLE:
+    while not markov.run_chains(*levels, walk, markov.CYCLE * tries(1, moves)):
+        if progress["steps"] % markov.CYCLE:
             if not decide_unbounded(graph, order).feasible:
                 order[swapped] = order[swapped[::-1]]
         elif decide_unbounded(following, order).feasible:

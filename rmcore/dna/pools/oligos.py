@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from rmcore.dna import outer
 from rmcore.dna.layout import FORMAT, Record, checked_tolerance, framed
 from rmcore.dna.pools.addresses import LONGEST, SALTS, Address
-from rmcore.dna.pools.design import Pool
-from rmcore.dna.pools.layout import (
+from rmcore.dna.pools.contents import (
     HEADERS,
     WIDTH,
     header_pieces,
@@ -15,6 +14,7 @@ from rmcore.dna.pools.layout import (
     message_for,
     pool_code,
 )
+from rmcore.dna.pools.design import Pool
 from rmcore.dna.strings.tours import euler_string
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress, reporting

@@ -9,8 +9,8 @@ from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, Layout
 from rmcore.dna.pools import scan
+from rmcore.dna.pools.contents import HEADERS, WIDTH, layouts_in, piece_for, pool_code
 from rmcore.dna.pools.diagnosis import failure
-from rmcore.dna.pools.layout import HEADERS, WIDTH, layouts_in, piece_for, pool_code
 from rmcore.dna.pools.sorter import Sorter
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress, reporting

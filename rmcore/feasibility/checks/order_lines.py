@@ -13,7 +13,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
 from rmcore.errors import InputError
-from rmcore.feasibility.kernel.permutations import first_non_order
+from rmcore.feasibility.kernel.order_check import first_non_order
 from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
 from rmcore.orders.grams import DIGITS, Size
 from rmcore.orders.parsing import parse_order, reading_note, words_of

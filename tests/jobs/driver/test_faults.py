@@ -156,8 +156,8 @@ def test_a_detached_run_is_cancelled_and_finishes_without_its_terminal(tmp_path,
 
 
 DIES_WHEN_PROBED = """
-import os, jobs.backends.worker
-jobs.backends.worker.probe = lambda *_: os._exit(1)
+import os, jobs.backends.tasks
+jobs.backends.tasks.probe = lambda *_: os._exit(1)
 """
 
 

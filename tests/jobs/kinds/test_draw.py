@@ -10,7 +10,7 @@ from scipy import stats
 from shell import FIXTURES, shard_files
 
 import jobs
-from jobs.audits import audit_type
+from jobs.inspections import audit_type
 from rmcore import InputError, Size
 from rmcore.codes import make_code
 from rmcore.counting.intervals import quantile_summary

@@ -11,7 +11,7 @@ from scipy import stats
 from rmcore import Size
 from rmcore.counting.chambers import Chambers, orbits
 from rmcore.counting.cycles import zero_cycle_counts
-from rmcore.counting.splitting import chains, levels
+from rmcore.counting.splitting import levels
 from rmcore.counting.splitting.replicas import Replicas
 from rmcore.errors import RankmodError
 from rmcore.feasibility.verdicts import decide_on

@@ -19,7 +19,7 @@ from shell import FIXTURES, answer, rankmod
 from rmcore import InputError, Size, order_of
 from rmcore.codes import make_code
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
-from rmcore.dna.pools import layout, scan, sorter
+from rmcore.dna.pools import contents, scan, sorter
 from rmcore.dna.pools.addresses import Address
 
 DATA = random.Random(0).randbytes(1500)
@@ -187,7 +187,7 @@ def test_two_files_in_one_pool(oligos):
 
 def test_a_later_format_is_named(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(layout, "FORMAT", 3)
+        patch.setattr(contents, "FORMAT", 3)
         later = oligos_of(b"later")
     with pytest.raises(InputError, match=r"version 3.*version 2"):
         decoded(later)

@@ -6,7 +6,7 @@ from dataclasses import fields
 from functools import partial
 from typing import Any
 
-from cli.output import emit, progress_bar
+from cli.printing import emit, progress_bar
 from jobs.driver.launch import Launch
 from jobs.job import Job, Result
 from jobs.reports.summaries import summary

@@ -41,7 +41,7 @@ def make_task() -> Callable[..., None]:
             found = packages.import_own("rmcore").__version__
         if found != version:
             raise RuntimeError(f"rankmod is {found} on a worker and {version} on the driver")
-        getattr(packages.import_own("jobs.backends.worker"), action)(*arguments)
+        getattr(packages.import_own("jobs.backends.tasks"), action)(*arguments)
 
     return task
 
