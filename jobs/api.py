@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from jobs.backends import Batch, Running
+from jobs.backends import Attached, BatchBackend
 from jobs.driver.detached import start_detached
 from jobs.driver.job_arrays import in_batch_job
 from jobs.driver.launch import Launch
@@ -117,7 +117,7 @@ def _start(store: Store, plan: Plan, launch: Launch) -> Result:
 
 
 def _await_scheduler(launch: Launch) -> None:
-    if isinstance(launch.place, Running):
+    if isinstance(launch.place, Attached):
         launch.place.await_file()
 
 
@@ -146,4 +146,6 @@ def _forecast(store: Store, plan: Plan, launch: Launch) -> Result:
         "disk_bytes": round(units * cost.disk + left * shards.FILE_BYTES),
         "may_stop_early": plan.units < full.units,
     }
-    return forecast | ({"job_script": place.script(store)} if isinstance(place, Batch) else {})
+    return forecast | (
+        {"job_script": place.script(store)} if isinstance(place, BatchBackend) else {}
+    )

@@ -150,7 +150,7 @@ def _status(store: Store) -> Status:
 def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Status:
     """Stop every driver of a run, on whatever host, and leave the run ready to resume.
 
-    The cancel holds, so that the waiting tasks of a job array stop as they start. Running the job
+    The cancel holds, so that the waiting tasks of a job array stop as they start. Attached the job
     again without `part` lifts it, and so does `undo`.
 
     Args:

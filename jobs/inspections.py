@@ -28,7 +28,7 @@ from rmcore.io.columns import matrix
 J = TypeVar("J", bound=Job)
 
 
-class Audit(Generic[J]):
+class Inspection(Generic[J]):
     """By default no row is checked, and `verify` rests on recomputing a sample of the shards."""
 
     also_shows: ClassVar[str] = ""  # what else a passed `verify` shows
@@ -59,7 +59,7 @@ class Audit(Generic[J]):
         return iter(())
 
 
-class _Build(Audit[Build]):
+class _Build(Inspection[Build]):
     also_shows = "Every order appears once, and every profile in the repository is the least."
 
     @property
@@ -89,7 +89,7 @@ class _Build(Audit[Build]):
         yield from (f"{name}, {fault}" for fault in audit.faulty_rows(faults))
 
 
-class _Sample(Audit[Sample]):
+class _Sample(Inspection[Sample]):
     @property
     def stores_every_proof(self) -> bool:
         return self.job.keep == "all"
@@ -109,7 +109,7 @@ class _Sample(Audit[Sample]):
         yield from audit_verdicts(job.size, table, numbers, orders)
 
 
-class _Count(Audit[Count]):
+class _Count(Inspection[Count]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         method = self.job.exact_method
         if method and not isinstance(method, Enumeration):
@@ -126,7 +126,7 @@ class _Count(Audit[Count]):
             yield "it counts other units than the plan gives it"
 
 
-class _Draw(Audit[Draw]):
+class _Draw(Inspection[Draw]):
     @property
     def proof_columns(self) -> tuple[str, ...]:
         if self.job.revision == 1:
@@ -156,7 +156,7 @@ class _Draw(Audit[Draw]):
         yield from audit.faulty_rows(faults)
 
 
-class _Lengths(Audit[Lengths]):
+class _Lengths(Inspection[Lengths]):
     also_shows = "In each of those shards, one block was also solved by the general search."
 
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
@@ -189,7 +189,7 @@ class _Lengths(Audit[Lengths]):
             yield f"{name} differs from the shards"
 
 
-class _Estimate(Audit[Estimate]):
+class _Estimate(Inspection[Estimate]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if table["replica"].to_pylist() != list(range(start, stop)):
             yield "it holds other replicas than the plan gives it"
@@ -199,13 +199,13 @@ class _Estimate(Audit[Estimate]):
                 yield f"row {place}: its estimate differs from its survivors"
 
 
-class _Simulate(Audit[Simulate]):
+class _Simulate(Inspection[Simulate]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if table["number"].to_pylist() != list(range(start, stop)):
             yield "it holds other strings than the plan gives it"
 
 
-_AUDITS: dict[str, type[Audit[Any]]] = {
+_AUDITS: dict[str, type[Inspection[Any]]] = {
     "build": _Build,
     "sample": _Sample,
     "count": _Count,
@@ -216,5 +216,5 @@ _AUDITS: dict[str, type[Audit[Any]]] = {
 }
 
 
-def audit_type(kind: str) -> type[Audit[Any]]:
-    return _AUDITS.get(kind, Audit)
+def audit_type(kind: str) -> type[Inspection[Any]]:
+    return _AUDITS.get(kind, Inspection)

@@ -20,7 +20,7 @@ from rmcore.shown import Shown
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from jobs.inspections import Audit
+    from jobs.inspections import Inspection
 
 _MOST_PROBLEMS = 50
 _MOST_NAMED = 10  # of the missing shards
@@ -74,7 +74,7 @@ class Verification(Shown):
         return "\n".join(lines)
 
 
-def _audit_type(kind: str) -> "type[Audit[Any]]":
+def _audit_type(kind: str) -> "type[Inspection[Any]]":
     from jobs.inspections import audit_type  # it loads NumPy and Arrow
 
     return audit_type(kind)
@@ -126,7 +126,7 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
 
 
 def _check_shard(
-    plan: Plan, audit: "Audit[Any]", shard: int, data: bytes, again: bool
+    plan: Plan, audit: "Inspection[Any]", shard: int, data: bytes, again: bool
 ) -> tuple[list[str], int]:
     """The shard's problems, and how many proofs it stores. Even a broken seal gets a row check."""
     fault = shards.fault(plan, shard, data)
@@ -174,7 +174,7 @@ def _strangers(store: Store, plan: Plan) -> Iterator[str]:
             yield f"{shards.FOLDER}/{name} is not a shard of this run; move it away"
 
 
-def _check_result(store: Store, plan: Plan, audit: "Audit[Any]") -> Iterator[str]:
+def _check_result(store: Store, plan: Plan, audit: "Inspection[Any]") -> Iterator[str]:
     try:
         found = plan.job.finish(plan.units, shards.tables(store, plan, range(plan.shards)))
         files = plan.job.files(shards.tables(store, plan, range(plan.shards)))

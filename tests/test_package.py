@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from shell import ROOT, answer
@@ -146,3 +147,13 @@ def test_a_result_has_its_declared_keys(tmp_path, job):
     declared = getattr(rankmod, f"{type(job).__name__}Result")
     result = rankmod.run(job, tmp_path / "run", workers=1)
     assert declared.__required_keys__ <= result.keys() <= declared.__annotations__.keys()
+
+
+def test_no_two_classes_share_a_name():
+    sources = (
+        path for package in ("rmcore", "jobs", "cli") for path in (ROOT / package).rglob("*.py")
+    )
+    names = Counter(
+        name for path in sources for name in re.findall(r"(?m)^class (\w+)", path.read_text())
+    )
+    assert [name for name, times in names.items() if times > 1] == []

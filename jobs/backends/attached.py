@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import DEFAULT_WAIT, Backend, Pool
+from jobs.backends.base import DEFAULT_WAIT, Backend, Supply
 from jobs.backends.scheduler import PATIENCE, close
 from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
@@ -23,7 +23,7 @@ _ADDRESS = re.compile(r"(\w+://)?[^\s/@]+:([0-9]{1,5})/?")
 
 
 @dataclass(frozen=True)
-class Running(Backend):
+class Attached(Backend):
     """`scheduler` is an address or a scheduler file. Without keys, Dask's configuration applies."""
 
     scheduler: str
@@ -83,7 +83,7 @@ class Running(Backend):
         self._address()
 
     @contextmanager
-    def open(self, shards: int, store: Store) -> Iterator[Pool]:
+    def open(self, shards: int, store: Store) -> Iterator[Supply]:
         address = self._address()
         security = None
         with quiet_dask():
@@ -105,6 +105,6 @@ class Running(Backend):
                     f"cannot reach the scheduler at {address} ({cause}).{keys}"
                 ) from None
             try:
-                yield Pool(client, self.wait or DEFAULT_WAIT)
+                yield Supply(client, self.wait or DEFAULT_WAIT)
             finally:
                 close(client)

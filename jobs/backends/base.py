@@ -29,7 +29,7 @@ class Standing:
 
 
 class Supervisor:
-    """What keeps a pool supplied with workers. This one leaves that to the cluster's owner."""
+    """What keeps the workers coming. This one leaves that to the cluster's owner."""
 
     def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
         """Called about once a second with the shards left, and whether each worker is busy."""
@@ -44,7 +44,9 @@ class Supervisor:
 
 
 @dataclass(frozen=True)
-class Pool:
+class Supply:
+    """A client, and what supplies it with workers."""
+
     client: "Client"
     wait: float = DEFAULT_WAIT  # the seconds to go on for with no worker
     supervisor: Supervisor = field(default_factory=Supervisor)
@@ -56,8 +58,8 @@ class Backend(ABC):
         return
 
     @abstractmethod
-    def open(self, shards: int, store: Store) -> AbstractContextManager[Pool]:
-        """A pool for at most this many shards."""
+    def open(self, shards: int, store: Store) -> AbstractContextManager[Supply]:
+        """Workers for at most this many shards."""
 
 
 def check_dashboard(wanted: bool) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import Backend, Pool, Standing, Supervisor, check_dashboard
+from jobs.backends.base import Backend, Standing, Supervisor, Supply, check_dashboard
 from jobs.backends.processes import python_command
 from jobs.backends.resources import check_open_files, default_workers
 from jobs.backends.scheduler import own_scheduler
@@ -37,7 +37,7 @@ class Local(Backend):
         check_open_files(self.workers or 1)
 
     @contextmanager
-    def open(self, shards: int, store: Store) -> Iterator[Pool]:
+    def open(self, shards: int, store: Store) -> Iterator[Supply]:
         with ExitStack() as stack:
             nursery = _Nursery()  # it imports while we do
             stack.callback(nursery.close)
@@ -48,7 +48,7 @@ class Local(Backend):
             )
             stack.callback(nursery.close)  # the scheduler closes sooner with no workers
             nursery.order(f"{client.scheduler.address} {workers}\n")
-            yield Pool(client, self.wait or 60.0, nursery)
+            yield Supply(client, self.wait or 60.0, nursery)
 
 
 class _Nursery(Supervisor):

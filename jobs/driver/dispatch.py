@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from jobs.backends import Pool
+from jobs.backends import Supply
 from jobs.backends.tasks import load_arrow, make_task
 from jobs.driver.heartbeat import Heartbeat
 from jobs.errors import RunFailed, describe
@@ -45,9 +45,9 @@ def _worker_of(error: BaseException) -> str:
 
 
 class Dispatcher:
-    def __init__(self, pool: Pool, heart: Heartbeat, accepted: Callable[[], None]) -> None:
+    def __init__(self, supply: Supply, heart: Heartbeat, accepted: Callable[[], None]) -> None:
         self._accepted: Callable[[], None] | None = accepted
-        self._pool = pool
+        self._supply = supply
         self._heart = heart
         self._task = make_task()
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -61,7 +61,7 @@ class Dispatcher:
         """Write these shards, calling `advance` with the number that have just finished."""
         run = (self._heart.store.url, self._heart.file, json.dumps(plan.to_json()))
         self._staffed = time.monotonic()
-        self._deadline = Deadline(plan, self._pool.wait)
+        self._deadline = Deadline(plan, self._supply.wait)
         try:
             if not self._warm:
                 self._prepare(run, len(shards))
@@ -101,7 +101,7 @@ class Dispatcher:
 
     def _reject(self, error: BaseException, fault: str) -> None:
         """Have the error's worker replaced. Where that is not in our power, the run stops."""
-        if not self._pool.supervisor.reject(_worker_of(error), fault):
+        if not self._supply.supervisor.reject(_worker_of(error), fault):
             raise RunFailed(fault)
 
     def _feed(
@@ -123,7 +123,7 @@ class Dispatcher:
     def _take_failure(self, shard: int, error: BaseException, failures: Counter[int]) -> None:
         """A shard that keeps failing may have met a bad node. It gets that excuse once."""
         worker = _worker_of(error)
-        if self._pool.supervisor.is_rejected(worker):
+        if self._supply.supervisor.is_rejected(worker):
             return
         if isinstance(error, RuntimeError):
             self._reject(error, str(error))
@@ -142,7 +142,7 @@ class Dispatcher:
         arguments = (__version__, action, *run)
         batch = uuid.uuid4().hex
         try:
-            futures = self._pool.client.map(
+            futures = self._supply.client.map(
                 lambda shard: task(*arguments, shard) if numbered else task(*arguments),
                 shards,
                 key=[(action, batch, shard) for shard in shards],
@@ -185,7 +185,7 @@ class Dispatcher:
         return error or RunFailed("its task was lost")
 
     def _look(self, left: int) -> None:
-        client: Any = self._pool.client
+        client: Any = self._supply.client
         try:
             info = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=_PATIENCE)
         except Exception as error:
@@ -197,7 +197,7 @@ class Dispatcher:
             str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
             for worker in self._workers.values()
         }
-        standing = self._pool.supervisor.tend(left, busy)
+        standing = self._supply.supervisor.tend(left, busy)
         if standing.fault != self._heart.standing.fault:
             self._heart.last_error = standing.fault
         self._heart.standing = standing
@@ -207,10 +207,10 @@ class Dispatcher:
             self._accepted = None
         if self._workers or standing.is_queueing:
             self._staffed = self._looked
-        elif self._looked - self._staffed > self._pool.wait:
+        elif self._looked - self._staffed > self._supply.wait:
             last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""
             raise RunFailed(
-                f"no worker has arrived in {self._pool.wait:g} s. Raise --wait, or check that "
+                f"no worker has arrived in {self._supply.wait:g} s. Raise --wait, or check that "
                 f"workers can reach the scheduler at {info['address']}, on the right interface. "
                 f"A job array with --part needs no network.{last}"
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from jobs.backends import Backend, Batch, Borrowed, Local, Running
+from jobs.backends import Attached, Backend, BatchBackend, Borrowed, Local
 from jobs.backends.borrowed import is_client, is_cluster
 from jobs.driver.parts import Part
 from jobs.fields import flag_words
@@ -81,9 +81,9 @@ class Launch:
         if self.part is not None:
             return Part.parse(str(self.part), self.workers)
         if self.scheduler is not None:
-            return Running(os.fspath(self.scheduler), ca_file, cert, key, self.wait)
+            return Attached(os.fspath(self.scheduler), ca_file, cert, key, self.wait)
         if self.cluster is not None:
-            return Batch(os.fspath(self.cluster), self.dashboard, self.wait)
+            return BatchBackend(os.fspath(self.cluster), self.dashboard, self.wait)
         return Local(self.workers, self.dashboard, self.wait)
 
     def _check(self, keys: bool) -> None:
@@ -112,7 +112,7 @@ class Launch:
         given = {name: getattr(self, name) for name in names if getattr(self, name)}
         if self.part is not None:
             given["part"] = str(self.place)  # "auto" means nothing outside this task
-        if isinstance(self.place, Running) and self.place.is_file:
+        if isinstance(self.place, Attached) and self.place.is_file:
             given["scheduler"] = os.path.abspath(given["scheduler"])
         for name in given.keys() & _FILES:
             given[name] = os.path.abspath(given[name])

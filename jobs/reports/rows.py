@@ -25,7 +25,7 @@ Row = dict[str, Any]
 J = TypeVar("J", bound=Job)
 
 
-class Rule(Generic[J]):
+class ReportRule(Generic[J]):
     """By default the runs of one job make one row, in a table that is named after their kind."""
 
     table: ClassVar[str] = ""
@@ -52,7 +52,7 @@ def _total(results: list[Result], key: str) -> Any:
     return sum(result[key] for result in results)
 
 
-class _Exact(Rule[Job]):
+class _Exact(ReportRule[Job]):
     """`build`, and an exact `count`. The counts of one size must agree."""
 
     table = "counts"
@@ -71,7 +71,7 @@ class _Exact(Rule[Job]):
         return exact_summary(size, counts.pop()) | no_interval | {"method": "exact", "work": work}
 
 
-class _Gluings(Rule[Count]):
+class _Gluings(ReportRule[Count]):
     table = "counts"
     amount = "trials"
 
@@ -85,7 +85,7 @@ class _Gluings(Rule[Count]):
         return row | {"method": "gluing", "work": f"{trials:,} gluings"}
 
 
-class _Samples(Rule[Sample]):
+class _Samples(ReportRule[Sample]):
     table = "counts"
     amount = "tested"
 
@@ -101,7 +101,7 @@ class _Samples(Rule[Sample]):
         return logs | found | {"method": "sample", "work": f"{tested:,} samples"}
 
 
-class _Estimates(Rule[Estimate]):
+class _Estimates(ReportRule[Estimate]):
     table = "counts"
     amount = "replicas"
 
@@ -117,7 +117,7 @@ class _Estimates(Rule[Estimate]):
         return replicas.summary(self.job.size) | {"method": "estimate", "work": work}
 
 
-class _Draws(Rule[Draw]):
+class _Draws(ReportRule[Draw]):
     table = "draws"
     amount = "drawn"
 
@@ -137,7 +137,7 @@ class _Draws(Rule[Draw]):
         return {key: result[key] for key in keys} | ends | shortest
 
 
-class _Censuses(Rule[Lengths]):
+class _Censuses(ReportRule[Lengths]):
     def row(self, results: list[Result]) -> Row:
         first, *others = results
         if any(other["histogram"] != first["histogram"] for other in others):
@@ -149,7 +149,7 @@ class _Censuses(Rule[Lengths]):
         return row
 
 
-class _Simulations(Rule[Simulate]):
+class _Simulations(ReportRule[Simulate]):
     table = "errors"
     amount = "tested"
 
@@ -166,7 +166,7 @@ class _Simulations(Rule[Simulate]):
         return row | {"bits_per_letter": results[0]["bits"] / letters}
 
 
-_RULES: dict[str, type[Rule[Any]]] = {
+_RULES: dict[str, type[ReportRule[Any]]] = {
     "build": _Exact,
     "count": _Gluings,
     "sample": _Samples,
@@ -177,7 +177,7 @@ _RULES: dict[str, type[Rule[Any]]] = {
 }
 
 
-def rule_for(job: Job) -> Rule[Any]:
+def rule_for(job: Job) -> ReportRule[Any]:
     if isinstance(job, Count) and job.exact_method:
         return _Exact(job)
-    return _RULES.get(job.kind, Rule)(job)
+    return _RULES.get(job.kind, ReportRule)(job)

@@ -18,15 +18,15 @@ from rmcore.gluings import RELEASED
 _NO, _YES, _UNSURE = range(3)
 
 
-class Work(NamedTuple):
+class PlacingWork(NamedTuple):
     tableau: Tableau
     column: Array  # by edge: that of its block
     order: Array
 
 
-def make_work(graph: Graph) -> Work:
+def make_work(graph: Graph) -> PlacingWork:
     edges = len(graph.tail)
-    return Work(make_tableau(graph.rows, edges + 1), *np.zeros((2, edges), np.int64))
+    return PlacingWork(make_tableau(graph.rows, edges + 1), *np.zeros((2, edges), np.int64))
 
 
 @inner
@@ -38,7 +38,7 @@ def _measure(tableau: Tableau, row: int) -> None:
 
 
 @inner
-def _fill(graph: Graph, parents: Array, edge: int, work: Work) -> int:
+def _fill(graph: Graph, parents: Array, edge: int, work: PlacingWork) -> int:
     """Write the columns for placing `edge`, whose own is column 1. Return the chain's lowest."""
     entries = work.tableau.entries
     lowest = 1
@@ -140,7 +140,7 @@ def _can_exceed(
 
 
 @inner
-def _highest_place(graph: Graph, parents: Array, edge: int, work: Work) -> int:
+def _highest_place(graph: Graph, parents: Array, edge: int, work: PlacingWork) -> int:
     """The most edges that a released edge can have below it, by bisection; or -1."""
     lowest = _fill(graph, parents, edge, work)
     determinant = _first_basis(work.tableau, lowest + edge)
@@ -162,7 +162,7 @@ def _highest_place(graph: Graph, parents: Array, edge: int, work: Work) -> int:
 
 
 @compiled
-def place_edges(graph: Graph, parents: Array, work: Work) -> bool:
+def place_edges(graph: Graph, parents: Array, work: PlacingWork) -> bool:
     """Leave the order in `work`, or return False if floats cannot hold the numbers."""
     order = work.order
     order[0] = 0

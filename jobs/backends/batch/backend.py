@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from jobs.backends.base import Backend, Pool, check_dashboard
+from jobs.backends.base import Backend, Supply, check_dashboard
 from jobs.backends.batch.cluster_file import read_cluster_file
 from jobs.backends.batch.fleet import Limits
 from jobs.backends.batch.janitor import Janitor
@@ -30,7 +30,7 @@ def _outputs(store: Store | None) -> Path | None:
     return None if store is None or store.remote else Path(store.url, "logs")
 
 
-class Batch(Backend):
+class BatchBackend(Backend):
     def __init__(self, path: str, dashboard: bool = False, wait: float | None = None) -> None:
         self.path = path
         self.wait = wait
@@ -66,7 +66,7 @@ class Batch(Backend):
         return cores * min(int(self._file.get("max_jobs", 1)), -(-shards // cores))
 
     @contextmanager
-    def open(self, shards: int, store: Store) -> Iterator[Pool]:
+    def open(self, shards: int, store: Store) -> Iterator[Supply]:
         from jobs.backends.batch.keys import make_keys
 
         file = self._file
@@ -92,7 +92,7 @@ class Batch(Backend):
             limits = Limits(file.get("max_jobs", 1), file.get("cores"), wait, queue_wait)
             supervisor = BatchSupervisor(script, client.scheduler.address, janitor, limits)
             stack.callback(supervisor.close)
-            yield Pool(client, wait, supervisor)
+            yield Supply(client, wait, supervisor)
 
     def _options(self, security: Any) -> dict[str, Any]:
         file = self._file

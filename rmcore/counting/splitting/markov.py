@@ -13,7 +13,7 @@ from rmcore.compiled.arrays import Array, aligned
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.kernel.basis import Work
+from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE, INFEASIBLE
 from rmcore.feasibility.kernel.stages import settle
@@ -31,7 +31,7 @@ PROGRESS = np.dtype(
 
 class Level(NamedTuple):
     graph: Graph
-    work: Work
+    work: SimplexWork
     kept_inverse: Array  # the basis before a move
     kept_basic: Array
 
@@ -60,7 +60,9 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @inner
-def _follow_swap(graph: Graph, work: Work, low: int, high: int, came: int, went: int) -> None:
+def _follow_swap(
+    graph: Graph, work: SimplexWork, low: int, high: int, came: int, went: int
+) -> None:
     """Update the basis for a swap, which adds one vector to each column P(k), low < k <= high.
 
     That is a change of rank one (Sherman and Morrison, 1950). If it would leave the basis singular,
@@ -88,7 +90,7 @@ def _follow_swap(graph: Graph, work: Work, low: int, high: int, came: int, went:
 
 
 @inner
-def _extend(work: Work, order: Array, graph: Graph, wider: Work) -> None:
+def _extend(work: SimplexWork, order: Array, graph: Graph, wider: SimplexWork) -> None:
     """Give the next level this level's basis, with an artificial column for its added row."""
     added = graph.rows - 1
     running = 0.0

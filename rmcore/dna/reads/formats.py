@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from rmcore.dna.reads import bam, count_tables, records, sheets
 from rmcore.dna.reads.lines import chunks_of, numbered_lines
-from rmcore.dna.reads.records import Piece, Rule
+from rmcore.dna.reads.records import Piece, SequenceRule
 from rmcore.errors import one_of
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source, as_text, name_of, open_bytes
@@ -50,10 +50,10 @@ def open_input(
             head = list(islice(numbered_lines([start]), _HEAD_LINES))
             format = format or _format_of(head, name, size)
             chunks = chain([start], chunks_of(file, name, progress))
-            yield _parsed(format, chunks, Rule(name, size.q if size else 4), notes)
+            yield _parsed(format, chunks, SequenceRule(name, size.q if size else 4), notes)
 
 
-def _parsed(format: str, chunks: Iterable[str], rule: Rule, notes: list[str]) -> Opened:
+def _parsed(format: str, chunks: Iterable[str], rule: SequenceRule, notes: list[str]) -> Opened:
     if format == "fastq":
         return Opened(records.fastq(chunks, rule))
     lines = numbered_lines(chunks, cells=format in ("csv", "table"))

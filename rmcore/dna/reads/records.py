@@ -25,7 +25,7 @@ _CAUSES = {
 }
 
 
-class Rule:
+class SequenceRule:
     """What a line of a sequence may hold. A file is in letters or in digits, and never in both."""
 
     def __init__(self, name: str, q: int) -> None:
@@ -49,11 +49,11 @@ class Rule:
         return text
 
 
-def _long_line(rule: Rule, number: int) -> InputError:
+def _long_line(rule: SequenceRule, number: int) -> InputError:
     return bad_line(rule.name, number, f"only a sequence may pass {CHUNK:,} characters in a line")
 
 
-def fasta(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+def fasta(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
     title = None
     parts = list[str]()
     held = 0
@@ -80,7 +80,7 @@ def fasta(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
         yield title, "".join(parts), True
 
 
-def fastq(chunks: Iterable[str], rule: Rule) -> Iterator[Piece]:
+def fastq(chunks: Iterable[str], rule: SequenceRule) -> Iterator[Piece]:
     """dnaio takes records of four lines. From the first chunk that it refuses, we read the rest."""
     waiting = iter(chunks)
     rest = ""
@@ -104,7 +104,7 @@ def fastq(chunks: Iterable[str], rule: Rule) -> Iterator[Piece]:
     yield from any_fastq(numbered_lines(chain([rest], waiting), 4 * records + 1), rule, records)
 
 
-def any_fastq(lines: Iterable[Line], rule: Rule, record: int = 0) -> Iterator[Piece]:
+def any_fastq(lines: Iterable[Line], rule: SequenceRule, record: int = 0) -> Iterator[Piece]:
     """Lines may be wrapped. The qualities end where there are as many as there are letters."""
     rest = iter(lines)
 
@@ -144,7 +144,7 @@ def any_fastq(lines: Iterable[Line], rule: Rule, record: int = 0) -> Iterator[Pi
         yield title[1:], letters, True
 
 
-def plain(lines: Iterable[Line], rule: Rule) -> Iterator[Piece]:
+def plain(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
     """One read a line, with no name."""
     last = 0
     for number, text in lines:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from rmcore.dna.reads.lines import CHUNK
-from rmcore.dna.reads.records import DNA, Piece, Rule
+from rmcore.dna.reads.records import DNA, Piece, SequenceRule
 from rmcore.errors import InputError
 from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
 
@@ -39,7 +39,7 @@ def _uncommented(lines: Iterable[Line]) -> Iterator[Line]:
         yield line._replace(text=line.text.lstrip("#")) if is_header else line
 
 
-def sheet(lines: Iterable[Line], rule: Rule, notes: list[str]) -> Iterator[Piece]:
+def sheet(lines: Iterable[Line], rule: SequenceRule, notes: list[str]) -> Iterator[Piece]:
     """The cells beside the sequence are the name."""
     titles, rows = split_titles(
         _uncommented(lines),

@@ -18,7 +18,7 @@ from rmcore.feasibility.graph import Graph
 ATTEMPTS = 4
 
 
-class Work(NamedTuple):
+class SimplexWork(NamedTuple):
     """Everything that deciding an order writes to, allocated once for a batch."""
 
     inverse: Array  # (vertices, padded rows): the basis inverse, transposed; zero for the root
@@ -48,14 +48,14 @@ def _floors_and_norms(edges: int) -> tuple[Array, Array]:
     return gaps.cumsum(axis=1), 1 / np.sqrt(1 + k * (edges - k))
 
 
-def make_work(graph: Graph) -> Work:
+def make_work(graph: Graph) -> SimplexWork:
     vertices = graph.rows + 1
     width = lanes.padded(graph.rows)
     edges = len(graph.tail)
     values, slopes, direction, ratios = aligned((4, width), np.float64)
     prices, perturbation, column = np.zeros((3, vertices))
     balance, potential = np.zeros((2, vertices), np.int64)
-    return Work(
+    return SimplexWork(
         aligned((vertices, width), np.float64),
         np.zeros(width, np.int64),
         values,

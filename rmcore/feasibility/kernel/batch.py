@@ -17,7 +17,7 @@ Shape = tuple[int, ...]  # an item for each row. Its length is in its type, so l
 _load = lanes.loader(LANES)
 
 
-class Batch(NamedTuple):
+class LaneWork(NamedTuple):
     """The last axis of each array but `edge_codes` is the lane. Most are float32."""
 
     shape: Shape
@@ -44,7 +44,7 @@ def suits(graph: Graph) -> bool:
     return 1 <= graph.rows <= 16 and len(graph.tail) <= MOST_EDGES
 
 
-def make_batch(graph: Graph) -> Batch:
+def make_batch(graph: Graph) -> LaneWork:
     edges = len(graph.tail)
     rows = graph.rows
     shapes = {
@@ -59,7 +59,7 @@ def make_batch(graph: Graph) -> Batch:
     for name, shape in shapes.items():
         part, rest = np.split(rest, [math.prod(shape)])
         parts[name] = part.reshape(*shape, LANES)
-    return Batch(
+    return LaneWork(
         shape=(0,) * rows,
         edge_codes=graph.tail | graph.head << 8 | np.arange(edges, dtype=np.int32) << 16,
         codes=aligned((edges, LANES), np.int32),

@@ -31,7 +31,7 @@ class Decider:
         self._verdict = np.zeros(1, np.int8)
 
     @cached_property
-    def _batch(self) -> batch.Batch:
+    def _batch(self) -> batch.LaneWork:
         return batch.make_batch(self.graph)
 
     @cached_property

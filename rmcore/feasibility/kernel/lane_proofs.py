@@ -13,7 +13,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
 from rmcore.compiled.lanes import ROUNDER
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.batch import LANES, Batch, get, put
+from rmcore.feasibility.kernel.batch import LANES, LaneWork, get, put
 
 LIMIT = 2.0**43
 
@@ -40,7 +40,7 @@ def _size(value: Any) -> Any:
 
 
 @inner
-def _add_balance(batch: Batch) -> None:
+def _add_balance(batch: LaneWork) -> None:
     """Inflow less outflow at each vertex but the root: the sum of gap(k) P(k)."""
     rows = len(batch.shape)
     for k in range(1, len(batch.counts)):
@@ -53,7 +53,7 @@ def _add_balance(batch: Batch) -> None:
 
 
 @inner
-def profiles_hold(batch: Batch) -> Any:
+def profiles_hold(batch: LaneWork) -> Any:
     """The lanes whose counts rise strictly from above zero, and balance."""
     _add_balance(batch)
     edges = len(batch.counts)
@@ -67,7 +67,7 @@ def profiles_hold(batch: Batch) -> Any:
 
 
 @inner
-def potentials_hold(batch: Batch) -> Any:
+def potentials_hold(batch: LaneWork) -> Any:
     """The lanes whose running sum is never negative and sometimes positive."""
     rows = len(batch.shape)
     columns = batch.columns
@@ -86,7 +86,7 @@ def potentials_hold(batch: Batch) -> Any:
 
 
 @inner
-def _largest_price(batch: Batch) -> Any:
+def _largest_price(batch: LaneWork) -> Any:
     largest = _zero()
     for row in range(len(batch.shape)):
         largest = lanes.maximum(_size(lanes.widen(get(batch.prices, row))), largest)
@@ -102,7 +102,7 @@ def _place_of(codes: Array, code: int) -> Any:
 
 
 @inner
-def prove_feasible(graph: Graph, batch: Batch, floors: Array) -> Any:
+def prove_feasible(graph: Graph, batch: LaneWork, floors: Array) -> Any:
     """The lanes with a proof in `batch.counts`: the scaled flow, mended along the tree."""
     rows = len(batch.shape)
     counts = batch.counts
@@ -129,7 +129,7 @@ def prove_feasible(graph: Graph, batch: Batch, floors: Array) -> Any:
 
 
 @inner
-def prove_infeasible(batch: Batch) -> Any:
+def prove_infeasible(batch: LaneWork) -> Any:
     """The lanes with a proof in `batch.potential`.
 
     The determinant clears the prices' denominators if float32 has kept enough digits. Otherwise

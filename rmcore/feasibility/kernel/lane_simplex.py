@@ -11,8 +11,8 @@ import numpy as np
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
-from rmcore.feasibility.kernel.basis import Work
-from rmcore.feasibility.kernel.batch import LANES, Batch, Shape, get, head_of, put, tail_of
+from rmcore.feasibility.kernel.basis import SimplexWork
+from rmcore.feasibility.kernel.batch import LANES, LaneWork, Shape, get, head_of, put, tail_of
 
 _ZERO = np.float32(0)
 _LEAST_GAIN, _LEAST_PIVOT = 2e-5, 1e-4
@@ -119,7 +119,7 @@ def _pivot(
 
 
 @inner
-def solve(batch: Batch, work: Work) -> None:
+def solve(batch: LaneWork, work: SimplexWork) -> None:
     """Pivot until no lane can gain. A lane with no artificial column left looks feasible."""
     tableau = batch.tableau
     basic = batch.basic

@@ -6,7 +6,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.kernel.basis import Work
+from rmcore.feasibility.kernel.basis import SimplexWork
 
 # A sum of 2 * 4096 numbers of this size stays below 2^63.
 LIMIT = 2.0**48
@@ -41,7 +41,7 @@ def holds_potential(tail: Array, head: Array, order: Array, potential: Array) ->
 
 
 @inner
-def prove_feasible(graph: Graph, order: Array, work: Work, floors: Array) -> bool:
+def prove_feasible(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> bool:
     """Scale the real flow, round it, and let the tree's edges restore the balance.
 
     A tree edge moves by less than the number of edges, so that scale keeps the order.
@@ -93,7 +93,9 @@ def _common_denominator(prices: Array) -> float:
 
 
 @inner
-def _rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, push: float) -> bool:
+def _rounds_to_potential(
+    graph: Graph, order: Array, work: SimplexWork, scale: float, push: float
+) -> bool:
     for vertex in range(graph.rows + 1):
         value = work.prices[vertex] * scale + (work.perturbation[vertex] * push if push else 0.0)
         if not abs(value) < LIMIT:
@@ -103,7 +105,7 @@ def _rounds_to_potential(graph: Graph, order: Array, work: Work, scale: float, p
 
 
 @inner
-def prove_infeasible(graph: Graph, order: Array, work: Work) -> bool:
+def prove_infeasible(graph: Graph, order: Array, work: SimplexWork) -> bool:
     """Clear the prices' denominators or, if those are large, round them from inside the cone.
 
     The perturbation lifts each running sum that the basis holds at zero, beyond any rounding.

@@ -20,7 +20,7 @@ _load = lanes.loader(_WIDTH)
 _load_states = lanes.loader(_HASHES)
 
 
-class Work(NamedTuple):
+class SieveWork(NamedTuple):
     """The last axis of each array is the lane, and is 128 bytes wide."""
 
     draws: Array  # by gram: the shuffle's draw
@@ -101,7 +101,7 @@ def _crossing(leaving: Array, entering: Array) -> Any:
 
 
 @compiled
-def _sift(family: Array, start: int, work: Work, numbers: Array, orders: Array) -> int:
+def _sift(family: Array, start: int, work: SieveWork, numbers: Array, orders: Array) -> int:
     """Write out the survivors among as many samples as there are `numbers`, and count them."""
     q = len(work.leaving)
     kept = 0
@@ -138,7 +138,7 @@ def survivors(size: Size, family: Array, start: int, stop: int) -> tuple[Array, 
     draws, places, leaving, entering, alive = (
         aligned((rows, _WIDTH), np.uint8) for rows in (*[size.grams] * 2, size.q, size.q, 1)
     )
-    work = Work(draws, places, leaving, entering, alive)
+    work = SieveWork(draws, places, leaving, entering, alive)
     numbers = np.empty(stop - start, np.int64)
     orders = np.empty((stop - start, size.grams), np.uint16)
     kept = _sift(family, start, work, numbers, orders)

@@ -10,7 +10,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.kernel.basis import Work
+from rmcore.feasibility.kernel.basis import SimplexWork
 
 INFEASIBLE, FEASIBLE, DOUBT = 0, 1, 2
 _TINY = 1e-9
@@ -68,7 +68,7 @@ def _leaving(
 
 
 @inner
-def simplex(graph: Graph, order: Array, work: Work, floors: Array) -> int:
+def simplex(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> int:
     """Pivot from the basis in `work`. FEASIBLE leaves raises, and INFEASIBLE leaves prices."""
     basis.imbalance(graph.tail, graph.head, order, floors, work.column)
     basis.solve(work.inverse, work.column, work.values)

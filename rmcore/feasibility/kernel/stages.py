@@ -9,8 +9,8 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis, lane_proofs, lane_simplex
-from rmcore.feasibility.kernel.basis import ATTEMPTS, Work
-from rmcore.feasibility.kernel.batch import LANES, Batch
+from rmcore.feasibility.kernel.basis import ATTEMPTS, SimplexWork
+from rmcore.feasibility.kernel.batch import LANES, LaneWork
 from rmcore.feasibility.kernel.proofs import prove_feasible, prove_infeasible
 from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE, INFEASIBLE, simplex
@@ -42,8 +42,8 @@ def solve_in_lanes(
     graph: Graph,
     orders: Array,
     rows: Array,
-    work: Work,
-    batch: Batch,
+    work: SimplexWork,
+    batch: LaneWork,
     verdicts: Array,
     profiles: Array,
     potentials: Array,
@@ -73,7 +73,7 @@ def solve_in_lanes(
 
 
 @inner
-def settle(graph: Graph, order: Array, work: Work, warm: bool) -> int:
+def settle(graph: Graph, order: Array, work: SimplexWork, warm: bool) -> int:
     """A verdict in float64, with its proof left in `work`, or DOUBT.
 
     With `warm`, the first attempt starts from the basis in `work`. Each attempt has its own
@@ -96,7 +96,7 @@ def solve_singly(
     graph: Graph,
     orders: Array,
     rows: Array,
-    work: Work,
+    work: SimplexWork,
     verdicts: Array,
     profiles: Array,
     potentials: Array,

@@ -21,7 +21,7 @@ _BASES = 165  # ways to choose 3 of the 11 columns
 _UNRAISED = 120  # 0 + 1 + ... + 15 letters
 
 
-class Work(NamedTuple):
+class ClassWork(NamedTuple):
     columns: Array  # (rows + 1, WIDTH): C(j), with a row for the root too
     basic: Array  # (bases, rows): the columns in each basis
     determinants: Array  # by basis, positive
@@ -33,8 +33,8 @@ class Work(NamedTuple):
     raises: Array  # by column
 
 
-def make_work() -> Work:
-    return Work(
+def make_work() -> ClassWork:
+    return ClassWork(
         columns=np.zeros((_ROWS + 1, WIDTH), np.int32),
         basic=np.zeros((_BASES, _ROWS), np.uint8),
         determinants=np.zeros(_BASES, np.int32),
@@ -96,7 +96,7 @@ def _against(columns: Array, a: int, b: int) -> Any:
 
 
 @inner
-def _list_bases(work: Work) -> int:
+def _list_bases(work: ClassWork) -> int:
     """Each basis with every column's coordinates in it, by Cramer's rule. Return their number."""
     bases = 0
     for a in range(1, EDGES):
@@ -123,7 +123,7 @@ def _list_bases(work: Work) -> int:
 
 
 @inner
-def _value(work: Work, basis: int, row: int, loops: Array) -> int:
+def _value(work: ClassWork, basis: int, row: int, loops: Array) -> int:
     """A basic raise, times the determinant."""
     value = work.sides[basis, row]
     for loop in range(4):
@@ -132,7 +132,7 @@ def _value(work: Work, basis: int, row: int, loops: Array) -> int:
 
 
 @inner
-def _optimal_basis(work: Work, bases: int, loops: Array, costs: Array) -> int:
+def _optimal_basis(work: ClassWork, bases: int, loops: Array, costs: Array) -> int:
     """The first basis in turn with no negative value or reduced cost, or -1 if none is feasible."""
     for place in range(bases):
         basis = work.turn[place]
@@ -157,7 +157,7 @@ def _optimal_basis(work: Work, bases: int, loops: Array, costs: Array) -> int:
 
 
 @inner
-def _is_whole(work: Work, basis: int) -> bool:
+def _is_whole(work: ClassWork, basis: int) -> bool:
     """Whether `work.raises` leave the basic raises whole and not negative."""
     for row in range(_ROWS):
         value = work.values[row]
@@ -169,7 +169,7 @@ def _is_whole(work: Work, basis: int) -> bool:
 
 
 @inner
-def _reaches(work: Work, basis: int, costs: Array, total: int, budget: int) -> bool:
+def _reaches(work: ClassWork, basis: int, costs: Array, total: int, budget: int) -> bool:
     """Whether some whole point costs `total`, and so spends exactly `budget` of reduced cost.
 
     The raises outside the basis run like an odometer, and are zeros again at the end.
@@ -194,7 +194,7 @@ def _reaches(work: Work, basis: int, costs: Array, total: int, budget: int) -> b
 
 
 @inner
-def _least_cost(work: Work, basis: int, costs: Array) -> int:
+def _least_cost(work: ClassWork, basis: int, costs: Array) -> int:
     determinant = work.determinants[basis]
     scaled = remainders = 0
     for row in range(_ROWS):
@@ -212,7 +212,13 @@ def _least_cost(work: Work, basis: int, costs: Array) -> int:
 
 @compiled
 def solve_classes(
-    tail: Array, head: Array, orders: Array, loops: Array, costs: Array, work: Work, lengths: Array
+    tail: Array,
+    head: Array,
+    orders: Array,
+    loops: Array,
+    costs: Array,
+    work: ClassWork,
+    lengths: Array,
 ) -> int:
     """Move the feasible orders to the front, fill in their rows of `lengths`, and count them.
 

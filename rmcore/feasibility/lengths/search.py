@@ -13,7 +13,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.kernel.basis import Work
+from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.proofs import holds_profile
 
 _TINY = 1e-7
@@ -45,7 +45,7 @@ def make_tree(graph: Graph) -> Tree:
 
 @inner
 def _exceeds(
-    graph: Graph, order: Array, work: Work, tree: Tree, margin: int, prices: Array, most: int
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, prices: Array, most: int
 ) -> bool:
     """Prove in integers that no point of the box balances at a cost of `most` or less.
 
@@ -78,7 +78,7 @@ def _exceeds(
 
 
 @inner
-def _place_point(graph: Graph, order: Array, work: Work, tree: Tree, margin: int) -> float:
+def _place_point(graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int) -> float:
     """Price the basis, put the other raises on their cheaper bounds, and return the cost."""
     edges = len(order)
     for row in range(graph.rows):
@@ -104,7 +104,9 @@ def _place_point(graph: Graph, order: Array, work: Work, tree: Tree, margin: int
 
 
 @inner
-def _relax(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int) -> int:
+def _relax(
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int
+) -> int:
     """Solve the box's LP, or prove that it holds nothing of cost `most` or less."""
     for _ in range(100 + 50 * graph.rows):
         cost = _place_point(graph, order, work, tree, margin)
@@ -152,7 +154,9 @@ def _relax(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most
 
 
 @inner
-def _accept(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int) -> int:
+def _accept(
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int
+) -> int:
     """Keep the present whole point if it checks and costs at most `most`. Return its cost or -1."""
     for row in range(graph.rows):
         work.raised[work.basic[row]] = max(0.0, np.rint(work.values[row]))
@@ -170,14 +174,14 @@ def _accept(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, mos
 
 
 @inner
-def _restart(work: Work, tree: Tree) -> None:
+def _restart(work: SimplexWork, tree: Tree) -> None:
     basis.reset(work.inverse, work.basic)
     for k in range(len(tree.low)):
         tree.in_basis[k] = tree.at_high[k] = False
 
 
 @inner
-def _open_box(graph: Graph, order: Array, work: Work, tree: Tree, most: int) -> None:
+def _open_box(graph: Graph, order: Array, work: SimplexWork, tree: Tree, most: int) -> None:
     _restart(work, tree)
     for k in range(1, len(order)):
         # A loop repeats its column, and the raise above the loop is the cheaper of the two.
@@ -188,7 +192,7 @@ def _open_box(graph: Graph, order: Array, work: Work, tree: Tree, most: int) -> 
 
 @inner
 def _solve_box(
-    graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int, afresh: bool
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int, afresh: bool
 ) -> int:
     """Relax the box. A fresh basis sheds the inverse's rounding errors, and gets a second try."""
     state = _LOST
@@ -202,7 +206,7 @@ def _solve_box(
 
 
 @inner
-def _fractional_row(graph: Graph, work: Work) -> int:
+def _fractional_row(graph: Graph, work: SimplexWork) -> int:
     """The row whose raise is farthest from whole, weighed by its cost; or -1."""
     chosen = -1
     highest = 0.0
@@ -245,7 +249,7 @@ def _next_box(tree: Tree, depth: int) -> int:
 
 @inner
 def _explore(
-    graph: Graph, order: Array, work: Work, tree: Tree, margin: int, most: int, nodes: int
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int, nodes: int
 ) -> tuple[bool, int]:
     """Search depth first for the cheapest point up to `most`. Return (complete, nodes left)."""
     _open_box(graph, order, work, tree, most)
@@ -275,7 +279,9 @@ def _explore(
 
 
 @compiled
-def search(graph: Graph, order: Array, work: Work, tree: Tree, margin: int, nodes: int) -> bool:
+def search(
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, nodes: int
+) -> bool:
     """Leave the shortest profile found in `tree.best`, and say whether none is shorter.
 
     The cost allowed grows in rounds from the LP's, which keeps the search out of deep, poor boxes.

@@ -11,7 +11,7 @@ from scipy import stats
 from rmcore import Size
 from rmcore.counting.chambers import Chambers, orbits
 from rmcore.counting.cycles import zero_cycle_counts
-from rmcore.counting.splitting import levels
+from rmcore.counting.splitting import levels, markov
 from rmcore.counting.splitting.replicas import Replicas
 from rmcore.errors import RankmodError
 from rmcore.feasibility.verdicts import decide_on
@@ -104,7 +104,7 @@ def plain_chains(level, following, walk, steps):
 @pytest.mark.long
 def test_warm_chains_against_unbounded_verdicts(q, l, monkeypatch):
     fast = levels.survivors_by_level(Size(q, l), 2, 100, 1, 0)
-    monkeypatch.setattr(chains, "run_chains", plain_chains)
+    monkeypatch.setattr(markov, "run_chains", plain_chains)
     assert levels.survivors_by_level(Size(q, l), 2, 100, 1, 0) == fast
     assert fast[2] > 0
 

@@ -10,7 +10,7 @@ from clusters import cluster_file, with_commands
 from shell import ROOT, answer, rankmod, start, until
 
 import jobs
-from jobs.backends import Batch
+from jobs.backends import BatchBackend
 from jobs.backends.batch.cluster_file import read_cluster_file
 from rmcore import InputError
 
@@ -31,7 +31,9 @@ def test_paths_stay_text_in_a_job_script(tmp_path, system):
     (python := odd / "python").write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
     python.chmod(0o755)
     paths = dict.fromkeys(["shared_temp_directory", "log_directory", "local_directory"], str(odd))
-    script = Batch(str(cluster_file(tmp_path, system=system, python=str(python), **paths))).script()
+    script = BatchBackend(
+        str(cluster_file(tmp_path, system=system, python=str(python), **paths))
+    ).script()
     subprocess.run(["bash", "-c", script], cwd=tmp_path, check=True)
     assert {str(odd), f"{odd}/rankmod-ID/key.pem"} < set(
         (odd / "rankmod-ID-0.log").read_text().splitlines()
@@ -60,7 +62,7 @@ def test_a_bad_cluster_file_is_refused(tmp_path, line, fault):
     file = cluster_file(tmp_path)
     file.write_text(file.read_text() + line)
     with pytest.raises(InputError, match=fault):
-        Batch(str(file))
+        BatchBackend(str(file))
 
 
 def test_a_cluster_file_as_people_save_it(tmp_path):
@@ -126,7 +128,7 @@ def test_jobs_fit_the_work_and_are_cancelled_after_sigkill(tmp_path):
 )
 def test_each_system_gets_its_own_forms(tmp_path, system, changes, lines):
     file = cluster_file(tmp_path, system=system, cores=4, memory="4GiB", **changes)
-    script = Batch(str(file)).script().splitlines()
+    script = BatchBackend(str(file)).script().splitlines()
     assert set(lines) <= {line.partition(" ")[2] for line in script if line.startswith("#")}
 
 
@@ -136,7 +138,9 @@ def test_variables_in_paths_are_expanded_where_they_are_used(tmp_path, monkeypat
     (tmp_path / "python").write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
     (tmp_path / "python").chmod(0o755)
     paths = {"shared_temp_directory": "$SCRATCH", "python": "${SCRATCH}/python"}
-    script = Batch(str(cluster_file(tmp_path, local_directory="$NODE/a b", **paths))).script()
+    script = BatchBackend(
+        str(cluster_file(tmp_path, local_directory="$NODE/a b", **paths))
+    ).script()
     subprocess.run(["bash", "-c", f"NODE=/fast\n{script}"], check=True)
     assert (tmp_path / "rankmod-ID" / "rankmod-ID-0.log").read_text().endswith("\n/fast/a b\n")
 
@@ -207,7 +211,7 @@ def test_the_wait_in_the_queue_has_an_end(tmp_path):
 
 def test_memory_is_asked_for_in_one_way(tmp_path):
     file = cluster_file(tmp_path, job_extra_directives=["--mem-per-cpu=2G"])
-    assert Batch(str(file)).script().count("--mem") == 1 + 1  # the other is Dask's limit
+    assert BatchBackend(str(file)).script().count("--mem") == 1 + 1  # the other is Dask's limit
 
 
 @pytest.mark.parametrize(

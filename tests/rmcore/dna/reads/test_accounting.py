@@ -112,7 +112,10 @@ def test_dnaio_and_the_plain_reader_agree(seed):
 
     def outcome(parse, source):
         try:
-            return [(name.strip(), read) for name, read, _ in parse(source, records.Rule("x", 4))]
+            return [
+                (name.strip(), read)
+                for name, read, _ in parse(source, records.SequenceRule("x", 4))
+            ]
         except InputError as error:
             return str(error)
 
