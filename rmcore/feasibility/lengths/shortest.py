@@ -10,7 +10,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import whole
 from rmcore.feasibility.graph import Graph, de_bruijn
 from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.lengths import corner, search
+from rmcore.feasibility.lengths import branching, corner
 from rmcore.feasibility.lengths.rounding import some_profile
 from rmcore.orders.grams import MAX_MARGIN, Profile, Size
 
@@ -109,9 +109,9 @@ def _without_corner(size: Size, order: Iterable[int], margin: int) -> Shortest:
 
 
 def _branch(graph: Graph, order: Array, margin: int, effort: int = _EFFORT) -> Shortest | None:
-    tree = search.make_tree(graph)
+    tree = branching.make_tree(graph)
     nodes = effort // max(1000, graph.rows * len(order))
-    proved = search.search(graph, order, basis.make_work(graph), tree, margin, nodes)
+    proved = branching.search(graph, order, basis.make_work(graph), tree, margin, nodes)
     if not tree.best[0]:
         return None
     profile = tuple(tree.best.tolist())

@@ -11,7 +11,7 @@ from rmcore.compiled.jit import compiled
 from rmcore.feasibility import certificates
 from rmcore.feasibility.graph import de_bruijn, running_sums
 from rmcore.feasibility.kernel import basis, batch, lane_proofs, proofs
-from rmcore.feasibility.lengths import search
+from rmcore.feasibility.lengths import branching
 
 GRAPH = de_bruijn(Size(3, 2))
 FEASIBLE = np.array([0, 1, 3, 6, 2, 4, 5, 7, 8])
@@ -88,12 +88,12 @@ def test_a_proposal_that_does_not_hold_is_no_verdict():
 
 @compiled
 def exceeds(graph, order, work, tree, prices, most):
-    return search._exceeds(graph, order, work, tree, 1, prices, most)
+    return branching._exceeds(graph, order, work, tree, 1, prices, most)
 
 
 def test_the_integer_bound_never_cuts_off_a_point():
     """Against every point of a small box, for good prices and for wild ones."""
-    rng, tree, work = np.random.default_rng(0), search.make_tree(GRAPH), basis.make_work(GRAPH)
+    rng, tree, work = np.random.default_rng(0), branching.make_tree(GRAPH), basis.make_work(GRAPH)
     tree.high[1:] = 2
     raises = np.array(list(product(range(3), repeat=8)))
     cuts = 0
