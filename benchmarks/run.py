@@ -9,9 +9,10 @@ from counts import chambers, counts, coverage, fma, gluings
 from files import files, long_record, pools
 from lengths import census, draws, gaps, shortest
 from scale import scale
+from solvers import solvers
 from verdicts import build, kernel, many, one_order, order_files, sample, stages, twins
 
-_VERDICTS = many, kernel, one_order, stages, twins, build, sample, order_files
+_VERDICTS = many, kernel, one_order, stages, solvers, twins, build, sample, order_files
 _OTHERS = (
     shortest,
     census,

@@ -19,7 +19,7 @@ from rmcore.feasibility import check_file, decide, decide_many
 from rmcore.feasibility.graph import de_bruijn, running_sums
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.kernel.stages import screen_rows
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.route import decide_on, follow, screen, simplex
 
 SIZES = [Size(q, l) for q, l in ((3, 2), (4, 2), (6, 2), (8, 2), (12, 2), (3, 3), (4, 3))]
 BATCH_ROWS = 5_000, 20_000, 100_000
@@ -144,7 +144,7 @@ def twins() -> None:
             numbers, orders = sieve.survivors(size, family, first, first + 100_000)
             fast = numbers[decide_on(de_bruijn(size), orders, proofs=False).feasible]
             every = stream.random_orders(family, first, 100_000, size.grams)
-            slow = decide_on(de_bruijn(size), every, proofs=False, in_lanes=False).feasible
+            slow = follow((screen, simplex), de_bruijn(size), every, False).feasible
             differ += len(np.setxor1d(fast, first + np.flatnonzero(slow)))
         show(f"verdicts that differ at {size}, of 5,000,000", differ, high=0)
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from importlib import import_module
 from pkgutil import resolve_name
 from typing import Any, TypeVar, cast
@@ -38,3 +39,13 @@ def on_first_use(package: str, *modules: str) -> Callable[[str], Any]:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find
+
+
+def deferred(place: str) -> Callable[..., Any]:
+    """The function at "module:name", which is imported when it is first called."""
+    find = cache(partial(resolve_name, place))
+
+    def call(*arguments: Any) -> Any:
+        return find()(*arguments)
+
+    return call

@@ -64,14 +64,16 @@ class Build(Job):
         import numpy as np
 
         from rmcore.feasibility.graph import de_bruijn
-        from rmcore.feasibility.lengths.three_letters import least_profiles
+        from rmcore.feasibility.lengths.route import shortest_on
+        from rmcore.feasibility.route import decide_on
         from rmcore.feasibility.verdict_table import verdict_table
-        from rmcore.feasibility.verdicts import decide_on
         from rmcore.orders.permutations import permutation_range
 
         orders = permutation_range(start, stop, _SIZE.grams)
-        verdicts = decide_on(de_bruijn(_SIZE), orders, self.solver)
-        verdicts.profiles[verdicts.feasible] = least_profiles(orders[verdicts.feasible])
+        graph = de_bruijn(_SIZE)
+        verdicts = decide_on(graph, orders, self.solver)
+        least = shortest_on(graph, orders[verdicts.feasible])
+        verdicts.profiles[verdicts.feasible] = least.profiles
         return verdict_table(np.arange(start, stop), orders, verdicts, keep_all=True)
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> BuildResult:

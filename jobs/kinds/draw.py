@@ -113,12 +113,11 @@ class Draw(Job):
         import numpy as np
         import pyarrow as pa
 
-        from rmcore.feasibility.lengths import shortest
+        from rmcore.feasibility.lengths.shortest import shortest_at_revision
         from rmcore.io.columns import flat_column, list_column
 
         orders = self._orders(start, stop)
-        search = shortest.search_of_revision(self.revision)
-        found = [search(self.size, order, 1) for order in orders]
+        found = [shortest_at_revision(self.size, order, 1, self.revision) for order in orders]
         columns = {
             "number": flat_column(np.arange(start, stop)),
             "order": list_column(np.array(orders, np.int16)),

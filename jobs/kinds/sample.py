@@ -149,8 +149,8 @@ class Sample(Job):
         import pyarrow as pa
 
         from rmcore.feasibility.graph import de_bruijn
+        from rmcore.feasibility.route import decide_on
         from rmcore.feasibility.verdict_table import verdict_table
-        from rmcore.feasibility.verdicts import decide_on
         from rmcore.io.columns import table_of
 
         graph = de_bruijn(self.size)

@@ -145,19 +145,19 @@ class Simulate(Job):
         from rmcore.dna.named import molecules
         from rmcore.dna.strings.channel import shotgun
         from rmcore.dna.strings.tours import euler_string
-        from rmcore.feasibility.lengths.shortest import search_of_revision
+        from rmcore.feasibility.lengths.shortest import shortest_at_revision
         from rmcore.io.columns import table_of
 
         code = self._code()
         rows = []
-        search = search_of_revision(self.revision)
         names = "coverage read_length substitutions insertions deletions linear both_strands"
         channel = {name: getattr(self, name) for name in names.split()}
         bias = self.substitutions if self.correct_bias else 0.0
         for number in range(start, stop):
             digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
             message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
-            profile = search(code.shape, code._order(message), self.margin).profile
+            order = code._order(message)
+            profile = shortest_at_revision(code.shape, order, self.margin, self.revision).profile
             molecule = euler_string(code.shape, profile)
             if self.linear:
                 molecule = molecules.cut_open(code.shape, molecule)

@@ -81,7 +81,7 @@ class Enumeration(Method):
         import numpy as np
 
         from rmcore.feasibility.graph import loop_free
-        from rmcore.feasibility.verdicts import decide_on
+        from rmcore.feasibility.route import decide_on
         from rmcore.orders.permutations import permutation_range
 
         feasible = np.empty(stop - start, np.bool_)

@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from rmcore.feasibility.chains import decide_chain
     from rmcore.feasibility.checks.one_order import Checked, check
     from rmcore.feasibility.checks.order_files import CheckedFile, check_file
+    from rmcore.feasibility.docket import Verdicts
     from rmcore.feasibility.lengths.many import ShortestMany, shortest_many
     from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
-    from rmcore.feasibility.verdicts import Verdicts, decide, decide_many
+    from rmcore.feasibility.verdicts import decide, decide_many
 else:
-    # Those that load numba come last.
+    # The one that loads numba comes last.
     _HOMES = "verdicts", "chains", "checks.one_order", "lengths.shortest", "lengths.many"
     __getattr__ = on_first_use(__name__, *_HOMES, "checks.order_files")
 

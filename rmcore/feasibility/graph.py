@@ -17,9 +17,10 @@ from rmcore.compiled.arrays import Array, aligned
 from rmcore.orders.grams import Size
 from rmcore.orders.trees import breadth_first_tree
 
-CUT_LANES = 32
+INFEASIBLE, FEASIBLE, DOUBT = 0, 1, 2  # what a solver may say of an order
+CUT_LANES = 32  # bytes in an AVX2 register
 _CUT_GROUP = 64  # pairs of vertices fill the cuts up to a multiple of this
-_FURTHER_CUTS = 256
+_FURTHER_CUTS = 256  # with the graph's own, these are all the cuts of up to nine vertices
 
 
 class Graph(NamedTuple):
@@ -31,6 +32,14 @@ class Graph(NamedTuple):
     tree: Array  # uint16: the edges of a spanning tree, which lead to the root; leaves first
     cuts: Array  # uint16 (cuts, 2): the one or two vertices of each cut that the screen tries
     weights: Array  # int8 (blocks, edges, CUT_LANES): +1 on leaving a cut, -1 on entering
+
+    # What is worked out for a graph is cached by its identity.
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
 
 
 def make_graph(tail: Array, head: Array) -> Graph:

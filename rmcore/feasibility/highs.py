@@ -4,21 +4,29 @@ from fractions import Fraction
 from math import lcm
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import linprog
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
-from rmcore.feasibility.exact.unbounded import decide_unbounded, screen_in_numpy
 from rmcore.feasibility.graph import Graph, running_sums
 
 
-def decide_with_highs(graph: Graph, order: Array) -> Verdict:
-    verdict = screen_in_numpy(graph, order)
-    return solve_with_highs(graph, order) if verdict is None else verdict
+def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
+    sums = graph.weights[:, np.asarray(order)].cumsum(axis=1)
+    rises = (sums > 0).any(axis=1).ravel()
+    falls = (sums < 0).any(axis=1).ravel()
+    hits = np.flatnonzero(rises != falls)
+    if not len(hits):
+        return None
+    potential = np.zeros(graph.rows + 1, np.int64)
+    potential[graph.cuts[hits[0]]] = 1 if rises[hits[0]] else -1
+    return Verdict(potential=tuple(potential.tolist()))
 
 
-def solve_with_highs(graph: Graph, order: Array) -> Verdict:
+def solve_with_highs(graph: Graph, edges: ArrayLike) -> Verdict | None:
     """Try for a profile, then for a potential. No status code is believed, only a proof."""
+    order = np.asarray(edges)
     columns = running_sums(graph, order)
     rows, gaps = columns.shape
     verdict = None
@@ -36,10 +44,11 @@ def solve_with_highs(graph: Graph, order: Array) -> Verdict:
         )
         if dual.x is not None:
             verdict = from_prices(graph, order, _whole(dual.x / abs(dual.x).max()))
-    return decide_unbounded(graph, order) if verdict is None else verdict
+    return verdict
 
 
 def _whole(values: Array) -> list[int]:
+    """A multiple of the values, if they are fractions with denominators that floats can show."""
     fractions = [Fraction(value).limit_denominator(10**6) for value in values]
     common = lcm(*(fraction.denominator for fraction in fractions))
     return [int(fraction * common) for fraction in fractions]

@@ -1,68 +1,23 @@
-"""Deciding orders: the choice of solver, and the slow path for what the kernel doubts."""
+"""`decide` and `decide_many`: orders as users hold them come in, and verdicts go out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
-from rmcore.errors import InputError, one_of, whole
+from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.exact.one_screen import screen_at
-from rmcore.feasibility.exact.unbounded import decide_unbounded
-from rmcore.feasibility.graph import Graph, de_bruijn
+from rmcore.feasibility.docket import Verdicts
+from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.planning import SOLVERS
+from rmcore.feasibility.route import decide_on, decide_one
 from rmcore.orders.grams import Size, as_size
 from rmcore.orders.parsing import parse_order
 from rmcore.orders.values import in_sequence
-
-if TYPE_CHECKING:
-    from rmcore.feasibility.kernel.decider import Decider
-
-
-@dataclass(frozen=True)
-class Verdicts:
-    """The verdicts on many orders. `verdicts[i]` is the `Verdict` on row `i`.
-
-    Attributes:
-        feasible: A NumPy array with a flag for each row.
-        profiles: A row of counts for each order, which is zeros unless it is feasible.
-        potentials: A row for each order, which is zeros unless it is infeasible.
-        wide: By row, the verdicts whose proofs do not fit those int64 arrays.
-    """
-
-    feasible: Array
-    profiles: Array = field(repr=False)
-    potentials: Array = field(repr=False)
-    wide: dict[int, Verdict] = field(repr=False)  # by row: the proofs that pass int64
-
-    def __len__(self) -> int:
-        return len(self.feasible)
-
-    def __bool__(self) -> bool:
-        raise InputError("many verdicts have no one truth; use .feasible.all() or .feasible.any()")
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Verdicts):
-            return NotImplemented
-        names = "feasible", "profiles", "potentials"
-        alike = all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
-        return alike and self.wide == other.wide
-
-    def __getitem__(self, row: int) -> Verdict:
-        row = range(len(self))[whole("the row", row, None)]
-        if not len(self.profiles):
-            raise InputError("these proofs were checked but not kept; pass proofs=True")
-        if row in self.wide:
-            return self.wide[row]
-        if self.feasible[row]:
-            return Verdict(profile=tuple(self.profiles[row].tolist()))
-        return Verdict(potential=tuple(self.potentials[row].tolist()))
 
 
 def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
@@ -84,26 +39,9 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
         True
     """
     size = as_size(size)
-    order = in_sequence("order", order)
-    screen = screen_at(size.q, size.l) if solver.__class__ is str and solver == "kernel" else None
-    if screen and (potential := screen.potential(order)):
-        return Verdict(None, potential)._about(size, tuple(order))
     one_of("the solver", solver, SOLVERS)
     grams = size.checked_order(order)
-    graph = de_bruijn(size)
-    orders = np.array([grams], np.uint16)
-    verdict = _deciders()(graph).one(orders) if screen else None
-    if verdict is None:
-        verdict = decide_on(graph, orders, solver, in_lanes=False)[0]
-    return verdict._about(size, grams)
-
-
-@cache
-def _deciders() -> Callable[[Graph], "Decider"]:
-    """The kernel, imported at first need, because that loads the compiler."""
-    from rmcore.feasibility.kernel.decider import decider_for
-
-    return decider_for
+    return decide_one(de_bruijn(size), grams, solver)._about(size, grams)
 
 
 @typed
@@ -162,31 +100,3 @@ def checked_rows(size: Size, orders: ArrayLike) -> Array:
     if (bad := first_non_order(rows)) >= 0:
         size.checked_order(rows[bad])
     return rows
-
-
-def decide_on(
-    graph: Graph, orders: Array, solver: str = "kernel", proofs: bool = True, in_lanes: bool = True
-) -> Verdicts:
-    """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
-    kept = len(orders) if proofs else 0
-    profiles = np.zeros((kept, len(graph.tail)), np.int64)
-    potentials = np.zeros((kept, graph.rows + 1), np.int64)
-    if solver == "highs":
-        from rmcore.feasibility.highs import decide_with_highs as slowly
-
-        feasible = np.zeros(len(orders), np.bool_)
-        doubted = np.arange(len(orders))
-    else:
-        slowly = decide_unbounded
-        feasible, doubted = _deciders()(graph).many(orders, profiles, potentials, in_lanes)
-    wide = {}
-    for row in doubted.tolist():
-        verdict = slowly(graph, orders[row])
-        feasible[row] = verdict.feasible
-        if proofs:
-            proof = verdict.profile or verdict.potential or ()
-            if max(map(abs, proof)) < 2**63:
-                (profiles if verdict.feasible else potentials)[row] = proof
-            else:
-                wide[row] = verdict
-    return Verdicts(feasible, profiles, potentials, wide)

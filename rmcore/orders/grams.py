@@ -4,6 +4,7 @@ import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from rmcore.errors import InputError, whole
@@ -15,6 +16,11 @@ MAX_MARGIN = 10_000
 
 Order = tuple[int, ...]
 Profile = tuple[int, ...]
+
+
+@cache
+def _indices(q: int, l: int) -> list[int]:
+    return list(range(q**l))
 
 
 @dataclass(frozen=True)
@@ -101,7 +107,7 @@ class Size:
             grams = tuple(map(operator.index, items))
         except TypeError:
             grams = tuple(map(self._gram, items))
-        if sorted(grams) == list(range(self.grams)):
+        if sorted(grams) == _indices(self.q, self.l):
             return grams
         seen = Counter(whole("a gram index", gram, 0, self.grams - 1) for gram in grams)
         faults = {

@@ -15,7 +15,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.counting.splitting import markov
 from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph, loop_free, make_graph
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.route import decide_on
 from rmcore.orders.grams import Size
 
 

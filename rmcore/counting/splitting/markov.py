@@ -11,11 +11,10 @@ import numpy as np
 from rmcore.compiled import lanes, stream
 from rmcore.compiled.arrays import Array, aligned
 from rmcore.compiled.jit import compiled, inner
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.graph import DOUBT, FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.screen import screen
-from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE, INFEASIBLE
 from rmcore.feasibility.kernel.stages import settle
 
 CYCLE = 5  # four moves, then a try of the next level

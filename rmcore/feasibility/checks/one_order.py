@@ -8,18 +8,17 @@ from typing import Any
 import numpy as np
 
 from rmcore.errors import one_of
-from rmcore.feasibility import chains, explain
+from rmcore.feasibility import explain
 from rmcore.feasibility.certificates import is_potential
-from rmcore.feasibility.exact.unbounded import MOST_UNCOMPILED, decide_uncompiled
+from rmcore.feasibility.chains import decide_chain
 from rmcore.feasibility.graph import de_bruijn
-from rmcore.feasibility.lengths.small import only_shortest
+from rmcore.feasibility.lengths.best import Best
+from rmcore.feasibility.lengths.route import shortest_one
 from rmcore.feasibility.planning import SOLVERS
-from rmcore.feasibility.verdicts import decide
+from rmcore.feasibility.route import decide_one
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.parsing import parse_chain, reading_note, words_of
 from rmcore.shown import Shown
-
-_MOST_SEARCHED = 64  # grams of a chain; past that, HiGHS can search for minutes
 
 
 @dataclass(frozen=True)
@@ -113,30 +112,25 @@ def check(
 
 
 def _checked(size: Size, grams: Order, solver: str) -> Checked:
-    is_small = len(grams) == size.grams <= MOST_UNCOMPILED and solver == "kernel"
-    if is_small:
-        verdict = decide_uncompiled(de_bruijn(size), np.array(grams))
-    elif len(grams) == size.grams:
-        verdict = decide(size, grams, solver)
+    graph = de_bruijn(size)
+    is_chain = len(grams) < size.grams
+    if is_chain:
+        verdict = decide_chain(size, grams, solver)
     else:
-        verdict = chains.decide_chain(size, grams, solver)
+        verdict = decide_one(graph, grams, solver, once=True)
     if verdict.profile is None:
         return Checked(size, grams, potential=_simplify(size, grams, verdict.potential or ()))
-    if is_small and (profile := only_shortest(de_bruijn(size), np.array(grams))):
-        length = sum(profile) - size.grams
-        return Checked(size, grams, profile, length, True, shortest_length_bound=length)
-    if len(grams) == size.grams:
-        from rmcore.feasibility.lengths.shortest import shortest_profile  # it loads numba
-
-        least = shortest_profile(size, grams)
-        lengths = least.shortest_length, least.proved
-        bound = least.shortest_length_bound
-        return Checked(size, grams, least.profile, *lengths, shortest_length_bound=bound)
-    found = chains.ShortProfiles(verdict.profile, verdict.profile)
-    if len(grams) <= _MOST_SEARCHED:
-        found = chains.short_profiles(size, grams, verdict.profile)
-    bound = comb(len(grams), 2)  # distinct counts need 0 + 1 + 2 + ... letters
-    return Checked(size, grams, found.positive, sum(found.lowest), shortest_length_bound=bound)
+    known = Best(verdict.profile) if is_chain else None
+    best = shortest_one(graph, np.array(grams, np.uint16), known=known, once=True)
+    profile = best.profile or ()
+    if is_chain:
+        bound = comb(len(grams), 2)  # distinct counts need 0 + 1 + 2 + ... letters
+        return Checked(
+            size, grams, profile, sum(best.lowest or profile), shortest_length_bound=bound
+        )
+    length = sum(profile) - size.grams
+    bound = best.bound - size.grams
+    return Checked(size, grams, profile, length, best.is_proved, shortest_length_bound=bound)
 
 
 def _simplify(size: Size, order: Order, potential: Sequence[int]) -> tuple[int, ...]:

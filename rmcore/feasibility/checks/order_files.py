@@ -18,8 +18,8 @@ from rmcore.feasibility.checks.order_lines import OrderLines
 from rmcore.feasibility.checks.order_tables import OrderTable, is_parquet
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.planning import SOLVERS
+from rmcore.feasibility.route import decide_on
 from rmcore.feasibility.verdict_table import verdict_table
-from rmcore.feasibility.verdicts import decide_on
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.text import Source, name_of, open_text
 from rmcore.orders.grams import Size

@@ -1,39 +1,21 @@
 """The slow path: a phase-1 simplex in unbounded integers, which is never in doubt."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
 
-MOST_UNCOMPILED = 36  # grams of an order or a chain that plain Python settles in milliseconds
 
-
-def screen_in_numpy(graph: Graph, order: Array) -> Verdict | None:
-    sums = graph.weights[:, order].cumsum(axis=1)
-    rises = (sums > 0).any(axis=1).ravel()
-    falls = (sums < 0).any(axis=1).ravel()
-    hits = np.flatnonzero(rises != falls)
-    if not len(hits):
-        return None
-    potential = np.zeros(graph.rows + 1, np.int64)
-    potential[graph.cuts[hits[0]]] = 1 if rises[hits[0]] else -1
-    return Verdict(potential=tuple(potential.tolist()))
-
-
-def decide_uncompiled(graph: Graph, order: Array) -> Verdict:
-    """For one small order, this is done long before the kernel could be compiled."""
-    verdict = screen_in_numpy(graph, order)
-    return decide_unbounded(graph, order) if verdict is None else verdict
-
-
-def decide_unbounded(graph: Graph, order: Array) -> Verdict:
+def decide_unbounded(graph: Graph, edges: ArrayLike) -> Verdict:
     """Solve sum h(k) P(k) = -sum P(k) with h >= 0, by fraction-free pivots.
 
     `tableau` is the basis inverse beside the basic values, both times `determinant`. After a pivot
     that gains nothing, the rule of Bland (1977) takes over, so the method cannot cycle.
     """
+    order = np.asarray(edges)
     columns = running_sums(graph, order)
     target = -columns.sum(axis=1)
     tableau = np.column_stack([np.diag(np.where(target < 0, -1, 1)), abs(target)]).astype(object)

@@ -10,8 +10,7 @@ from rmcore.compiled.arrays import Array, aligned
 from rmcore.compiled.jit import inner
 from rmcore.feasibility.graph import Graph
 
-LANES = 16
-MOST_EDGES = 300
+LANES = 16  # float32 in a cache line
 Shape = tuple[int, ...]  # an item for each row. Its length is in its type, so loops are unrolled
 
 _load = lanes.loader(LANES)
@@ -37,11 +36,6 @@ class LaneWork(NamedTuple):
     gaps: Array  # whole float64, by k
     balance: Array  # whole float64, by vertex
     potential: Array  # whole float64, by vertex
-
-
-def suits(graph: Graph) -> bool:
-    """Whether float32 is mostly precise enough, and the columns stay in cache."""
-    return 1 <= graph.rows <= 16 and len(graph.tail) <= MOST_EDGES
 
 
 def make_batch(graph: Graph) -> LaneWork:

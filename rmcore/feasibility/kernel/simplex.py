@@ -8,12 +8,11 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.graph import DOUBT, FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 
-INFEASIBLE, FEASIBLE, DOUBT = 0, 1, 2
-_TINY = 1e-9
+_TINY = 1e-9  # far above float64's rounding, and below any true pivot or gain at our sizes
 
 
 @inner

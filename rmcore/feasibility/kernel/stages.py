@@ -7,13 +7,13 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.graph import DOUBT, FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, lane_proofs, lane_simplex
 from rmcore.feasibility.kernel.basis import ATTEMPTS, SimplexWork
 from rmcore.feasibility.kernel.batch import LANES, LaneWork
 from rmcore.feasibility.kernel.proofs import prove_feasible, prove_infeasible
 from rmcore.feasibility.kernel.screen import screen
-from rmcore.feasibility.kernel.simplex import DOUBT, FEASIBLE, INFEASIBLE, simplex
+from rmcore.feasibility.kernel.simplex import simplex
 
 
 @compiled

@@ -22,7 +22,7 @@ from rmcore.feasibility.graph import loop_free
 from rmcore.feasibility.lengths import programs
 from rmcore.feasibility.lengths.many import shortest_many
 from rmcore.feasibility.planning import BLOCKS
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.route import decide_on
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.permutations import rank, unrank
 

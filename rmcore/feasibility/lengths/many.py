@@ -7,15 +7,11 @@ from numpy.typing import ArrayLike
 
 from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
-from rmcore.errors import InputError, whole
+from rmcore.errors import whole
 from rmcore.feasibility.graph import de_bruijn
-from rmcore.feasibility.lengths import corner
-from rmcore.feasibility.lengths.shortest import shortest_on
+from rmcore.feasibility.lengths.route import shortest_on
 from rmcore.feasibility.verdicts import checked_rows
 from rmcore.orders.grams import MAX_MARGIN, Size
-
-_STEPS = 20_000  # of the quick pass, which settles nearly every order up to (4,3)
-_SLOTS = 1 << 10
 
 
 @dataclass(frozen=True)
@@ -63,22 +59,6 @@ def shortest_many(size: Size, orders: ArrayLike, margin: int = 1) -> ShortestMan
         [36]
     """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
-    rows = checked_rows(size, orders)
-    graph = de_bruijn(size)
-    profiles = np.zeros(rows.shape, np.int64)
-    bounds = np.zeros(len(rows), np.int64)
-    work = corner.make_corner(graph, _SLOTS)
-    corner.shorten_rows(graph, rows, margin, work, _STEPS, 1, profiles, bounds)
-    bounds -= size.grams
-    lengths = profiles.sum(axis=1) - size.grams
-    for row in np.flatnonzero(lengths != bounds).tolist():
-        try:
-            found = shortest_on(graph, rows[row], margin)
-            profiles[row] = found.profile
-            lengths[row] = found.shortest_length
-        except InputError as error:
-            raise InputError(f"row {row}: {error}") from None
-        except OverflowError:
-            raise InputError(f"row {row}: its counts pass 2^63; use shortest_profile") from None
-        bounds[row] = found.shortest_length_bound
-    return ShortestMany(profiles, lengths, lengths == bounds, bounds)
+    profiles, bounds = shortest_on(de_bruijn(size), checked_rows(size, orders), margin)
+    lengths = profiles.sum(axis=1)
+    return ShortestMany(profiles, lengths - size.grams, lengths == bounds, bounds - size.grams)

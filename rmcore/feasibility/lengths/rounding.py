@@ -7,17 +7,20 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.lengths.best import Best
+from rmcore.feasibility.route import decide_one
 from rmcore.orders.grams import Profile
 
 
-def some_profile(graph: Graph, order: Array, margin: int) -> Profile:
-    witness = decide_on(graph, order[None], in_lanes=False)[0].profile
+def round_if_none(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+    if best.profile:
+        return best
+    witness = decide_one(graph, tuple(order.tolist())).profile
     if witness is None:
         raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
     lowest = min(witness)
     stretched = tuple(1 + margin * (count - lowest) for count in witness)
-    return min(stretched, _rounded(graph, order, margin) or stretched, key=sum)
+    return best.with_profile(stretched).with_profile(_rounded(graph, order, margin))
 
 
 def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:

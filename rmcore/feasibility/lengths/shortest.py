@@ -1,26 +1,15 @@
 """The shortest positive profile of a feasible order."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from rmcore.arguments import typed
-from rmcore.compiled.arrays import Array
 from rmcore.errors import whole
-from rmcore.feasibility.graph import Graph, de_bruijn
-from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.lengths import branching, corner
-from rmcore.feasibility.lengths.rounding import some_profile
-from rmcore.orders.grams import MAX_MARGIN, Profile, Size
-
-# Each search is bounded by its arithmetic, never by the clock.
-_EFFORT = 1_000_000_000  # branch and bound's nodes, times the size of the LP
-_BRANCHING_ROWS = 48  # past this, it seldom finds a profile unaided
-_CLOSING_ROWS = 63  # up to this, it can still close a narrow gap
-_CORNER_STEPS = 5_000_000
-_CORNER_SLOTS = 1 << 20
-_CORNER_EFFORT = 3_000_000_000  # the corner's attempts, times the work in an LP
+from rmcore.feasibility.graph import de_bruijn
+from rmcore.feasibility.lengths.route import REVISION, shortest_one
+from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size
 
 
 @dataclass(frozen=True)
@@ -75,55 +64,10 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
         (45, 36, True)
     """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
-    return shortest_on(de_bruijn(size), np.array(size.checked_order(order), np.uint16), margin)
+    return shortest_at_revision(size, size.checked_order(order), margin, REVISION)
 
 
-def shortest_on(graph: Graph, order: Array, margin: int) -> Shortest:
-    """Branch and bound goes first, since released answers rest on its choice among equals."""
-    found = _branch(graph, order, margin) if graph.rows <= _BRANCHING_ROWS else None
-    if found and found.proved:
-        return found
-    cornered, bound, determinant = _corner(graph, order, margin)
-    profiles = [found.profile] if found else []
-    profiles += [cornered] if cornered else []
-    best = min(profiles, key=sum) if profiles else some_profile(graph, order, margin)
-    gap = sum(best) - bound
-    if _BRANCHING_ROWS < graph.rows <= _CLOSING_ROWS and 0 < gap <= 4 * len(order):
-        effort = _EFFORT * 4000 // max(250, determinant)  # a large one makes it hopeless
-        found = _branch(graph, order, margin, effort)
-        if found and found.proved:
-            return found
-    return Shortest(best, gap == 0, bound - len(order))
-
-
-def search_of_revision(revision: int) -> Callable[[Size, Iterable[int], int], Shortest]:
-    """A stored `draw` or `simulate` run goes on with the search that it began with."""
-    return _without_corner if revision == 1 else shortest_profile
-
-
-def _without_corner(size: Size, order: Iterable[int], margin: int) -> Shortest:
-    graph = de_bruijn(size)
-    grams = np.array(order, np.uint16)
-    found = _branch(graph, grams, margin) if graph.rows <= _BRANCHING_ROWS else None
-    return found or Shortest(some_profile(graph, grams, margin), False)
-
-
-def _branch(graph: Graph, order: Array, margin: int, effort: int = _EFFORT) -> Shortest | None:
-    tree = branching.make_tree(graph)
-    nodes = effort // max(1000, graph.rows * len(order))
-    proved = branching.search(graph, order, basis.make_work(graph), tree, margin, nodes)
-    if not tree.best[0]:
-        return None
-    profile = tuple(tree.best.tolist())
-    return Shortest(profile, proved, sum(profile) - len(profile) if proved else 0)
-
-
-def _corner(graph: Graph, order: Array, margin: int) -> tuple[Profile | None, int, int]:
-    """A profile if one is found, a proved bound on any one's length, and the last determinant."""
-    attempts = min(40, 1 + _CORNER_EFFORT // (1 + graph.rows**2 * len(order)))
-    profiles = np.zeros((1, len(order)), np.int64)
-    bounds = np.zeros(1, np.int64)
-    work = corner.make_corner(graph, _CORNER_SLOTS)
-    corner.shorten_rows(graph, order[None], margin, work, _CORNER_STEPS, attempts, profiles, bounds)
-    (profile,) = profiles.tolist()
-    return tuple(profile) if profile[0] else None, bounds.item(), work.problem["determinant"].item()
+def shortest_at_revision(size: Size, order: Order, margin: int, revision: int) -> Shortest:
+    """A stored `draw` or `simulate` run goes on with the searches that it began with."""
+    best = shortest_one(de_bruijn(size), np.array(order, np.uint16), margin, revision=revision)
+    return Shortest(best.profile or (), best.is_proved, best.bound - size.grams)

@@ -13,8 +13,10 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
+from rmcore.feasibility.lengths.best import Best, proved
 from rmcore.orders.grams import Profile
 
+# Past these, the search would take a good share of the time that compiling does.
 _MOST_PIVOTS = 200
 _MOST_POINTS = 20_000
 
@@ -53,7 +55,13 @@ def _choices(costs: list[tuple[int, int]], budget: int) -> Iterator[tuple[int, .
                 waiting.append((place, left - cost, (*chosen, k)))
 
 
-def only_shortest(graph: Graph, order: Array) -> Profile | None:
+def search_in_python(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+    """For a margin of 1."""
+    profile = _only_shortest(graph, order)
+    return proved(profile) if profile else best
+
+
+def _only_shortest(graph: Graph, order: Array) -> Profile | None:
     """The one shortest positive profile, or None if there may be several, or none."""
     solved = _optimal_tableau(graph, order)
     if solved is None:

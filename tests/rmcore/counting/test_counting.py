@@ -14,7 +14,7 @@ from rmcore.counting.cycles import zero_cycle_counts
 from rmcore.counting.splitting import levels, markov
 from rmcore.counting.splitting.replicas import Replicas
 from rmcore.errors import RankmodError
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.route import decide_on
 
 
 def cycles_of(permutation):

@@ -15,8 +15,9 @@ from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.highs import solve_with_highs
 from rmcore.feasibility.kernel import basis, sieve
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.route import decide_on, follow, screen, simplex
 
+WITHOUT_LANES = screen, simplex
 SIZES = [Size(*size) for size in [(3, 2), (4, 2), (6, 2), (8, 2), (3, 3), (4, 3)]]
 
 
@@ -87,7 +88,7 @@ def test_lanes_agree_with_one_order_at_a_time_near_the_border(size):
         orders[rows, k], orders[rows, k + 1] = orders[rows, k + 1], orders[rows, k]
     found = decide_on(graph, orders)
     assert 0.2 < found.feasible.mean() < 0.99
-    assert (found.feasible == decide_on(graph, orders, in_lanes=False).feasible).all()
+    assert (found.feasible == follow(WITHOUT_LANES, graph, orders, True).feasible).all()
     assert (audit.profiles_hold(size.q, orders, found.profiles) == found.feasible).all()
     assert (audit.potentials_hold(size.q, orders, found.potentials) != found.feasible).all()
     assert (decide_on(graph, orders[5:].copy()).profiles == found.profiles[5:]).all()
@@ -131,7 +132,7 @@ def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
 
     monkeypatch.setattr(basis, "make_work", spoiled)
     monkeypatch.setattr("rmcore.feasibility.kernel.decider._kept", threading.local())
-    monkeypatch.setattr("rmcore.feasibility.verdicts.decide_unbounded", counted)
+    monkeypatch.setattr("rmcore.feasibility.route.decide_unbounded", counted)
     found = decide_many(size, orders)
     assert len(calls) >= 5
     assert found.feasible.tolist() == [True, False] * 5

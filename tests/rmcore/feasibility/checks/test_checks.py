@@ -19,7 +19,7 @@ from rmcore.dna import euler_string
 from rmcore.feasibility import Verdict, check, check_file, decide, decide_many, shortest_profile
 from rmcore.feasibility.chains import decide_chain
 from rmcore.feasibility.graph import de_bruijn
-from rmcore.feasibility.verdicts import decide_on
+from rmcore.feasibility.route import follow, screen, simplex
 from rmcore.repository import load_repository
 
 THREE = Size(3, 2)
@@ -180,7 +180,7 @@ def test_one_order_gets_what_the_compiled_paths_give(q, l):
     size, rng = Size(q, l), np.random.default_rng(q + l)
     orders = [rng.permutation(size.grams).tolist() for _ in range(150)]
     orders += [plain.feasible_order(size, rng) for _ in range(100 if q > 2 else 0)]
-    compiled = decide_on(de_bruijn(size), np.array(orders, np.uint16), in_lanes=False)
+    compiled = follow((screen, simplex), de_bruijn(size), np.array(orders, np.uint16), True)
     for row, order in enumerate(orders):
         assert decide(size, order) == compiled[row]
         if size.grams <= 36:

@@ -1,0 +1,115 @@
+"""What each solver is worth: the time of a call without it, over the time with it."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from lengths import drawn
+from measure import fastest, show, uniform_orders
+
+from rmcore import Size
+from rmcore.compiled import stream
+from rmcore.feasibility import decide, route
+from rmcore.feasibility.exact import one_screen
+from rmcore.feasibility.graph import de_bruijn, loop_free
+from rmcore.feasibility.kernel import sieve
+from rmcore.feasibility.lengths import route as searches
+from rmcore.feasibility.lengths.census import census_at
+from rmcore.gluings import orders as gluing_orders
+
+SIZE = Size(4, 2)
+GRAPH = de_bruijn(SIZE)
+
+
+def worth(solver: str, call: str, ours: float, without: float) -> None:
+    show(f"{solver}: {call}", without / ours, 2, note=f"{ours:.3g} s, {without:.3g} s")
+
+
+def compare(
+    solver: str, call: str, ours: Callable[[], object], without: Callable[[], object]
+) -> None:
+    worth(solver, call, fastest(ours, 1), fastest(without, 1))
+
+
+def _batches() -> None:
+    family = stream.key("benchmark")
+    count = 200_000
+    deciding = partial(route.decide_on, GRAPH, proofs=False)
+    compare(
+        "the sieve",
+        "`sample` at (4,2)",
+        lambda: deciding(sieve.survivors(SIZE, family, 0, count)[1]),
+        lambda: deciding(stream.random_orders(family, 0, count, SIZE.grams)),
+    )
+    for name, solver, size, rows in (
+        ("the compiled screen", route.screen, SIZE, 20_000),
+        ("the simplex in lanes", route.simplex_in_lanes, SIZE, 20_000),
+        ("the float64 simplex", route.simplex, Size(5, 3), 20),
+    ):
+        graph = de_bruijn(size)
+        orders = uniform_orders(size, rows) if size == SIZE else drawn(size, rows)
+        whole = route.route_for(graph, orders, "kernel")
+        less = tuple(other for other in whole if other is not solver)
+        calls = (partial(route.follow, one, graph, orders, True) for one in (whole, less))
+        compare(name, f"`decide_many` at {size}", *calls)
+
+
+def _one_order() -> None:
+    orders = uniform_orders(SIZE, 5000).tolist()
+    ours = fastest(lambda: [decide(SIZE, order) for order in orders], 1)
+    most, one_screen.MOST_EDGES = one_screen.MOST_EDGES, 0
+    without = fastest(lambda: [decide(SIZE, order) for order in orders], 1)
+    one_screen.MOST_EDGES = most
+    worth("the screen in Python", "`decide` at (4,2)", ours, without)
+
+
+def _first_call(statement: str, change: str = "pass") -> float:
+    """The seconds of a statement in a fresh process with nothing compiled."""
+    script = (
+        "import time; began = time.perf_counter()\n"
+        "import rankmod; from rmcore.feasibility.lengths import route\n"
+        f"{change}\n{statement}\nprint(time.perf_counter() - began)"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        words = [sys.executable, "-c", script]
+        return float(subprocess.check_output(words, env={"NUMBA_CACHE_DIR": cache}))
+
+
+def _first_calls() -> None:
+    check = f"rankmod.check({SIZE.spell_order(drawn(SIZE)[0])!r})"
+    without = _first_call(check, "route.MOST_UNCOMPILED = 0")
+    worth("the search in Python", "the first `check`", _first_call(check), without)
+
+
+def _lengths() -> None:
+    orders = drawn(SIZE)
+    compare(
+        "the corner",
+        "`shortest_many` at (4,2)",
+        lambda: searches.shortest_on(GRAPH, orders),
+        lambda: [searches.shortest_one(GRAPH, order) for order in orders],
+    )
+    census = census_at(SIZE)
+    calls = partial(census.solve, 1), partial(census.solve_generally, 1)
+    compare("the census's programs", "`lengths` at (4,2)", *calls)
+
+
+def _gluings() -> None:
+    graph = loop_free(SIZE)
+    edges = np.flatnonzero(GRAPH.tail != GRAPH.head).tolist()
+    orders = [[edges.index(gram) for gram in order if gram in edges] for order in drawn(SIZE)[:50]]
+    gluings = [gluing_orders.gluing_for(graph, order) for order in orders]
+    compare(
+        "placing",
+        "`draw` at (4,2)",
+        lambda: [gluing_orders.order_for(graph, parents) for parents in gluings],
+        lambda: [gluing_orders.order_in_wide_integers(graph, parents) for parents in gluings],
+    )
+
+
+def solvers() -> None:
+    for section in (_batches, _one_order, _first_calls, _lengths, _gluings):
+        section()

@@ -1,0 +1,65 @@
+"""The compiled searches as `route` calls them, and how hard each tries.
+
+Effort is counted in arithmetic, never by the clock, so that every machine gives the same answer.
+"""
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.kernel import basis
+from rmcore.feasibility.lengths import branching, corner
+from rmcore.feasibility.lengths.best import Best, Bests, proved
+
+_BRANCHING_WORK = 10**9  # nodes, times the entries of the LP: a few seconds
+_LEAST_ENTRIES = 1000  # a node of a smaller LP is no quicker
+# To close a gap, branching gets up to 16 times that. The determinant shows how far whole points
+# lie from the LP's, so the effort falls as it rises, and is back to the usual at the second value.
+_EASY_DETERMINANT = 250
+_HARD_DETERMINANT = 4000
+_WIDEST_GAP = 4  # letters a gram; a wider gap needs more raises than branching gets through
+
+_QUICK_STEPS = 20_000  # these settle nearly every order up to (4,3)
+_QUICK_SLOTS = 1 << 10  # 16 kB, which stays in the nearest cache
+_CORNER_STEPS = 5_000_000  # for each attempt
+_CORNER_SLOTS = 1 << 20  # 16 MB
+_CORNER_WORK = 3 * 10**9  # attempts, times the work in an LP: a few seconds
+_MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom worth having
+
+
+def branch(
+    graph: Graph, order: Array, margin: int, best: Best, work: int = _BRANCHING_WORK
+) -> Best:
+    tree = branching.make_tree(graph)
+    nodes = work // max(_LEAST_ENTRIES, graph.rows * len(order))
+    is_least = branching.search(graph, order, basis.make_work(graph), tree, margin, nodes)
+    if not tree.best[0]:
+        return best
+    profile = tuple(tree.best.tolist())
+    return proved(profile) if is_least else best.with_profile(profile)
+
+
+def close_gap(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+    """Branch and bound again, if the gap is narrow. Only a proof replaces what is known."""
+    if sum(best.profile or ()) - best.bound > _WIDEST_GAP * len(order):
+        return best
+    work = _BRANCHING_WORK * _HARD_DETERMINANT // max(_EASY_DETERMINANT, best.determinant)
+    found = branch(graph, order, margin, best, work)
+    return found if found.is_proved else best
+
+
+def corner_one(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+    lp_work = 1 + graph.rows**2 * len(order)
+    attempts = min(_MOST_ATTEMPTS, 1 + _CORNER_WORK // lp_work)
+    work = corner.make_corner(graph, _CORNER_SLOTS)
+    profiles = np.zeros((1, len(order)), np.int64)
+    bounds = np.zeros(1, np.int64)
+    corner.shorten_rows(graph, order[None], margin, work, _CORNER_STEPS, attempts, profiles, bounds)
+    if profiles.any():
+        best = best.with_profile(tuple(profiles[0].tolist()))
+    return best._replace(bound=bounds.item(), determinant=work.problem["determinant"].item())
+
+
+def corner_many(graph: Graph, orders: Array, margin: int, bests: Bests) -> None:
+    work = corner.make_corner(graph, _QUICK_SLOTS)
+    corner.shorten_rows(graph, orders, margin, work, _QUICK_STEPS, 1, *bests)

@@ -1,0 +1,95 @@
+"""The one place that chooses the solvers for a verdict. docs/architecture.md has their table.
+
+A route is a tuple of solvers. Each takes what the one before left in doubt, and the last leaves
+nothing. A solver for one order returns its verdict or None. A solver for many works on a `Docket`.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rmcore.compiled.arrays import Array
+from rmcore.feasibility.certificates import Verdict
+from rmcore.feasibility.docket import Docket, Verdicts
+from rmcore.feasibility.exact import one_screen
+from rmcore.feasibility.exact.one_screen import screen_in_python
+from rmcore.feasibility.exact.unbounded import decide_unbounded
+from rmcore.feasibility.graph import Graph
+from rmcore.lazy import deferred
+from rmcore.orders.grams import Order
+
+Route = tuple[Callable[[Graph, Any], Any], ...]
+
+MOST_UNCOMPILED = (
+    36  # edges that plain Python settles in milliseconds, while compiling takes seconds
+)
+_MOST_LANE_ROWS = 16  # past this, float32 leaves too many orders in doubt
+_MOST_LANE_EDGES = 300  # past this, the lanes' columns no longer stay in cache
+
+# These load numba or SciPy, and a route that ends sooner never does.
+screen = deferred("rmcore.feasibility.kernel.decider:screen")
+screen_further = deferred("rmcore.feasibility.kernel.decider:screen_further")
+simplex_in_lanes = deferred("rmcore.feasibility.kernel.decider:simplex_in_lanes")
+simplex = deferred("rmcore.feasibility.kernel.decider:simplex")
+screen_one = deferred("rmcore.feasibility.kernel.decider:screen_one")
+simplex_one = deferred("rmcore.feasibility.kernel.decider:simplex_one")
+screen_in_numpy = deferred("rmcore.feasibility.highs:screen_in_numpy")
+solve_with_highs = deferred("rmcore.feasibility.highs:solve_with_highs")
+
+
+def route_for(
+    graph: Graph, orders: Order | Array, solver: str, *, once: bool = False, proofs: bool = True
+) -> Route:
+    """The solvers for one order, given as a tuple, or for a matrix of them.
+
+    `once` says that the caller may never ask again, so that the time to compile counts.
+    """
+    edges = len(graph.tail)
+    is_one = isinstance(orders, tuple)
+    if solver == "highs":
+        reference = screen_in_numpy, solve_with_highs, decide_unbounded
+        return reference if is_one else tuple(map(row_by_row, reference))
+    if is_one and once and edges <= MOST_UNCOMPILED:
+        return screen_in_python, decide_unbounded
+    if is_one and edges <= one_screen.MOST_EDGES:
+        return screen_in_python, simplex_one, decide_unbounded
+    if is_one:
+        return screen_one, simplex_one, decide_unbounded
+    last_resort = row_by_row(decide_unbounded)
+    if not (1 <= graph.rows <= _MOST_LANE_ROWS and edges <= _MOST_LANE_EDGES):
+        return screen, simplex, last_resort
+    if proofs:
+        return screen, simplex_in_lanes, simplex, last_resort
+    return screen, screen_further, simplex_in_lanes, simplex, last_resort
+
+
+def row_by_row(solve: Callable[[Graph, Any], Verdict | None]) -> Callable[[Graph, Docket], None]:
+    """A solver for one order, as one for many."""
+    return partial(_each_row, solve)
+
+
+def _each_row(solve: Callable[[Graph, Any], Verdict | None], graph: Graph, docket: Docket) -> None:
+    for row in docket.doubted.tolist():
+        docket.record(row, solve(graph, docket.orders[row]))
+    docket.drop_settled()
+
+
+def decide_one(graph: Graph, order: Order, solver: str = "kernel", once: bool = False) -> Verdict:
+    """Decide what is known to be an order of the graph's edges."""
+    for solve in route_for(graph, order, solver, once=once):
+        verdict: Verdict | None = solve(graph, order)
+        if verdict is not None:
+            return verdict
+    raise AssertionError("the last solver left the order in doubt")
+
+
+def decide_on(graph: Graph, orders: Array, solver: str = "kernel", proofs: bool = True) -> Verdicts:
+    """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
+    return follow(route_for(graph, orders, solver, proofs=proofs), graph, orders, proofs)
+
+
+def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> Verdicts:
+    docket = Docket(graph, orders, proofs)
+    for solve in route:
+        solve(graph, docket)
+    return docket.closed()
