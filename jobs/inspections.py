@@ -3,7 +3,8 @@
 import math
 import random
 from collections.abc import Iterator
-from typing import Any, ClassVar, Generic, TypeVar
+from functools import singledispatch
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -31,10 +32,13 @@ J = TypeVar("J", bound=Job)
 class Inspection(Generic[J]):
     """By default no row is checked, and `verify` rests on recomputing a sample of the shards."""
 
-    also_shows: ClassVar[str] = ""  # what else a passed `verify` shows
-
     def __init__(self, job: J) -> None:
         self.job = job
+
+    @property
+    def also_shows(self) -> str:
+        """What else a passed `verify` shows."""
+        return ""
 
     @property
     def stores_every_proof(self) -> bool:
@@ -59,8 +63,16 @@ class Inspection(Generic[J]):
         return iter(())
 
 
+@singledispatch
+def inspection(job: Job) -> Inspection[Any]:
+    return Inspection(job)
+
+
+@inspection.register(Build)
 class _Build(Inspection[Build]):
-    also_shows = "Every order appears once, and every profile in the repository is the least."
+    @property
+    def also_shows(self) -> str:
+        return "Every order appears once, and every profile in the repository is the least."
 
     @property
     def stores_every_proof(self) -> bool:
@@ -89,6 +101,7 @@ class _Build(Inspection[Build]):
         yield from (f"{name}, {fault}" for fault in audit.faulty_rows(faults))
 
 
+@inspection.register(Sample)
 class _Sample(Inspection[Sample]):
     @property
     def stores_every_proof(self) -> bool:
@@ -109,6 +122,7 @@ class _Sample(Inspection[Sample]):
         yield from audit_verdicts(job.size, table, numbers, orders)
 
 
+@inspection.register(Count)
 class _Count(Inspection[Count]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         method = self.job.exact_method
@@ -126,6 +140,7 @@ class _Count(Inspection[Count]):
             yield "it counts other units than the plan gives it"
 
 
+@inspection.register(Draw)
 class _Draw(Inspection[Draw]):
     @property
     def proof_columns(self) -> tuple[str, ...]:
@@ -156,8 +171,11 @@ class _Draw(Inspection[Draw]):
         yield from audit.faulty_rows(faults)
 
 
+@inspection.register(Lengths)
 class _Lengths(Inspection[Lengths]):
-    also_shows = "In each of those shards, one block was also solved by the general search."
+    @property
+    def also_shows(self) -> str:
+        return "In each of those shards, one block was also solved by the general search."
 
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if np.unique(table["block"]).tolist() != list(range(start, stop)):
@@ -189,6 +207,7 @@ class _Lengths(Inspection[Lengths]):
             yield f"{name} differs from the shards"
 
 
+@inspection.register(Estimate)
 class _Estimate(Inspection[Estimate]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if table["replica"].to_pylist() != list(range(start, stop)):
@@ -199,22 +218,8 @@ class _Estimate(Inspection[Estimate]):
                 yield f"row {place}: its estimate differs from its survivors"
 
 
+@inspection.register(Simulate)
 class _Simulate(Inspection[Simulate]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if table["number"].to_pylist() != list(range(start, stop)):
             yield "it holds other strings than the plan gives it"
-
-
-_AUDITS: dict[str, type[Inspection[Any]]] = {
-    "build": _Build,
-    "sample": _Sample,
-    "count": _Count,
-    "lengths": _Lengths,
-    "draw": _Draw,
-    "estimate": _Estimate,
-    "simulate": _Simulate,
-}
-
-
-def audit_type(kind: str) -> type[Inspection[Any]]:
-    return _AUDITS.get(kind, Inspection)

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -38,6 +38,7 @@ class Verification(Shown):
         proofs_checked: The stored proofs that were checked again.
         recomputed: The shards that were computed again and compared.
         problems: A line for each fault.
+        also_shows: What else this kind's checks show, if they pass.
     """
 
     kind: str
@@ -47,6 +48,7 @@ class Verification(Shown):
     proofs_checked: int
     recomputed: tuple[int, ...]
     problems: tuple[str, ...]
+    also_shows: str = field(default="", repr=False, compare=False)
 
     @property
     def verified(self) -> bool:
@@ -69,15 +71,9 @@ class Verification(Shown):
                 "This run does not store a proof for everything it counts, so a sample of its "
                 f"shards was recomputed: {', '.join(map(str, self.recomputed))}."
             )
-        if self.verified and (more := _audit_type(self.kind).also_shows):
-            lines.append(more)
+        if self.verified and self.also_shows:
+            lines.append(self.also_shows)
         return "\n".join(lines)
-
-
-def _audit_type(kind: str) -> "type[Inspection[Any]]":
-    from jobs.inspections import audit_type  # it loads NumPy and Arrow
-
-    return audit_type(kind)
 
 
 @typed
@@ -95,16 +91,18 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     Raises:
         InputError: The folder is not a run.
     """
+    from jobs.inspections import inspection  # it loads NumPy and Arrow
+
     store = Store(run)
     plan = load_plan(store)
     present = shards.present(store, plan)
-    audit = _audit_type(plan.job.kind)(plan.job)
-    count = 0 if audit.stores_every_proof else whole("recompute", recompute, 1)
+    checks = inspection(plan.job)
+    count = 0 if checks.stores_every_proof else whole("recompute", recompute, 1)
     chosen = set(random.sample(present, min(count, len(present))))
     problems: list[str] = []
     sound = proofs = 0
     for shard, data in shards.fetch(store, present):
-        found, checked = _check_shard(plan, audit, shard, data, again=shard in chosen)
+        found, checked = _check_shard(plan, checks, shard, data, again=shard in chosen)
         problems += found
         proofs += checked
         if not found:
@@ -115,18 +113,25 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     if not problems and store.read(RESULT) is None:
         problems.append(f"{RESULT} is missing")
     elif not problems:
-        problems += _check_result(store, plan, audit)
+        problems += _check_result(store, plan, checks)
         state = "damaged" if problems else "done"
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"and {len(problems) - _MOST_PROBLEMS} more"]
     recomputed = tuple(sorted(chosen))
     return Verification(
-        plan.job.kind, state, sound, plan.shards, proofs, recomputed, tuple(problems)
+        plan.job.kind,
+        state,
+        sound,
+        plan.shards,
+        proofs,
+        recomputed,
+        tuple(problems),
+        checks.also_shows,
     )
 
 
 def _check_shard(
-    plan: Plan, audit: "Inspection[Any]", shard: int, data: bytes, again: bool
+    plan: Plan, checks: "Inspection[Any]", shard: int, data: bytes, again: bool
 ) -> tuple[list[str], int]:
     """The shard's problems, and how many proofs it stores. Even a broken seal gets a row check."""
     fault = shards.fault(plan, shard, data)
@@ -134,13 +139,13 @@ def _check_shard(
     problems = [f"shard {shard} {fault}"] if fault else []
     try:
         table = shards.decode(data)
-        rows = list(islice(audit.rows(*plan.span(shard), table), 5))
+        rows = list(islice(checks.rows(*plan.span(shard), table), 5))
         proofs = table.num_rows if "profile" in table.column_names else 0
         if again and not rows:
             fresh = plan.job.compute(*plan.span(shard))
-            proved = set(audit.proof_columns) & set(fresh.column_names)
+            proved = set(checks.proof_columns) & set(fresh.column_names)
             rows += _differences(table, fresh.drop_columns(list(proved)))
-            rows += audit.second_opinion(*plan.span(shard), table)
+            rows += checks.second_opinion(*plan.span(shard), table)
         problems += [f"shard {shard}, {row}" for row in rows]
     except Exception as error:  # damaged bytes can fail in any way
         problems = problems or [f"shard {shard} cannot be read: {describe(error)}"]
@@ -174,7 +179,7 @@ def _strangers(store: Store, plan: Plan) -> Iterator[str]:
             yield f"{shards.FOLDER}/{name} is not a shard of this run; move it away"
 
 
-def _check_result(store: Store, plan: Plan, audit: "Inspection[Any]") -> Iterator[str]:
+def _check_result(store: Store, plan: Plan, checks: "Inspection[Any]") -> Iterator[str]:
     try:
         found = plan.job.finish(plan.units, shards.tables(store, plan, range(plan.shards)))
         files = plan.job.files(shards.tables(store, plan, range(plan.shards)))
@@ -190,7 +195,7 @@ def _check_result(store: Store, plan: Plan, audit: "Inspection[Any]") -> Iterato
             skipped = key == "rankmod" or (older and key not in stored)
             if not skipped and not _same(stored.get(key), value):
                 yield f"{RESULT} has {key} = {stored.get(key)!r}, and the shards give {value!r}"
-    yield from audit.files(store, files)
+    yield from checks.files(store, files)
 
 
 def _same(old: Any, new: Any) -> bool:

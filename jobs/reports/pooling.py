@@ -13,7 +13,7 @@ from jobs.folder.plan import FORMAT, load_plan, stored_result
 from jobs.folder.store import Location, Store
 from jobs.job import Job, Result
 from jobs.kinds import KINDS
-from jobs.reports.rows import Row, rule_for
+from jobs.reports.rows import Row, report_rule
 from rmcore.errors import InputError, check_format
 from rmcore.io.text import read_text
 
@@ -64,19 +64,19 @@ def _grouped(results: Iterable[Result], key: Callable[[Result], Hashable]) -> li
 def _independent(results: list[Result]) -> list[Result]:
     """Runs with one seed share their start, so only the longest of them counts."""
     groups = _grouped(results, lambda one: one["parameters"].get("seed", one["hash"]))
-    amount = rule_for(job_of(results[0])).amount
+    amount = report_rule(job_of(results[0])).amount
     return [max(group, key=lambda one: one.get(amount, 0)) for group in groups]
 
 
 def pooled(results: list[Result]) -> dict[str, list[Row]]:
     """The rows of each table of the report."""
     tables = defaultdict(list)
-    for group in _grouped(results, lambda one: rule_for(job_of(one)).key):
+    for group in _grouped(results, lambda one: report_rule(job_of(one)).key):
         job = job_of(group[0])
         runs = _independent(group) if "seed" in parameters_of(job) else group
         commands = "; ".join(dict.fromkeys(command_of(job_of(one)) for one in runs))
         size = {key: runs[0][key] for key in ("q", "l") if key in runs[0]}
-        rule = rule_for(job)
+        rule = report_rule(job)
         tables[rule.table or job.kind].append(size | rule.row(runs) | {"command": commands})
     tables["counts"] = [{key: row.get(key) for key in COUNT_COLUMNS} for row in tables["counts"]]
     tables["counts"].sort(key=lambda r: (r["l"], r["q"], _METHODS.index(r["method"]), width(r)))

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Hashable
+from functools import singledispatch
 from typing import Any, ClassVar, Generic, TypeVar
 
 from jobs.fields import goal_of, parameters_of
 from jobs.job import Job, Result
+from jobs.kinds.build import Build
 from jobs.kinds.count import Count
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
@@ -44,6 +46,11 @@ class ReportRule(Generic[J]):
         return parameters_of(self.job) | findings(results[0])
 
 
+@singledispatch
+def report_rule(job: Job) -> ReportRule[Any]:
+    return ReportRule(job)
+
+
 def _all_but_the_seed(job: Job) -> dict[str, Any]:
     return {name: value for name, value in parameters_of(job).items() if name != "seed"}
 
@@ -52,6 +59,7 @@ def _total(results: list[Result], key: str) -> Any:
     return sum(result[key] for result in results)
 
 
+@report_rule.register(Build)
 class _Exact(ReportRule[Job]):
     """`build`, and an exact `count`. The counts of one size must agree."""
 
@@ -85,6 +93,12 @@ class _Gluings(ReportRule[Count]):
         return row | {"method": "gluing", "work": f"{trials:,} gluings"}
 
 
+@report_rule.register(Count)
+def _counts(job: Count) -> ReportRule[Any]:
+    return _Exact(job) if job.exact_method else _Gluings(job)
+
+
+@report_rule.register(Sample)
 class _Samples(ReportRule[Sample]):
     table = "counts"
     amount = "tested"
@@ -101,6 +115,7 @@ class _Samples(ReportRule[Sample]):
         return logs | found | {"method": "sample", "work": f"{tested:,} samples"}
 
 
+@report_rule.register(Estimate)
 class _Estimates(ReportRule[Estimate]):
     table = "counts"
     amount = "replicas"
@@ -117,6 +132,7 @@ class _Estimates(ReportRule[Estimate]):
         return replicas.summary(self.job.size) | {"method": "estimate", "work": work}
 
 
+@report_rule.register(Draw)
 class _Draws(ReportRule[Draw]):
     table = "draws"
     amount = "drawn"
@@ -137,6 +153,7 @@ class _Draws(ReportRule[Draw]):
         return {key: result[key] for key in keys} | ends | shortest
 
 
+@report_rule.register(Lengths)
 class _Censuses(ReportRule[Lengths]):
     def row(self, results: list[Result]) -> Row:
         first, *others = results
@@ -149,6 +166,7 @@ class _Censuses(ReportRule[Lengths]):
         return row
 
 
+@report_rule.register(Simulate)
 class _Simulations(ReportRule[Simulate]):
     table = "errors"
     amount = "tested"
@@ -164,20 +182,3 @@ class _Simulations(ReportRule[Simulate]):
         row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])
         letters = sum(one["mean_length"] * one["tested"] for one in results) / row["tested"]
         return row | {"bits_per_letter": results[0]["bits"] / letters}
-
-
-_RULES: dict[str, type[ReportRule[Any]]] = {
-    "build": _Exact,
-    "count": _Gluings,
-    "sample": _Samples,
-    "estimate": _Estimates,
-    "lengths": _Censuses,
-    "draw": _Draws,
-    "simulate": _Simulations,
-}
-
-
-def rule_for(job: Job) -> ReportRule[Any]:
-    if isinstance(job, Count) and job.exact_method:
-        return _Exact(job)
-    return _RULES.get(job.kind, ReportRule)(job)

@@ -20,12 +20,12 @@ def summary(job: Job, result: Result, run: str) -> str:
     return "\n".join(f"{key}: {value}" for key, value in wording.findings(result).items())
 
 
-@summary.register
+@summary.register(Build)
 def _build(job: Build, result: Result, run: str) -> str:
     return f"{wording.tally(result)}\nRepository: {run.rstrip('/')}/repository.parquet"
 
 
-@summary.register
+@summary.register(Sample)
 def _sample(job: Sample, result: Result, run: str) -> str:
     stop = wording.stop_line(result)
     if result["feasible"]:
@@ -39,7 +39,7 @@ def _sample(job: Sample, result: Result, run: str) -> str:
     )
 
 
-@summary.register
+@summary.register(Count)
 def _count(job: Count, result: Result, run: str) -> str:
     if job.exact_method:
         lines = [f"F{job.size} = {int(result['count']):,}, exactly"]
@@ -62,7 +62,7 @@ def _count(job: Count, result: Result, run: str) -> str:
     return "\n".join([*lines, f"Relative error {result['relative_error']:.3g}{asked}"])
 
 
-@summary.register
+@summary.register(Lengths)
 def _lengths(job: Lengths, result: Result, run: str) -> str:
     return (
         f"{int(result['count']):,} feasible orders at {job.size}, each with its proved shortest "
@@ -74,7 +74,7 @@ def _lengths(job: Lengths, result: Result, run: str) -> str:
     )
 
 
-@summary.register
+@summary.register(Draw)
 def _draw(job: Draw, result: Result, run: str) -> str:
     median = result["median_length"]
     low = result["median_low"]
@@ -95,7 +95,7 @@ def _draw(job: Draw, result: Result, run: str) -> str:
     )
 
 
-@summary.register
+@summary.register(Estimate)
 def _estimate(job: Estimate, result: Result, run: str) -> str:
     lines = [f"{result['replicas']:,} replicas, of which {result['died_out']:,} died out"]
     if job.q == 2 and job.l > 1:
@@ -115,7 +115,7 @@ def _estimate(job: Estimate, result: Result, run: str) -> str:
     return "\n".join(lines) + wording.stop_line(result)
 
 
-@summary.register
+@summary.register(Simulate)
 def _simulate(job: Simulate, result: Result, run: str) -> str:
     if result["wrong"]:
         rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**result)
