@@ -22,7 +22,8 @@ import psutil
 
 from jobs.backends.batch.commands import ANSWER
 from jobs.backends.batch.states import JobId, Refused
-from jobs.backends.batch.systems import SYSTEMS, Marks, System
+from jobs.backends.batch.systems import SYSTEMS
+from jobs.backends.batch.systems.system import Marks, System
 from jobs.backends.processes import python_command
 from jobs.errors import RunFailed
 

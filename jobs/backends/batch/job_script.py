@@ -12,7 +12,7 @@ from pathlib import Path
 
 from jobs.backends.batch.cluster_file import LSF_UNITS, VARIABLE, ClusterFile
 from jobs.backends.batch.requests import asks_for_memory
-from jobs.backends.batch.systems import Marks
+from jobs.backends.batch.systems.system import Marks
 from jobs.backends.processes import python_command
 
 

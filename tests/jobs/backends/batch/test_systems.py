@@ -5,7 +5,8 @@ from clusters import with_commands
 
 from jobs import RunFailed
 from jobs.backends.batch.states import JobId, Refused, Unanswered
-from jobs.backends.batch.systems import SYSTEMS, Marks
+from jobs.backends.batch.systems import SYSTEMS
+from jobs.backends.batch.systems.system import Marks
 
 NOTICES = "Welcome to node 9\n{}\r\nYou have 15 node-hours left\n3.5\n"
 

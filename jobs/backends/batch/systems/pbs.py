@@ -1,0 +1,63 @@
+"""PBS Pro, OpenPBS and Torque: its directives, states and commands."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import ClassVar
+
+from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.states import (
+    ABSENT,
+    ENDING,
+    GONE,
+    HOPELESS,
+    PENDING,
+    RUNNING,
+    STUCK,
+    JobId,
+    Listed,
+)
+from jobs.backends.batch.systems.system import Marks, System
+
+
+class Pbs(System):
+    submitter = "qsub"
+    # NUMBER[.SERVER][@SERVER]. A server's name may start with a digit, and may be an address.
+    id_lines = (
+        r"(\d+\.(?:(?=[\w.-]*[A-Za-z])[\w.-]+|\d{8,}|\d+(?:\.\d+){3})(?:@[\w.:-]+)?)",
+        r"(\d+(?:@[\w.:-]+)?)",
+    )
+    # The others wait: Queued, Held, Waiting, in Transit, Moved, Suspended or User-suspended.
+    _STATES: ClassVar = {"R": RUNNING, "B": RUNNING, "E": ENDING, "C": GONE, "F": GONE, "X": GONE}
+
+    def _canceller(self) -> Sequence[str]:
+        return ("qdel",)
+
+    def _listed(self, fields: dict[str, str]) -> Listed:
+        state = self._STATES.get(fields["job_state"], PENDING)
+        reason = "" if state == RUNNING else fields.get("comment", "")
+        if state == PENDING and reason.startswith("Can Never Run"):
+            state = HOPELESS
+        elif state == PENDING and "too many failed attempts" in reason:
+            state = STUCK
+        return Listed(state, fields.get("Job_Name"), reason)
+
+    def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
+        """qstat fails if any job has ended, and may spell the server's name another way."""
+        done = call("qstat", "-f", *(job.id for job in jobs), check=False)
+        found = dict.fromkeys(
+            re.findall(r"Unknown Job Id(?: Error)? (\d+)", done.stderr), Listed(ABSENT)
+        )
+        found |= dict.fromkeys(re.findall(r"(\d+)\S* Job has finished", done.stderr), Listed(GONE))
+        unwrapped = done.stdout.replace("\n\t", "")
+        for number, text in re.findall(r"(?s)Job Id: (\d+)(.*?)(?=Job Id: |\Z)", unwrapped):
+            fields = dict(re.findall(r"(?m)^ *(Job_Name|job_state|comment) = (.*)", text))
+            if "job_state" in fields:
+                found[number] = self._listed({key: value.strip() for key, value in fields.items()})
+        numbers = {job: re.split("[.@]", job.id)[0] for job in jobs}
+        return {job: found[number] for job, number in numbers.items() if number in found}
+
+    def find(self, marks: Marks) -> set[JobId]:
+        if not marks.is_unique:
+            return set()
+        said = call("qselect", "-u", user(), "-N", marks.name).stdout
+        return {JobId(line) for line in said.split() if re.fullmatch(r"\d+([.@]\S+)?", line)}

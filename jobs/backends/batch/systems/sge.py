@@ -1,0 +1,66 @@
+"""Grid Engine: its directives, states and commands."""
+
+import re
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from xml.etree import ElementTree
+
+from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.states import (
+    ABSENT,
+    ENDING,
+    PENDING,
+    RUNNING,
+    STUCK,
+    JobId,
+    Listed,
+)
+from jobs.backends.batch.systems.system import Marks, System
+from jobs.errors import RunFailed
+
+
+class Sge(System):
+    submitter = "qsub"
+    id_lines = (r'Your job (\d+) \(".*"\) has been submitted\.?', r"(\d+)")
+
+    def _canceller(self) -> Sequence[str]:
+        return "qdel", "-u", user()
+
+    def _listing(self) -> dict[JobId, Listed]:
+        said = call("qstat", "-xml", "-u", user()).stdout
+        try:
+            root = ElementTree.fromstring(said[said.find("<job_info") : said.rfind(">") + 1])
+        except ElementTree.ParseError:
+            raise RunFailed("qstat -xml gave no list of jobs") from None
+        found = {}
+        for entry in root.iter("job_list"):
+            letters = entry.findtext("state", "")
+            if "E" in letters:
+                state = STUCK
+            elif "d" in letters:
+                state = ENDING
+            elif entry.get("state") == "running" and not set(letters) & set("sST"):
+                state = RUNNING
+            else:
+                state = PENDING
+            reason = "" if letters in ("qw", "r", "t") else letters
+            job = JobId(entry.findtext("JB_job_number", ""))
+            found[job] = Listed(state, entry.findtext("JB_name"), reason)
+        return found
+
+    def _explained(self, job: JobId, listed: Listed) -> Listed:
+        if listed.state == STUCK:
+            with suppress(RunFailed):
+                said = call("qstat", "-j", job.id).stdout
+                errors = re.findall(r"(?m)^error reason +\d+: +(.*)", said)
+                return listed._replace(reason=": ".join([listed.reason, *errors[:1]]))
+        return listed
+
+    def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
+        found = self._listing()
+        return {job: self._explained(job, found.get(job, Listed(ABSENT))) for job in jobs}
+
+    def find(self, marks: Marks) -> set[JobId]:
+        if not marks.is_unique:
+            return set()
+        return {job for job, listed in self._listing().items() if listed.name == marks.name}
