@@ -6,17 +6,14 @@ Index i is part i, in every submission. Index 0 is the last part, so 0 to N - 1 
 import os
 import re
 
+from jobs.backends.batch.systems import SYSTEMS
+from jobs.backends.batch.systems.system import ArrayVariables
 from rmcore.errors import InputError
 
-_JOB_IDS = ("SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID", "SGE_TASK_ID")
-# Each system's variables for a task's index, and for the array's first index, last index and step.
-_ARRAYS = (
-    [f"SLURM_ARRAY_TASK_{name}" for name in ("ID", "MIN", "MAX", "STEP")],
-    [f"SGE_TASK_{name}" for name in ("ID", "FIRST", "LAST", "STEPSIZE")],
-    ["LSB_JOBINDEX", "LSB_JOBINDEX_START", "LSB_JOBINDEX_END", "LSB_JOBINDEX_STEP"],
-    ["PBS_ARRAY_INDEX", "", "", ""],
-    ["PBS_ARRAYID", "", "", ""],
-)
+# PBS comes last, since other systems imitate its variables.
+_ARRAYS = [
+    names for one in ("slurm", "sge", "lsf", "pbs") for names in SYSTEMS[one].array_variables
+]
 
 
 def _number(name: str) -> int | None:
@@ -25,20 +22,22 @@ def _number(name: str) -> int | None:
 
 
 def in_batch_job() -> bool:
-    return any(map(os.environ.get, [*_JOB_IDS, *(index for index, *_ in _ARRAYS)]))
+    ids = [system.job_variable for system in SYSTEMS.values()]
+    return any(map(os.environ.get, ids + [names.position for names in _ARRAYS]))
 
 
-def _length(names: list[str]) -> int:
+def _length(names: ArrayVariables) -> int:
     """The number of tasks, if the array runs from 0 or 1 with no gap."""
-    _, first, last, step = map(_number, names)
-    variable, *_ = names
+    first = _number(names.first)
+    last = _number(names.last)
+    step = _number(names.step)
+    tasks = _number(names.tasks)
     if last is None:
         raise InputError(
-            f"{variable} does not say how long the array is. Number it from 1 to N, and "
+            f"{names.position} does not say how long the array is. Number it from 1 to N, and "
             "give --part auto/N."
         )
     length = last + 1 if first == 0 else last
-    tasks = _number("SLURM_ARRAY_TASK_COUNT") if variable.startswith("SLURM") else None
     if first not in (None, 0, 1) or step not in (None, 1) or tasks not in (None, length):
         raise InputError(
             "the array's indices are not all of 1 to N, so they do not say how many parts "
@@ -50,11 +49,10 @@ def _length(names: list[str]) -> int:
 def from_array(offset: int, count: int | None) -> tuple[int, int]:
     """The part that this task stands for, and the number of parts."""
     for names in _ARRAYS:
-        variable, *_ = names
-        index = _number(variable)
-        if index is None or (index == 0 and variable == "LSB_JOBINDEX"):  # LSF's "no array"
+        index = _number(names.position)
+        if index is None or (index == 0 and not names.has_zero):
             continue
         count = _length(names) if count is None else count
         return index + offset or count, count
-    named = ", ".join(variable for variable, *_ in _ARRAYS)
+    named = ", ".join(names.position for names in _ARRAYS)
     raise InputError(f"--part auto is for a task of a job array, and none of {named} is set")

@@ -4,18 +4,17 @@ import difflib
 import math
 import os
 import re
-from dataclasses import dataclass
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-from jobs.backends.batch.requests import check_one_node, memory_by_core
+from jobs.backends.batch.request import Request
+from jobs.backends.batch.systems import SYSTEMS
+from jobs.backends.batch.systems.system import System
 from jobs.backends.settings import import_dask
 from rmcore.errors import InputError, missing_extra, one_of, whole
 from rmcore.io.text import read_text
 
 VARIABLE = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})", re.ASCII)
-LSF_UNITS = "kmgtpe"
 _KEYS = {
     "system": str,
     "cores": int,
@@ -42,50 +41,19 @@ _KEYS = {
     "job_directives_skip": list,
     "worker_extra_args": list,
 }
-_SYSTEM_KEYS: dict[str, dict[str, type]] = {
-    "slurm": {"account": str, "job_cpu": int, "job_mem": str},
-    "pbs": {"account": str, "resource_spec": str},
-    "sge": {"project": str, "resource_spec": str, "parallel_environment": str},
-    "lsf": {"project": str, "ncpus": int, "lsf_units": str},
-}
 _PATHS = ("python", "log_directory", "shared_temp_directory")
-# The seconds in each field of a short walltime, such as 90 or 1:30, as each system reads it.
-_SHORT_TIMES = {"slurm": [(60,), (60, 1)], "lsf": [(60,), (3600, 60)]}
 
 
-@dataclass(frozen=True)
-class ClusterFile:
-    values: dict[str, Any]
-    walltime: float  # seconds; infinite if there is no limit
-    memory: int  # bytes, for a whole job
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return self.values.get(key, default)
-
-    @property
-    def directives(self) -> str:
-        return _directives(self.values)
-
-    @property
-    def shared_folder(self) -> Path:
-        return Path(self.get("shared_temp_directory") or Path.home() / ".rankmod")
-
-
-def _directives(values: dict[str, Any]) -> str:
-    """The user's own, each after a space."""
-    return "".join(f" {line}" for line in values.get("job_extra_directives", []))
-
-
-def read_cluster_file(path: str) -> ClusterFile:
+def read_cluster_file(path: str) -> Request:
     if not find_spec("cryptography"):
         raise missing_extra("--cluster", "cluster")
     text = read_text(path, limit=20_000)
     try:
         values = _checked(_entries(text))
-        requests = f"{_directives(values)} {values.get('resource_spec', '')}"
-        check_one_node(values["system"], requests)
-        walltime = _seconds(values.get("walltime", "00:30:00"), values["system"])
-        return ClusterFile(values, walltime, _job_bytes(values))
+        system = SYSTEMS[values["system"]]
+        system.check(values)
+        walltime = _seconds(values.get("walltime", "00:30:00"), system)
+        return Request(values, walltime, system.own_memory(values) or _bytes(values["memory"]))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -112,8 +80,8 @@ def _entries(text: str) -> dict[str, Any]:
 
 def _checked(entries: dict[str, Any]) -> dict[str, Any]:
     system = str(entries.get("system", "slurm")).lower()
-    one_of("system", system, _SYSTEM_KEYS)
-    known = _KEYS | _SYSTEM_KEYS[system]
+    one_of("system", system, SYSTEMS)
+    known = _KEYS | SYSTEMS[system].keys
     values = {}
     for key, value in entries.items():
         if key not in known:
@@ -124,8 +92,6 @@ def _checked(entries: dict[str, Any]) -> dict[str, Any]:
             values[key] = _typed(key, value, known[key])
     if missing := [key for key in ("system", "cores", "memory") if key not in values]:
         raise InputError(f"it needs {' and '.join(missing)}")
-    if not re.fullmatch(f"[{LSF_UNITS}]b?", values.get("lsf_units", "mb").lower()):
-        raise InputError(f"lsf_units is {values['lsf_units']!r}; give one such as KB or MB")
     for key in values.keys() & _PATHS:
         values[key] = _expanded(key, values[key])
         if key != "python":
@@ -143,37 +109,30 @@ def _expanded(key: str, path: str) -> str:
     return VARIABLE.sub(value, os.path.expanduser(path))
 
 
-def _seconds(text: str, system: str) -> float:
+def _seconds(text: str, system: System) -> float:
     """H:M:S and D-H:M:S mean the same everywhere. Shorter forms keep their system's meaning."""
-    if system in ("slurm", "sge") and text.lower() in ("unlimited", "infinite", "infinity", "0"):
+    if system.has_unlimited_time and text.lower() in ("unlimited", "infinite", "infinity", "0"):
         return math.inf
     seconds = 0
     if found := re.fullmatch(r"(?:([0-9]{1,4})-)?((?:[0-9]{1,9}:){0,2}[0-9]{1,9})", text):
         fields = list(map(int, found[2].split(":")))
         units = [3600, 60, 1]
         if not found[1] and len(fields) < 3:
-            units = list(_SHORT_TIMES.get(system, [(1,), (60, 1)])[len(fields) - 1])
+            units = list(system.short_times[len(fields) - 1])
         seconds = 86400 * int(found[1] or 0) + sum(map(int.__mul__, fields, units))
     if not seconds:
         raise InputError(f"walltime is {text!r}; write hours:minutes:seconds, such as 01:30:00")
     return seconds
 
 
-def _job_bytes(values: dict[str, Any]) -> int:
-    """What a job asks for. SLURM's `job_mem` overrides `memory`, and its 0 is the whole node."""
+def _bytes(text: str) -> int:
     import_dask()
     from dask.utils import parse_bytes
 
-    if by_core := memory_by_core(_directives(values)):
-        return by_core * int(values.get("job_cpu", values["cores"]))
-    if found := re.fullmatch(r"([1-9][0-9]{0,12})([kmgt]?)b?", values.get("job_mem", "").lower()):
-        return int(found[1]) << 10 * (1 + "kmgt".index(found[2] or "m"))
     try:
-        return int(parse_bytes(values["memory"]))
+        return int(parse_bytes(text))
     except (ValueError, OverflowError):
-        raise InputError(
-            f"memory is {values['memory']!r}; give a job's total, such as 1GB a core"
-        ) from None
+        raise InputError(f"memory is {text!r}; give a job's total, such as 1GB a core") from None
 
 
 def _typed(key: str, value: Any, kind: type) -> Any:

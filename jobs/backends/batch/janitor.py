@@ -138,7 +138,7 @@ def _cancel_strays(system: System, marks: Marks, known: set[JobId]) -> str:
             strays = system.find(marks) - known
             known |= strays
             faults.append(_cancel(system, strays, marks.name))
-            searched = marks.is_unique or system is SYSTEMS["slurm"]
+            searched = marks.is_unique or system.finds_by_script
     if not searched:
         faults.append(
             f"A submission gave no id. If it made a job, that is called {marks.name or 'job.sh'}, "

@@ -1,91 +1,18 @@
-"""Job scripts: each batch system's directives, and the workers' command."""
+"""Job scripts: the header, the record of how a job ended, and the workers' command."""
 
-import math
 import os
 import re
 import shlex
 import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from jobs.backends.batch.cluster_file import LSF_UNITS, VARIABLE, ClusterFile
-from jobs.backends.batch.requests import asks_for_memory
-from jobs.backends.batch.systems.system import Marks
+from jobs.backends.batch.cluster_file import VARIABLE
+from jobs.backends.batch.request import Request
+from jobs.backends.batch.systems import SYSTEMS
+from jobs.backends.batch.systems.system import Marks, System
 from jobs.backends.processes import python_command
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(int(seconds), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{rest:02}"
-
-
-def _mebibytes(size: float) -> int:
-    """All four systems mean powers of 1024 by their units."""
-    return math.ceil(size / 2**20)
-
-
-def _given(file: ClusterFile, **flags: str) -> Iterator[str]:
-    return (flag.format(file.get(key)) for key, flag in flags.items() if file.get(key))
-
-
-def _slurm(file: ClusterFile) -> Iterator[str]:
-    yield from _given(file, queue="-p {}", account="-A {}")
-    yield "-n 1"
-    yield f"--cpus-per-task={file.get('job_cpu', file.get('cores'))}"
-    if not asks_for_memory(file.directives):  # SLURM refuses two ways of asking
-        yield f"--mem={file.get('job_mem', f'{_mebibytes(file.memory)}M')}"
-    yield f"-t {'UNLIMITED' if math.isinf(file.walltime) else _clock(file.walltime)}"
-
-
-def _pbs(file: ClusterFile) -> Iterator[str]:
-    yield from _given(file, queue="-q {}")
-    if account := file.get("account", os.environ.get("PBS_ACCOUNT")):
-        yield f"-A {account}"
-    chunk = f"select=1:ncpus={file.get('cores')}:mem={_mebibytes(file.memory)}mb"
-    yield f"-l {file.get('resource_spec', chunk)}"
-    yield f"-l walltime={_clock(file.walltime)}"
-    yield from ("-j oe", "-S /bin/bash")
-
-
-def _sge(file: ClusterFile) -> Iterator[str]:
-    """Cores come from a parallel environment, memory is by the slot, and #! is ignored."""
-    yield from _given(file, queue="-q {}", project="-P {}")
-    cores = file.get("cores")
-    if cores > 1 and not re.search(r"\s-pe\s", file.directives):
-        yield f"-pe {file.get('parallel_environment', 'smp')} {cores}"
-    yield f"-l {file.get('resource_spec', f'mem_free={_mebibytes(file.memory / cores)}M')}"
-    yield f"-l h_rt={'INFINITY' if math.isinf(file.walltime) else _clock(file.walltime)}"
-    yield from ("-cwd", "-j y", "-S /bin/bash")
-
-
-def _lsf_size(file: ClusterFile, size: float) -> str:
-    """A size with no unit is in the site's own, so ours have one unless we are told the site's."""
-    if units := file.get("lsf_units"):
-        return str(math.ceil(size / 1024 ** (1 + LSF_UNITS.index(units[0].lower()))))
-    return f"{_mebibytes(size)}MB"
-
-
-def _lsf(file: ClusterFile) -> Iterator[str]:
-    """Many sites reserve `rusage` once for each task. The run limit has no seconds."""
-    yield from _given(file, queue="-q {}", project='-P "{}"')
-    tasks = file.get("ncpus", file.get("cores"))
-    yield f"-n {tasks}"
-    yield '-R "span[hosts=1]"'
-    yield f"-M {_lsf_size(file, file.memory)}"
-    if not re.search(r"rusage\[[^]]*mem=", file.directives):
-        yield f'-R "rusage[mem={_lsf_size(file, file.memory / tasks)}]"'
-    yield f"-W {_clock(60 * math.ceil(file.walltime / 60))[:-3]}"
-
-
-# Each system's prefix, its flag for the job's name, and its other directives.
-_DIRECTIVES = {
-    "slurm": ("#SBATCH", "-J", _slurm),
-    "pbs": ("#PBS", "-N", _pbs),
-    "sge": ("#$", "-N", _sge),
-    "lsf": ("#BSUB", "-J", _lsf),
-}
 
 
 def _on_the_node(path: str) -> str:
@@ -102,10 +29,14 @@ def _on_the_node(path: str) -> str:
 class JobScript:
     """The scripts of one driver's jobs, whose keys are in `folder`."""
 
-    file: ClusterFile
+    file: Request
     folder: Path
     token: str  # tells this driver's jobs from any other's
     outputs: Path | None = None  # a folder in the run, which a node may see when `folder` is hidden
+
+    @property
+    def system(self) -> System:
+        return SYSTEMS[self.file.get("system")]
 
     def log(self, name: str) -> Path:
         return Path(self.file.get("log_directory", self.folder), f"{name}.log")
@@ -124,8 +55,9 @@ class JobScript:
 
     def _header(self, name: str) -> list[str]:
         file = self.file
-        prefix, naming, directives = _DIRECTIVES[file.get("system")]
-        ours = [f"{naming} {file.get('job_name', f'rankmod-{self.token}')}", *directives(file)]
+        prefix = self.system.prefix
+        job_name = file.get("job_name", f"rankmod-{self.token}")
+        ours = [f"{self.system.naming} {job_name}", *self.system.directives(file)]
         if not re.search(r"\s(-o|--output)", file.directives):
             ours.append(f"-o {self.output(name) or '/dev/null'}")
         skipped = file.get("job_directives_skip", [])
@@ -135,14 +67,11 @@ class JobScript:
 
     @cached_property
     def marks(self) -> Marks:
-        naming = _DIRECTIVES[self.file.get("system")][1]
+        naming = self.system.naming
         pattern = rf"""\s(?:{naming}[ \t]*|--job-name[= ])(?:"([^"]*)"|'([^']*)'|(\S+))"""
         names = re.findall(pattern, "\n".join(self._header("")))
         name = "".join(names[-1]) if names else ""
-        cluster = None
-        if self.file.get("system") == "slurm":
-            found = re.search(r"\s(?:-M *|--clusters?[= ])([\w.-]+)(?!\S)", self.file.directives)
-            cluster = found and found[1]
+        cluster = self.system.cluster_in(self.file.directives)
         return Marks(name, name == f"rankmod-{self.token}", str(self.folder), cluster)
 
     def _command(self, scheduler: str, name: str) -> str:

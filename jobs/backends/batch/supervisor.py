@@ -12,7 +12,6 @@ from jobs.backends.batch.janitor import Janitor
 from jobs.backends.batch.job_logs import exit_statuses, last_words
 from jobs.backends.batch.job_script import JobScript
 from jobs.backends.batch.states import JobId, Listed, Refused
-from jobs.backends.batch.systems import SYSTEMS
 from jobs.errors import RunFailed, describe
 
 _TICK = 0.5
@@ -32,7 +31,7 @@ class BatchSupervisor(Supervisor):
         self._script = script
         self._scheduler = scheduler
         self._janitor = janitor
-        self._system = SYSTEMS[script.file.get("system")]
+        self._system = script.system
         self._prefix = script.folder.name
         self._fleet = Fleet(limits, self._prefix, lambda name: last_words(script, name, scheduler))
         self._calls: queue.SimpleQueue[Callable[[float], None]] = queue.SimpleQueue()

@@ -1,10 +1,12 @@
 """LSF: its directives, states and commands."""
 
+import math
 import re
-from collections.abc import Collection, Sequence
-from typing import ClassVar
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, ClassVar
 
 from jobs.backends.batch.commands import call, failure
+from jobs.backends.batch.request import Request, mebibytes
 from jobs.backends.batch.states import (
     ABSENT,
     EVICTED,
@@ -15,11 +17,38 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import Marks, System
+from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
+from rmcore.errors import InputError
+
+_UNITS = "kmgtpe"
+
+
+def _size(file: Request, size: float) -> str:
+    """A size with no unit is in the site's own, so ours have one unless we are told the site's."""
+    if units := file.get("lsf_units"):
+        power = 1 + _UNITS.index(units[0].lower())
+        return str(math.ceil(size / 1024**power))
+    return f"{mebibytes(size)}MB"
 
 
 class Lsf(System):
-    submitter, piped = "bsub", True
+    keys: ClassVar = {"project": str, "ncpus": int, "lsf_units": str}
+    short_times = (60,), (3600, 60)
+    array_directive = r"\s-J *\S+\["
+    prefix = "#BSUB"
+    naming = "-J"
+    job_variable = "LSB_JOBID"
+    array_variables = (
+        ArrayVariables(
+            "LSB_JOBINDEX",
+            first="LSB_JOBINDEX_START",
+            last="LSB_JOBINDEX_END",
+            step="LSB_JOBINDEX_STEP",
+            has_zero=False,
+        ),
+    )
+    submitter = "bsub"
+    piped = True
     id_lines = (r"Job <(\d+)> is submitted to .*", r"(\d+)")
     # The others wait: PEND, PROV, WAIT, and the three that are suspended. UNKWN is a job whose
     # host is silent, and ZOMBI is one that was killed or rerun there.
@@ -28,6 +57,28 @@ class Lsf(System):
         **dict.fromkeys(["DONE", "EXIT", "POST_DONE", "POST_ERR"], GONE),
         "ZOMBI": EVICTED,
     }
+
+    def directives(self, file: Request) -> Iterator[str]:
+        """Many sites reserve `rusage` once for each task. The run limit has no seconds."""
+        yield from file.given(queue="-q {}", project='-P "{}"')
+        tasks = file.get("ncpus", file.get("cores"))
+        yield f"-n {tasks}"
+        yield '-R "span[hosts=1]"'
+        yield f"-M {_size(file, file.memory)}"
+        if not re.search(r"rusage\[[^]]*mem=", file.directives):
+            yield f'-R "rusage[mem={_size(file, file.memory / tasks)}]"'
+        hours, minutes = divmod(math.ceil(file.walltime / 60), 60)
+        yield f"-W {hours:02}:{minutes:02}"
+
+    def check(self, values: dict[str, Any]) -> None:
+        super().check(values)
+        if not re.fullmatch(f"[{_UNITS}]b?", values.get("lsf_units", "mb").lower()):
+            raise InputError(f"lsf_units is {values['lsf_units']!r}; give one such as KB or MB")
+
+    def _several_nodes(self, requests: str) -> re.Match[str] | None:
+        return re.search(
+            rf"\s-nnodes +{SEVERAL}|span\[(ptile|block|hosts=(-1|{SEVERAL}))", requests
+        )
 
     def _canceller(self) -> Sequence[str]:
         return ("bkill",)  # its -J and -u are ignored beside an id

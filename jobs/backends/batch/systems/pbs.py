@@ -1,10 +1,12 @@
 """PBS Pro, OpenPBS and Torque: its directives, states and commands."""
 
+import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import ClassVar
 
 from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.request import Request, clock, mebibytes
 from jobs.backends.batch.states import (
     ABSENT,
     ENDING,
@@ -16,10 +18,16 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import Marks, System
+from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
 
 
 class Pbs(System):
+    keys: ClassVar = {"account": str, "resource_spec": str}
+    array_directive = r"\s-[Jt]\s"
+    prefix = "#PBS"
+    naming = "-N"
+    job_variable = "PBS_JOBID"
+    array_variables = ArrayVariables("PBS_ARRAY_INDEX"), ArrayVariables("PBS_ARRAYID")
     submitter = "qsub"
     # NUMBER[.SERVER][@SERVER]. A server's name may start with a digit, and may be an address.
     id_lines = (
@@ -28,6 +36,18 @@ class Pbs(System):
     )
     # The others wait: Queued, Held, Waiting, in Transit, Moved, Suspended or User-suspended.
     _STATES: ClassVar = {"R": RUNNING, "B": RUNNING, "E": ENDING, "C": GONE, "F": GONE, "X": GONE}
+
+    def directives(self, file: Request) -> Iterator[str]:
+        yield from file.given(queue="-q {}")
+        if account := file.get("account", os.environ.get("PBS_ACCOUNT")):
+            yield f"-A {account}"
+        chunk = f"select=1:ncpus={file.get('cores')}:mem={mebibytes(file.memory)}mb"
+        yield f"-l {file.get('resource_spec', chunk)}"
+        yield f"-l walltime={clock(file.walltime)}"
+        yield from ("-j oe", "-S /bin/bash")
+
+    def _several_nodes(self, requests: str) -> re.Match[str] | None:
+        return re.search(rf"\b(select|nodes)=({SEVERAL}|[^\s,]*\+)", requests)
 
     def _canceller(self) -> Sequence[str]:
         return ("qdel",)

@@ -1,11 +1,14 @@
 """Grid Engine: its directives, states and commands."""
 
+import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from typing import ClassVar
 from xml.etree import ElementTree
 
 from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.request import Request, clock, mebibytes
 from jobs.backends.batch.states import (
     ABSENT,
     ENDING,
@@ -15,13 +18,34 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import Marks, System
+from jobs.backends.batch.systems.system import ArrayVariables, Marks, System
 from jobs.errors import RunFailed
 
 
 class Sge(System):
+    keys: ClassVar = {"project": str, "resource_spec": str, "parallel_environment": str}
+    has_unlimited_time = True
+    array_directive = r"\s-t\s"
+    prefix = "#$"
+    naming = "-N"
+    job_variable = "SGE_TASK_ID"
+    array_variables = (
+        ArrayVariables(
+            "SGE_TASK_ID", first="SGE_TASK_FIRST", last="SGE_TASK_LAST", step="SGE_TASK_STEPSIZE"
+        ),
+    )
     submitter = "qsub"
     id_lines = (r'Your job (\d+) \(".*"\) has been submitted\.?', r"(\d+)")
+
+    def directives(self, file: Request) -> Iterator[str]:
+        """Cores come from a parallel environment, memory is by the slot, and #! is ignored."""
+        yield from file.given(queue="-q {}", project="-P {}")
+        cores = file.get("cores")
+        if cores > 1 and not re.search(r"\s-pe\s", file.directives):
+            yield f"-pe {file.get('parallel_environment', 'smp')} {cores}"
+        yield f"-l {file.get('resource_spec', f'mem_free={mebibytes(file.memory / cores)}M')}"
+        yield f"-l h_rt={'INFINITY' if math.isinf(file.walltime) else clock(file.walltime)}"
+        yield from ("-cwd", "-j y", "-S /bin/bash")
 
     def _canceller(self) -> Sequence[str]:
         return "qdel", "-u", user()

@@ -1,10 +1,12 @@
 """SLURM: its directives, states and commands."""
 
+import math
 import re
-from collections.abc import Collection, Sequence
-from typing import ClassVar
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, ClassVar
 
 from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.request import Request, clock, mebibytes, own_directives
 from jobs.backends.batch.states import (
     ABSENT,
     ENDING,
@@ -17,10 +19,33 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import Marks, System
+from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
+
+
+def _size(number: str, unit: str) -> int:
+    """In bytes. With no unit it is in mebibytes."""
+    power = 1 + "kmgt".index(unit.lower() or "m")
+    return int(number) << 10 * power
 
 
 class Slurm(System):
+    keys: ClassVar = {"account": str, "job_cpu": int, "job_mem": str}
+    has_unlimited_time = True
+    short_times = (60,), (60, 1)
+    array_directive = r"\s(-a|--array)"
+    prefix = "#SBATCH"
+    naming = "-J"
+    job_variable = "SLURM_JOB_ID"
+    array_variables = (
+        ArrayVariables(
+            "SLURM_ARRAY_TASK_ID",
+            first="SLURM_ARRAY_TASK_MIN",
+            last="SLURM_ARRAY_TASK_MAX",
+            step="SLURM_ARRAY_TASK_STEP",
+            tasks="SLURM_ARRAY_TASK_COUNT",
+        ),
+    )
+    finds_by_script = True
     submitter = "sbatch"
     id_lines = (
         r"Submitted batch job (\d+)(?: on cluster (\w[\w.-]*))?",
@@ -42,6 +67,33 @@ class Slurm(System):
         r"|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?"
     )
     _HELD_BY_FAULT = re.compile(r"JobHoldMaxRequeue|.*failed.requeued.held")
+
+    def directives(self, file: Request) -> Iterator[str]:
+        yield from file.given(queue="-p {}", account="-A {}")
+        yield "-n 1"
+        yield f"--cpus-per-task={file.get('job_cpu', file.get('cores'))}"
+        if not re.search(r"\s--mem(-per-[cg]pu)?[= ]", file.directives):  # it refuses two ways
+            yield f"--mem={file.get('job_mem', f'{mebibytes(file.memory)}M')}"
+        yield f"-t {'UNLIMITED' if math.isinf(file.walltime) else clock(file.walltime)}"
+
+    def _several_nodes(self, requests: str) -> re.Match[str] | None:
+        nodes = r"\s(-N *|--nodes[= ])"
+        found = re.search(rf"{nodes}({SEVERAL}|1-{SEVERAL})", requests)
+        if found or re.search(f"{nodes}1", requests):
+            return found
+        return re.search(rf"\s(-n *|--ntasks[= ]){SEVERAL}", requests)
+
+    def own_memory(self, values: dict[str, Any]) -> int | None:
+        """A `job_mem` of 0 is the whole node, whose size we do not know."""
+        size = "([1-9][0-9]{0,12})([kmgt]?)"
+        if by_core := re.search(rf"(?i)\s--mem-per-cpu[= ]{size}", own_directives(values)):
+            return _size(*by_core.groups()) * int(values.get("job_cpu", values["cores"]))
+        in_all = re.fullmatch(f"(?i){size}b?", values.get("job_mem", ""))
+        return _size(*in_all.groups()) if in_all else None
+
+    def cluster_in(self, directives: str) -> str | None:
+        found = re.search(r"\s(?:-M *|--clusters?[= ])([\w.-]+)(?!\S)", directives)
+        return found[1] if found else None
 
     def _canceller(self) -> Sequence[str]:
         return "scancel", f"--user={user()}"

@@ -1,13 +1,14 @@
-"""Talking to each batch system: submitting, listing, finding and cancelling jobs."""
+"""What every batch system must tell us, and the steps that they all share."""
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from jobs.backends.batch.commands import call, failure
+from jobs.backends.batch.request import Request, own_directives
 from jobs.backends.batch.states import (
     OVER,
     PENDING,
@@ -16,6 +17,9 @@ from jobs.backends.batch.states import (
     Unreadable,
 )
 from jobs.errors import RunFailed, without_secrets
+from rmcore.errors import InputError
+
+SEVERAL = r"0*(?:[2-9]|[1-9][0-9])"  # the start of a number above 1
 
 
 class Marks(NamedTuple):
@@ -27,11 +31,66 @@ class Marks(NamedTuple):
     cluster: str | None = None  # where the scripts send them
 
 
+class ArrayVariables(NamedTuple):
+    """The environment variables of a task of a job array. "" is one that the system lacks."""
+
+    position: str
+    first: str = ""
+    last: str = ""
+    step: str = ""
+    tasks: str = ""
+    has_zero: bool = True  # if not, index 0 means that the job is no array
+
+
 class System(ABC):
+    # The cluster file.
+    keys: ClassVar[dict[str, type]]  # those that only this system has
+    has_unlimited_time: ClassVar[bool] = False
+    # The seconds in each field of a short walltime, such as 90 or 1:30.
+    short_times: ClassVar[tuple[tuple[int, ...], ...]] = (1,), (60, 1)
+    array_directive: ClassVar[str]  # a pattern
+
+    # The script.
+    prefix: ClassVar[str]
+    naming: ClassVar[str]  # the flag for a job's name
+
+    # Inside a job.
+    job_variable: ClassVar[str]
+    array_variables: ClassVar[tuple[ArrayVariables, ...]]
+
+    # The commands.
+    finds_by_script: ClassVar[bool] = False  # whether `find` works under a name that is shared
     submitter: ClassVar[str]
     piped: ClassVar[bool] = False  # whether the script goes to standard input
     # The whole lines that give an id, surest first: the system's own, then a wrapper's bare number.
     id_lines: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def directives(self, file: Request) -> Iterator[str]:
+        """Ours, but for the name and the output."""
+
+    def check(self, values: dict[str, Any]) -> None:
+        """A script runs once, on one node. Anything more would be paid for and left idle."""
+        requests = f"{own_directives(values)} {values.get('resource_spec', '')}"
+        if found := self._several_nodes(requests):
+            raise InputError(
+                f"'{found[0].strip()}' can spread a job over several nodes, and its workers would "
+                "use only the first. Set `cores` to one node's, and `max_jobs` to the number of "
+                "nodes."
+            )
+        if re.search(self.array_directive, requests):
+            raise InputError("a directive makes each job an array. Set `max_jobs`, or use --part.")
+
+    def _several_nodes(self, requests: str) -> re.Match[str] | None:
+        return None
+
+    def own_memory(self, values: dict[str, Any]) -> int | None:
+        """A job's bytes, if the file asks for them in this system's own way."""
+        return None
+
+    def cluster_in(self, directives: str) -> str | None:
+        """The other cluster that the user's directives send a job to."""
+        return None
 
     def submit(self, script: Path, started: Callable[[int], None] = lambda pid: None) -> JobId:
         """Raises `Refused`, `Unanswered` or `Unreadable`. `started` gets the command's pid."""
