@@ -62,5 +62,7 @@ def verify(
 ) -> None:
     """Recheck a run's shards, proofs and result."""
     found = jobs.verify(run, recompute=recompute)
-    emit(as_json, {**asdict(found), "verified": found.verified}, str(found))
+    data = asdict(found) | {"verified": found.verified}
+    del data["also_shows"]
+    emit(as_json, data, str(found))
     raise typer.Exit(not found.verified)

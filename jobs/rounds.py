@@ -32,5 +32,7 @@ def next_round(done: int, error: float | None, target: float) -> int:
     """
     if error is not None and error <= target:
         return done
-    factor = 2.0 if error is None else 1.1 * (min(error / target, 10.0)) ** 2
-    return 2 * math.ceil(done * min(max(factor, 1.25), 8.0) / 2)
+    # The error falls with the square root of the work, and a tenth more spares a further round.
+    needed = 2.0 if error is None else 1.1 * min(error / target, 10.0) ** 2
+    growth = min(max(needed, 1.25), 8.0)
+    return 2 * math.ceil(done * growth / 2)

@@ -18,7 +18,7 @@ from jobs.folder.store import Store
 from rmcore.errors import InputError
 from rmcore.io.text import read_text
 
-_FILE_WAIT = 30.0
+_FILE_WAIT = 30.0  # seconds; a scheduler that was started just before us has written its file
 _ADDRESS = re.compile(r"(\w+://)?[^\s/@]+:([0-9]{1,5})/?")
 
 

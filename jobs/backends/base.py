@@ -14,7 +14,7 @@ from rmcore.errors import missing_extra
 if TYPE_CHECKING:
     from distributed import Client
 
-DEFAULT_WAIT = 120.0
+DEFAULT_WAIT = 120.0  # seconds; enough for a cluster's workers to start
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ HOLD = f"{FOLDER}/cancelled"  # while this file is there, drivers stop and parts
 SILENCE = 60.0  # seconds
 _EAGER = 30.0  # seconds for which a driver beats quickly
 _FIELDS = {"state", "host", "pid", "updated", "progressed", "workers", "rate"}
-_WORST_CLOCK = 2 * 86400.0
+_WORST_CLOCK = 2 * 86400.0  # a record that seems older than this is stale by any host's clock
 
 
 def period(store: Store, age: float) -> float:

@@ -18,7 +18,8 @@ from rmcore.errors import InputError, check_format, whole
 FORMAT = 1
 PLAN, RESULT = "plan.json", "result.json"
 MAX_SHARDS = 10_000_000
-_SHARD_MEMORY, _MAX_SHARD_MEMORY = 30e6, 2e9
+_SHARD_MEMORY = 30e6  # bytes by default, which is small beside a worker's own
+_MAX_SHARD_MEMORY = 2e9  # Arrow's lists have 32-bit offsets
 
 
 class Segment(NamedTuple):
@@ -138,10 +139,12 @@ def first_units(job: Job) -> int:
 def _default_shard_size(job: Job, units: int) -> int:
     """Long enough to hide the runner's overhead, short enough to lose little at walltime."""
     total = units * job.cost.seconds
-    seconds = min(max(total / 200, 0.1), 2.0)
-    seconds = min(max(seconds, total / 5000), 120.0)
-    shard_size = max(1, min(seconds / job.cost.seconds, _SHARD_MEMORY / max(job.cost.memory, 1e-9)))
-    return int(round(shard_size, -math.floor(math.log10(shard_size))))
+    usual = min(max(total / 200, 0.1), 2.0)  # 200 shards keep workers even; each costs about 3 ms
+    seconds = min(max(usual, total / 5000), 120.0)  # a long job should not make too many files
+    most_in_memory = _SHARD_MEMORY / job.cost.memory if job.cost.memory else math.inf
+    shard_size = max(1, min(seconds / job.cost.seconds, most_in_memory))
+    to_one_digit = -math.floor(math.log10(shard_size))
+    return int(round(shard_size, to_one_digit))
 
 
 def at_revision(job: Job, revision: int) -> Job:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 KEEP = ("counts", "feasible", "all")
 MAX_SAMPLES = 10**15
-_BUDGET = 10**10
+_BUDGET = 10**10  # samples; a few core-minutes at (4,2)
 _BATCH_GRAMS = 1 << 18  # a kernel call is a few milliseconds, and its orders stay in cache
 
 

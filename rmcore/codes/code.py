@@ -18,7 +18,7 @@ from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size
 from rmcore.orders.parsing import order_of
 from rmcore.orders.permutations import swaps_between
 
-MAX_TIE_BREAKS = 4096
+MAX_TIE_BREAKS = 4096  # decodings, which take well under a second
 
 
 class DecodeError(InputError):
@@ -81,8 +81,9 @@ class Code(ABC):
     @classmethod
     def _rough_cost(cls, shape: Size) -> tuple[float, float]:
         """The seconds for a round trip, and the letters in a string, for planning a job."""
-        seconds = 2.0005 if shape.vertices > 20 else 5e-4
-        return seconds, 0.17 * shape.grams**2.5
+        searching = 2.0 if shape.vertices > 20 else 0.0  # past (4,3), a search uses all its effort
+        letters = 0.17 * shape.grams**2.5  # fitted to the systematic code's medians
+        return searching + 5e-4, letters
 
     def _largest_distance(self) -> int:
         return 1

@@ -12,7 +12,7 @@ from rmcore.orders.permutations import rank, unrank
 from rmcore.repository import load_repository
 
 _EDGES = list(permutations(range(4), 2))
-_PLACINGS = 13 * 14 * 15 * 16
+_PLACINGS = 13 * 14 * 15 * 16  # of the four loops among the twelve edges
 
 
 def _renaming(first: tuple[int, ...]) -> list[int]:

@@ -13,7 +13,7 @@ from rmcore.codes.spaces import Component, Coordinates, Grid, Rankings, Space, W
 from rmcore.compiled.arrays import Array
 
 _WHOLE_SPACE = 50_000  # the most words to search one by one
-_POOL = 2000
+_POOL = 2000  # pseudo-random candidates, where the space is too large to search
 _MOST_CELLS = 2_000_000  # of a checksum code's arrays
 
 

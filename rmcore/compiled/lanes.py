@@ -132,7 +132,8 @@ def widen(_: Any, vector: Any) -> Any:
 
 def twisted(count: int) -> list[int]:
     """The order in which `halves` gives its lanes. It undoes itself, and AVX2 gets it cheaply."""
-    return [lane & ~6 | (lane & 2) << 1 | (lane & 4) >> 1 for lane in range(count)]
+    within_eight = 0, 1, 4, 5, 2, 3, 6, 7
+    return [lane - lane % 8 + within_eight[lane % 8] for lane in range(count)]
 
 
 @_intrinsic

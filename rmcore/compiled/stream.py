@@ -61,7 +61,8 @@ def word_tops(states: Any) -> tuple[Any, Any]:
     z = _stir(states + _STEP)
     low, high = lanes.halves(z)
     carry = lanes.halves((z & _LOW) * (_SECOND & _LOW))[1]
-    return states + _STEP, (carry + low * (_SECOND >> np.uint64(32)) + high * (_SECOND & _LOW)) >> 8
+    top_half = carry + low * (_SECOND >> np.uint64(32)) + high * (_SECOND & _LOW)
+    return states + _STEP, top_half >> 8
 
 
 @inner

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
 
-TAIL = 0.025
+TAIL = 0.025  # on each side
 
 
 def binomial_interval(hits: int, trials: int) -> tuple[float, float]:

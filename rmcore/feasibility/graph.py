@@ -44,7 +44,8 @@ class Graph(NamedTuple):
 
 def make_graph(tail: Array, head: Array) -> Graph:
     rows = int(tail.max())
-    pairs = islice(combinations(range(rows + 1), 2), -(rows + 1) % _CUT_GROUP)
+    spare_lanes = -(rows + 1) % _CUT_GROUP
+    pairs = islice(combinations(range(rows + 1), 2), spare_lanes)
     cuts = np.array([*((v, v) for v in range(rows + 1)), *pairs], np.uint16)
     weights = _weights(tail, head, cuts.tolist())
     tree = _tree(tail, head, rows)

@@ -61,7 +61,8 @@ class Cone:
         basic_costs = np.append(costs, 0)[self._basic]
         rows = np.arange(len(self._basic))
         # Any positive values will do, and uneven ones seldom tie.
-        seeds = (1000 + rows**3 * 618 % 1009).astype(object)[:, None]
+        scattered = rows**3 * 618 % 1009
+        seeds = (1000 + scattered).astype(object)[:, None]
         values = seeds * self._determinant
         stalled = False
         while True:

@@ -12,7 +12,7 @@ from math import perm
 from rmcore.gluings import RELEASED
 from rmcore.orders.grams import Size
 
-_ROUNDS = 8
+_ROUNDS = 8  # twice the four that make a Feistel network look random
 
 
 @cache
@@ -83,7 +83,9 @@ def tries_for(shape: Size) -> int:
     odds = 16 if shape.q == 3 and shape.l > 2 else 4
 
     def enough(tries: int) -> bool:
-        return bool((count // tries * (odds - 1) ** tries) << 64 < odds**tries)
+        groups = count // tries
+        ways_to_fail = (odds - 1) ** tries  # out of odds^tries, for one group
+        return bool(groups * ways_to_fail * 2**64 < odds**tries)
 
     return 1 + bisect_left(range(1, odds * (count.bit_length() + 64)), True, key=enough)
 

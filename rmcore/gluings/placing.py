@@ -77,7 +77,8 @@ def _first_basis(tableau: Tableau, columns: int) -> float:
             return 0.0
         determinant = entries[row, k]
     for row in range(rows):  # uneven values seldom tie
-        entries[row, 0] = (100 + row**3 * 61 % 101) * determinant
+        scattered = row**3 * 61 % 101
+        entries[row, 0] = (100 + scattered) * determinant
         _measure(tableau, row)
     return determinant
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 
-_TAIL = 8
+_TAIL = 8  # items whose 8! arrangements are kept as a table, of 650 kB
 
 
 def rank(permutation: Sequence[int]) -> int:

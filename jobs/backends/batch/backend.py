@@ -21,8 +21,8 @@ from jobs.folder.plan import Plan
 from jobs.folder.store import Store
 from rmcore.errors import InputError
 
-_WAIT = 3600.0
-_QUEUE_WAIT = 7 * 86400.0
+_WAIT = 3600.0  # seconds; it outlasts several of the fleet's longest pauses
+_QUEUE_WAIT = 7 * 86400.0  # a busy queue can hold a job for days
 _START_SECONDS = 20.0  # of a batch job, before its first shard
 
 

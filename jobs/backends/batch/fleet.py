@@ -31,7 +31,7 @@ _LOST = 10.0  # seconds without its workers before a job is replaced
 _IDLE = 30.0  # seconds without work before a spare job is given back
 _RETRY, _SLOWEST_RETRY = 30.0, 600.0  # the pause after failures doubles from one to the other
 _FIRST_POLL, _SLOWEST_POLL = 1.0, 60.0  # and so does the pause between polls
-_BAD_STARTS = 3
+_BAD_STARTS = 3  # one or two may be a node's fault
 _SIGNALLED = 128  # a script's exit status is above this if it was killed
 
 

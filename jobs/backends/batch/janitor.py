@@ -27,7 +27,7 @@ from jobs.backends.batch.systems.system import Marks, System
 from jobs.backends.processes import python_command
 from jobs.errors import RunFailed
 
-_TRIES = 3
+_TRIES = 3  # with their pauses they take 3 s, which a driver that is ending can wait for
 
 
 class Janitor:

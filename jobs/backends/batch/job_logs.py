@@ -9,7 +9,7 @@ from pathlib import Path
 from jobs.backends.batch.job_script import JobScript
 from jobs.errors import without_secrets
 
-_TAIL_BYTES = 4096
+_TAIL_BYTES = 4096  # room for the last lines of a traceback
 _UNREACHABLE = re.compile(
     r"Timed out|TimeoutError|start timed out|Connection ?[Rr]efused|gaierror|unreachable|No route"
 )

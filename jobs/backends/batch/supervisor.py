@@ -14,7 +14,7 @@ from jobs.backends.batch.job_script import JobScript
 from jobs.backends.batch.states import JobId, Listed, Refused
 from jobs.errors import RunFailed, describe
 
-_TICK = 0.5
+_TICK = 0.5  # seconds between the fleet's steps, which is below its shortest pause
 _QUICK_LOOKS, _SLOW_LOOKS = 0.5, 15.0  # seconds between looks for scripts that have ended
 _EAGER = 30.0  # seconds of quick looks, after a submission or the loss of a worker
 

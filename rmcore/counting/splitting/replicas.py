@@ -9,7 +9,7 @@ from rmcore.counting.bounds import count_summary
 from rmcore.counting.intervals import TAIL
 from rmcore.orders.grams import Size
 
-FEWEST = 32
+FEWEST = 32  # replicas; with fewer, their variance is too unsure for an interval
 
 
 def _log_sum(logs: Iterable[float]) -> float:

@@ -11,7 +11,7 @@ from rmcore.dna.reads.tally import Strands, mirror, tally, unbiased
 from rmcore.dna.strings.tours import euler_string
 from rmcore.orders.grams import Size
 
-_TIE_BREAKS = 16
+_TIE_BREAKS = 16  # a molecule with more ties is cheaper to leave to the outer code
 
 
 def cut_open(shape: Size, circle: str) -> str:

@@ -9,7 +9,8 @@ from rmcore.compiled.jit import compiled, inner
 
 SHORTEST, LONGEST = 121, 248  # letters in a payload
 SALTS, INDICES = 1 << 6, 1 << 23
-_CHECK, _FIELDS = np.uint64(20), np.uint64(44)
+_CHECK, _FIELDS = np.uint64(20), np.uint64(44)  # bits
+_TAG_AT, _NUMBER_AT, _SALT_AT = 36, 13, 7  # each field's lowest bit
 
 
 class Address(NamedTuple):
@@ -20,7 +21,8 @@ class Address(NamedTuple):
 
     @property
     def word(self) -> int:
-        fields = ((self.tag << 23 | self.number) << 6 | self.salt) << 7 | self.length - SHORTEST
+        fields = self.tag << _TAG_AT | self.number << _NUMBER_AT | self.salt << _SALT_AT
+        fields |= self.length - SHORTEST
         return int(_sealed(np.uint64(fields)))
 
     @property
@@ -32,7 +34,10 @@ class Address(NamedTuple):
     def of(cls, word: int) -> "Address":
         fields = int(fields_of(np.uint64(word)))
         return cls(
-            fields >> 36, fields >> 13 & INDICES - 1, fields >> 7 & 63, (fields & 127) + SHORTEST
+            tag=fields >> _TAG_AT,
+            number=(fields >> _NUMBER_AT) % INDICES,
+            salt=(fields >> _SALT_AT) % SALTS,
+            length=fields % (1 << _SALT_AT) + SHORTEST,
         )
 
 

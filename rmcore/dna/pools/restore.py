@@ -15,7 +15,7 @@ from rmcore.dna.pools.sorter import Sorter
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress, reporting
 
-_TIE_BREAKS = 4
+_TIE_BREAKS = 4  # an oligo with more ties is cheaper to leave to the outer code
 Pieces = dict[int, list[bytes]]  # by number, for each oligo that was seen: what its reads gave
 
 

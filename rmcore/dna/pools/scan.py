@@ -20,7 +20,8 @@ _HALF = LETTERS // 2
 _ONE, _TWO, _THREE, _WORD_HALF = (np.uint64(n) for n in (1, 2, 3, 32))
 _LOW = np.uint64(0xFFFFFFFF)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_ADDRESS_EDITS, _DRIFT = 6, 16
+_ADDRESS_EDITS = 6  # the most in an address that has one half intact
+_DRIFT = 16  # letters by which insertions and deletions may move a payload's end
 TOKENS = 128  # a half's bucket starts with these, and gains as many when its word is read intact
 NO_ADDRESS, PARTIAL, COUNTED = range(3)
 
@@ -215,7 +216,8 @@ def _count_pair(
     differing = 0
     for at in range(low, high):
         differing += text[at] != text[at + shift]
-    if differing > 1 + (high - low) // 8:
+    allowed = 1 + (high - low) // 8  # far above a sequencer's errors, and far below chance
+    if differing > allowed:
         return False
     middle = (low + high) // 2
     _count(known.counts, slot, text, start + 1, middle, text[start])

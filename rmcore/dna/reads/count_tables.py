@@ -184,9 +184,11 @@ def _is_folded(size: Size, counts: Array) -> bool:
     present = (counts > 0) & (grams != flip)
     if present.sum() < 2 or (present & present[flip]).any():
         return False
-    in_actg = grams ^ ((grams >> 1) & int("01" * size.l, 2))
+    low_bits = int("01" * size.l, 2)
+    in_actg = grams ^ ((grams >> 1) & low_bits)  # each gram's index, with G and T swapped
     is_ordered = any((place < place[flip])[present].all() for place in (grams, in_actg))
-    return is_ordered or bool(size.l > 1 and present.sum() >= 0.45 * (grams != flip).sum())
+    has_most_pairs = present.sum() >= 0.45 * (grams != flip).sum()  # nine in ten
+    return is_ordered or bool(size.l > 1 and has_most_pairs)
 
 
 def _doubts(size: Size, counts: Array, name: str) -> list[str]:

@@ -53,7 +53,9 @@ def tally(size: Size, reads: Iterable[str]) -> Array:
 @lru_cache(maxsize=8)
 def mirror(l: int) -> Array:
     """The index of each DNA gram's reverse complement."""
-    return np.arange(4**l)[::-1].reshape((4,) * l).T.ravel()
+    complements = np.arange(4**l)[::-1]
+    by_letter = complements.reshape((4,) * l)
+    return by_letter.T.ravel()  # transposing reverses the letters
 
 
 class Strands:

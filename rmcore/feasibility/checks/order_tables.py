@@ -15,7 +15,7 @@ from rmcore.io.text import Source
 from rmcore.orders.grams import Size
 from rmcore.orders.parsing import index_size, parse_order
 
-_BATCH_CELLS = 1 << 19
+_BATCH_CELLS = 1 << 19  # grams; with their proofs, a few megabytes
 
 
 def is_parquet(source: Source) -> bool:

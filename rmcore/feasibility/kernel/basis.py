@@ -15,7 +15,7 @@ from rmcore.compiled.jit import inner
 from rmcore.compiled.lanes import WORDS
 from rmcore.feasibility.graph import Graph
 
-ATTEMPTS = 4
+ATTEMPTS = 4  # each has floors of its own; what four leave in doubt is seldom a matter of luck
 
 
 class SimplexWork(NamedTuple):

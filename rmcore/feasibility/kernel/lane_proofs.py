@@ -16,6 +16,8 @@ from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.batch import LANES, LaneWork, get, put
 
 LIMIT = 2.0**43
+_FINE_SCALE = 2.0**24  # it keeps every digit of a float32
+_PUSH = 2.0**10  # more than rounding can move a running sum
 
 
 @inner
@@ -145,9 +147,9 @@ def prove_infeasible(batch: LaneWork) -> Any:
         for row in range(len(batch.shape)):
             value = lanes.widen(get(batch.prices, row)) * scale
             if attempt:
-                value = value + lanes.widen(get(batch.perturbation, row)) * 2.0**10
+                value = value + lanes.widen(get(batch.perturbation, row)) * _PUSH
             kept = lanes.from_bits(proved, value)
             put(batch.potential, row, lanes.where(kept, get(batch.potential, row), _nearest(value)))
         proved = proposed & potentials_hold(batch)
-        scale = 2.0**24 / largest
+        scale = _FINE_SCALE / largest
     return proved

@@ -15,7 +15,9 @@ from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.batch import LANES, LaneWork, Shape, get, head_of, put, tail_of
 
 _ZERO = np.float32(0)
-_LEAST_GAIN, _LEAST_PIVOT = 2e-5, 1e-4
+# Above float32's rounding after a few pivots. A wrong call costs a doubt, and never a verdict.
+_LEAST_GAIN = 2e-5
+_LEAST_PIVOT = 1e-4
 
 
 @inner
@@ -126,7 +128,7 @@ def solve(batch: LaneWork, work: SimplexWork) -> None:
     rows = len(batch.shape)
     _start(batch.shape, batch.codes, work.floors[0], batch.columns, tableau, basic)
     determinant = lanes.splat(_ZERO) + 1
-    for _ in range(10 + 5 * rows):
+    for _ in range(10 + 5 * rows):  # about twice what an order needs; a slow lane is left in doubt
         _add_rows(batch.shape, tableau, basic, -1.0, 0.0, batch.prices)
         k = _price(batch.shape, batch.columns, batch.prices, work.norms)
         if not lanes.bits(lanes.less(0, k)):

@@ -8,7 +8,7 @@ from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 
-_WIDTH = 8
+_WIDTH = 8  # lanes of 32 bits in an AVX2 register
 _load = lanes.loader(_WIDTH)
 
 

@@ -10,7 +10,7 @@ from rmcore.feasibility.kernel.basis import SimplexWork
 
 # A sum of 2 * 4096 numbers of this size stays below 2^63.
 LIMIT = 2.0**48
-_MAX_DENOMINATOR = 1e6
+_MAX_DENOMINATOR = 1e6  # float64 prices are too rough to show a larger one
 
 
 @inner
@@ -121,6 +121,8 @@ def prove_infeasible(graph: Graph, order: Array, work: SimplexWork) -> bool:
     for row in range(graph.rows):
         work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0
     basis.combine(work.inverse, work.slopes, work.perturbation)
-    if _rounds_to_potential(graph, order, work, 2.0**40, 4.0 * len(order)):
+    fine_scale = 2.0**40  # it keeps most of the prices' digits, and stays below LIMIT
+    push = 4.0 * len(order)  # more than rounding can move a running sum
+    if _rounds_to_potential(graph, order, work, fine_scale, push):
         return True
     return _rounds_to_potential(graph, order, work, largest * np.rint(work.determinant[0]), 0.0)

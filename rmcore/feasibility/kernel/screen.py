@@ -29,5 +29,6 @@ def screen(weights: Array, order: Array) -> tuple[int, int]:
         one_signed = never_below ^ lanes.bits(lanes.equal(highest, 0))
         if one_signed:
             lane = lanes.lowest_bit(one_signed)
-            return block * CUT_LANES + lane, 1 if never_below >> np.uint64(lane) & 1 else -1
+            is_never_below = never_below >> np.uint64(lane) & 1
+            return block * CUT_LANES + lane, 1 if is_never_below else -1
     return 0, 0

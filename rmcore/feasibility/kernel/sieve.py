@@ -14,7 +14,8 @@ from rmcore.compiled.arrays import Array, aligned
 from rmcore.compiled.jit import compiled, inner
 from rmcore.orders.grams import Size
 
-_WIDTH, _HASHES = 128, 16
+_WIDTH = 128  # byte lanes: four AVX2 registers, which hides each step's latency
+_HASHES = 16  # 64-bit lanes: likewise
 _TWISTED = np.array(lanes.twisted(_HASHES), np.uint64)
 _load = lanes.loader(_WIDTH)
 _load_states = lanes.loader(_HASHES)

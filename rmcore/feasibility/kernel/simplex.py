@@ -72,7 +72,7 @@ def simplex(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> int
     basis.imbalance(graph.tail, graph.head, order, floors, work.column)
     basis.solve(work.inverse, work.column, work.values)
     work.determinant[0] = 1.0
-    for _ in range(50 + 50 * graph.rows):
+    for _ in range(50 + 50 * graph.rows):  # only a simplex that cycles gets so far
         if not _descent(work.basic, work.values, graph.rows, work.slopes):
             return FEASIBLE
         basis.combine(work.inverse, work.slopes, work.prices)

@@ -16,9 +16,10 @@ from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.proofs import holds_profile
 
-_TINY = 1e-7
+_TINY = 1e-7  # above the rounding in an inverse that has been updated many times
+_REFRESH = 2048  # nodes between fresh inverses, which shed that rounding
 _SOLVED, _EMPTY, _LOST = range(3)
-_MAX_DEPTH = 4096
+_MAX_DEPTH = 4096  # a deeper search is given up, and proves nothing
 # A branching on raise k: its bounds before, the top of the lower half, and the halves entered.
 _BRANCH = np.dtype([(name, np.int64) for name in ("k", "low", "high", "split", "entered")])
 
@@ -257,7 +258,7 @@ def _explore(
     complete = True
     while nodes > 0:
         nodes -= 1
-        state = _solve_box(graph, order, work, tree, margin, most, nodes % 2048 == 0)
+        state = _solve_box(graph, order, work, tree, margin, most, nodes % _REFRESH == 0)
         if state == _SOLVED:
             row = _fractional_row(graph, work)
             if row < 0:
