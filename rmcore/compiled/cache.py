@@ -17,17 +17,25 @@ import llvmlite
 import numba
 import numpy as np
 
+from rmcore.compiled.reach import reach_of, read_package
 
-def _source_digest() -> bytes:
-    """Covers all of rmcore, since compiled code bakes in its callees and their constants."""
+# Read before any kernel's file is imported, so a later edit cannot seal old code as its own.
+_SOURCES = read_package()
+
+
+def _digest(file: Path, sources: dict[Path, bytes]) -> bytes:
+    """Covers the compiler, and all that the kernels in this file can reach."""
+    if file not in sources:
+        sources = sources | {file: file.read_bytes()}
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__} {np.__version__}".encode())
-    for path in sorted(Path(__file__).parents[1].rglob("[!.]*.py")):
-        digest.update(path.read_bytes())
+    for path in reach_of(file, sources):
+        digest.update(sources[path])
     return digest.digest()
 
 
-# Taken before any kernel's file is imported, so a later edit cannot seal old code as its own.
-_SOURCE = _source_digest()
+@cache
+def _digest_at_import(file: Path) -> bytes:
+    return _digest(file, _SOURCES)
 
 
 @cache
@@ -42,20 +50,21 @@ def _warn_once() -> None:
 class _SealedEntries:
     """Stands in for numba's `IndexDataCacheFile`, and keeps one of those for each entry."""
 
-    def __init__(self, files: type, folder: str, function: str) -> None:
+    def __init__(self, files: type, folder: str, function: str, source: Path) -> None:
         self._files = files
         self._folder = Path(folder)
         self._function = function
+        self._source = source
 
     def _name(self, key: Any) -> str:
         return f"{self._function}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
 
     def _seal(self, name: str) -> bytes:
         parts = ((self._folder / f"{name}.{suffix}").read_bytes() for suffix in ("nbi", "1.nbc"))
-        return hashlib.sha256(b"".join((_SOURCE, *parts))).digest()
+        return hashlib.sha256(b"".join((_digest_at_import(self._source), *parts))).digest()
 
     def _entry(self, name: str) -> Any:
-        return self._files(str(self._folder), name, _SOURCE)
+        return self._files(str(self._folder), name, _digest_at_import(self._source))
 
     def load(self, key: Any) -> Any:
         name = self._name(key)
@@ -67,7 +76,8 @@ class _SealedEntries:
         name = self._name(key)
         self._entry(name).flush()  # the old index may be damaged
         self._entry(name).save(key, code)
-        if _source_digest() == _SOURCE:  # if not, this code may come from either version
+        is_unedited = _digest(self._source, read_package()) == _digest_at_import(self._source)
+        if is_unedited:  # if not, this code may come from either version
             (self._folder / f"{name}.seal").write_bytes(self._seal(name))
 
 
@@ -80,7 +90,8 @@ class _OptionalCache:
         self._disk: Any = FunctionCache(function)
         files = type(self._disk._cache_file)
         name = self._disk._impl.filename_base
-        self._disk._cache_file = _SealedEntries(files, self._disk.cache_path, name)
+        source = Path(function.__code__.co_filename)
+        self._disk._cache_file = _SealedEntries(files, self._disk.cache_path, name, source)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._disk, name)

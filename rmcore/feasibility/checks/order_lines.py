@@ -11,55 +11,17 @@ from typing import TextIO
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.jit import compiled
 from rmcore.errors import InputError
+from rmcore.feasibility.checks.line_scan import ODD, ORDER, letter_table, scan_lines
 from rmcore.feasibility.kernel.order_check import first_non_order
 from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
-from rmcore.orders.grams import DIGITS, Size
+from rmcore.orders.grams import Size
 from rmcore.orders.parsing import parse_order, reading_note, words_of
 
 _CHUNK = 1 << 21  # characters; also the longest line
-_GAP, _OTHER = 254, 255
-_BLANK, _ORDER, _ODD = range(3)
 _CHAIN = re.compile(r"(?<!\w)\w++(?:\s*+<\s*+\w++)++")
 _GRAM = re.compile(r"(?i)[ACGTU]{2,}|[0-9][0-9a-z]*")
 _COMMENT = re.compile(r"(?<!^)#.*")
-
-
-def _values(size: Size) -> Array:
-    values = np.full(256, _OTHER, np.uint8)
-    values[list(b" \t<,;\"'")] = _GAP
-    for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
-        values[list(alphabet.encode())] = range(size.q)
-    return values
-
-
-@compiled
-def _scan(
-    text: Array, ends: Array, values: Array, q: int, l: int, orders: Array, kinds: Array
-) -> None:
-    """Read each line that is only grams and gaps. `orders` has a row for every line long enough."""
-    start = row = 0
-    for line in range(len(ends)):
-        words = letters = gram = 0
-        odd = False
-        for at in range(start, ends[line] + 1):
-            value = values[text[at]] if at < ends[line] else _GAP
-            if value < _GAP:
-                letters += 1
-                gram = gram * q + value
-            elif value == _OTHER or (letters and (letters != l or words == orders.shape[1])):
-                odd = True
-                break
-            elif letters:
-                orders[row, words] = gram
-                words += 1
-                letters = 0
-                gram = 0
-        whole = not odd and words == orders.shape[1]
-        kinds[line] = _ORDER if whole else _ODD if odd or words else _BLANK
-        start = ends[line] + 1
-        row += whole
 
 
 def _bare(line: str) -> str:
@@ -163,15 +125,15 @@ class OrderLines:
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
         """Batches of line numbers, from 1, and their orders."""
         size = self.size
-        values = _values(self.size)
+        values = letter_table(self.size)
         first = 1
         for chunk in self._chunks():
             text = np.frombuffer(chunk, np.uint8)
             ends = np.flatnonzero(text == ord("\n"))
             orders = np.empty((len(text) // (size.grams * (size.l + 1)) + 1, size.grams), np.uint16)
             kinds = np.empty(len(ends), np.uint8)
-            _scan(text, ends, values, size.q, size.l, orders, kinds)
-            lines = np.flatnonzero(kinds == _ORDER)
+            scan_lines(text, ends, values, size.q, size.l, orders, kinds)
+            lines = np.flatnonzero(kinds == ORDER)
             yield self._completed(chunk, first, kinds, lines, orders[: len(lines)])
             first += len(ends)
 
@@ -181,7 +143,7 @@ class OrderLines:
         """Add the lines that the scan left, read one at a time. The first bad line raises."""
         repeating = first_non_order(orders)
         odd = np.union1d(
-            np.flatnonzero(kinds == _ODD), lines[repeating:][:1] if repeating >= 0 else lines[:0]
+            np.flatnonzero(kinds == ODD), lines[repeating:][:1] if repeating >= 0 else lines[:0]
         )
         if not len(odd):
             return lines + first, orders

@@ -43,10 +43,17 @@ def ask(tmp_path):
     return ask
 
 
-def test_an_upgrade_of_any_file_compiles_again(tmp_path, ask):
+def test_an_edit_of_an_imported_file_compiles_again(tmp_path, ask):
     assert [ask(), ask()] == ["1 0", "1 1"]
     (tmp_path / "rmcore/constant.py").write_text("VALUE = 2")
     assert ask() == "2 0"
+
+
+def test_an_edit_of_a_file_reader_compiles_nothing(tmp_path, ask):
+    ask()
+    with (tmp_path / "rmcore/dna/reads/bam.py").open("a") as file:
+        file.write("# edited\n")
+    assert ask() == "1 1"
 
 
 def test_a_damaged_file_compiles_again(tmp_path, ask):
