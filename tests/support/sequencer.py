@@ -1,5 +1,8 @@
 """Simulated reads of a pool, in plain NumPy. The benchmarks use them too."""
 
+import gzip
+import struct
+
 import numpy as np
 
 _LETTERS = np.frombuffer(b"ACGT", np.uint8)
@@ -45,3 +48,17 @@ def whole(rng, oligos, coverage=100, rates=(0.02, 0.015, 0.015), adapters=("", "
 
 def record(read):
     return f"@read\n{read}\n+\n{'I' * len(read)}\n"
+
+
+def bam(reads, flags=77):
+    data = b"BAM\1" + struct.pack("<i", 3) + b"@HD" + struct.pack("<i", 0)
+    for name, read in reads:
+        letters = bytes.fromhex(
+            (read.translate(str.maketrans("ACGT", "1248")) + "0")[: -(-len(read) // 2) * 2]
+        )
+        fixed = struct.pack(
+            "<iiBBHHHiiii", -1, -1, len(name) + 1, 0, 0, 0, flags, len(read), -1, -1, 0
+        )
+        record = fixed + name.encode() + b"\0" + letters + bytes(len(read))
+        data += struct.pack("<i", len(record)) + record
+    return gzip.compress(data)

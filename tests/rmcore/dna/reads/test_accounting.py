@@ -2,7 +2,6 @@
 
 import gzip
 import random
-import struct
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -32,20 +31,6 @@ DATA = random.Random(0).randbytes(400)
 TITLES = ["Run of 3 May", "exported by the core facility", "plate layout, second try"]
 
 
-def bam(reads, flags=77):
-    data = b"BAM\1" + struct.pack("<i", 3) + b"@HD" + struct.pack("<i", 0)
-    for name, read in reads:
-        letters = bytes.fromhex(
-            (read.translate(str.maketrans("ACGT", "1248")) + "0")[: -(-len(read) // 2) * 2]
-        )
-        fixed = struct.pack(
-            "<iiBBHHHiiii", -1, -1, len(name) + 1, 0, 0, 0, flags, len(read), -1, -1, 0
-        )
-        record = fixed + name.encode() + b"\0" + letters + bytes(len(read))
-        data += struct.pack("<i", len(record)) + record
-    return gzip.compress(data)
-
-
 def fastq(reads):
     return "".join(f"@{name}\n{read}\n+\n{'I' * len(read)}\n" for name, read in reads)
 
@@ -67,7 +52,7 @@ def test_reads_written_are_reads_used(tmp_path, seed):
     reads = random_reads(rng)
     (tmp_path / "a.fa").write_text("".join(f">{name}\n{read}\n" for name, read in reads))
     (tmp_path / "b.fq.zst").write_bytes(zstd.compress(fastq(reads).encode()))
-    (tmp_path / "c.bam").write_bytes(bam(reads))
+    (tmp_path / "c.bam").write_bytes(sequencer.bam(reads))
     for file in tmp_path.iterdir():
         found = profile_files(SIZE, file)
         assert (found.reads, found.profile) == (len(reads), total(reads))
@@ -140,7 +125,7 @@ def test_a_folder_s_files_are_used_or_named(tmp_path):
 def test_a_cap_at_any_value_is_doubted_and_aligned_bam_is_refused(tmp_path):
     (tmp_path / "x").write_text("AA 1000\nTT 1000\nAC 1")
     assert "may be a cap" in profile_files(SIZE, tmp_path / "x").notes[0]
-    (tmp_path / "x").write_bytes(bam([("a", "ACG")], flags=0))
+    (tmp_path / "x").write_bytes(sequencer.bam([("a", "ACG")], flags=0))
     with pytest.raises(InputError, match=r"aligned.*samtools"):
         profile_files(SIZE, tmp_path / "x")
 
