@@ -18,9 +18,12 @@ GRAMS = [THREE.spell(gram) for gram in range(9)]
 
 
 def test_a_verdict_s_truth_is_the_verdict():
-    assert rm.decide((3, 2), ORDER) and rm.check([GRAMS[gram] for gram in ORDER])
-    assert not rm.decide(THREE, range(9)) and not rm.check(GRAMS)
-    assert not rm.decide(THREE, range(9), "highs") and not rm.decide_chain(THREE, [3, 6, 1, 2])
+    assert rm.decide((3, 2), ORDER)
+    assert rm.check([GRAMS[gram] for gram in ORDER])
+    assert not rm.decide(THREE, range(9))
+    assert not rm.check(GRAMS)
+    assert not rm.decide(THREE, range(9), "highs")
+    assert not rm.decide_chain(THREE, [3, 6, 1, 2])
     with pytest.raises(InputError, match="no one truth"):
         bool(rm.decide_many(THREE, [ORDER]))
 

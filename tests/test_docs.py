@@ -49,7 +49,8 @@ def test_the_python_examples_run(tmp_path):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_name_is_described(name):
     thing = PUBLIC[name]
-    assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")
+    assert thing.__doc__
+    assert not thing.__doc__.startswith(f"{name}(")
     if inspect.isfunction(thing):
         assert "Returns:" in thing.__doc__
     else:

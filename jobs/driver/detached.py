@@ -38,7 +38,8 @@ def start_detached(store: Store, plan: Plan, launch: Launch) -> Result:
         )
     heart.pid = driver.pid
     heart.write()
-    assert driver.stdin and driver.stdout
+    assert driver.stdin
+    assert driver.stdout
     with driver.stdin as orders:  # it waits for these, so its own record is the later one
         orders.write(
             json.dumps([store.name, heart.name, plan.to_json(), launch.portable()]).encode()

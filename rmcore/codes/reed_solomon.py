@@ -11,7 +11,8 @@ class ReedSolomon:
 
     def __init__(self, parity: int) -> None:
         spec = find_spec("reedsolo")
-        assert spec and spec.loader
+        assert spec
+        assert spec.loader
         module = module_from_spec(spec)
         spec.loader.exec_module(module)
         self._parity = parity

@@ -117,5 +117,6 @@ def test_the_array_script(engine, tmp_path):
 def test_a_job_in_the_error_state_gives_the_engines_reason(engine, tmp_path):
     file = cluster_file(tmp_path, system="sge", job_extra_directives=["-o /no/such/folder/log"])
     error = rankmod("build", "--cluster", file, "--out", tmp_path / "run", code=1).stderr
-    assert "cannot start (Eqw: " in error and "/no/such/folder" in error
+    assert "cannot start (Eqw: " in error
+    assert "/no/such/folder" in error
     until(lambda: not engine(), 30)

@@ -19,10 +19,12 @@ LONG = "sample", "-q", 4, "-l", 2, "--samples", "1e11", "--shard-size", "3e5"
 def test_build(slurm, tmp_path, built):
     file, run = cluster_file(tmp_path, cores=2, max_jobs=2), tmp_path / "it's a run"
     done = rankmod("build", "--cluster", file, "--out", run, cwd=tmp_path)
-    assert "30,240 feasible" in done.stdout and len(done.stderr.splitlines()) == 1
+    assert "30,240 feasible" in done.stdout
+    assert len(done.stderr.splitlines()) == 1
     assert (run / "repository.parquet").read_bytes() == (built / "repository.parquet").read_bytes()
     until(lambda: not slurm(), 30)
-    assert not list(tmp_path.glob("*keys*/*")) and not list(tmp_path.glob("*.out"))
+    assert not list(tmp_path.glob("*keys*/*"))
+    assert not list(tmp_path.glob("*.out"))
 
 
 def test_a_detached_sample_outlives_its_batch_jobs(slurm, tmp_path, client):
@@ -147,7 +149,8 @@ def test_a_blocked_sbatch_holds_up_no_shard_and_leaves_no_job(slurm, tmp_path):
     script = f'mkdir {tmp_path}/first 2>/dev/null && exec {real} "$@"; {real} -H "$@"; sleep 600'
     words = "--cluster", cluster_file(tmp_path, max_jobs=2), "--out", tmp_path / "run"
     done = rankmod("build", *words, env=with_commands(tmp_path / "bin", sbatch=script))
-    assert "30,240 feasible" in done.stdout and "may be left" not in done.stderr
+    assert "30,240 feasible" in done.stdout
+    assert "may be left" not in done.stderr
     until(lambda: not slurm(), 30)
     assert not [
         one for one in psutil.process_iter(["cmdline"]) if one.info["cmdline"] == ["sleep", "600"]

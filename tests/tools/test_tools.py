@@ -53,7 +53,8 @@ def test_kmc_tables(sequenced):
         tool(sequenced, f"kmc -k3 -t1 -m2 {flags} reads.fq {name} .")
         tool(sequenced, f"kmc_dump {name} {name}.txt")
     said = rankmod("profile", "plain.txt", "-l", 3, code=2, cwd=sequenced).stderr
-    assert "is folded" in said and "is capped" in said
+    assert "is folded" in said
+    assert "is capped" in said
     ours, theirs = (answer("profile", n, "-l", 3, cwd=sequenced) for n in ("reads.fq", "whole.txt"))
     assert ours["profile"] == theirs["profile"]
 

@@ -73,7 +73,8 @@ class Janitor:
 
     def close(self) -> None:
         """If the batch system is slow, the janitor goes on without us."""
-        assert self._process.stdin and self._process.stdout
+        assert self._process.stdin
+        assert self._process.stdout
         with self._telling:
             self._process.stdin.close()
         try:

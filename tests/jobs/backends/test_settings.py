@@ -102,7 +102,8 @@ def test_litter_in_a_run_is_left_alone(tmp_path, client):
         for name in names:
             (tmp_path / folder / name).write_bytes(b"\0\xff")
         assert jobs.run(JOB, tmp_path, client=client)["tested"] == 1000
-    assert jobs.verify(tmp_path).verified and jobs.status(tmp_path).state == "done"
+    assert jobs.verify(tmp_path).verified
+    assert jobs.status(tmp_path).state == "done"
     assert len(list(tmp_path.rglob("Thumbs.db"))) == 3
 
 
@@ -115,4 +116,5 @@ def test_a_scheduler_file_that_comes_late(tmp_path, client):
     said = rankmod(
         *WORDS, "--scheduler", "never.json", "--wait", 1, "--out", tmp_path / "b", code=2
     )
-    assert "has appeared in 1 s" in said.stderr and not (tmp_path / "b").exists()
+    assert "has appeared in 1 s" in said.stderr
+    assert not (tmp_path / "b").exists()

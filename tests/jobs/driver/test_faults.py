@@ -87,7 +87,8 @@ def test_the_scheduler_is_lost(tmp_path, client, undisturbed):
         lost.kill()
         _, said = driver.communicate(timeout=120)
     assert driver.returncode == 1
-    assert "scheduler was lost" in said and "Traceback" not in said
+    assert "scheduler was lost" in said
+    assert "Traceback" not in said
     assert jobs.status(run).state == "failed"
     finishes(run, client, undisturbed)
 
@@ -151,7 +152,8 @@ def test_a_detached_run_is_cancelled_and_finishes_without_its_terminal(tmp_path,
         assert answer("cancel", run)["state"] == "cancelled"
     assert os.getsid(pid := answer("resume", run, "--detach")["pid"]) == pid
     watched = rankmod("status", "--watch", run)
-    assert "sample: running" in watched.stderr and "done, 40/40 shards" in watched.stdout
+    assert "sample: running" in watched.stderr
+    assert "done, 40/40 shards" in watched.stdout
     assert jobs.resume(run) == undisturbed
 
 

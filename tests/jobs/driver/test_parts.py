@@ -27,7 +27,8 @@ def test_parts_days_apart_give_the_ordinary_result(tmp_path, client):
     assert (left["shards_left"], left["core_hours"]) == (2, pytest.approx(whole["core_hours"] / 5))
     shard_files(run)[0].write_bytes(b"damaged since")
     assert jobs.run(JOB, run, part="3/4") == expected
-    assert jobs.verify(run).verified and not jobs.status(run).missing_parts
+    assert jobs.verify(run).verified
+    assert not jobs.status(run).missing_parts
 
 
 def test_a_plain_resume_finishes_the_parts(tmp_path, client):
@@ -82,7 +83,8 @@ def test_which_part(monkeypatch, text, variables, expected):
     try:
         assert str(Part.parse(text)) == expected
     except InputError as error:
-        assert " " in expected and expected in str(error)
+        assert " " in expected
+        assert expected in str(error)
 
 
 def test_a_job_that_stops_by_itself_says_how_to_fix_its_budget(tmp_path):

@@ -32,7 +32,8 @@ def test_one_extension_wins_and_a_stale_plan_cannot_shorten_the_run(tmp_path):
     store = Store(tmp_path)
     first = open_plan(store, sample(1000), 300)
     short, long = (propose_plan(store, sample(samples), None) for samples in (2000, 3000))
-    assert claim(store, long) and not claim(store, short)
+    assert claim(store, long)
+    assert not claim(store, short)
     first.save(store)
     assert latest_plan(store, first) == long
 

@@ -50,7 +50,8 @@ def test_a_run_lives_on_s3(s3, built, tmp_path):
 
 def test_bad_urls_are_refused_without_their_secrets(s3):
     said = rankmod("build", "--out", f"s3://me:{SECRET}@bucket/run", code=2, env=s3.environment)
-    assert "credentials" in said.stderr and SECRET not in said.stderr
+    assert "credentials" in said.stderr
+    assert SECRET not in said.stderr
     assert (
         "absent" in rankmod("build", "--out", "s3://absent/run", code=1, env=s3.environment).stderr
     )

@@ -66,7 +66,8 @@ def test_an_estimate_agrees_with_sampling_whatever_the_shards(tmp_path, client):
     assert one["stopped_by"] == "relative_error"
     assert (one["ci_high"] - one["ci_low"]) / 2 / one["fraction"] <= 0.04
     sampled = published("sample-3-3")
-    assert one["ci_low"] < sampled["ci_high"] and sampled["ci_low"] < one["ci_high"]
+    assert one["ci_low"] < sampled["ci_high"]
+    assert sampled["ci_low"] < one["ci_high"]
     assert jobs.verify(tmp_path / "5").verified
 
 
@@ -89,7 +90,8 @@ def test_more_samples_extend_a_run(tmp_path, client):
 
 def test_a_sample_stops_by_itself(tmp_path, client):
     found = jobs.run(Sample(4, 2, 10**12, relative_error=0.01), tmp_path / "a", client=client)
-    assert found["relative_error"] <= 0.01 and found["tested"] < 10**6
+    assert found["relative_error"] <= 0.01
+    assert found["tested"] < 10**6
     found = jobs.run(Sample(4, 3, 50_000, relative_error=0.1), tmp_path / "b", client=client)
     assert (found["tested"], found["stopped_by"]) == (50_000, "samples")
 
@@ -98,7 +100,8 @@ def test_a_sample_stops_by_itself(tmp_path, client):
 def test_a_dry_run_writes_nothing(tmp_path, words):
     found = answer(*words.split(), "--dry-run", "--out", tmp_path / "run")
     assert 1 < found["shards_total"] < 10_000
-    assert found["core_hours"] > 0 and found["disk_bytes"] > 0
+    assert found["core_hours"] > 0
+    assert found["disk_bytes"] > 0
     assert not (tmp_path / "run").exists()
 
 
@@ -109,7 +112,8 @@ def test_gluings_agree_with_another_method(tmp_path, client, other):
     found = jobs.run(Count(theirs["q"], theirs["l"], seed=5), tmp_path, client=client)
     assert (found["method"], found["exact"], found["count"]) == ("gluing", False, None)
     assert found["relative_error"] <= 0.01
-    assert found["ci_low"] < theirs["ci_high"] and theirs["ci_low"] < found["ci_high"]
+    assert found["ci_low"] < theirs["ci_high"]
+    assert theirs["ci_low"] < found["ci_high"]
     assert jobs.verify(tmp_path).verified
 
 

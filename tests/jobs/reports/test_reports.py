@@ -30,7 +30,8 @@ def test_runs_are_pooled_and_no_sample_counts_twice(tmp_path, client, built):
     mean = (results[4]["fraction"] + results[5]["fraction"]) / 2
     assert (float(estimated["fraction"]), estimated["ci_low"]) == (pytest.approx(mean), "")
     assert unseen["fraction"] == ""
-    assert "3,500 samples" in said and "below 0.036" in said
+    assert "3,500 samples" in said
+    assert "below 0.036" in said
     assert r"95\% interval" in (tmp_path / "out/counts.tex").read_text()
     for name in ("fraction", "bits", "lengths"):
         assert (tmp_path / f"out/{name}.png").read_bytes().startswith(b"\x89PNG")

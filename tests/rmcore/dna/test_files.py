@@ -57,7 +57,8 @@ def test_one_molecule_in_twenty_can_go(records, harm, where):
 def test_the_parity_against_scipy(needed):
     blocks, data, parity = outer_code(needed, 0.05)
     total = blocks * (data + parity)
-    assert blocks * data >= needed and data + parity <= 255
+    assert blocks * data >= needed
+    assert data + parity <= 255
     assert blocks * hypergeom.sf(parity // 2, total, math.ceil(total / 20), data + parity) < 1e-4
 
 

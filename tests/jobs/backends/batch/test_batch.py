@@ -185,10 +185,12 @@ def test_a_pending_job_keeps_its_place_and_ctrl_c_cancels_it_on_its_cluster(tmp_
     said = driver.communicate(timeout=60)[1]
     assert driver.returncode == 130
     (words,) = map(str.split, calls(tmp_path, "scancel"))
-    assert words[0].startswith("--user=") and words[1].startswith("--name=rankmod-")
+    assert words[0].startswith("--user=")
+    assert words[1].startswith("--name=rankmod-")
     assert words[2:] == ["-M", "other", "4242"]
     hint = f"rankmod resume {run} --cluster {file}"
-    assert hint in said and jobs.status(run).resume == hint
+    assert hint in said
+    assert jobs.status(run).resume == hint
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,8 @@ PBS_NEVER = "printf 'Job Id: 7.s\\n job_state = Q\\n comment = Can Never Run: In
 def test_a_state_comes_with_the_systems_reason(commands, system, listing, state, reason):
     commands(squeue=listing, qstat=listing, bjobs=listing)
     (listed,) = SYSTEMS[system].poll([JobId("7")]).values()
-    assert listed.state == state and reason in listed.reason
+    assert listed.state == state
+    assert reason in listed.reason
 
 
 @pytest.mark.parametrize(

@@ -184,7 +184,8 @@ def test_the_reads_before_a_cut_restore_the_file(tmp_path, oligos, pack):
     )
     (tmp_path / "cut").write_bytes(data[: len(data) * 9 // 10])
     found = decode_files([tmp_path / "cut"], tmp_path / "out")
-    assert found.data == DATA and "before the cut" in found.notes[0]
+    assert found.data == DATA
+    assert "before the cut" in found.notes[0]
     with pytest.raises(InputError, match="cut short"):
         profile_files(SIZE, tmp_path / "cut")
 
@@ -228,7 +229,8 @@ def test_a_collision_is_found_before_synthesis(tmp_path):
     for name, content in {"a": starts[start], "b": number, "c": number - 1}.items():
         (tmp_path / name).write_text(str(content))
     made = encode_file(tmp_path / "a", tmp_path / "a.csv", pool=Pool())
-    assert made.file_id.startswith(start) and made.file_id in str(made)
+    assert made.file_id.startswith(start)
+    assert made.file_id in str(made)
     with pytest.raises(InputError, match=f"also starts with {start}"):
         encode_file(tmp_path / "b", tmp_path / "b.csv", pool=Pool(), mix_with=tmp_path / "a.csv")
     assert not (tmp_path / "b.csv").exists()
