@@ -37,6 +37,30 @@ def test_stale_handles_do_not_stop_a_run(tmp_path, monkeypatch):
     assert jobs.status(tmp_path / "run").state == "done"
 
 
+def failing_once(monkeypatch, name):
+    errors = [OSError(getattr(errno, name), name)]
+
+    def listdir(path):
+        if errors:
+            raise errors.pop()
+        return ["found"]
+
+    monkeypatch.setattr(os, "listdir", listdir)
+
+
+@pytest.mark.parametrize("name", ["ESTALE", "EIO", "EAGAIN", "EBUSY", "ETIMEDOUT", "ENOLCK"])
+def test_a_passing_error_is_tried_again(tmp_path, monkeypatch, name):
+    failing_once(monkeypatch, name)
+    assert Store(tmp_path).names() == ["found"]
+
+
+@pytest.mark.parametrize("name", ["EACCES", "EPERM", "ENOSPC", "EDQUOT", "EROFS", "EISDIR"])
+def test_a_lasting_error_is_reported_at_once(tmp_path, monkeypatch, name):
+    failing_once(monkeypatch, name)
+    with pytest.raises(jobs.RunFailed, match=name):
+        Store(tmp_path).names()
+
+
 def test_the_retries_have_an_end(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "_PAUSES", (0, 0))
     monkeypatch.setattr(os, "listdir", stale(os.listdir, lambda: True))

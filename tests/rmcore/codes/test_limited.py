@@ -40,6 +40,14 @@ def test_the_messages_are_pinned():
         assert code.shape.spell_order(code.codeword(row["message"]).order) == row["order"]
 
 
+def test_the_limit_is_exact_in_decoding():
+    code = make_code("full", 3, 2, max_length=40)
+    by_length = {entry.length - 9: entry.order for entry in load_repository()}
+    assert order_of(code.encode(code.decode(by_length[40]))) == by_length[40]
+    with pytest.raises(DecodeError, match="needs 41 letters"):
+        code.decode(by_length[41])
+
+
 def test_what_passes_the_limit_is_refused():
     code = make_code("full", 3, 2, max_length=40)
     longest = max(load_repository(), key=lambda entry: sum(entry.profile))
