@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test test-long test-cluster test-tools test-lowest lint docs benchmark results pins
+.PHONY: repository test test-long test-cluster test-tools test-lowest coverage lint docs benchmark results pins
 
 repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
@@ -27,6 +27,10 @@ test-lowest: .venv/.dev
 	$(BIN)/python tests/lowest.py > .venv/lowest/pins.txt
 	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt '.[cluster]'
 	cd .venv/lowest && bash ../../tests/smoke.sh bin/rankmod
+
+# Compiled kernels cannot be traced, and are left out.
+coverage: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile --cov --cov-report=term-missing:skip-covered
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
