@@ -10,7 +10,7 @@ from scipy import stats
 from shell import FIXTURES, shard_files
 
 import jobs
-from jobs.inspections import audit_type
+from jobs.inspections import inspection
 from rmcore import InputError, Size
 from rmcore.codes import make_code
 from rmcore.counting.intervals import quantile_summary
@@ -62,11 +62,11 @@ def test_the_stored_run_verifies_and_does_not_depend_on_shards(tmp_path, client)
 def test_the_audit_checks_each_row():
     job = jobs.Draw(4, 2, 3)
     rows = job.compute(0, 3).to_pylist()
-    assert not list(audit_type("draw")(job).rows(0, 3, pa.Table.from_pylist(rows)))
+    assert not list(inspection(job).rows(0, 3, pa.Table.from_pylist(rows)))
     rows[0]["order"].reverse()
     rows[1]["length"] -= 1
     rows[2]["order"][0] = 99
-    faults = list(audit_type("draw")(job).rows(0, 3, pa.Table.from_pylist(rows)))
+    faults = list(inspection(job).rows(0, 3, pa.Table.from_pylist(rows)))
     assert {fault[:5] for fault in faults} == {"row 0", "row 1", "row 2"}
 
 
@@ -110,6 +110,6 @@ def test_a_false_claim_of_a_proof_is_named():
     rows = job.compute(0, 2).to_pylist()
     rows[0]["shortest_length_bound"] -= 1
     rows[1]["shortest_length"] -= 1
-    faults = " ".join(audit_type("draw")(job).rows(0, 2, pa.Table.from_pylist(rows)))
+    faults = " ".join(inspection(job).rows(0, 2, pa.Table.from_pylist(rows)))
     assert "row 0: its bound does not fit" in faults
     assert "row 1: its two lengths disagree" in faults

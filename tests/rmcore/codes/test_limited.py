@@ -11,6 +11,7 @@ from rmcore import InputError, Size, order_of
 from rmcore.codes import DecodeError, kendall_distance, make_code
 from rmcore.codes.distances import sphere_packing_bound
 from rmcore.dna import encode_bytes, encode_message
+from rmcore.feasibility.lengths import census_table
 from rmcore.repository import load_repository
 
 
@@ -76,3 +77,11 @@ def test_distances_and_spheres_by_brute_force():
     assert kendall_distance(Size(3, 2).spell_order([1, 0, *range(2, 9)]), range(9)) == 1
     with pytest.raises(InputError, match="same items"):
         kendall_distance([0, 1, 1], [1, 0, 1])
+
+
+def test_a_table_that_disagrees_with_its_block_is_noticed(monkeypatch):
+    shipped = dict(census_table.load_shipped())
+    shipped["orders"] = 2 * shipped["orders"]
+    monkeypatch.setattr(census_table, "load_shipped", lambda: shipped)
+    with pytest.raises(InputError, match="wrong in block 0"):
+        make_code("full", 4, 2, max_length=150).encode(0)

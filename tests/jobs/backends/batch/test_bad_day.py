@@ -6,6 +6,7 @@ from jobs import RunFailed
 from jobs.backends.batch.fleet import Cancel, Fleet, Limits, Poll, Submit
 from jobs.backends.batch.states import (
     ABSENT,
+    EVICTED,
     GONE,
     HOPELESS,
     PENDING,
@@ -196,3 +197,22 @@ def test_no_worker_and_no_job_stop_the_run_with_the_last_error():
     day.wait(3600)
     with pytest.raises(RunFailed, match=r"in 3600 s.*\nLast error: the controller is down"):
         day.wait(5)
+
+
+def test_evictions_before_any_shard_do_not_stop_the_run():
+    day = Day()
+    day.answer = lambda: day.accept(EVICTED)
+    day.wait(600)
+    assert len(day.submitted) > 3
+
+
+def test_a_run_does_not_stop_while_a_submission_is_in_flight():
+    day = Day(max_jobs=2)
+    day.wait(1)
+    day.answer = lambda: None
+    day.wait(1)
+    day.fleet.reject("job-0", "it cannot see the run", day.now)
+    day.wait(60)
+    day.fleet.submitted(Refused("too many jobs"), day.now)
+    with pytest.raises(RunFailed, match="too many jobs"):
+        day.wait(1)

@@ -9,6 +9,7 @@ import pytest
 from shell import FIXTURES, ROOT
 
 import jobs
+from jobs.inspections import inspection
 from rmcore import InputError, Size
 from rmcore.feasibility.lengths import census_table
 from rmcore.feasibility.lengths.census import Parts, census_at
@@ -128,3 +129,16 @@ def test_a_stored_table_opens_and_a_damaged_one_does_not():
 def test_other_sizes_are_sent_to_draw():
     with pytest.raises(InputError, match="rankmod draw -q 5 -l 2"):
         jobs.Lengths(5, 2)
+
+
+def test_a_table_from_a_later_release_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(census_table, "FORMAT", 2)
+        data = census_table.to_bytes(jobs.Lengths(3, 2).compute(0, 1))
+    with pytest.raises(InputError, match="format version 2"):
+        census_table.from_bytes(data, "it")
+
+
+def test_a_shard_of_other_blocks_is_named():
+    job = jobs.Lengths(4, 2)
+    assert "other blocks" in " ".join(inspection(job).rows(1, 2, job.compute(0, 1)))
