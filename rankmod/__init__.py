@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from rmcore.repository import *  # noqa: F403
 
 _NAMES = {
-    "rmcore": "Size parse_order order_of InputError RankmodError __version__",
+    "rmcore": "Size Model parse_order order_of InputError RankmodError __version__",
     "rmcore.feasibility": (
         "check Checked check_file CheckedFile decide Verdict decide_chain decide_many Verdicts "
         "shortest_profile Shortest shortest_many ShortestMany"

@@ -1,1 +1,1 @@
-"""Grams, orders and profiles, the numbering of permutations, and the constant grams."""
+"""Grams, models, orders and profiles; the balance equations; permutations and loops."""

@@ -19,8 +19,18 @@ Profile = tuple[int, ...]
 
 
 @cache
-def _indices(q: int, l: int) -> list[int]:
-    return list(range(q**l))
+def _indices(grams: int) -> Order:
+    return tuple(range(grams))
+
+
+@cache
+def mirrors(length: int) -> tuple[int, ...]:
+    """By index, the reverse complement of each word of DNA that has so many letters."""
+    if not length:
+        return (0,)
+    return tuple(
+        (3 - last) * 4 ** (length - 1) + rest for rest in mirrors(length - 1) for last in range(4)
+    )
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,26 @@ class Size:
         return self.grams // self.q
 
     @property
+    def ranked(self) -> Order:
+        """The indices of the grams that an order lists. Only a `Model` leaves any out."""
+        return _indices(self.grams)
+
+    @property
+    def forbid(self) -> tuple[str, ...]:
+        """The words that a string may not hold. Only a `Model` has any."""
+        return ()
+
+    @property
+    def fold(self) -> bool:
+        """Whether a gram is counted together with its mirror, as only in a `Model`."""
+        return False
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing is forbidden, and nothing is folded."""
+        return not (self.forbid or self.fold)
+
+    @property
     def has_closed_form(self) -> bool:
         """At l = 1 every order is feasible, and otherwise at q = 2 none is."""
         return self.l == 1 or self.q == 2
@@ -107,25 +137,30 @@ class Size:
             grams = tuple(map(operator.index, items))
         except TypeError:
             grams = tuple(map(self._gram, items))
-        if sorted(grams) == _indices(self.q, self.l):
+        if tuple(sorted(grams)) == self.ranked:
             return grams
-        seen = Counter(whole("a gram index", gram, 0, self.grams - 1) for gram in grams)
+        grams = tuple(map(self._ranked_gram, grams))
+        seen = Counter(grams)
         faults = {
             "repeats": [gram for gram, times in seen.items() if times > 1],
-            "is missing": [gram for gram in range(self.grams) if gram not in seen],
+            "is missing": [gram for gram in self.ranked if gram not in seen],
         }
         named = [f"{fault} {self.name_some(found)}" for fault, found in faults.items() if found]
-        raise InputError(f"the order {' and '.join(named)} (q = {self.q}, l = {self.l})")
+        if named:
+            raise InputError(f"the order {' and '.join(named)} ({self._setting()})")
+        return grams
 
     def checked_chain(self, grams: Iterable[int]) -> Order:
         """Return two or more distinct gram indices as a tuple."""
-        chain = tuple(map(self._gram, in_sequence("grams", grams)))
+        chain = tuple(map(self._ranked_gram, in_sequence("grams", grams)))
         if len(chain) < 2:
             raise InputError("an order needs two grams or more; put it in quotes in a shell")
         if repeated := [gram for gram, times in Counter(chain).items() if times > 1]:
-            missing = [gram for gram in range(self.grams) if gram not in chain]
+            missing = [gram for gram in self.ranked if gram not in chain]
             lacks = f" and is missing {self.name_some(missing)}" if missing else ""
-            raise InputError(f"the order repeats {self.name_some(repeated)}{lacks}")
+            raise InputError(
+                f"the order repeats {self.name_some(repeated)}{lacks} ({self._setting()})"
+            )
         return chain
 
     def checked_counts(self, counts: Iterable[Any]) -> list[Any]:
@@ -148,6 +183,13 @@ class Size:
         if isinstance(gram, str):
             return self.index(gram)
         return whole("a gram index", gram, 0, self.grams - 1)
+
+    def _ranked_gram(self, gram: Any) -> int:
+        """The gram that stands for this one in an order."""
+        return self._gram(gram)
+
+    def _setting(self) -> str:
+        return f"q = {self.q}, l = {self.l}"
 
     def name_some(self, grams: Sequence[int], most: int = 12, between: str = ", ") -> str:
         """The text of the first `most` of some grams, for a message."""

@@ -27,3 +27,7 @@ def breadth_first_tree(
                 queue.append(other)
                 links.append(Link(other, edge))
     return links[::-1]
+
+
+def reached_from(root: int, neighbours: Callable[[int], Iterable[tuple[int, int]]]) -> set[int]:
+    return {root, *(link.vertex for link in breadth_first_tree(root, neighbours))}
