@@ -1,7 +1,7 @@
 """Rechecks for `verify`, in plain NumPy. They share no code with the kernel or the stream."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, islice, permutations
 
 import numpy as np
@@ -21,28 +21,55 @@ def faulty_rows(faults: Mapping[str, Array]) -> Iterator[str]:
         yield from (f"row {row}: {fault}" for row in np.flatnonzero(flags))
 
 
-def are_orders(orders: Array) -> Array:
-    return np.asarray((np.sort(orders, axis=1) == np.arange(orders.shape[1])).all(axis=1))
+def are_orders(orders: Array, ranked: Sequence[int]) -> Array:
+    return np.asarray((np.sort(orders, axis=1) == np.array(ranked)).all(axis=1))
 
 
-def profiles_hold(q: int, orders: Array, profiles: Array) -> Array:
-    """For each row, whether the counts are positive, rise along the order and balance."""
+def _mirrored(words: int) -> Array:
+    """Each word of DNA's reverse complement, by index."""
+    length = (words.bit_length() - 1) // 2
+    return (words - 1 - np.arange(words)).reshape((4,) * length).T.ravel()
+
+
+def profiles_hold(
+    q: int, orders: Array, profiles: Array, fold: bool = False, least: int = 1
+) -> Array:
+    """For each row, whether the counts rise along the order from `least` or more, and are a
+    string's.
+
+    A gram that the order does not list, itself or by its mirror, must be absent.
+    """
     profiles = _widened(profiles)
-    words = orders.shape[1] // q
+    grams = profiles.shape[1]
     counts = np.take_along_axis(profiles, orders, axis=1)
-    starts = profiles.reshape(-1, words, q).sum(axis=2)
-    ends = profiles.reshape(-1, q, words).sum(axis=1)
-    rising = (counts[:, 0] > 0) & (counts[:, 1:] > counts[:, :-1]).all(axis=1)
-    return np.asarray(rising & (starts == ends).all(axis=1))
+    starts = profiles.reshape(-1, grams // q, q).sum(axis=2)
+    ends = profiles.reshape(-1, q, grams // q).sum(axis=1)
+    holds = (counts[:, 0] >= least) & (counts[:, 1:] > counts[:, :-1]).all(axis=1)
+    expected = np.zeros_like(profiles)
+    np.put_along_axis(expected, orders, counts, axis=1)
+    if fold:
+        np.put_along_axis(expected, _mirrored(grams)[orders], counts, axis=1)
+        for sums in (profiles, starts):
+            own_mirror = _mirrored(sums.shape[1]) == np.arange(sums.shape[1])
+            holds &= (sums[:, own_mirror] % 2 == 0).all(axis=1)
+    return np.asarray(holds & (starts == ends).all(axis=1) & (profiles == expected).all(axis=1))
 
 
-def potentials_hold(q: int, orders: Array, potentials: Array) -> Array:
-    """For each row, whether the running sum is never negative and is sometimes positive."""
+def potentials_hold(q: int, orders: Array, potentials: Array, fold: bool = False) -> Array:
+    """For each row, whether the running sum from the top is never positive, and is not always 0."""
     potentials = _widened(potentials)
-    starts = np.take_along_axis(potentials, orders // q, axis=1)
-    ends = np.take_along_axis(potentials, orders % potentials.shape[1], axis=1)
-    sums = (starts - ends).cumsum(axis=1)
-    return np.asarray((sums >= 0).all(axis=1) & (sums > 0).any(axis=1))
+    words = potentials.shape[1]
+
+    def weights(grams: Array) -> Array:
+        starts = np.take_along_axis(potentials, grams // q, axis=1)
+        return np.asarray(starts - np.take_along_axis(potentials, grams % words, axis=1))
+
+    steps = weights(orders)
+    if fold:
+        others = _mirrored(q * words)[orders]
+        steps = steps + weights(others) * (others != orders)
+    sums = steps[:, ::-1].cumsum(axis=1)
+    return np.asarray((sums <= 0).all(axis=1) & (sums < 0).any(axis=1))
 
 
 def listed_orders(grams: int, start: int, stop: int) -> Array:

@@ -153,7 +153,7 @@ def from_bytes(data: bytes, name: str) -> Repository:
     if len(orders) != PAPER_COUNT:
         raise refusal(f"has {len(orders)} rows, and a complete one has {PAPER_COUNT}")
     checks = {
-        "order is not a permutation": audit.are_orders(orders),
+        "order is not a permutation": audit.are_orders(orders, SIZE.ranked),
         "order is repeated or misplaced": np.diff(orders @ 9 ** np.arange(9)[::-1], prepend=0) > 0,
         "profile does not prove its order": audit.profiles_hold(3, orders % 9, profiles),
         "index is wrong": indices == np.arange(len(orders)),

@@ -7,7 +7,7 @@ from math import gcd
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility import explain
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.graph import Graph, gather, spread
 from rmcore.orders.grams import Order, Size
 from rmcore.shown import Shown
 
@@ -51,17 +51,21 @@ class Verdict(Shown):
 
 
 def is_profile(graph: Graph, order: Array, profile: Sequence[int], margin: int = 1) -> bool:
-    balance = [0] * (graph.rows + 1)
+    balance = [0] * graph.vertices
     for tail, head, count in zip(graph.tail.tolist(), graph.head.tolist(), profile, strict=True):
         balance[tail] += count
         balance[head] -= count
+    gather(graph.aliases.tolist(), balance)
     counts = [profile[edge] for edge in order.tolist()]
-    return counts[0] > 0 and all(b - a >= margin for a, b in pairwise(counts)) and not any(balance)
+    rises = counts[0] > 0 and all(b - a >= margin for a, b in pairwise(counts))
+    return rises and not any(balance[: graph.rows])
 
 
 def running_weights(graph: Graph, order: Array, potential: Sequence[int]) -> list[int]:
+    values = [*potential, *[0] * (graph.vertices - len(potential))]
+    spread(graph.aliases.tolist(), values)
     ends = zip(graph.tail[order].tolist(), graph.head[order].tolist(), strict=True)
-    return list(accumulate(potential[tail] - potential[head] for tail, head in ends))
+    return list(accumulate(values[tail] - values[head] for tail, head in ends))
 
 
 def is_potential(graph: Graph, order: Array, potential: Sequence[int]) -> bool:

@@ -1,7 +1,8 @@
 """Chains of some of the grams, with the other counts free.
 
 Free grams can carry any imbalance between the words that they join. So contracting them leaves a
-smaller graph, whose edges are the chain, and the usual solvers decide it.
+smaller graph, whose edges are the chain, and the usual solvers decide it. In a model that need not
+be so, and each free gram is a pair of edges instead.
 """
 
 from collections.abc import Iterable
@@ -13,13 +14,14 @@ from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import one_of
 from rmcore.feasibility.certificates import Verdict, is_profile
-from rmcore.feasibility.graph import Graph, de_bruijn, make_graph
+from rmcore.feasibility.graph import Graph, make_graph
 from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.route import decide_one
-from rmcore.orders.grams import Size
+from rmcore.feasibility.terms import Terms, de_bruijn
+from rmcore.orders.grams import Order, Size
 
 
-def links_of(graph: Graph, grams: Array) -> "scipy.sparse.csr_array":
+def _links(graph: Graph, grams: Array) -> "scipy.sparse.csr_array":
     ends = graph.tail[grams].astype(np.int32), graph.head[grams].astype(np.int32)
     return scipy.sparse.csr_array((np.ones(len(grams)), ends), (graph.rows + 1,) * 2)
 
@@ -29,26 +31,38 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
     """Decide whether some string's counts rise along some of the grams, with the others free.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`.
         grams: Two or more distinct gram indices, from least to most frequent.
         solver: "kernel", or "highs" for the slow reference.
 
     Returns:
-        The verdict. A potential gives the weight 0 to every gram outside the chain.
+        The verdict. A potential gives the weight 0 to every gram outside the chain or, in an
+        unbalanced model, 0 or less.
 
     Raises:
         InputError: A gram is repeated or out of range.
     """
     one_of("the solver", solver, SOLVERS)
+    chain = size.checked_chain(grams)
+    decide = _by_contraction if size.is_plain else _by_pairs
+    return decide(size, chain, solver)._about(size, chain)
+
+
+def _by_pairs(size: Size, chain: Order, solver: str) -> Verdict:
+    terms = Terms(size, chain, free=tuple(sorted(set(size.ranked) - set(chain))))
+    return terms.verdict(decide_one(terms.graph, terms.order(chain), solver, once=True))
+
+
+def _by_contraction(size: Size, grams: Order, solver: str) -> Verdict:
     graph = de_bruijn(size)
-    chain = np.array(size.checked_chain(grams))
+    chain = np.array(grams)
     free = np.setdiff1d(np.arange(size.grams), chain)
-    pieces = scipy.sparse.csgraph.connected_components(links_of(graph, free), directed=False)[1]
-    small = make_graph(pieces[graph.tail[chain]], pieces[graph.head[chain]])
+    pieces = scipy.sparse.csgraph.connected_components(_links(graph, free), directed=False)[1]
+    small = make_graph(pieces[graph.tail[chain]], pieces[graph.head[chain]], int(pieces.max()))
     verdict = decide_one(small, tuple(range(len(chain))), solver, once=True)
     if verdict.potential is not None:
         potential = tuple(verdict.potential[piece] for piece in pieces)
-        return Verdict(potential=potential)._about(size, tuple(chain.tolist()))
+        return Verdict(potential=potential)
     counts = np.zeros(size.grams, object)
     counts[chain] = verdict.profile
     for root in np.unique(pieces, return_index=True)[1]:
@@ -56,7 +70,7 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
     profile = tuple((counts + 1 - counts.min()).tolist())
     if not is_profile(graph, chain, profile):
         raise AssertionError("the free grams did not restore the balance")
-    return Verdict(profile=profile)._about(size, tuple(chain.tolist()))
+    return Verdict(profile=profile)
 
 
 def _balance(size: Size, counts: Array, free: Array, root: int) -> None:
@@ -64,7 +78,7 @@ def _balance(size: Size, counts: Array, free: Array, root: int) -> None:
     graph = de_bruijn(size)
     joining = {(gram // size.q, gram % size.vertices): gram for gram in free.tolist()}
     reached, parents = scipy.sparse.csgraph.breadth_first_order(
-        links_of(graph, free), root, directed=False
+        _links(graph, free), root, directed=False
     )
     for word in reached[:0:-1].tolist():
         excess = counts[graph.tail == word].sum() - counts[graph.head == word].sum()

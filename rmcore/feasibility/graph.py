@@ -1,37 +1,42 @@
 """The graph whose edges an order arranges.
 
-Write a(e) for edge e's incidence vector, +1 at its tail and -1 at its head, and P(k) for the sum
-of a over the first k edges of an order. If g(k) is the gap between counts k-1 and k, the counts
-balance exactly when the sum of g(k) P(k) is zero. Every solver here works on that equation. The
-last vertex is the root: its balance follows from the others, so it has no row.
+Write a(e) for edge e's column, its tail less its head, and P(k) for the sum of a over the first k
+edges of an order. If g(k) is the gap between counts k-1 and k, the counts balance exactly when the
+sum of g(k) P(k) is zero. Every solver here works on that equation.
+
+The first vertices are the equation's rows. The next is the root, whose balance follows from theirs.
+A model needs columns that two of those cannot give, such as one with two entries of 1. So any
+further vertex is an *alias* for a sum of rows. A plain graph has none.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import chain, combinations, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmcore.compiled.arrays import Array, aligned
+from rmcore.feasibility.cuts import CUT_LANES, cuts_for
+from rmcore.orders.balance import balance_of
 from rmcore.orders.grams import Size
-from rmcore.orders.trees import breadth_first_tree
+from rmcore.orders.mending import Column, mending_for
 
 INFEASIBLE, FEASIBLE, DOUBT = 0, 1, 2  # what a solver may say of an order
-CUT_LANES = 32  # bytes in an AVX2 register
-_CUT_GROUP = 64  # pairs of vertices fill the cuts up to a multiple of this
-_FURTHER_CUTS = 256  # with the graph's own, these are all the cuts of up to nine vertices
 
 
 class Graph(NamedTuple):
-    """A connected multigraph with as many edges into each vertex as out of it."""
+    """For a verdict, the columns must add up to zero."""
 
-    tail: Array  # uint16, by edge
+    tail: Array  # uint16, by edge; a loop has the root at both ends
     head: Array
-    rows: int  # the number of vertices, less the root
-    tree: Array  # uint16: the edges of a spanning tree, which lead to the root; leaves first
-    cuts: Array  # uint16 (cuts, 2): the one or two vertices of each cut that the screen tries
-    weights: Array  # int8 (blocks, edges, CUT_LANES): +1 on leaving a cut, -1 on entering
+    rows: int
+    vertices: int  # the rows, the root and the aliases
+    aliases: Array  # int64: in each row an alias, one of its rows, and that row's factor
+    norm: int  # no column P(k) has entries whose sizes add up to more
+    mending: Array  # int64: in each row a `Step` of the graph's `Mending`
+    scale: int  # of that
+    cuts: Array  # int8 (cuts, rows + 1): the potentials that the screen tries
+    weights: Array  # int8 (blocks, edges, CUT_LANES): each edge's weight under each of them
 
     # What is worked out for a graph is cached by its identity.
 
@@ -42,62 +47,101 @@ class Graph(NamedTuple):
         return self is other
 
 
-def make_graph(tail: Array, head: Array) -> Graph:
-    rows = int(tail.max())
-    spare_lanes = -(rows + 1) % _CUT_GROUP
-    pairs = islice(combinations(range(rows + 1), 2), spare_lanes)
-    cuts = np.array([*((v, v) for v in range(rows + 1)), *pairs], np.uint16)
-    weights = _weights(tail, head, cuts.tolist())
-    tree = _tree(tail, head, rows)
-    return Graph(tail.astype(np.uint16), head.astype(np.uint16), rows, tree, cuts, weights)
+# These two are compiled too. They take lists, arrays, or matrices with a row for each vertex.
 
 
-def _weights(tail: Array, head: Array, cuts: Sequence[Sequence[int]]) -> Array:
-    blocks = -(-len(cuts) // CUT_LANES)
-    inside = np.zeros((int(tail.max()) + 1, blocks * CUT_LANES), np.int8)
-    vertices = [vertex for cut in cuts for vertex in cut]
-    inside[vertices, [lane for lane, cut in enumerate(cuts) for _ in cut]] = 1
-    weights = aligned((blocks, len(tail), CUT_LANES), np.int8)
-    weights[:] = (inside[tail] - inside[head]).reshape(len(tail), blocks, CUT_LANES).swapaxes(0, 1)
-    return weights
+def spread(aliases: Any, values: Any) -> None:
+    """From a potential on the rows, give each alias its value."""
+    for alias, _, _ in aliases:
+        values[alias] = 0
+    for alias, row, factor in aliases:
+        values[alias] += factor * values[row]
 
 
-def further_weights(graph: Graph) -> Array:
-    """Weights for the smallest cuts that the graph's own leave out. A cut equals its complement."""
-    vertices = graph.rows + 1
-    cuts = chain.from_iterable(
-        combinations(range(vertices - 1 if 2 * count == vertices else vertices), count)
-        for count in range(1, vertices // 2 + 1)
+def gather(aliases: Any, sums: Any) -> None:
+    """Add to the rows what has been summed on the aliases."""
+    for alias, row, factor in aliases:
+        sums[row] += factor * sums[alias]
+
+
+def graph_of(columns: Sequence[Column], rows: int, is_signed: bool = False) -> Graph:
+    """Unless the columns are signed, each has its entry for the root too."""
+    numbers: dict[tuple[tuple[int, int], ...], int] = {((row, 1),): row for row in range(rows)}
+    numbers |= {(): rows, ((rows, 1),): rows}
+    aliases: list[tuple[int, int, int]] = []
+    sizes = [1] * (rows + 1)
+
+    def vertex_for(entries: Iterable[tuple[int, int]]) -> int:
+        key = tuple(sorted(entries))
+        if key not in numbers:
+            numbers[key] = len(sizes)
+            aliases.extend((len(sizes), row, factor) for row, factor in key)
+            sizes.append(sum(abs(factor) for _, factor in key))
+        return numbers[key]
+
+    ends = []
+    for column in columns:
+        entries = sorted(column.items(), key=lambda entry: -entry[1])
+        minus_the_rest = ((row, -factor) for row, factor in entries[1:])
+        ends.append((vertex_for(entries[:1]), vertex_for(minus_the_rest)))
+    tail, head = np.array(ends, np.uint16).reshape(-1, 2).T.copy()
+    mending = mending_for(dict(enumerate(columns)), rows)
+    cuts = cuts_for(rows, is_signed)
+    values = np.zeros((len(sizes), len(cuts)), np.int16)
+    values[: rows + 1] = cuts.T
+    spread(aliases, values)
+    return Graph(
+        tail=tail,
+        head=head,
+        rows=rows,
+        vertices=len(sizes),
+        aliases=np.array(aliases, np.int64).reshape(-1, 3),
+        norm=sum(sizes[one] + sizes[other] for one, other in ends),
+        mending=np.array(mending.steps, np.int64).reshape(-1, 3),
+        scale=mending.scale,
+        cuts=cuts,
+        weights=_in_blocks(values[tail] - values[head]),
     )
-    further = list(islice(cuts, len(graph.cuts), len(graph.cuts) + _FURTHER_CUTS))
-    return _weights(graph.tail, graph.head, further)
 
 
-def _tree(tail: Array, head: Array, root: int) -> Array:
-    def sources(vertex: int) -> list[tuple[int, int]]:
-        return [(int(tail[edge]), int(edge)) for edge in np.flatnonzero(head == vertex)]
+def _in_blocks(weights: Array) -> Array:
+    """From a matrix by edge and cut. A cut with a weight that no byte holds is left out."""
+    edges, cuts = weights.shape
+    blocks = max(1, -(-cuts // CUT_LANES))
+    padded = np.zeros((edges, blocks * CUT_LANES), np.int8)
+    padded[:, :cuts] = weights * (abs(weights) < 128).all(axis=0)
+    table = aligned((blocks, edges, CUT_LANES), np.int8)
+    table[:] = padded.reshape(edges, blocks, CUT_LANES).swapaxes(0, 1)
+    return table
 
-    return np.array([link.edge for link in breadth_first_tree(root, sources)], np.uint16)
 
-
-@lru_cache(maxsize=16)
-def de_bruijn(size: Size) -> Graph:
-    """Each gram is an edge from its prefix to its suffix."""
-    grams = np.arange(size.grams)
-    return make_graph(grams // size.q, grams % size.vertices)
+def make_graph(tail: Array, head: Array, rows: int) -> Graph:
+    """A connected graph with as many edges into each vertex as out of it."""
+    ends = zip(tail.tolist(), head.tolist(), strict=True)
+    return graph_of([{one: 1, other: -1} if one != other else {} for one, other in ends], rows)
 
 
 @lru_cache(maxsize=16)
 def loop_free(size: Size) -> Graph:
-    """The De Bruijn graph without its constant grams, which never affect a verdict. For l >= 2."""
-    whole = de_bruijn(size)
-    kept = whole.tail != whole.head
-    return make_graph(whole.tail[kept], whole.head[kept])
+    """The ranked grams but the loops, which never affect a verdict. It may not be balanced."""
+    balance = balance_of(size)
+    columns = [balance.columns[gram] for gram in balance.edges]
+    return graph_of(columns, balance.rows, balance.is_signed)
 
 
 def running_sums(graph: Graph, order: Array) -> Array:
     """The matrix whose columns are P(1) .. P(n-1)."""
-    steps = np.zeros((graph.rows + 1, len(order)), np.int64)
-    steps[graph.tail[order], np.arange(len(order))] += 1
-    steps[graph.head[order], np.arange(len(order))] -= 1
-    return steps.cumsum(axis=1)[:-1, :-1]
+    return columns_of(graph, order).cumsum(axis=1)[:, :-1]
+
+
+def columns_of(graph: Graph, edges: Array) -> Array:
+    steps = np.zeros((graph.vertices, len(edges)), np.int64)
+    steps[graph.tail[edges], np.arange(len(edges))] += 1
+    steps[graph.head[edges], np.arange(len(edges))] -= 1
+    gather(graph.aliases.tolist(), steps)
+    return steps[: graph.rows]
+
+
+@lru_cache(maxsize=16)
+def is_balanced(graph: Graph) -> bool:
+    return not columns_of(graph, np.arange(len(graph.tail))).sum(axis=1).any()

@@ -19,9 +19,8 @@ def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
     hits = np.flatnonzero(rises != falls)
     if not len(hits):
         return None
-    potential = np.zeros(graph.rows + 1, np.int64)
-    potential[graph.cuts[hits[0]]] = 1 if rises[hits[0]] else -1
-    return Verdict(potential=tuple(potential.tolist()))
+    sign = 1 if rises[hits[0]] else -1
+    return Verdict(potential=tuple((sign * graph.cuts[hits[0]]).tolist()))
 
 
 def solve_with_highs(graph: Graph, edges: ArrayLike) -> Verdict | None:

@@ -14,4 +14,6 @@ def verdict_seconds(size: Size, solver: str = "kernel") -> float:
     """The time to draw and decide one uniform order, fitted to benchmarks/ within about 3x."""
     if solver == "highs":
         return 1e-4 + 2e-6 * size.grams
+    if not size.is_plain:  # no sieve, and often more orders that are feasible
+        return 5e-8 + 4e-9 * len(size.ranked)
     return 5e-9 + (1.7e-9 if size.grams <= 256 else 3e-9) * size.grams

@@ -15,20 +15,18 @@ from rmcore.feasibility.exact import one_screen
 from rmcore.feasibility.exact.one_screen import screen_in_python
 from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.terms import Terms
 from rmcore.lazy import deferred
 from rmcore.orders.grams import Order
 
 Route = tuple[Callable[[Graph, Any], Any], ...]
 
-MOST_UNCOMPILED = (
-    36  # edges that plain Python settles in milliseconds, while compiling takes seconds
-)
+MOST_UNCOMPILED = 36  # edges; plain Python takes milliseconds on these, and compiling seconds
 _MOST_LANE_ROWS = 16  # past this, float32 leaves too many orders in doubt
 _MOST_LANE_EDGES = 300  # past this, the lanes' columns no longer stay in cache
 
 # These load numba or SciPy, and a route that ends sooner never does.
 screen = deferred("rmcore.feasibility.kernel.decider:screen")
-screen_further = deferred("rmcore.feasibility.kernel.decider:screen_further")
 simplex_in_lanes = deferred("rmcore.feasibility.kernel.decider:simplex_in_lanes")
 simplex = deferred("rmcore.feasibility.kernel.decider:simplex")
 screen_one = deferred("rmcore.feasibility.kernel.decider:screen_one")
@@ -37,9 +35,7 @@ screen_in_numpy = deferred("rmcore.feasibility.highs:screen_in_numpy")
 solve_with_highs = deferred("rmcore.feasibility.highs:solve_with_highs")
 
 
-def route_for(
-    graph: Graph, orders: Order | Array, solver: str, *, once: bool = False, proofs: bool = True
-) -> Route:
+def route_for(graph: Graph, orders: Order | Array, solver: str, *, once: bool = False) -> Route:
     """The solvers for one order, given as a tuple, or for a matrix of them.
 
     `once` says that the caller may never ask again, so that the time to compile counts.
@@ -48,7 +44,7 @@ def route_for(
     is_one = isinstance(orders, tuple)
     if solver == "highs":
         reference = screen_in_numpy, solve_with_highs, decide_unbounded
-        return reference if is_one else tuple(map(row_by_row, reference))
+        return reference if is_one else (no_screen, *map(row_by_row, reference))
     if is_one and once and edges <= MOST_UNCOMPILED:
         return screen_in_python, decide_unbounded
     if is_one and edges <= one_screen.MOST_EDGES:
@@ -58,9 +54,11 @@ def route_for(
     last_resort = row_by_row(decide_unbounded)
     if not (1 <= graph.rows <= _MOST_LANE_ROWS and edges <= _MOST_LANE_EDGES):
         return screen, simplex, last_resort
-    if proofs:
-        return screen, simplex_in_lanes, simplex, last_resort
-    return screen, screen_further, simplex_in_lanes, simplex, last_resort
+    return screen, simplex_in_lanes, simplex, last_resort
+
+
+def no_screen(graph: Graph, docket: Docket) -> None:
+    docket.open_all()
 
 
 def row_by_row(solve: Callable[[Graph, Any], Verdict | None]) -> Callable[[Graph, Docket], None]:
@@ -69,8 +67,8 @@ def row_by_row(solve: Callable[[Graph, Any], Verdict | None]) -> Callable[[Graph
 
 
 def _each_row(solve: Callable[[Graph, Any], Verdict | None], graph: Graph, docket: Docket) -> None:
-    for row in docket.doubted.tolist():
-        docket.record(row, solve(graph, docket.orders[row]))
+    for case in docket.doubted.tolist():
+        docket.record(case, solve(graph, docket.orders[docket.rows[case]]))
     docket.drop_settled()
 
 
@@ -83,13 +81,19 @@ def decide_one(graph: Graph, order: Order, solver: str = "kernel", once: bool = 
     raise AssertionError("the last solver left the order in doubt")
 
 
-def decide_on(graph: Graph, orders: Array, solver: str = "kernel", proofs: bool = True) -> Verdicts:
+def decide_on(
+    graph: Graph,
+    orders: Array,
+    solver: str = "kernel",
+    proofs: bool = True,
+    terms: Terms | None = None,
+) -> Verdicts:
     """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
-    return follow(route_for(graph, orders, solver, proofs=proofs), graph, orders, proofs)
+    return follow(route_for(graph, orders, solver), graph, orders, proofs).closed(terms)
 
 
-def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> Verdicts:
+def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> Docket:
     docket = Docket(graph, orders, proofs)
     for solve in route:
         solve(graph, docket)
-    return docket.closed()
+    return docket

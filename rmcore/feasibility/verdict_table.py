@@ -49,9 +49,9 @@ def audit_verdicts(size: Size, table: pa.Table, numbers: Array, orders: Array) -
         for row, text in enumerate(table["wide_proof"].to_pylist()):
             if text is not None:
                 (profiles if feasible[row] else potentials)[row] = list(map(int, json.loads(text)))
-    stored_orders, _ = matrix(table["order"], size.grams)
-    profile_holds = audit.profiles_hold(size.q, orders, profiles)
-    potential_holds = audit.potentials_hold(size.q, orders, potentials)
+    stored_orders, _ = matrix(table["order"], len(size.ranked))
+    profile_holds = audit.profiles_hold(size.q, orders, profiles, size.fold)
+    potential_holds = audit.potentials_hold(size.q, orders, potentials, size.fold)
     faults = {
         "its number is out of sequence": np.asarray(table["number"]) != numbers,
         "its order does not belong here": (stored_orders != orders).any(axis=1),

@@ -12,11 +12,11 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Verdicts
-from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.route import decide_on, decide_one
-from rmcore.orders.grams import Size, as_size
-from rmcore.orders.parsing import parse_order
+from rmcore.feasibility.terms import terms_of
+from rmcore.orders.grams import Order, Size, as_size
+from rmcore.orders.parsing import order_in
 from rmcore.orders.values import in_sequence
 
 
@@ -24,8 +24,8 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     """Decide whether some string has this order of gram counts.
 
     Args:
-        size: The alphabet and the window.
-        order: Every gram's index, from least to most frequent.
+        size: The alphabet and the window, or a `Model`.
+        order: Every ranked gram's index, from least to most frequent.
         solver: "kernel", or "highs" for the slow reference.
 
     Returns:
@@ -41,7 +41,13 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     size = as_size(size)
     one_of("the solver", solver, SOLVERS)
     grams = size.checked_order(order)
-    return decide_one(de_bruijn(size), grams, solver)._about(size, grams)
+    return decide_checked(size, grams, solver)
+
+
+def decide_checked(size: Size, grams: Order, solver: str, once: bool = False) -> Verdict:
+    terms = terms_of(size)
+    verdict = decide_one(terms.graph, terms.order(grams), solver, once)
+    return terms.verdict(verdict)._about(size, grams)
 
 
 @typed
@@ -51,7 +57,7 @@ def decide_many(
     """Decide many orders at once, far faster than one by one.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`.
         orders: A matrix of gram indices, with one order a row, or a column of orders.
         solver: "kernel", or "highs" for the slow reference.
         proofs: Keep the proofs. Each is checked either way.
@@ -67,7 +73,8 @@ def decide_many(
         [True, False]
     """
     one_of("the solver", solver, SOLVERS)
-    return decide_on(de_bruijn(size), checked_rows(size, orders), solver, proofs)
+    terms = terms_of(size)
+    return decide_on(terms.graph, terms.completed(_as_edges(size, orders)), solver, proofs, terms)
 
 
 def _matrix(size: Size, orders: Any) -> Array:
@@ -80,23 +87,29 @@ def _matrix(size: Size, orders: Any) -> Array:
             return rows
     listed = in_sequence("orders", orders.to_numpy() if hasattr(orders, "iloc") else orders)
     checked = [
-        parse_order(row, size.q, size.l)[1] if isinstance(row, str) else size.checked_order(row)
-        for row in listed
+        order_in(size, row) if isinstance(row, str) else size.checked_order(row) for row in listed
     ]
-    return np.array(checked, np.uint16).reshape(-1, size.grams)
+    return np.array(checked, np.uint16).reshape(-1, len(size.ranked))
 
 
-def checked_rows(size: Size, orders: ArrayLike) -> Array:
-    """Orders as a C-contiguous uint16 matrix. A row that is no order is refused."""
-    from rmcore.feasibility.kernel.order_check import first_non_order
+def _as_edges(size: Size, orders: ArrayLike) -> Array:
+    """A C-contiguous uint16 matrix of edges. A row that is no order is refused."""
+    from rmcore.feasibility.kernel.order_check import first_non_order, translated
 
     rows = _matrix(size, orders)
-    if rows.ndim != 2 or rows.shape[1] != size.grams:
-        raise InputError(f"orders of size {size} are rows of {size.grams} gram indices")
+    if rows.ndim != 2 or rows.shape[1] != len(size.ranked):
+        raise InputError(f"orders of size {size} are rows of {len(size.ranked)} gram indices")
     may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)
     if may_wrap and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
         size.checked_order(rows[((rows < 0) | (rows >= size.grams)).any(axis=1)][0])
-    rows = np.ascontiguousarray(rows, np.uint16)
-    if (bad := first_non_order(rows)) >= 0:
-        size.checked_order(rows[bad])
-    return rows
+    grams = np.ascontiguousarray(rows, np.uint16)
+    edges = grams if size.is_plain else translated(grams, terms_of(size).edge_of)
+    if (bad := first_non_order(edges)) >= 0:
+        size.checked_order(grams[bad])
+    return edges
+
+
+def checked_rows(size: Size, orders: ArrayLike) -> Array:
+    """Orders as a C-contiguous uint16 matrix of ranked grams."""
+    edges = _as_edges(size, orders)
+    return edges if size.is_plain else np.array(size.ranked, np.uint16).take(edges)

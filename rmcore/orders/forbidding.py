@@ -16,8 +16,8 @@ _IUPAC = {
 }
 
 
-def checked_words(size: Size, forbid: Any) -> tuple[str, ...]:
-    """Words from text with commas, or from a list of such texts: sorted, and in one spelling."""
+def listed_words(forbid: Any) -> list[str]:
+    """Words from text with commas, or from a list of such texts."""
     texts = [] if forbid is None else [forbid] if isinstance(forbid, str) else forbid
     if isinstance(texts, Iterable):
         texts = list(texts)
@@ -26,6 +26,12 @@ def checked_words(size: Size, forbid: Any) -> tuple[str, ...]:
     words = re.findall(r"[^\s,;]+", ",".join(texts))
     if not words and any(texts):
         raise InputError(f"forbid has no word in {','.join(texts)!r:.60}")
+    return words
+
+
+def checked_words(size: Size, forbid: Any) -> tuple[str, ...]:
+    """The words, sorted and in one spelling."""
+    words = listed_words(forbid)
     spelt = {"".join(_checked_letter(size, word, letter) for letter in word) for word in words}
     if (needed := max(map(len, spelt), default=0)) > size.l:
         longest = max(sorted(spelt), key=len)

@@ -6,15 +6,19 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from rmcore.errors import InputError, whole
+from rmcore.errors import InputError, flag, whole
+from rmcore.orders.forbidding import listed_words
 from rmcore.orders.grams import DIGITS, MAX_GRAMS, Order, Size
+from rmcore.orders.models import Words, model_of
 from rmcore.orders.values import check_finite, in_sequence, labelled_values, plain_values
 
 _WORD = re.compile(r"""[^\s<,;"'\ufeff]+""")
 _INDEX = re.compile("0|[1-9][0-9]{0,3}")
 
 
-def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
+def parse_order(
+    text: str, q: int | None = None, l: int | None = None, *, forbid: Words = (), fold: bool = False
+) -> tuple[Size, Order]:
     """Read an order of all the grams.
 
     Args:
@@ -22,9 +26,11 @@ def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[
             Given `q` and `l`, they may be indices.
         q: The number of letters. By default it is inferred.
         l: The window. By default, the length of the grams.
+        forbid: As in `Model`.
+        fold: As in `Model`.
 
     Returns:
-        The size, and the order as gram indices.
+        The size or the model, and the order as gram indices.
 
     Raises:
         InputError: A gram is misspelt, repeated or missing.
@@ -34,6 +40,8 @@ def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[
         (Size(q=3, l=2), (0, 1, 3, 6, 2, 4, 5, 7, 8))
     """
     words = words_of(text)
+    if model := _model_for(words, q, l, forbid, fold):
+        return model, model.checked_order(_grams_in(model, words))
     if size := index_size(words, q, l):
         return size, size.checked_order(map(int, words))
     l = _window(words, l)
@@ -47,21 +55,51 @@ def parse_order(text: str, q: int | None = None, l: int | None = None) -> tuple[
     return size, size.checked_order([size.index(word) for word in words])
 
 
-def parse_chain(text: str, q: int | None = None, l: int | None = None) -> tuple[Size, Order]:
-    """Read two or more distinct grams. Without `q`, they must be all the grams, or include T."""
+def parse_chain(
+    text: str, q: int | None = None, l: int | None = None, forbid: Words = (), fold: bool = False
+) -> tuple[Size, Order]:
+    """Read two or more distinct grams. Without `q`, they must be all, or include T."""
     words = words_of(text)
-    if size := index_size(words, q, l):
+    size = _model_for(words, q, l, forbid, fold)
+    if size is None and (size := index_size(words, q, l)):
         return size, size.checked_chain(map(int, words))
-    l = _window(words, l)
-    size = Size(_shown_alphabet(words) if q is None else q, l)
-    grams = size.checked_chain([size.index(word) for word in words])
-    if q is None and len(grams) < size.grams and not (size.q == 4 and _is_dna(words)):
-        absent = size.name_some([gram for gram in range(size.grams) if gram not in grams])
+    if size is None:
+        size = Size(_shown_alphabet(words) if q is None else q, _window(words, l))
+        grams = size.checked_chain(map(size.index, words))
+    else:
+        grams = size.checked_chain(_grams_in(size, words))
+    if q is None and len(grams) < len(size.ranked) and not (size.q == 4 and _is_dna(words)):
+        absent = size.name_some([gram for gram in size.ranked if gram not in grams])
         raise InputError(
-            f"the order is missing {absent} (q = {size.q}, l = {l}). To decide it as a chain with "
-            "the other counts free, give the number of letters with -q"
+            f"the order is missing {absent} (q = {size.q}, l = {size.l}). To decide it as a chain "
+            "with the other counts free, give the number of letters with -q"
         )
     return size, grams
+
+
+def order_in(size: Size, text: str) -> Order:
+    """Read an order of a size or a model that is known."""
+    return size.checked_order(_grams_in(size, words_of(text)))
+
+
+def _grams_in(size: Size, words: list[str]) -> list[int]:
+    are_indices = index_size(words, size.q, size.l)
+    return list(map(int if are_indices else size.index, words))
+
+
+def _model_for(
+    words: list[str], q: int | None, l: int | None, forbid: Words, fold: bool
+) -> Size | None:
+    """The model, if one is asked for. Its forbidden words and its mirrors help to show `q`."""
+    forbidden = listed_words(forbid)
+    if not (forbidden or flag("fold", fold)):
+        return None
+    if (q is None or l is None) and all(map(_INDEX.fullmatch, words)):
+        raise InputError("in a model, give -q and -l with an order that is written in digits")
+    if q is None:
+        has_t = fold or re.search("(?i)[TU]", "".join(forbidden))
+        q = 4 if has_t and _is_dna(words) else _shown_alphabet(words)
+    return model_of(q, _window(words, l), forbidden, fold)
 
 
 def words_of(text: Any) -> list[str]:

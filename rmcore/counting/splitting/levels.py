@@ -25,7 +25,9 @@ def level_graphs(size: Size) -> list[Graph]:
         return []
     whole = loop_free(size)
     tail, head = whole.tail, whole.head
-    return [make_graph(np.minimum(tail, k), np.minimum(head, k)) for k in range(1, size.vertices)]
+    return [
+        make_graph(np.minimum(tail, k), np.minimum(head, k), k) for k in range(1, size.vertices)
+    ]
 
 
 def survivors_by_level(

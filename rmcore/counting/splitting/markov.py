@@ -18,6 +18,7 @@ from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.kernel.stages import settle
 
 CYCLE = 5  # four moves, then a try of the next level
+_BLOCKS = 2  # of cuts. Most moves are feasible, and more cuts would only slow those
 PROGRESS = np.dtype(
     [
         ("chain", np.int64),
@@ -127,7 +128,7 @@ def _move(level: Level, walk: Walk) -> int:
     if graph.tail[came] == graph.head[came] and graph.tail[went] == graph.head[went]:
         return FEASIBLE
     verdict = INFEASIBLE
-    if not screen(graph.weights, order)[1]:
+    if not screen(graph.weights[:_BLOCKS], order):
         _copy(work.inverse, level.kept_inverse)
         _copy(work.basic, level.kept_basic)
         _follow_swap(graph, work, low, high, came, went)
@@ -162,7 +163,7 @@ def _scatter(walk: Walk, basic: Array) -> None:
 @inner
 def _try(level: Level, following: Level, walk: Walk) -> int:
     _scatter(walk, level.work.basic)
-    if screen(following.graph.weights, walk.order)[1]:
+    if screen(following.graph.weights[:_BLOCKS], walk.order):
         return INFEASIBLE
     _extend(level.work, walk.order, following.graph, following.work)
     verdict = settle(following.graph, walk.order, following.work, True)

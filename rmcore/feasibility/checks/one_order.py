@@ -2,21 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from math import comb
 from typing import Any
 
-import numpy as np
-
 from rmcore.errors import one_of
 from rmcore.feasibility import explain
-from rmcore.feasibility.certificates import is_potential
 from rmcore.feasibility.chains import decide_chain
-from rmcore.feasibility.graph import de_bruijn
-from rmcore.feasibility.lengths.best import Best
-from rmcore.feasibility.lengths.route import shortest_one
+from rmcore.feasibility.lengths.route import shortest_for_chain
+from rmcore.feasibility.lengths.shortest import shortest_at_revision
 from rmcore.feasibility.planning import SOLVERS
-from rmcore.feasibility.route import decide_one
+from rmcore.feasibility.verdicts import decide_checked
 from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.models import Words, letters_in, model_keys, model_notes
 from rmcore.orders.parsing import parse_chain, reading_note, words_of
 from rmcore.shown import Shown
 
@@ -26,7 +24,7 @@ class Checked(Shown):
     """A verdict with its proof. Its truth is the verdict, and printing it gives the proof in words.
 
     Attributes:
-        size: The size that the text was read at.
+        size: The size or the model that the text was read at.
         grams: The order or the chain, as gram indices.
         profile: If feasible, the shortest profile found that uses every gram.
         shortest_length: If feasible, the letters in the shortest string found. A gram may be
@@ -34,7 +32,7 @@ class Checked(Shown):
         proved_shortest: Whether it is proved that neither length can be less.
         potential: If infeasible, the proof: a number for each word of `l - 1` letters.
         shortest_length_bound: If feasible, a proved lower bound on `shortest_length`.
-        note: How the text was read, if that may not be how it was meant.
+        note: How the text was read, if that may not be how it was meant, and any dropped grams.
     """
 
     size: Size
@@ -57,12 +55,17 @@ class Checked(Shown):
     def as_dict(self) -> dict[str, Any]:
         """What `rankmod check --json` prints."""
         found: dict[str, Any] = {"note": self.note} if self.note else {}
-        found |= {"q": self.size.q, "l": self.size.l, "feasible": self.feasible}
+        found |= {
+            "q": self.size.q,
+            "l": self.size.l,
+            **model_keys(self.size),
+            "feasible": self.feasible,
+        }
         if self.profile is None:
             return found | {"potential": self.potential}
         return found | {
             "profile": self.profile,
-            "length": sum(self.profile),
+            "length": letters_in(self.size, self.profile),
             "shortest_length": self.shortest_length,
             "proved_shortest": self.proved_shortest,
             "shortest_length_bound": self.shortest_length_bound,
@@ -83,6 +86,9 @@ def check(
     q: int | None = None,
     l: int | None = None,
     solver: str = "kernel",
+    *,
+    forbid: Words = (),
+    fold: bool = False,
 ) -> Checked:
     """Decide an order, or a chain of some grams with the other counts free.
 
@@ -92,6 +98,8 @@ def check(
         q: The number of letters. It is needed only where the text does not settle it.
         l: The window. By default, the length of the grams.
         solver: "kernel", or "highs" for the slow reference.
+        forbid: Words that no string may hold, as in `Model`.
+        fold: Count each gram together with its mirror, as in `Model`.
 
     Returns:
         The verdict, with a short profile or a small potential.
@@ -107,38 +115,40 @@ def check(
     """
     one_of("the solver", solver, SOLVERS)
     words = words_of(text)
-    size, grams = parse_chain(" ".join(words), q, l)
-    return replace(_checked(size, grams, solver), note=reading_note(words, size, l))
+    size, grams = parse_chain(" ".join(words), q, l, forbid, fold)
+    notes = [*filter(None, [reading_note(words, size, l)]), *model_notes(size)]
+    return replace(_checked(size, grams, solver), note="\n".join(notes) or None)
 
 
 def _checked(size: Size, grams: Order, solver: str) -> Checked:
-    graph = de_bruijn(size)
-    is_chain = len(grams) < size.grams
+    is_chain = len(grams) < len(size.ranked)
     if is_chain:
         verdict = decide_chain(size, grams, solver)
     else:
-        verdict = decide_one(graph, grams, solver, once=True)
+        verdict = decide_checked(size, grams, solver, once=True)
     if verdict.profile is None:
         return Checked(size, grams, potential=_simplify(size, grams, verdict.potential or ()))
-    known = Best(verdict.profile) if is_chain else None
-    best = shortest_one(graph, np.array(grams, np.uint16), known=known, once=True)
-    profile = best.profile or ()
     if is_chain:
-        bound = comb(len(grams), 2)  # distinct counts need 0 + 1 + 2 + ... letters
-        return Checked(
-            size, grams, profile, sum(best.lowest or profile), shortest_length_bound=bound
-        )
-    length = sum(profile) - size.grams
-    bound = best.bound - size.grams
-    return Checked(size, grams, profile, length, best.is_proved, shortest_length_bound=bound)
+        profile, lowest = shortest_for_chain(size, grams, verdict.profile)
+        # Distinct counts add up to 0 + 1 + 2 + ... or more. Folded, a letter can add 2 to one.
+        bound = -(-comb(len(grams), 2) // (2 if size.fold else 1))
+        return Checked(size, grams, profile, letters_in(size, lowest), shortest_length_bound=bound)
+    found = shortest_at_revision(size, grams, once=True)
+    lengths = found.shortest_length, found.proved
+    return Checked(
+        size, grams, found.profile, *lengths, shortest_length_bound=found.shortest_length_bound
+    )
 
 
 def _simplify(size: Size, order: Order, potential: Sequence[int]) -> tuple[int, ...]:
     """The same proof in small numbers where rounding allows, with the commonest value zero."""
+    free = sorted(set(size.ranked) - set(order))
     largest = max(map(abs, potential))
     for scale in range(1, min(largest, 1000)):
         smaller = [(2 * value * scale + largest) // (2 * largest) for value in potential]
-        if is_potential(de_bruijn(size), np.array(order), smaller):
+        from_the_top = accumulate(explain.weights_of(size, order[::-1], smaller))
+        terms = [*from_the_top, *explain.weights_of(size, free, smaller)]
+        if min(terms) < 0 and max(terms) <= 0:
             potential = smaller
             break
     usual = max(potential, key=potential.count)

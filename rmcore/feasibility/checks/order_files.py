@@ -16,13 +16,13 @@ from rmcore.arguments import typed
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.checks.order_lines import OrderLines
 from rmcore.feasibility.checks.order_tables import OrderTable, is_parquet
-from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.planning import SOLVERS
-from rmcore.feasibility.route import decide_on
 from rmcore.feasibility.verdict_table import verdict_table
+from rmcore.feasibility.verdicts import checked_rows, decide_many
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.text import Source, name_of, open_text
 from rmcore.orders.grams import Size
+from rmcore.orders.models import Words, label, model_notes
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class CheckedFile:
         tested: The orders in the file.
         feasible: Those that some string has.
         notes: The lines that were taken for titles, and any doubt about how the file was read.
+        forbid: The model's forbidden words.
+        fold: Whether the model is folded.
     """
 
     q: int
@@ -42,9 +44,12 @@ class CheckedFile:
     tested: int
     feasible: int
     notes: tuple[str, ...] = field(default=(), compare=False)
+    forbid: tuple[str, ...] = field(default=(), repr=False)
+    fold: bool = field(default=False, repr=False)
 
     def __str__(self) -> str:
-        tally = f"{self.tested:,} orders tested at ({self.q},{self.l}), {self.feasible:,} feasible"
+        size = label(self.q, self.l, self.forbid, self.fold)
+        tally = f"{self.tested:,} orders tested at {size}, {self.feasible:,} feasible"
         return "\n".join([*self.notes, tally])
 
 
@@ -57,6 +62,8 @@ def check_file(
     l: int | None = None,
     solver: str = "kernel",
     force: bool = False,
+    forbid: Words = (),
+    fold: bool = False,
 ) -> CheckedFile:
     """Decide a file that has one order a line, in bounded memory.
 
@@ -69,6 +76,8 @@ def check_file(
         l: The window. By default, that of the first order.
         solver: "kernel", or "highs" for the slow reference.
         force: Replace an output that holds other data.
+        forbid: Words that no string may hold, as in `Model`.
+        fold: Count each gram together with its mirror, as in `Model`.
 
     Returns:
         The number of orders, and of feasible ones.
@@ -84,16 +93,18 @@ def check_file(
     with ExitStack() as stack, ExitStack() as reading:
         lines: OrderLines | OrderTable
         if is_parquet(source):
-            lines = OrderTable(source, q, l)
+            lines = OrderTable(source, q, l, forbid, fold)
         else:
-            lines = OrderLines(reading.enter_context(open_text(source)), name_of(source), q, l)
+            file = reading.enter_context(open_text(source))
+            lines = OrderLines(file, name_of(source), q, l, forbid, fold)
         size = lines.size
         write = None if out is None else stack.enter_context(_writer(size, out, source, force))
         # Writing is the slow part, and Arrow does it without the GIL while the next batch is read.
         thread = stack.enter_context(ThreadPoolExecutor(1))
         written = thread.submit(lambda: None)
         for numbers, orders in lines:
-            verdicts = decide_on(de_bruijn(size), orders, solver, proofs=write is not None)
+            orders = checked_rows(size, orders)
+            verdicts = decide_many(size, orders, solver, proofs=write is not None)
             tested += len(orders)
             feasible += int(verdicts.feasible.sum())
             if write and len(orders):
@@ -101,7 +112,8 @@ def check_file(
                 written.result()
                 written = thread.submit(write, table.rename_columns({"number": "line"}))
         written.result()
-    return CheckedFile(size.q, size.l, tested, feasible, tuple(lines.notes))
+    notes = *lines.notes, *model_notes(size)
+    return CheckedFile(size.q, size.l, tested, feasible, notes, size.forbid, size.fold)
 
 
 @contextmanager
@@ -135,7 +147,7 @@ def _writer(
 def _as_text(size: Size, table: pa.Table) -> pa.Table:
     """CSV has no lists: an order is spelt, and a proof is numbers with spaces between."""
     spelt = np.array([f"{size.spell(gram)}<" for gram in range(size.grams)], np.bytes_)
-    grams = np.asarray(table["order"].combine_chunks().values).reshape(-1, size.grams)
+    grams = np.asarray(table["order"].combine_chunks().values).reshape(-1, len(size.ranked))
     letters = np.ascontiguousarray(spelt[grams].view(np.uint8)[:, :-1])
     buffers = [None, pa.py_buffer(letters)]
     orders = pa.Array.from_buffers(pa.binary(letters.shape[1]), len(letters), buffers)

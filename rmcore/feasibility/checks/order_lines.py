@@ -14,9 +14,10 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.checks.line_scan import ODD, ORDER, letter_table, scan_lines
 from rmcore.feasibility.kernel.order_check import first_non_order
+from rmcore.feasibility.terms import terms_of
 from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
-from rmcore.orders.grams import Size
-from rmcore.orders.parsing import parse_order, reading_note, words_of
+from rmcore.orders.models import Words
+from rmcore.orders.parsing import order_in, parse_order, reading_note, words_of
 
 _CHUNK = 1 << 21  # characters; also the longest line
 _CHAIN = re.compile(r"(?<!\w)\w++(?:\s*+<\s*+\w++)++")
@@ -55,7 +56,9 @@ def _is_column_numbers(text: str) -> bool:
 class OrderLines:
     """The orders of a file, which all have the size of the first."""
 
-    def __init__(self, file: TextIO, name: str, q: int | None, l: int | None) -> None:
+    def __init__(
+        self, file: TextIO, name: str, q: int | None, l: int | None, forbid: Words, fold: bool
+    ) -> None:
         self._file = file
         self._name = name
         self._head: list[str] = []
@@ -77,7 +80,10 @@ class OrderLines:
         for title in titles:
             self._head[title.number - 1] = "\n"
         text = self._text(self._head[first.number - 1])
-        self.size = self._parse(first.number, text, q, l)[0]
+        try:
+            self.size = parse_order(text, q, l, forbid=forbid, fold=fold)[0]
+        except InputError as error:
+            raise bad_line(name, first.number, str(error)) from None
         note = reading_note(words_of(text), self.size, l)
         self.notes = [*filter(None, [note]), *skipped(name, titles), *doubts]
 
@@ -108,12 +114,11 @@ class OrderLines:
             return next(csv.reader([line], delimiter=delimiter))[place] or line
         return line
 
-    def _parse(self, number: int, text: str, q: int | None, l: int | None) -> tuple[Size, Array]:
+    def _parse(self, number: int, text: str) -> Array:
         try:
-            size, order = parse_order(text, q, l)
+            return np.array(order_in(self.size, text))
         except InputError as error:
             raise bad_line(self._name, number, str(error)) from None
-        return size, np.array(order)
 
     def _chunks(self) -> Iterator[bytes]:
         for text in chain(["".join(self._head)], iter(lambda: self._file.read(_CHUNK), "")):
@@ -125,12 +130,13 @@ class OrderLines:
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
         """Batches of line numbers, from 1, and their orders."""
         size = self.size
+        grams = len(size.ranked)
         values = letter_table(self.size)
         first = 1
         for chunk in self._chunks():
             text = np.frombuffer(chunk, np.uint8)
             ends = np.flatnonzero(text == ord("\n"))
-            orders = np.empty((len(text) // (size.grams * (size.l + 1)) + 1, size.grams), np.uint16)
+            orders = np.empty((len(text) // (grams * (size.l + 1)) + 1, grams), np.uint16)
             kinds = np.empty(len(ends), np.uint8)
             scan_lines(text, ends, values, size.q, size.l, orders, kinds)
             lines = np.flatnonzero(kinds == ORDER)
@@ -141,7 +147,7 @@ class OrderLines:
         self, chunk: bytes, first: int, kinds: Array, lines: Array, orders: Array
     ) -> tuple[Array, Array]:
         """Add the lines that the scan left, read one at a time. The first bad line raises."""
-        repeating = first_non_order(orders)
+        repeating = first_non_order(terms_of(self.size).edge_of.take(orders))
         odd = np.union1d(
             np.flatnonzero(kinds == ODD), lines[repeating:][:1] if repeating >= 0 else lines[:0]
         )
@@ -151,7 +157,7 @@ class OrderLines:
         more = {}
         for line in odd.tolist():
             if text := self._text(texts[line]):
-                more[line] = self._parse(first + line, text, self.size.q, self.size.l)[1]
+                more[line] = self._parse(first + line, text)
         lines = np.array([*lines, *more], np.int64)
         orders = np.vstack([orders, *more.values()]).astype(np.uint16)
         return np.sort(lines) + first, orders[lines.argsort()]

@@ -13,6 +13,7 @@ from rmcore.errors import InputError
 from rmcore.feasibility.verdicts import checked_rows
 from rmcore.io.text import Source
 from rmcore.orders.grams import Size
+from rmcore.orders.models import Words
 from rmcore.orders.parsing import index_size, parse_order
 
 _BATCH_CELLS = 1 << 19  # grams; with their proofs, a few megabytes
@@ -28,7 +29,9 @@ def is_parquet(source: Source) -> bool:
 class OrderTable:
     """Its rows stand for lines, and are numbered from 1."""
 
-    def __init__(self, source: Source, q: int | None, l: int | None) -> None:
+    def __init__(
+        self, source: Source, q: int | None, l: int | None, forbid: Words, fold: bool
+    ) -> None:
         self._name = os.fspath(source)
         self.notes: list[str] = []
         with self._reading():
@@ -38,7 +41,12 @@ class OrderTable:
             first = next(self._file.iter_batches(1000), None)
             if first is None:
                 raise InputError("it holds no order")
-            self.size = self._size(first, q, l)
+            if forbid or fold:
+                self.size = parse_order(first["order"][0].as_py(), q, l, forbid=forbid, fold=fold)[
+                    0
+                ]
+            else:
+                self.size = self._size(first, q, l)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

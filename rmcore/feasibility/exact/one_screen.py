@@ -8,7 +8,8 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph
 from rmcore.orders.grams import Order
 
-MOST_EDGES = 100  # so that a running sum fits in a byte
+MOST_EDGES = 100  # past this, a compiled call is quicker
+_MOST_CUTS = 64  # more would slow every call, and reject few more orders
 
 
 class _Screen:
@@ -18,14 +19,17 @@ class _Screen:
     """
 
     def __init__(self, graph: Graph) -> None:
-        words = np.arange(graph.rows + 1)
-        inside = (graph.cuts[:, :, None] == words).any(axis=1).astype(np.int8)
-        potentials = np.stack([inside, -inside], axis=1).reshape(-1, len(words))
-        weights = potentials[:, graph.tail] - potentials[:, graph.head]
-        moving = weights.any(axis=1)
-        self._potentials = list(map(tuple, potentials[moving].tolist()))
+        cuts = graph.cuts[:_MOST_CUTS]
+        by_cut = graph.weights.swapaxes(1, 2).reshape(-1, len(graph.tail))[: len(cuts)].astype(int)
+        highest_sum = abs(by_cut).sum(axis=1) // 2
+        usable = (highest_sum > 0) & (highest_sum < 128)
+        potentials, weights = (
+            np.stack([part, -part], axis=1).reshape(-1, part.shape[1])
+            for part in (cuts[usable], by_cut[usable])
+        )
+        self._potentials = list(map(tuple, potentials.tolist()))
         self._start = int.from_bytes(b"\x80" * len(self._potentials))
-        after_one_edge = (weights[moving].T.astype(int) + 128).tolist()
+        after_one_edge = (weights.T + 128).tolist()
         self._steps = [int.from_bytes(sums, "little") - self._start for sums in after_one_edge]
 
     def potential(self, order: Order) -> tuple[int, ...] | None:

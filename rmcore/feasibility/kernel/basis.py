@@ -13,15 +13,19 @@ from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array, aligned
 from rmcore.compiled.jit import inner
 from rmcore.compiled.lanes import WORDS
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.graph import Graph, gather, spread
 
 ATTEMPTS = 4  # each has floors of its own; what four leave in doubt is seldom a matter of luck
+
+
+spread_to_aliases = inner(spread)
+gather_from_aliases = inner(gather)
 
 
 class SimplexWork(NamedTuple):
     """Everything that deciding an order writes to, allocated once for a batch."""
 
-    inverse: Array  # (vertices, padded rows): the basis inverse, transposed; zero for the root
+    inverse: Array  # (rows + 1, padded rows): the basis inverse, transposed; zero for the root
     basic: Array  # by row: the column k in the basis, or 0 for an artificial one
     values: Array  # by row: the basic variables
     slopes: Array  # by row: a combination of rows
@@ -49,14 +53,14 @@ def _floors_and_norms(edges: int) -> tuple[Array, Array]:
 
 
 def make_work(graph: Graph) -> SimplexWork:
-    vertices = graph.rows + 1
+    vertices = graph.vertices
     width = lanes.padded(graph.rows)
     edges = len(graph.tail)
     values, slopes, direction, ratios = aligned((4, width), np.float64)
     prices, perturbation, column = np.zeros((3, vertices))
     balance, potential = np.zeros((2, vertices), np.int64)
     return SimplexWork(
-        aligned((vertices, width), np.float64),
+        aligned((graph.rows + 1, width), np.float64),
         np.zeros(width, np.int64),
         values,
         slopes,
@@ -126,22 +130,24 @@ def pivot(inverse: Array, direction: Array, row: int) -> None:
 
 
 @inner
-def prefix_column(tail: Array, head: Array, order: Array, k: int, column: Array) -> None:
+def prefix_column(graph: Graph, order: Array, k: int, column: Array) -> None:
     """column = P(k), summed from the nearer end, since P(n) = 0."""
     for vertex in range(len(column)):
         column[vertex] = 0.0
     first, last, sign = (0, k, 1.0) if 2 * k < len(order) else (k, len(order), -1.0)
     for place in range(first, last):
         edge = order[np.uint64(place)]
-        column[tail[edge]] += sign
-        column[head[edge]] -= sign
+        column[graph.tail[edge]] += sign
+        column[graph.head[edge]] -= sign
+    gather_from_aliases(graph.aliases, column)
 
 
 @inner
-def imbalance(tail: Array, head: Array, order: Array, counts: Array, out: Array) -> None:
-    """Outflow less inflow at each vertex, for counts listed along the order."""
+def imbalance(graph: Graph, order: Array, counts: Array, out: Array) -> None:
+    """Outflow less inflow in each row, for counts listed along the order."""
     for vertex in range(len(out)):
         out[vertex] = 0
     for place in range(len(order)):
-        out[tail[order[place]]] += counts[place]
-        out[head[order[place]]] -= counts[place]
+        out[graph.tail[order[place]]] += counts[place]
+        out[graph.head[order[place]]] -= counts[place]
+    gather_from_aliases(graph.aliases, out)

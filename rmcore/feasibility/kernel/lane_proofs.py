@@ -14,6 +14,7 @@ from rmcore.compiled.jit import inner
 from rmcore.compiled.lanes import ROUNDER
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.batch import LANES, LaneWork, get, put
+from rmcore.feasibility.kernel.proofs import stretch
 
 LIMIT = 2.0**43
 _FINE_SCALE = 2.0**24  # it keeps every digit of a float32
@@ -105,7 +106,7 @@ def _place_of(codes: Array, code: int) -> Any:
 
 @inner
 def prove_feasible(graph: Graph, batch: LaneWork, floors: Array) -> Any:
-    """The lanes with a proof in `batch.counts`: the scaled flow, mended along the tree."""
+    """The lanes with a proof in `batch.counts`: the scaled flow, rounded and mended."""
     rows = len(batch.shape)
     counts = batch.counts
     proposed = lanes.bits(lanes.equal(_largest_price(batch), 0))
@@ -118,15 +119,20 @@ def prove_feasible(graph: Graph, batch: LaneWork, floors: Array) -> Any:
             value = get(batch.tableau, row * (rows + 1) + rows)
             step = lanes.where(lanes.equal(get(batch.basic, row), place), value, step)
         raised = raised + lanes.widen(step)
-        put(counts, place, _half_up((raised + floors[place]) * (len(counts) + 2)))
+        put(counts, place, _half_up((raised + floors[place]) * stretch(graph)))
     _add_balance(batch)
-    for row in range(rows):
-        edge = graph.tree[row]
-        excess = get(batch.balance, graph.tail[edge])
-        put(batch.balance, graph.head[edge], get(batch.balance, graph.head[edge]) + excess)
-        put(batch.places, 0, _place_of(batch.codes, batch.edge_codes[edge]))
-        for lane in range(LANES):
-            counts[np.uint32(batch.places[0, lane]), lane] += batch.balance[graph.tail[edge], lane]
+    for place in range(len(counts) if graph.scale > 1 else 0):
+        put(counts, place, get(counts, place) * graph.scale)
+    change = _zero()
+    for step in range(len(graph.mending)):
+        edge, row, factor = graph.mending[step]
+        change = change + get(batch.balance, row) * factor
+        if step + 1 == len(graph.mending) or graph.mending[step + 1, 0] != edge:
+            put(batch.balance, rows, change)
+            put(batch.places, 0, _place_of(batch.codes, batch.edge_codes[edge]))
+            for lane in range(LANES):
+                counts[np.uint32(batch.places[0, lane]), lane] += batch.balance[rows, lane]
+            change = _zero()
     return proposed & profiles_hold(batch)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
+from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.batch import LANES, LaneWork, Shape, get, head_of, put, tail_of
 
@@ -21,31 +22,43 @@ _LEAST_PIVOT = 1e-4
 
 
 @inner
-def _start(
-    shape: Shape,
-    codes: Array,
-    floors: Array,
-    columns: Array,
-    tableau: Array,
-    basic: Array,
-) -> None:
+def _step(codes: Any, vertex: int) -> Any:
+    """1 where the edge leaves the vertex, and -1 where it enters."""
+    zero = lanes.splat(_ZERO)
+    leaves = lanes.where(lanes.equal(tail_of(codes), vertex), 1, zero)
+    return leaves - lanes.where(lanes.equal(head_of(codes), vertex), 1, zero)
+
+
+@inner
+def _start(graph: Graph, batch: LaneWork, floors: Array) -> None:
     """Sum the columns, and make the basis all artificial."""
-    rows = len(shape)
-    edges = len(columns)
+    rows = len(batch.shape)
+    columns = batch.columns
+    imbalances = batch.direction
     zero = lanes.splat(_ZERO)
     for row in range(rows):
         running = imbalance = zero
-        for k in range(edges):
+        for k in range(len(columns)):
             put(columns, k * rows + row, running)
-            step = lanes.where(lanes.equal(tail_of(get(codes, k)), row), 1, zero)
-            step = step - lanes.where(lanes.equal(head_of(get(codes, k)), row), 1, zero)
+            step = _step(get(batch.codes, k), row)
             running = running + step
             imbalance = imbalance + step * floors[k]
-        sign = lanes.where(lanes.less(imbalance, 0), -1, zero + 1)
+        put(imbalances, row, imbalance)
+    for alias, row, factor in graph.aliases:
+        if row < rows:
+            running = imbalance = zero
+            for k in range(len(columns)):
+                put(columns, k * rows + row, get(columns, k * rows + row) + running)
+                step = _step(get(batch.codes, k), alias) * factor
+                running = running + step
+                imbalance = imbalance + step * floors[k]
+            put(imbalances, row, get(imbalances, row) + imbalance)
+    for row in range(rows):
+        sign = lanes.where(lanes.less(get(imbalances, row), 0), -1, zero + 1)
         for vertex in range(rows):
-            put(tableau, row * (rows + 1) + vertex, sign if vertex == row else zero)
-        put(tableau, row * (rows + 1) + rows, imbalance * sign)
-        put(basic, row, zero)
+            put(batch.tableau, row * (rows + 1) + vertex, sign if vertex == row else zero)
+        put(batch.tableau, row * (rows + 1) + rows, get(imbalances, row) * sign)
+        put(batch.basic, row, zero)
 
 
 @inner
@@ -121,12 +134,12 @@ def _pivot(
 
 
 @inner
-def solve(batch: LaneWork, work: SimplexWork) -> None:
+def solve(graph: Graph, batch: LaneWork, work: SimplexWork) -> None:
     """Pivot until no lane can gain. A lane with no artificial column left looks feasible."""
     tableau = batch.tableau
     basic = batch.basic
     rows = len(batch.shape)
-    _start(batch.shape, batch.codes, work.floors[0], batch.columns, tableau, basic)
+    _start(graph, batch, work.floors[0])
     determinant = lanes.splat(_ZERO) + 1
     for _ in range(10 + 5 * rows):  # about twice what an order needs; a slow lane is left in doubt
         _add_rows(batch.shape, tableau, basic, -1.0, 0.0, batch.prices)

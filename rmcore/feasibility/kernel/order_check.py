@@ -39,3 +39,16 @@ def first_non_order(orders: Array) -> int:
     """The first row of a C-contiguous uint16 matrix that lacks an edge, or -1."""
     edges = orders.shape[1]
     return _first_lacking(np.tile(orders, _WIDTH) if edges < _WIDTH else orders, edges)
+
+
+@compiled
+def _translate(values: Array, table: Array, out: Array) -> None:
+    for at in range(len(values)):
+        out[at] = table[values[at]]
+
+
+def translated(rows: Array, table: Array) -> Array:
+    """`table[rows]`, for a table of every uint16. NumPy would first widen the indices."""
+    out = np.empty_like(rows)
+    _translate(rows.ravel(), table, out.ravel())
+    return out

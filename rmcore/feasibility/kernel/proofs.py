@@ -8,13 +8,13 @@ from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 
-# A sum of 2 * 4096 numbers of this size stays below 2^63.
+# A graph's norm is below 2^15, so a sum of numbers of this size stays below 2^63.
 LIMIT = 2.0**48
 _MAX_DENOMINATOR = 1e6  # float64 prices are too rough to show a larger one
 
 
 @inner
-def holds_profile(tail: Array, head: Array, order: Array, profile: Array, balance: Array) -> bool:
+def holds_profile(graph: Graph, order: Array, profile: Array, balance: Array) -> bool:
     """Whether the counts rise strictly from above zero along the order, and balance."""
     for vertex in range(len(balance)):
         balance[vertex] = 0
@@ -22,30 +22,35 @@ def holds_profile(tail: Array, head: Array, order: Array, profile: Array, balanc
     for place in range(len(order)):
         count = profile[order[place]]
         holds &= (previous < count) & (count < LIMIT)
-        balance[tail[order[place]]] += count
-        balance[head[order[place]]] -= count
+        balance[graph.tail[order[place]]] += count
+        balance[graph.head[order[place]]] -= count
         previous = count
-    for vertex in range(len(balance)):
-        holds &= balance[vertex] == 0
+    basis.gather_from_aliases(graph.aliases, balance)
+    for row in range(graph.rows):
+        holds &= balance[row] == 0
     return holds
 
 
 @inner
-def holds_potential(tail: Array, head: Array, order: Array, potential: Array) -> bool:
+def holds_potential(graph: Graph, order: Array, potential: Array) -> bool:
     """Whether the running sum is never negative and sometimes positive."""
+    basis.spread_to_aliases(graph.aliases, potential)
     running = lowest = highest = 0
     for place in range(len(order)):
-        running += potential[tail[order[place]]] - potential[head[order[place]]]
+        running += potential[graph.tail[order[place]]] - potential[graph.head[order[place]]]
         lowest, highest = min(lowest, running), max(highest, running)
     return lowest == 0 and highest > 0
 
 
 @inner
-def prove_feasible(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> bool:
-    """Scale the real flow, round it, and let the tree's edges restore the balance.
+def stretch(graph: Graph) -> int:
+    """Gaps this wide outlast rounding, and the mending after it."""
+    return graph.norm // 2 + 2
 
-    A tree edge moves by less than the number of edges, so that scale keeps the order.
-    """
+
+@inner
+def prove_feasible(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> bool:
+    """Scale the real flow, round it, and mend the balance."""
     edges = len(order)
     profile = work.profile
     balance = work.balance
@@ -53,24 +58,23 @@ def prove_feasible(graph: Graph, order: Array, work: SimplexWork, floors: Array)
         work.raised[k] = 0.0
     for row in range(graph.rows):
         work.raised[work.basic[row]] = work.values[row]
-    for vertex in range(graph.rows + 1):
+    for vertex in range(graph.vertices):
         balance[vertex] = 0
     raised = 0.0
     for place in range(edges):
         raised += work.raised[place]
-        scaled = (floors[place] + raised) * (edges + 2)
+        scaled = (floors[place] + raised) * stretch(graph)
         if not abs(scaled) < LIMIT:
             return False
         edge = order[place]
         profile[edge] = int(scaled + 0.5)
         balance[graph.tail[edge]] += profile[edge]
         balance[graph.head[edge]] -= profile[edge]
-    for row in range(graph.rows):
-        edge = graph.tree[row]
-        vertex = graph.tail[edge]
-        profile[edge] -= balance[vertex]
-        balance[graph.head[edge]] += balance[vertex]
-    return holds_profile(graph.tail, graph.head, order, profile, balance)
+        profile[edge] *= graph.scale
+    basis.gather_from_aliases(graph.aliases, balance)
+    for edge, row, factor in graph.mending:
+        profile[edge] -= factor * balance[row]
+    return holds_profile(graph, order, profile, balance)
 
 
 @inner
@@ -101,7 +105,7 @@ def _rounds_to_potential(
         if not abs(value) < LIMIT:
             return False
         work.potential[vertex] = int(np.rint(value))
-    return holds_potential(graph.tail, graph.head, order, work.potential)
+    return holds_potential(graph, order, work.potential)
 
 
 @inner
@@ -116,7 +120,9 @@ def prove_infeasible(graph: Graph, order: Array, work: SimplexWork) -> bool:
         largest = max(largest, abs(work.prices[vertex]))
     for vertex in range(graph.rows):
         work.prices[vertex] /= largest
-    if _rounds_to_potential(graph, order, work, _common_denominator(work.prices), 0.0):
+    if _rounds_to_potential(
+        graph, order, work, _common_denominator(work.prices[: graph.rows]), 0.0
+    ):
         return True
     for row in range(graph.rows):
         work.slopes[row] = 1.0 if work.slopes[row] == 0.0 else 0.0

@@ -5,17 +5,18 @@ import numpy as np
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
-from rmcore.feasibility.graph import CUT_LANES
+from rmcore.feasibility.cuts import CUT_LANES
 
 _load = lanes.loader(CUT_LANES)
 
 
 @inner
-def screen(weights: Array, order: Array) -> tuple[int, int]:
-    """The first cut whose running sum moves but keeps one sign, and that sign; or (0, 0).
+def screen(weights: Array, order: Array) -> int:
+    """For the first cut whose running sum moves but keeps one sign, 1 more than its number, with
+    that sign; or 0.
 
-    The sign times that cut's indicator is a potential, and this pass is its check. A sum that
-    overflows its byte seems to change sign, so it proves nothing. Loops have weight 0.
+    The cut with that sign is a potential, and this pass is its check. A sum that overflows its byte
+    seems to change sign, so it proves nothing. Loops have weight 0.
     """
     edges = weights.shape[1]
     for block in range(weights.shape[0]):
@@ -30,5 +31,6 @@ def screen(weights: Array, order: Array) -> tuple[int, int]:
         if one_signed:
             lane = lanes.lowest_bit(one_signed)
             is_never_below = never_below >> np.uint64(lane) & 1
-            return block * CUT_LANES + lane, 1 if is_never_below else -1
-    return 0, 0
+            number: int = 1 + block * CUT_LANES + lane
+            return number if is_never_below else -number
+    return 0

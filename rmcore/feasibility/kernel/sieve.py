@@ -130,8 +130,8 @@ def _sift(family: Array, start: int, work: SieveWork, numbers: Array, orders: Ar
 
 
 def suits(size: Size) -> bool:
-    """Whether there is anything to reject, and a place fits a byte."""
-    return size.l > 1 and size.grams <= 256
+    """Whether there is anything to reject, every gram is ranked, and a place fits a byte."""
+    return size.is_plain and size.l > 1 and size.grams <= 256
 
 
 def survivors(size: Size, family: Array, start: int, stop: int) -> tuple[Array, Array]:

@@ -69,17 +69,18 @@ def _leaving(
 @inner
 def simplex(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> int:
     """Pivot from the basis in `work`. FEASIBLE leaves raises, and INFEASIBLE leaves prices."""
-    basis.imbalance(graph.tail, graph.head, order, floors, work.column)
+    basis.imbalance(graph, order, floors, work.column)
     basis.solve(work.inverse, work.column, work.values)
     work.determinant[0] = 1.0
     for _ in range(50 + 50 * graph.rows):  # only a simplex that cycles gets so far
         if not _descent(work.basic, work.values, graph.rows, work.slopes):
             return FEASIBLE
         basis.combine(work.inverse, work.slopes, work.prices)
+        basis.spread_to_aliases(graph.aliases, work.prices)
         entering, slope = _price(graph.tail, graph.head, order, work.prices, work.norms)
         if entering == 0:
             return INFEASIBLE
-        basis.prefix_column(graph.tail, graph.head, order, entering, work.column)
+        basis.prefix_column(graph, order, entering, work.column)
         basis.solve(work.inverse, work.column, work.direction)
         row = _leaving(work.basic, work.values, work.direction, graph.rows, slope, work.ratios)
         if row < 0:

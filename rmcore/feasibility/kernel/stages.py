@@ -1,7 +1,6 @@
-"""The compiled stages of a verdict. Each takes the orders that the one before left in doubt.
+"""The compiled stages of a verdict. Each takes the orders that the one before left in doubt."""
 
-A stage fills in `verdicts`, and also the proofs if the zeroed proof arrays have rows.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +15,26 @@ from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.kernel.simplex import simplex
 
 
+class Cases(NamedTuple):
+    """The arrays of a `Docket`. A stage fills in `verdicts`, and `proofs` if that has rows."""
+
+    orders: Array
+    rows: Array
+    doubted: Array
+    verdicts: Array
+    proofs: Array
+
+
 @compiled
-def screen_rows(weights: Array, orders: Array, cuts: Array, signs: Array) -> None:
+def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
+    """Fill in each order's cut, list the rows that have none, and count those."""
+    left = 0
     for row in range(len(orders)):
-        cuts[row], signs[row] = screen(weights, orders[row])
-
-
-@compiled
-def write_cuts(vertices: Array, cuts: Array, signs: Array, potentials: Array) -> None:
-    """Apart from the screen, which these scattered stores would slow to half its speed."""
-    for row in range(len(potentials)):
-        one = vertices[cuts[row], 0]
-        other = vertices[cuts[row], 1]
-        potentials[row, one] = potentials[row, other] = signs[row]
+        cut = screen(weights, orders[row])
+        cuts[row] = cut
+        rows[left] = row
+        left += cut == 0
+    return left
 
 
 @inner
@@ -38,38 +44,29 @@ def _keep_profile(counts: Array, order: Array, profile: Array) -> None:
 
 
 @compiled
-def solve_in_lanes(
-    graph: Graph,
-    orders: Array,
-    rows: Array,
-    work: SimplexWork,
-    batch: LaneWork,
-    verdicts: Array,
-    profiles: Array,
-    potentials: Array,
-) -> None:
-    for first in range(0, len(rows), LANES):
-        used = min(LANES, len(rows) - first)
+def solve_in_lanes(graph: Graph, cases: Cases, work: SimplexWork, batch: LaneWork) -> None:
+    orders, rows, doubted, verdicts, proofs = cases
+    for first in range(0, len(doubted), LANES):
+        used = min(LANES, len(doubted) - first)
         for lane in range(used):
-            order = orders[rows[first + lane]]
+            order = orders[rows[doubted[first + lane]]]
             for place in range(len(order)):
                 batch.codes[place, lane] = batch.edge_codes[order[place]]
-        lane_simplex.solve(batch, work)
+        lane_simplex.solve(graph, batch, work)
         feasible = lane_proofs.prove_feasible(graph, batch, work.floors[0])
         infeasible = lane_proofs.prove_infeasible(batch)
         for lane in range(used):
-            row = rows[first + lane]
+            case = doubted[first + lane]
             if feasible >> np.uint64(lane) & 1:
-                verdicts[row] = FEASIBLE
-                if len(profiles):
-                    _keep_profile(batch.counts[:, lane], orders[row], profiles[row])
+                verdicts[case] = FEASIBLE
+                if len(proofs):
+                    _keep_profile(batch.counts[:, lane], orders[rows[case]], proofs[case])
             elif infeasible >> np.uint64(lane) & 1:
-                verdicts[row] = INFEASIBLE
-                if len(potentials):
-                    for vertex in range(graph.rows):
-                        potentials[row, vertex] = batch.potential[vertex, lane]
+                verdicts[case] = INFEASIBLE
+                for vertex in range(graph.rows + 1 if len(proofs) else 0):
+                    proofs[case, vertex] = batch.potential[vertex, lane]
             else:
-                verdicts[row] = DOUBT
+                verdicts[case] = DOUBT
 
 
 @inner
@@ -92,20 +89,13 @@ def settle(graph: Graph, order: Array, work: SimplexWork, warm: bool) -> int:
 
 
 @compiled
-def solve_singly(
-    graph: Graph,
-    orders: Array,
-    rows: Array,
-    work: SimplexWork,
-    verdicts: Array,
-    profiles: Array,
-    potentials: Array,
-) -> None:
-    for row in rows:
-        verdicts[row] = settle(graph, orders[row], work, False)
-        if len(profiles) and verdicts[row] == FEASIBLE:
+def solve_singly(graph: Graph, cases: Cases, work: SimplexWork) -> None:
+    orders, rows, doubted, verdicts, proofs = cases
+    for case in doubted:
+        verdicts[case] = settle(graph, orders[rows[case]], work, False)
+        if len(proofs) and verdicts[case] == FEASIBLE:
             for edge in range(len(work.profile)):
-                profiles[row, edge] = work.profile[edge]
-        if len(profiles) and verdicts[row] == INFEASIBLE:
-            for vertex in range(len(work.potential)):
-                potentials[row, vertex] = work.potential[vertex]
+                proofs[case, edge] = work.profile[edge]
+        if len(proofs) and verdicts[case] == INFEASIBLE:
+            for vertex in range(graph.rows + 1):
+                proofs[case, vertex] = work.potential[vertex]

@@ -1,36 +1,53 @@
-"""What the searches for a short profile hand on to each other."""
+"""What the searches for a short profile are asked, and what they hand on to each other."""
 
+from collections.abc import Sequence
+from operator import mul
 from typing import NamedTuple
 
 from rmcore.compiled.arrays import Array
 from rmcore.orders.grams import Profile
 
 
+class Tariff(NamedTuple):
+    """What a profile must pay. At a plain size a count is a letter, and a gap is the margin."""
+
+    letters: Array  # int64, by edge: the letters in a count of 1
+    floors: Array  # int64, by k: the least gap. The lowest count is floors[0]
+
+    def length(self, counts: Sequence[int]) -> int:
+        return int(sum(map(mul, self.letters.tolist(), counts)))
+
+    def costs(self, order: Array) -> Array:
+        """By k: the letters in a raise of gap k."""
+        return self.letters[order][::-1].cumsum()[::-1]
+
+
 class Best(NamedTuple):
-    """The best that is known of one order or chain."""
+    """The best that is known of one order."""
 
     profile: Profile | None = None  # checked, and positive
+    length: int = 0  # of that
     bound: int = 0  # proved: no positive profile has fewer letters
     determinant: int = 0  # of the LP's last basis, if the corner has run
-    lowest: Profile | None = None  # for a chain, a checked profile in which grams may be absent
 
     @property
     def is_proved(self) -> bool:
-        return self.profile is not None and sum(self.profile) == self.bound
+        return self.profile is not None and self.length == self.bound
 
-    def with_profile(self, profile: Profile | None) -> "Best":
+    def with_profile(self, tariff: Tariff, profile: Profile | None) -> "Best":
         """Of two that are equally short, the earlier stays. Released answers rest on that."""
-        if profile is None or (self.profile and sum(self.profile) <= sum(profile)):
+        if profile is None or (self.profile and self.length <= tariff.length(profile)):
             return self
-        return self._replace(profile=profile)
+        return self._replace(profile=profile, length=tariff.length(profile))
 
 
 class Bests(NamedTuple):
-    """The same for a matrix of orders, in int64."""
+    """The same for a matrix of orders."""
 
     profiles: Array  # zeros, where none is known
     bounds: Array
 
 
-def proved(profile: Profile) -> Best:
-    return Best(profile, sum(profile))
+def proved(tariff: Tariff, profile: Profile) -> Best:
+    length = tariff.length(profile)
+    return Best(profile, length, bound=length)

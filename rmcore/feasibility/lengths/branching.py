@@ -1,7 +1,7 @@
 """Branch and bound (Land and Doig, 1960): floats steer, and integers justify every cut.
 
-The unknowns are the raises h(k) of each gap above the margin. A raise lifts the n - k counts
-above it, so it costs n - k letters. Each node is a box of raises, solved by the dual simplex from
+The unknowns are the raises h(k) of each gap above its floor. A raise lifts the counts above it,
+and costs their letters. Each node is a box of raises, solved by the dual simplex from
 the basis that the last node left; in a box every basis is dual feasible.
 """
 
@@ -15,6 +15,7 @@ from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.proofs import holds_profile
+from rmcore.feasibility.lengths.best import Tariff
 
 _TINY = 1e-7  # above the rounding in an inverse that has been updated many times
 _REFRESH = 2048  # nodes between fresh inverses, which shed that rounding
@@ -25,6 +26,8 @@ _BRANCH = np.dtype([(name, np.int64) for name in ("k", "low", "high", "split", "
 
 
 class Tree(NamedTuple):
+    floors: Array  # int64, by k
+    letters: Array  # int64, by k: the cost of a raise; 0 for an artificial variable
     low: Array  # int64, by k: the box
     high: Array
     costs: Array  # by k: reduced costs
@@ -35,22 +38,23 @@ class Tree(NamedTuple):
     best: Array  # int64, by edge: the shortest profile found, or zeros
 
 
-def make_tree(graph: Graph) -> Tree:
+def make_tree(graph: Graph, order: Array, tariff: Tariff) -> Tree:
     edges = len(graph.tail)
     low, high, best = np.zeros((3, edges), np.int64)
     costs, counts = np.zeros((2, edges))
     at_high, in_basis = np.zeros((2, edges), np.bool_)
     stack = np.empty(_MAX_DEPTH, _BRANCH)
-    return Tree(low, high, costs, counts, at_high, in_basis, stack, best)
+    letters = np.append(0, tariff.costs(order)[1:])
+    return Tree(tariff.floors, letters, low, high, costs, counts, at_high, in_basis, stack, best)
 
 
 @inner
 def _exceeds(
-    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, prices: Array, most: int
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, prices: Array, most: int
 ) -> bool:
     """Prove in integers that no point of the box balances at a cost of `most` or less.
 
-    For any y, a balanced point costs sum (n - k) h(k) - sum (margin + h(k)) y . P(k). Its least
+    For any y, a balanced point costs sum cost(k) h(k) - sum (floor(k) + h(k)) y . P(k). Its least
     value over the box is a bound, so rounding y is harmless. With `most` < 0 the costs are left
     out, and a positive bound shows that the box is empty. Neumaier and Shcherbina (2004) give such
     safe bounds in floats.
@@ -61,43 +65,45 @@ def _exceeds(
         largest = max(largest, abs(prices[vertex]))
     reach = 1.0 + max(most, 0)
     for k in range(1, edges):
-        reach += (margin + tree.high[k]) * 3.0 * edges
+        reach += (tree.floors[k] + tree.high[k]) * float(edges + graph.norm)
     room = 2.0**61 / (reach * (largest + 1.0))
     if not room >= 2.0:
         return False
     scale = int(min(room, 2.0**40))
     for vertex in range(graph.rows + 1):
         work.potential[vertex] = int(np.rint(prices[vertex] * scale))
+    basis.spread_to_aliases(graph.aliases, work.potential)
     running = bound = 0
     unit = scale if most >= 0 else 0
     for k in range(1, edges):
         edge = order[np.uint64(k - 1)]
         running += work.potential[graph.tail[edge]] - work.potential[graph.head[edge]]
-        cost = (edges - k) * unit - running
-        bound += cost * (tree.low[k] if cost > 0 else tree.high[k]) - margin * running
+        cost = tree.letters[k] * unit - running
+        bound += cost * (tree.low[k] if cost > 0 else tree.high[k]) - tree.floors[k] * running
     return bound > most * unit
 
 
 @inner
-def _place_point(graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int) -> float:
+def _place_point(graph: Graph, order: Array, work: SimplexWork, tree: Tree) -> float:
     """Price the basis, put the other raises on their cheaper bounds, and return the cost."""
     edges = len(order)
     for row in range(graph.rows):
-        work.slopes[row] = edges - work.basic[row] if work.basic[row] else 0.0
+        work.slopes[row] = tree.letters[work.basic[row]]
     basis.combine(work.inverse, work.slopes, work.prices)
+    basis.spread_to_aliases(graph.aliases, work.prices)
     running = count = cost = 0.0
     for k in range(1, edges):
         edge = order[np.uint64(k - 1)]
         running += work.prices[graph.tail[edge]] - work.prices[graph.head[edge]]
-        tree.costs[k] = edges - k - running
+        tree.costs[k] = tree.letters[k] - running
         if abs(tree.costs[k]) > _TINY:
             tree.at_high[k] = tree.costs[k] < 0.0
         bound = tree.high[k] if tree.at_high[k] else tree.low[k]
         work.raised[k] = 0.0 if tree.in_basis[k] else bound
-        count += margin + work.raised[k]
+        count += tree.floors[k] + work.raised[k]
         tree.counts[k] = count
-        cost += (edges - k) * work.raised[k]
-    basis.imbalance(graph.tail, graph.head, order, tree.counts, work.column)
+        cost += tree.letters[k] * work.raised[k]
+    basis.imbalance(graph, order, tree.counts, work.column)
     basis.solve(work.inverse, work.column, work.values)
     for row in range(graph.rows):
         cost += work.slopes[row] * work.values[row]
@@ -105,13 +111,11 @@ def _place_point(graph: Graph, order: Array, work: SimplexWork, tree: Tree, marg
 
 
 @inner
-def _relax(
-    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int
-) -> int:
+def _relax(graph: Graph, order: Array, work: SimplexWork, tree: Tree, most: int) -> int:
     """Solve the box's LP, or prove that it holds nothing of cost `most` or less."""
     for _ in range(100 + 50 * graph.rows):
-        cost = _place_point(graph, order, work, tree, margin)
-        if cost > most + 1e-3 and _exceeds(graph, order, work, tree, margin, work.prices, most):
+        cost = _place_point(graph, order, work, tree)
+        if cost > most + 1e-3 and _exceeds(graph, order, work, tree, work.prices, most):
             return _EMPTY
         row = -1
         worst = 1e-6
@@ -126,6 +130,7 @@ def _relax(
             return _SOLVED
         for vertex in range(graph.rows + 1):
             work.perturbation[vertex] = sign * work.inverse[vertex, row]
+        basis.spread_to_aliases(graph.aliases, work.perturbation)
         running = 0.0
         entering = 0
         step = np.inf
@@ -138,36 +143,30 @@ def _relax(
                 if ratio < step:
                     entering, step = k, ratio
         if entering == 0:
-            return (
-                _EMPTY
-                if _exceeds(graph, order, work, tree, margin, work.perturbation, -1)
-                else _LOST
-            )
+            return _EMPTY if _exceeds(graph, order, work, tree, work.perturbation, -1) else _LOST
         leaving = work.basic[row]
         tree.in_basis[leaving] = False
         tree.at_high[leaving] = sign > 0.0
         tree.in_basis[entering] = True
         work.basic[row] = entering
-        basis.prefix_column(graph.tail, graph.head, order, entering, work.column)
+        basis.prefix_column(graph, order, entering, work.column)
         basis.solve(work.inverse, work.column, work.direction)
         basis.pivot(work.inverse, work.direction, row)
     return _LOST
 
 
 @inner
-def _accept(
-    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int
-) -> int:
+def _accept(graph: Graph, order: Array, work: SimplexWork, tree: Tree, most: int) -> int:
     """Keep the present whole point if it checks and costs at most `most`. Return its cost or -1."""
     for row in range(graph.rows):
         work.raised[work.basic[row]] = max(0.0, np.rint(work.values[row]))
     count, cost = 1, 0
     work.profile[order[0]] = count
     for k in range(1, len(order)):
-        count += margin + int(work.raised[k])
-        cost += (len(order) - k) * int(work.raised[k])
+        count += tree.floors[k] + int(work.raised[k])
+        cost += tree.letters[k] * int(work.raised[k])
         work.profile[order[k]] = count
-    if cost > most or not holds_profile(graph.tail, graph.head, order, work.profile, work.balance):
+    if cost > most or not holds_profile(graph, order, work.profile, work.balance):
         return -1
     for edge in range(len(order)):
         tree.best[edge] = work.profile[edge]
@@ -183,37 +182,45 @@ def _restart(work: SimplexWork, tree: Tree) -> None:
 
 @inner
 def _open_box(graph: Graph, order: Array, work: SimplexWork, tree: Tree, most: int) -> None:
+    """A raise that costs no letter itself still lifts a count, and none is twice the length."""
     _restart(work, tree)
+    longest = most
+    for k in range(1, len(order)):
+        longest += tree.letters[k] * tree.floors[k]
     for k in range(1, len(order)):
         # A loop repeats its column, and the raise above the loop is the cheaper of the two.
         loop = graph.tail[order[k]] == graph.head[order[k]]
         tree.low[k] = 0
-        tree.high[k] = 0 if loop else most // (len(order) - k)
+        highest = most // tree.letters[k] if tree.letters[k] else 2 * longest
+        tree.high[k] = 0 if loop else highest
 
 
 @inner
 def _solve_box(
-    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int, afresh: bool
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, most: int, afresh: bool
 ) -> int:
     """Relax the box. A fresh basis sheds the inverse's rounding errors, and gets a second try."""
     state = _LOST
     for attempt in range(2):
         if attempt or afresh:
             _restart(work, tree)
-        state = _relax(graph, order, work, tree, margin, most)
+        state = _relax(graph, order, work, tree, most)
         if state != _LOST:
             break
     return state
 
 
 @inner
-def _fractional_row(graph: Graph, work: SimplexWork) -> int:
-    """The row whose raise is farthest from whole, weighed by its cost; or -1."""
+def _fractional_row(graph: Graph, work: SimplexWork, tree: Tree) -> int:
+    """The row whose raise is farthest from whole, weighed by its cost; or -1.
+
+    A raise with no cost stands for a parity, and those are best settled early.
+    """
     chosen = -1
     highest = 0.0
     for row in range(graph.rows):
         apart = abs(work.values[row] - np.rint(work.values[row]))
-        weighted = apart * (len(graph.tail) - work.basic[row])
+        weighted = apart * (tree.letters[work.basic[row]] or len(graph.tail))
         if apart > 1e-5 and weighted > highest:
             chosen = row
             highest = weighted
@@ -250,7 +257,7 @@ def _next_box(tree: Tree, depth: int) -> int:
 
 @inner
 def _explore(
-    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, most: int, nodes: int
+    graph: Graph, order: Array, work: SimplexWork, tree: Tree, most: int, nodes: int
 ) -> tuple[bool, int]:
     """Search depth first for the cheapest point up to `most`. Return (complete, nodes left)."""
     _open_box(graph, order, work, tree, most)
@@ -258,11 +265,11 @@ def _explore(
     complete = True
     while nodes > 0:
         nodes -= 1
-        state = _solve_box(graph, order, work, tree, margin, most, nodes % _REFRESH == 0)
+        state = _solve_box(graph, order, work, tree, most, nodes % _REFRESH == 0)
         if state == _SOLVED:
-            row = _fractional_row(graph, work)
+            row = _fractional_row(graph, work, tree)
             if row < 0:
-                cost = _accept(graph, order, work, tree, margin, most)
+                cost = _accept(graph, order, work, tree, most)
                 if cost == 0:
                     return True, nodes
                 if cost > 0:
@@ -280,9 +287,7 @@ def _explore(
 
 
 @compiled
-def search(
-    graph: Graph, order: Array, work: SimplexWork, tree: Tree, margin: int, nodes: int
-) -> bool:
+def search(graph: Graph, order: Array, work: SimplexWork, tree: Tree, nodes: int) -> bool:
     """Leave the shortest profile found in `tree.best`, and say whether none is shorter.
 
     The cost allowed grows in rounds from the LP's, which keeps the search out of deep, poor boxes.
@@ -292,12 +297,12 @@ def search(
         tree.best[edge] = 0
     most = 1 << 32
     _open_box(graph, order, work, tree, most)
-    if _relax(graph, order, work, tree, margin, most) != _SOLVED:
+    if _relax(graph, order, work, tree, most) != _SOLVED:
         return False
-    least = max(0, int(_place_point(graph, order, work, tree, margin)))
+    least = max(0, int(_place_point(graph, order, work, tree)))
     slack = edges
     while nodes > 0:
-        complete, nodes = _explore(graph, order, work, tree, margin, least + slack, nodes)
+        complete, nodes = _explore(graph, order, work, tree, least + slack, nodes)
         if tree.best[0]:
             return complete
         slack += slack // 2 + 1

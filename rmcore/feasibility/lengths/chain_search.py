@@ -1,61 +1,73 @@
-"""Short profiles for a chain of some grams, by HiGHS. Each is checked, and none is proved least."""
+"""Short profiles for a chain of some grams, by HiGHS. Each is checked, and none is proved least.
 
-from itertools import pairwise
+The unknowns are the counts in the string itself, before any folding.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # its parts load when they are used
 
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility.certificates import is_profile
-from rmcore.feasibility.chains import links_of
-from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.best import Best
-from rmcore.orders.grams import Profile
+from rmcore.orders.balance import is_joined
+from rmcore.orders.forbidding import pieces_of
+from rmcore.orders.grams import Order, Profile, Size, mirrors
 
 # Limits on the effort, which keep a search to seconds. They count steps, so answers repeat.
 _NODES = 2000
 _ROUNDS = 30
 
 
-def shorten_chain(graph: Graph, chain: Array, margin: int, best: Best) -> Best:
+class ShortChain(NamedTuple):
+    profile: Profile  # it uses every ranked gram
+    lowest: Profile  # grams may be absent from it
+
+
+def shorten_chain(size: Size, chain: Order, known: Profile) -> ShortChain:
     """Where grams are absent the rest may fall apart, and no one string has them. The search is
     then repeated, with a gram required to leave each piece.
     """
     cuts = list[Array]()
-    best = best._replace(profile=_shortest(graph, chain, 1, cuts) or best.profile)
+    profile = _shortest(size, chain, 1, cuts) or known
+    grams = np.arange(size.grams)
     for _ in range(_ROUNDS):
-        if (found := _shortest(graph, chain, 0, cuts)) is None:
+        if (found := _shortest(size, chain, 0, cuts)) is None:
             break
-        used = np.flatnonzero(found)
-        pieces = scipy.sparse.csgraph.connected_components(links_of(graph, used), directed=False)[1]
-        inside = [pieces == piece for piece in np.unique(pieces[graph.tail[used]])]
-        if len(inside) == 1:
-            return best._replace(lowest=min(found, best.profile or found, key=sum))
-        cuts += [words[graph.tail] & ~words[graph.head] for words in inside]
-    return best
+        used = set(np.flatnonzero(found).tolist())
+        if is_joined(size, used):
+            return ShortChain(profile, min(found, profile, key=sum))
+        for piece in pieces_of(size, used):
+            words = [gram // size.q for gram in piece]
+            cuts.append(np.isin(grams // size.q, words) & ~np.isin(grams % size.vertices, words))
+    return ShortChain(profile, profile)
 
 
-def _shortest(graph: Graph, chain: Array, least: int, cuts: list[Array]) -> Profile | None:
-    edges = len(graph.tail)
-    words, grams = (
-        scipy.sparse.eye_array(graph.rows + 1).tocsr(),
-        scipy.sparse.eye_array(edges).tocsr(),
-    )
-    lower, upper = np.array(list(pairwise(chain))).T
+def _shortest(size: Size, chain: Order, least: int, cuts: list[Array]) -> Profile | None:
+    grams = np.arange(size.grams)
+    words, own = (scipy.sparse.eye_array(n, dtype=int).tocsr() for n in (size.vertices, size.grams))
+    counted = own + own[list(mirrors(size.l))] if size.fold else own
+    ranked = counted[list(size.ranked)]
+    balance = (words[grams // size.q] - words[grams % size.vertices]).T
+    gaps = counted[list(chain[1:])] - counted[list(chain[:-1])]
     rules = [
-        scipy.optimize.LinearConstraint((words[graph.tail] - words[graph.head]).T, 0, 0),
-        scipy.optimize.LinearConstraint(grams[upper] - grams[lower], 1),
-        *(scipy.optimize.LinearConstraint(cut[None].astype(float), 1) for cut in cuts),
+        scipy.optimize.LinearConstraint(balance, 0, 0),
+        scipy.optimize.LinearConstraint(gaps, 1),
+        *([scipy.optimize.LinearConstraint(ranked, least)] if size.fold else []),
+        *(scipy.optimize.LinearConstraint(cut[None] @ counted, 1) for cut in cuts),
     ]
-    counts = scipy.optimize.milp(
-        np.ones(edges),
-        integrality=np.ones(edges),
-        bounds=scipy.optimize.Bounds(least),
+    allowed = ranked.sum(axis=0) > 0
+    found = scipy.optimize.milp(
+        np.ones(size.grams),
+        integrality=np.ones(size.grams),
+        bounds=scipy.optimize.Bounds(
+            0 if size.fold else least * allowed, np.where(allowed, np.inf, 0)
+        ),
         constraints=rules,
         options={"node_limit": _NODES, "mip_rel_gap": 0},
     ).x
-    if counts is None:
+    if found is None:
         return None
-    profile = tuple(round(count) for count in counts.tolist())
-    holds = min(profile) >= least and is_profile(graph, chain, [n + 1 for n in profile])
-    return profile if holds else None
+    counts = np.rint(found).astype(np.int64)
+    is_flow = counts.min() >= 0 and not (balance @ counts).any() and not counts[~allowed].any()
+    holds = is_flow and (gaps @ counts).min() >= 1 and (ranked @ counts).min() >= least
+    return tuple((counted @ counts).tolist()) if holds else None

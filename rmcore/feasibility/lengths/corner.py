@@ -22,6 +22,7 @@ from rmcore.feasibility.exact import tableau as lp
 from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.proofs import holds_profile
+from rmcore.feasibility.lengths.best import Tariff
 
 _FAR = 1 << 61  # the cost of a residue that is not in the table
 _MOST_DETERMINANT = 1 << 40  # so that a residue times a weight fits
@@ -54,30 +55,32 @@ class Corner(NamedTuple):
     slots: Array  # of _SLOT: an open hash table
     filled: Array  # the slots in use
     path: Array  # of _POINT
-    floors: Array  # by k: the least gap
+    tariff: Tariff
+    floors: Array  # by k: the least gap, which a dive raises
     raises: Array  # by k
     profile: Array  # by edge
     balance: Array  # by vertex
 
 
-def make_corner(graph: Graph, slots: int) -> Corner:
+def make_corner(graph: Graph, tariff: Tariff, slots: int) -> Corner:
     """`slots` is a power of 2."""
     edges = len(graph.tail)
     draw = random.Random(0).random
     table = np.zeros(slots, _SLOT)
     table["cost"] = _FAR
     return Corner(
-        tableau=lp.make_tableau(graph.rows, edges),
+        tableau=lp.make_tableau(graph, edges),
         problem=np.zeros(1, _PROBLEM),
         weights=np.array([int(draw() * 2**20) for _ in range(graph.rows)], np.int64),
         columns=np.zeros(edges, _COLUMN),
         slots=table,
         filled=np.zeros(slots // 2, np.int64),
         path=np.zeros(_DEEPEST + 1, _POINT),
+        tariff=tariff,
         floors=np.zeros(edges, np.int64),
         raises=np.zeros(edges, np.int64),
         profile=np.zeros(edges, np.int64),
-        balance=np.zeros(graph.rows + 1, np.int64),
+        balance=np.zeros(graph.vertices, np.int64),
     )
 
 
@@ -203,7 +206,7 @@ def _keep(graph: Graph, order: Array, corner: Corner, depth: int, best: Array) -
     for k in range(len(order)):
         count += corner.floors[k] + raises[k]
         corner.profile[order[k]] = count
-    if not holds_profile(graph.tail, graph.head, order, corner.profile, corner.balance):
+    if not holds_profile(graph, order, corner.profile, corner.balance):
         return False
     for edge in range(len(order)):
         best[edge] = corner.profile[edge]
@@ -258,7 +261,9 @@ def _shorten(
     The bound is proved, unless `frugal` has added a surcharge to each column.
     """
     problem = corner.problem[0]
-    determinant = lp.solve(graph, order, corner.floors, corner.tableau)
+    determinant = max(
+        0, lp.solve(graph, order, corner.tariff.letters, corner.floors, corner.tableau)
+    )
     problem.determinant = determinant
     if determinant == 0:
         return 0
@@ -299,7 +304,6 @@ def _dive(corner: Corner) -> None:
 def shorten_rows(
     graph: Graph,
     orders: Array,
-    margin: int,
     corner: Corner,
     steps: int,
     attempts: int,
@@ -311,11 +315,12 @@ def shorten_rows(
     Only the first attempt proves anything. The second prefers few columns to cheap ones, since
     many seldom leave the basic raises at 0 or more. Each later one dives to another basis.
     """
-    edges = orders.shape[1]
-    unraised = edges + margin * edges * (edges - 1) // 2
     for row in range(len(orders)):
-        for k in range(edges):
-            corner.floors[k] = margin if k else 1
+        unraised = count = 0
+        for k, floor in enumerate(corner.tariff.floors):
+            corner.floors[k] = floor
+            count += floor
+            unraised += count * corner.tariff.letters[orders[row, k]]
         for attempt in range(attempts):
             bound = _shorten(graph, orders[row], corner, steps, attempt > 0, profiles[row])
             if attempt == 0:

@@ -9,7 +9,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.lengths import branching, corner
-from rmcore.feasibility.lengths.best import Best, Bests, proved
+from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
 
 _BRANCHING_WORK = 10**9  # nodes, times the entries of the LP: a few seconds
 _LEAST_ENTRIES = 1000  # a node of a smaller LP is no quicker
@@ -28,38 +28,38 @@ _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom
 
 
 def branch(
-    graph: Graph, order: Array, margin: int, best: Best, work: int = _BRANCHING_WORK
+    graph: Graph, order: Array, tariff: Tariff, best: Best, work: int = _BRANCHING_WORK
 ) -> Best:
-    tree = branching.make_tree(graph)
+    tree = branching.make_tree(graph, order, tariff)
     nodes = work // max(_LEAST_ENTRIES, graph.rows * len(order))
-    is_least = branching.search(graph, order, basis.make_work(graph), tree, margin, nodes)
+    is_least = branching.search(graph, order, basis.make_work(graph), tree, nodes)
     if not tree.best[0]:
         return best
     profile = tuple(tree.best.tolist())
-    return proved(profile) if is_least else best.with_profile(profile)
+    return proved(tariff, profile) if is_least else best.with_profile(tariff, profile)
 
 
-def close_gap(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+def close_gap(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
     """Branch and bound again, if the gap is narrow. Only a proof replaces what is known."""
-    if sum(best.profile or ()) - best.bound > _WIDEST_GAP * len(order):
+    if best.length - best.bound > _WIDEST_GAP * len(order):
         return best
     work = _BRANCHING_WORK * _HARD_DETERMINANT // max(_EASY_DETERMINANT, best.determinant)
-    found = branch(graph, order, margin, best, work)
+    found = branch(graph, order, tariff, best, work)
     return found if found.is_proved else best
 
 
-def corner_one(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+def corner_one(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
     lp_work = 1 + graph.rows**2 * len(order)
     attempts = min(_MOST_ATTEMPTS, 1 + _CORNER_WORK // lp_work)
-    work = corner.make_corner(graph, _CORNER_SLOTS)
+    work = corner.make_corner(graph, tariff, _CORNER_SLOTS)
     profiles = np.zeros((1, len(order)), np.int64)
     bounds = np.zeros(1, np.int64)
-    corner.shorten_rows(graph, order[None], margin, work, _CORNER_STEPS, attempts, profiles, bounds)
+    corner.shorten_rows(graph, order[None], work, _CORNER_STEPS, attempts, profiles, bounds)
     if profiles.any():
-        best = best.with_profile(tuple(profiles[0].tolist()))
+        best = best.with_profile(tariff, tuple(profiles[0].tolist()))
     return best._replace(bound=bounds.item(), determinant=work.problem["determinant"].item())
 
 
-def corner_many(graph: Graph, orders: Array, margin: int, bests: Bests) -> None:
-    work = corner.make_corner(graph, _QUICK_SLOTS)
-    corner.shorten_rows(graph, orders, margin, work, _QUICK_STEPS, 1, *bests)
+def corner_many(graph: Graph, orders: Array, tariff: Tariff, bests: Bests) -> None:
+    work = corner.make_corner(graph, tariff, _QUICK_SLOTS)
+    corner.shorten_rows(graph, orders, work, _QUICK_STEPS, 1, *bests)

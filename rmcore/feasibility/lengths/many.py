@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import whole
-from rmcore.feasibility.graph import de_bruijn
+from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.lengths.forms import Found, shortest_in
 from rmcore.feasibility.lengths.route import shortest_on
+from rmcore.feasibility.route import decide_on
 from rmcore.feasibility.verdicts import checked_rows
 from rmcore.orders.grams import MAX_MARGIN, Size
 
@@ -19,9 +21,9 @@ class ShortestMany:
     """Short profiles of many orders, as NumPy arrays with a row for each order.
 
     Attributes:
-        profile: The count of each gram, by index. Every gram is used.
-        shortest_length: The letters in a string with that profile, less the rarest gram's count
-            from every count.
+        profile: The count of each gram, by index. Every ranked gram is used.
+        shortest_length: The letters in the shortest string found, from which the rarest gram may
+            be absent.
         proved: Whether it is proved that no string is shorter.
         shortest_length_bound: A proved lower bound, equal to `shortest_length` where `proved`.
     """
@@ -44,7 +46,7 @@ def shortest_many(size: Size, orders: ArrayLike, margin: int = 1) -> ShortestMan
     Of several equally short profiles, it may pick another than `shortest_profile` does.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`.
         orders: A matrix of gram indices, with one feasible order a row.
         margin: The least gap between neighbouring counts.
 
@@ -59,6 +61,14 @@ def shortest_many(size: Size, orders: ArrayLike, margin: int = 1) -> ShortestMan
         [36]
     """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
-    profiles, bounds = shortest_on(de_bruijn(size), checked_rows(size, orders), margin)
-    lengths = profiles.sum(axis=1)
-    return ShortestMany(profiles, lengths - size.grams, lengths == bounds, bounds - size.grams)
+    found = shortest_rows(size, checked_rows(size, orders), margin)
+    return ShortestMany(found.profiles, found.shortest_lengths, found.proved, found.bounds)
+
+
+def shortest_rows(size: Size, orders: Array, margin: int = 1) -> Found:
+    """For a uint16 matrix whose rows are known to be orders of the ranked grams."""
+    return shortest_in(size, orders, margin, shortest_on, _are_feasible)
+
+
+def _are_feasible(graph: Graph, orders: Array) -> Array:
+    return decide_on(graph, orders, proofs=False).feasible

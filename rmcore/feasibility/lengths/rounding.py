@@ -7,31 +7,35 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.lengths.best import Best
+from rmcore.feasibility.lengths.best import Best, Tariff
 from rmcore.feasibility.route import decide_one
 from rmcore.orders.grams import Profile
 
 
-def round_if_none(graph: Graph, order: Array, margin: int, best: Best) -> Best:
+def round_if_none(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
     if best.profile:
         return best
     witness = decide_one(graph, tuple(order.tolist())).profile
     if witness is None:
         raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
+    margin = int(tariff.floors.max())
     lowest = min(witness)
     stretched = tuple(1 + margin * (count - lowest) for count in witness)
-    return best.with_profile(stretched).with_profile(_rounded(graph, order, margin))
+    return best.with_profile(tariff, stretched).with_profile(
+        tariff, _rounded(graph, order, tariff, margin)
+    )
 
 
-def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:
+def _rounded(graph: Graph, order: Array, tariff: Tariff, margin: int) -> Profile | None:
     """Round the shortest real profile whose gaps are one wider than needed.
 
     Flows between whole bounds have whole vertices, and moving each count by less than 1 costs a
-    gap less than 2. So this is at most about (margin + 1) / margin times the shortest length.
+    gap less than 2. So this is at most about (margin + 1) / margin times the shortest length. A
+    signed graph's vertices may be halves or quarters, and are then multiplied out.
     """
     columns = running_sums(graph, order)
     zeros = np.zeros(graph.rows)
-    costs = np.arange(len(order) - 1, 0, -1)
+    costs = tariff.costs(order)[1:]
     gaps = scipy.optimize.linprog(costs, A_eq=columns, b_eq=zeros, bounds=(margin + 1, None)).x
     if gaps is None:
         return None
@@ -43,5 +47,8 @@ def _rounded(graph: Graph, order: Array, margin: int) -> Profile | None:
     ).x
     if counts is None:
         return None
-    profile = tuple(round(count) for count in counts[np.argsort(order)].tolist())
-    return profile if is_profile(graph, order, profile, margin) else None
+    for factor in (1, 2, 4, 8):
+        profile = tuple(round(factor * count) for count in counts[np.argsort(order)].tolist())
+        if is_profile(graph, order, profile, margin):
+            return profile
+    return None

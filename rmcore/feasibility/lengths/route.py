@@ -12,12 +12,13 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.best import Best, Bests
-from rmcore.feasibility.lengths.chain_search import shorten_chain
+from rmcore.feasibility.lengths.best import Best, Bests, Tariff
+from rmcore.feasibility.lengths.chain_search import ShortChain, shorten_chain
 from rmcore.feasibility.lengths.rounding import round_if_none
 from rmcore.feasibility.lengths.small import search_in_python
 from rmcore.feasibility.route import MOST_UNCOMPILED
 from rmcore.lazy import deferred
+from rmcore.orders.grams import Order, Profile, Size
 
 REVISION = 2  # revision 1 had no corner. A stored `draw` or `simulate` run keeps its own
 _MOST_CHAINED = 64  # grams of a chain; past that, HiGHS can search for minutes
@@ -32,57 +33,57 @@ corner_many = deferred("rmcore.feasibility.lengths.effort:corner_many")
 
 
 def searches_for(
-    graph: Graph, orders: Array, margin: int, *, once: bool = False, revision: int = REVISION
+    graph: Graph, orders: Array, *, once: bool = False, revision: int = REVISION
 ) -> tuple[Callable[..., Any], ...]:
-    """The searches for one order, for a chain of some edges, or for a matrix of orders.
+    """The searches for one order, or for a matrix of orders.
 
     `once` says that the caller may never ask again, so that the time to compile counts. Branch and
     bound goes before the corner, since released answers rest on its choice among equals.
     """
     if orders.ndim == 2:
         return corner_many, _each_unproved
-    if len(orders) < len(graph.tail):
-        return (shorten_chain,) if len(orders) <= _MOST_CHAINED else ()
     branching = (branch,) if graph.rows <= _BRANCHING_ROWS else ()
     if revision == 1:
         return *branching, round_if_none
-    is_small = margin == 1 and len(orders) <= MOST_UNCOMPILED
-    uncompiled = (search_in_python,) if once and is_small else ()
+    uncompiled = (search_in_python,) if once and len(orders) <= MOST_UNCOMPILED else ()
     closing = (close_gap,) if _BRANCHING_ROWS < graph.rows <= _CLOSING_ROWS else ()
     return *uncompiled, *branching, corner_one, round_if_none, *closing
 
 
 def shortest_one(
-    graph: Graph,
-    order: Array,
-    margin: int = 1,
-    *,
-    known: Best | None = None,
-    once: bool = False,
-    revision: int = REVISION,
+    graph: Graph, order: Array, tariff: Tariff, *, once: bool = False, revision: int = REVISION
 ) -> Best:
-    """Search on a uint16 order or chain. A chain needs a `known` profile to fall back on."""
-    best = known or Best()
-    for search in searches_for(graph, order, margin, once=once, revision=revision):
-        best = search(graph, order, margin, best)
+    """Search on a uint16 order of the graph's edges."""
+    best = Best()
+    for search in searches_for(graph, order, once=once, revision=revision):
+        best = search(graph, order, tariff, best)
         if best.is_proved:
             break
     return best
 
 
-def shortest_on(graph: Graph, orders: Array, margin: int = 1) -> Bests:
-    """Search on each row of a uint16 matrix."""
+def shortest_on(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+    """Search on each row of a uint16 matrix. The answers are int64."""
     bests = Bests(np.zeros(orders.shape, np.int64), np.zeros(len(orders), np.int64))
-    for search in searches_for(graph, orders, margin):
-        search(graph, orders, margin, bests)
+    for search in searches_for(graph, orders):
+        search(graph, orders, tariff, bests)
     return bests
 
 
-def _each_unproved(graph: Graph, orders: Array, margin: int, bests: Bests) -> None:
-    is_proved = bests.profiles.sum(axis=1) == bests.bounds
+def shortest_for_chain(size: Size, chain: Order, known: Profile) -> ShortChain:
+    """A chain of some grams needs a profile to fall back on."""
+    return (
+        shorten_chain(size, chain, known)
+        if len(chain) <= _MOST_CHAINED
+        else ShortChain(known, known)
+    )
+
+
+def _each_unproved(graph: Graph, orders: Array, tariff: Tariff, bests: Bests) -> None:
+    is_proved = (bests.profiles @ tariff.letters == bests.bounds) & (bests.profiles[:, 0] > 0)
     for row in np.flatnonzero(~is_proved).tolist():
         try:
-            best = shortest_one(graph, orders[row], margin)
+            best = shortest_one(graph, orders[row], tariff)
             bests.profiles[row] = best.profile
         except InputError as error:
             raise InputError(f"row {row}: {error}") from None

@@ -6,10 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rmcore.arguments import typed
+from rmcore.compiled.arrays import Array
 from rmcore.errors import whole
-from rmcore.feasibility.graph import de_bruijn
+from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.lengths.best import Bests, Tariff
+from rmcore.feasibility.lengths.forms import form_of, shortest_in
 from rmcore.feasibility.lengths.route import REVISION, shortest_one
+from rmcore.feasibility.route import decide_one
 from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size
+from rmcore.orders.models import letters_in
 
 
 @dataclass(frozen=True)
@@ -17,8 +22,8 @@ class Shortest:
     """A short profile of an order, which has been checked in integers.
 
     Attributes:
-        profile: The count of each gram, by index. Every gram is used.
-        proved: Whether it is proved that no such profile is shorter.
+        profile: The count of each gram, by index. Every ranked gram is used.
+        proved: Whether it is proved that neither length can be less.
         shortest_length_bound: A proved lower bound on `shortest_length`, equal to it if `proved`.
     """
 
@@ -33,7 +38,7 @@ class Shortest:
 
     @property
     def lowest(self) -> Profile:
-        """The profile with every count lowered alike, until the rarest gram is absent."""
+        """The shortest profile of all that were found. At a plain size, each count is 1 less."""
         least = min(self.profile)
         return tuple(count - least for count in self.profile)
 
@@ -43,13 +48,31 @@ class Shortest:
         return sum(self.lowest)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _InModel(Shortest):
+    _size: Size = field(repr=False)
+    _lowest: Profile = field(repr=False)
+
+    @property
+    def length(self) -> int:
+        return letters_in(self._size, self.profile)
+
+    @property
+    def lowest(self) -> Profile:
+        return self._lowest
+
+    @property
+    def shortest_length(self) -> int:
+        return letters_in(self._size, self._lowest)
+
+
 @typed
 def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Shortest:
     """Find the shortest profile that has this order and uses every gram.
 
     Args:
-        size: The alphabet and the window.
-        order: Every gram's index, from least to most frequent.
+        size: The alphabet and the window, or a `Model`.
+        order: Every ranked gram's index, from least to most frequent.
         margin: The least gap between neighbouring counts.
 
     Returns:
@@ -67,7 +90,24 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
     return shortest_at_revision(size, size.checked_order(order), margin, REVISION)
 
 
-def shortest_at_revision(size: Size, order: Order, margin: int, revision: int) -> Shortest:
+def shortest_at_revision(
+    size: Size, order: Order, margin: int = 1, revision: int = REVISION, once: bool = False
+) -> Shortest:
     """A stored `draw` or `simulate` run goes on with the searches that it began with."""
-    best = shortest_one(de_bruijn(size), np.array(order, np.uint16), margin, revision=revision)
-    return Shortest(best.profile or (), best.is_proved, best.bound - size.grams)
+    if size.is_plain:
+        terms, tariff = form_of(size, margin)
+        edges = np.array(order, np.uint16)
+        best = shortest_one(terms.graph, edges, tariff, once=once, revision=revision)
+        return Shortest(best.profile or (), best.is_proved, best.bound - size.grams)
+
+    def search(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+        bests = [shortest_one(graph, edges, tariff, once=once) for edges in orders]
+        profiles = np.array([best.profile for best in bests], object).reshape(orders.shape)
+        return Bests(profiles, np.array([best.bound for best in bests], object))
+
+    def decide(graph: Graph, orders: Array) -> Array:
+        return np.array([decide_one(graph, tuple(orders[0].tolist()), once=once).feasible])
+
+    found = shortest_in(size, np.array([order], np.uint16), margin, search, decide)
+    profile, lowest, _, proved, bound = (part[0] for part in found)
+    return _InModel(tuple(profile), bool(proved), bound, _size=size, _lowest=tuple(lowest))

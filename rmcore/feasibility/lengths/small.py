@@ -13,7 +13,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.lengths.best import Best, proved
+from rmcore.feasibility.lengths.best import Best, Tariff, proved
 from rmcore.orders.grams import Profile
 
 # Past these, the search would take a good share of the time that compiling does.
@@ -21,11 +21,13 @@ _MOST_PIVOTS = 200
 _MOST_POINTS = 20_000
 
 
-def _optimal_tableau(graph: Graph, order: Array) -> tuple[Array, list[int], int] | None:
+def _optimal_tableau(
+    graph: Graph, order: Array, tariff: Tariff
+) -> tuple[Array, list[int], int] | None:
     """The tableau, each row's basic column, and the determinant."""
     columns = running_sums(graph, order)
-    body = np.column_stack([-columns.sum(axis=1), columns])
-    table = np.vstack([body, [0, *range(len(order) - 1, 0, -1)]]).astype(object)
+    body = np.column_stack([-columns @ tariff.floors[1:], columns])
+    table = np.vstack([body, [0, *tariff.costs(order)[1:]]]).astype(object)
     basic = [0] * graph.rows
     determinant = 1
     for _ in range(_MOST_PIVOTS):
@@ -55,22 +57,22 @@ def _choices(costs: list[tuple[int, int]], budget: int) -> Iterator[tuple[int, .
                 waiting.append((place, left - cost, (*chosen, k)))
 
 
-def search_in_python(graph: Graph, order: Array, margin: int, best: Best) -> Best:
-    """For a margin of 1."""
-    profile = _only_shortest(graph, order)
-    return proved(profile) if profile else best
+def search_in_python(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
+    profile = _only_shortest(graph, order, tariff)
+    return proved(tariff, profile) if profile else best
 
 
-def _only_shortest(graph: Graph, order: Array) -> Profile | None:
+def _only_shortest(graph: Graph, order: Array, tariff: Tariff) -> Profile | None:
     """The one shortest positive profile, or None if there may be several, or none."""
-    solved = _optimal_tableau(graph, order)
+    solved = _optimal_tableau(graph, order, tariff)
     if solved is None:
         return None
     table, basic, determinant = solved
-    costs = [(table[-1, k], k) for k in range(1, len(order)) if k not in basic]
+    costs = [(table[-1, k], k) for k in range(1, len(order)) if k not in basic and any(table[:, k])]
     if any(cost == 0 for cost, _ in costs):
         return None
     columns = table.T.tolist()
+    floors = tariff.floors.tolist()
     budget = 0
     while len(choices := list(islice(_choices(costs, budget), _MOST_POINTS))) < _MOST_POINTS:
         profiles = []
@@ -80,13 +82,15 @@ def _only_shortest(graph: Graph, order: Array) -> Profile | None:
             ]
             if all(value >= 0 and value % determinant == 0 for value in values):
                 raises = dict(zip(basic, (value // determinant for value in values), strict=True))
-                counts = accumulate(1 + raises.get(k, chosen.count(k)) for k in range(len(order)))
+                counts = accumulate(
+                    floor + raises.get(k, chosen.count(k)) for k, floor in enumerate(floors)
+                )
                 profiles.append(
                     tuple(n for _, n in sorted(zip(order.tolist(), counts, strict=True)))
                 )
         if profiles:
-            best, *others = sorted(profiles, key=sum)
-            is_tied = others and sum(others[0]) == sum(best)
+            best, *others = sorted(profiles, key=tariff.length)
+            is_tied = others and tariff.length(others[0]) == tariff.length(best)
             return best if not is_tied and is_profile(graph, order, best) else None
         budget += determinant + budget // 4
     return None
