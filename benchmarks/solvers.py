@@ -14,10 +14,11 @@ from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, route
 from rmcore.feasibility.exact import one_screen
-from rmcore.feasibility.graph import de_bruijn, loop_free
+from rmcore.feasibility.graph import loop_free
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.lengths import route as searches
 from rmcore.feasibility.lengths.census import census_at
+from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings import orders as gluing_orders
 
 SIZE = Size(4, 2)

@@ -16,10 +16,11 @@ from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility import check_file, decide, decide_many
-from rmcore.feasibility.graph import de_bruijn, running_sums
+from rmcore.feasibility.graph import running_sums
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.kernel.stages import screen_rows
 from rmcore.feasibility.route import decide_on, follow, screen, simplex
+from rmcore.feasibility.terms import de_bruijn
 
 SIZES = [Size(q, l) for q, l in ((3, 2), (4, 2), (6, 2), (8, 2), (12, 2), (3, 3), (4, 3))]
 BATCH_ROWS = 5_000, 20_000, 100_000

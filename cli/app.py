@@ -16,11 +16,13 @@ from cli import (
     report_commands,
     run_commands,
 )
+from cli.groups import Commands
 from jobs import Interrupted
 from jobs.errors import describe
 from rmcore import InputError, RankmodError, __version__
 
 app = typer.Typer(
+    cls=Commands,
     help="Rank-modulation codes for DNA storage.",
     no_args_is_help=True,
     add_completion=False,

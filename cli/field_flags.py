@@ -10,6 +10,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from cli.options import real_number, whole_number
+from rmcore.orders.models import Words
 
 Command = Callable[..., None]
 _SIZE_FLAGS = {"q": ["-q", "--alphabet-size"], "l": ["-l", "--window"]}
@@ -38,6 +39,9 @@ def _flag(field: Field[Any], help: str) -> inspect.Parameter:
         settings |= {"parser": whole_number, "metavar": settings["metavar"] or "N"}
     elif float in (hint, *get_args(hint)):
         settings |= {"parser": real_number, "metavar": settings["metavar"] or "X"}
+    elif hint == Words:  # the flag may be given more than once
+        hint = list[str] | None
+        settings |= {"metavar": "WORDS", "show_default": False}
     elif os.PathLike[str] in get_args(hint):
         hint = str | None
     return inspect.Parameter(
@@ -51,7 +55,8 @@ def _flag(field: Field[Any], help: str) -> inspect.Parameter:
 def _flags(group: type) -> list[inspect.Parameter]:
     helps = _helps(group)
     shown = [field for field in fields(group) if "python_only" not in field.metadata]
-    return [_flag(field, helps.get(field.name, "")) for field in shown]
+    own_first = sorted(shown, key=lambda field: "in_model" in field.metadata)
+    return [_flag(field, helps.get(field.name, "")) for field in own_first]
 
 
 def with_fields(*groups: type) -> Callable[[Command], Command]:

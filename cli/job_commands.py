@@ -10,9 +10,12 @@ import jobs
 from cli.field_flags import with_fields
 from cli.following import follow, launch_options
 from cli.options import Json, number
+from cli.printing import print_notes
 from jobs.driver.launch import Launch
 from jobs.job import Job
 from jobs.kinds import KINDS
+from jobs.sized import SizedJob
+from rmcore.orders.models import model_notes
 
 app = typer.Typer()
 Out = Annotated[str, typer.Option(metavar="RUN", help="The run's folder or URL.")]
@@ -27,6 +30,8 @@ def _add_command(name: str, kind: type[Job]) -> None:
     ) -> None:
         options = launch_options(values)
         job = kind(**{key: value for key, value in values.items() if key not in options})
+        if isinstance(job, SizedJob):
+            print_notes(model_notes(job.size))
         follow(partial(jobs.run, job, out, shard_size=shard_size), options, job, out, as_json)
 
 

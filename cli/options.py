@@ -48,6 +48,13 @@ MaybeAlphabet = Annotated[
     int | None, number("-q", "--alphabet-size", help="The number of letters.")
 ]
 MaybeWindow = Annotated[int | None, number("-l", "--window", help="The letters in a gram.")]
+Forbid = Annotated[
+    list[str] | None,
+    typer.Option(metavar="WORDS", help="Words that no string may hold, such as SSS,WWW."),
+]
+Fold = Annotated[
+    bool, typer.Option("--fold", help="Count each gram together with its reverse complement.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an output that holds other data.")]
 Seed = Annotated[int, number(help="The same seed gives the same answer.")]

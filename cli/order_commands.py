@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Force, Json, MaybeAlphabet, MaybeWindow, Solver
+from cli.options import Fold, Forbid, Force, Json, MaybeAlphabet, MaybeWindow, Solver
 from cli.printing import emit, summary_printer
 from rmcore import InputError, feasibility
 
@@ -28,6 +28,8 @@ def check(
         str | None,
         typer.Option("-o", "--out", metavar="FILE", help="With --file: a .parquet or .csv file."),
     ] = None,
+    forbid: Forbid = None,
+    fold: Fold = False,
     force: Force = False,
     solver: Solver = "kernel",
     as_json: Json = False,
@@ -37,13 +39,18 @@ def check(
         raise InputError("give one ORDER, or else --file with an optional -o")
 
     if file is None:
-        checked = feasibility.check(text or "", q, l, solver)
+        checked = feasibility.check(text or "", q, l, solver, forbid=forbid or (), fold=fold)
         emit(as_json, checked.as_dict(), str(checked))
         return
     out = out or (None if as_json else "-")
     summarise = summary_printer(out, as_json)
-    found = feasibility.check_file(file, out, q=q, l=l, solver=solver, force=force)
-    summarise(asdict(found), str(found))
+    found = feasibility.check_file(
+        file, out, q=q, l=l, solver=solver, force=force, forbid=forbid or (), fold=fold
+    )
+    data = asdict(found)
+    if not (found.forbid or found.fold):
+        del data["forbid"], data["fold"]
+    summarise(data, str(found))
 
 
 @app.command()

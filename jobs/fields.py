@@ -11,6 +11,7 @@ MAX_SEED = 2**64 - 1
 # Marks for `dataclasses.field(metadata=...)`.
 GOAL = {"goal": True}  # it says how far to go, and is outside the plan's hash so a run can grow
 IF_SET = {"if_set": True}  # it is stored only when set, so runs from before it keep their hash
+IN_MODEL = {"in_model": True}  # these are stored together, and only if one of them is set
 
 
 def settle(job: Job, **values: Any) -> None:
@@ -26,16 +27,20 @@ def settle_whole(job: Job, **ranges: tuple[int, int]) -> None:
 
 
 def _stored(job: Job) -> list[Field[Any]]:
-    return [
-        field
-        for field in fields(job)
-        if getattr(job, field.name) is not None or "if_set" not in field.metadata
-    ]
+    own = [one for one in fields(job) if "in_model" not in one.metadata]
+    own = [one for one in own if getattr(job, one.name) is not None or "if_set" not in one.metadata]
+    model = [one for one in fields(job) if "in_model" in one.metadata]
+    return own + model if any(getattr(job, one.name) for one in model) else own
+
+
+def _as_json(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value
 
 
 def parameters_of(job: Job) -> dict[str, Any]:
     """The fields that fix the job's rows."""
-    return {one.name: getattr(job, one.name) for one in _stored(job) if "goal" not in one.metadata}
+    names = (one.name for one in _stored(job) if "goal" not in one.metadata)
+    return {name: _as_json(getattr(job, name)) for name in names}
 
 
 def goal_of(job: Job) -> dict[str, Any]:
@@ -47,14 +52,16 @@ def flag_words(name: str, value: object) -> list[str]:
     """A field and its value, as they are written on the command line."""
     dashes = "-" if len(name) == 1 else "--"
     flag = dashes + name.replace("_", "-")
+    if isinstance(value, tuple):
+        return [flag, ",".join(value)]
     return [flag] if value is True else [flag, str(value)]
 
 
 def command_of(job: Job) -> str:
     """The command that starts the job, less `--out`."""
     words = ["rankmod", job.kind]
-    for field in fields(job):
+    for field in sorted(fields(job), key=lambda field: "in_model" in field.metadata):
         value = getattr(job, field.name)
-        if value != field.default:
+        if value != field.default and "python_only" not in field.metadata:
             words += flag_words(field.name, value)
     return " ".join(words)

@@ -118,8 +118,8 @@ class _Sample(Inspection[Sample]):
             numbers = np.unique(np.clip(np.asarray(table["number"]), start, stop - 1))
         else:
             numbers = np.arange(start, stop)
-        orders = audit.sampled_orders(job.size.grams, job.seed, numbers)
-        yield from audit_verdicts(job.size, table, numbers, orders)
+        orders = audit.sampled_orders(len(job.size.ranked), job.seed, numbers)
+        yield from audit_verdicts(job.size, table, numbers, np.array(job.size.ranked)[orders])
 
 
 @inspection.register(Count)
@@ -146,28 +146,35 @@ class _Draw(Inspection[Draw]):
     def proof_columns(self) -> tuple[str, ...]:
         if self.job.revision == 1:
             return "profile", "length", "proved_shortest"
-        return "profile", "length", "shortest_length"
+        return "profile", "length", "shortest_length", "lowest"
 
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if table["number"].to_pylist() != list(range(start, stop)):
             yield "it holds other draws than the plan gives it"
             return
         size = self.job.size
-        orders, _ = matrix(table["order"], size.grams)
+        strands = 2 if size.fold else 1
+        orders, _ = matrix(table["order"], len(size.ranked))
         profiles, _ = matrix(table["profile"], size.grams)
-        usable = audit.are_orders(orders)
+        lengths = np.asarray(table["length"])
+        usable = audit.are_orders(orders, size.ranked)
         orders[~usable] = 0
         faults = {
             "its order is no order": ~usable,
-            "its profile does not hold": ~audit.profiles_hold(size.q, orders, profiles),
-            "its length is not its profile's": profiles.sum(axis=1) != np.asarray(table["length"]),
+            "its profile does not hold": ~audit.profiles_hold(size.q, orders, profiles, size.fold),
+            "its length is not its profile's": profiles.sum(axis=1) != strands * lengths,
         }
         if self.job.revision > 1:
+            lowest = profiles - 1 if size.is_plain else matrix(table["lowest"], size.grams)[0]
             shortest = np.asarray(table["shortest_length"])
             excess = shortest - np.asarray(table["shortest_length_bound"])
             proved = np.asarray(table["proved_shortest"])
-            faults["its two lengths disagree"] = shortest != profiles.sum(axis=1) - size.grams
-            faults["its bound does not fit its length"] = (excess < 0) | (proved != (excess == 0))
+            misfit = proved != (excess == 0) if size.is_plain else proved & (excess > 0)
+            faults["its two lengths disagree"] = strands * shortest != lowest.sum(axis=1)
+            faults["its bound does not fit its length"] = (excess < 0) | misfit
+            if not size.is_plain:
+                holds = audit.profiles_hold(size.q, orders, lowest, size.fold, least=0)
+                faults["its lowest profile does not hold"] = ~holds
         yield from audit.faulty_rows(faults)
 
 

@@ -26,6 +26,9 @@ class RunResult(TypedDict, total=False):
         goal: The job's fields that say how far it went.
         hash: The SHA-256 of the kind and the parameters.
         rankmod: The version that wrote the result.
+        fold: In a model, whether it is folded.
+        forbid: In a model, its forbidden words.
+        dropped: In a model, the other grams that can never occur.
     """
 
     format: int
@@ -37,6 +40,9 @@ class RunResult(TypedDict, total=False):
     goal: dict[str, Any]
     hash: str
     rankmod: str
+    fold: bool
+    forbid: list[str]
+    dropped: list[str]
 
 
 @dataclass(frozen=True)

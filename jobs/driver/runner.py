@@ -16,7 +16,9 @@ from jobs.folder.joining import claim, latest_plan, with_own_goal
 from jobs.folder.plan import FORMAT, RESULT, Plan, load_plan, stored_result
 from jobs.folder.store import Store
 from jobs.job import Result
+from jobs.sized import SizedJob
 from rmcore import __version__
+from rmcore.orders.models import model_keys
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -65,6 +67,7 @@ def summarise(plan: Plan, found: Mapping[str, Any]) -> Result:
         "format": FORMAT,
         "kind": job.kind,
         **found,
+        **(model_keys(job.size) if isinstance(job, SizedJob) else {}),
         "state": "done",
         "shards_done": plan.shards,
         "shards_total": plan.shards,

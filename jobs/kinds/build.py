@@ -63,16 +63,16 @@ class Build(Job):
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
 
-        from rmcore.feasibility.graph import de_bruijn
-        from rmcore.feasibility.lengths.route import shortest_on
+        from rmcore.feasibility.lengths.many import shortest_rows
         from rmcore.feasibility.route import decide_on
+        from rmcore.feasibility.terms import de_bruijn
         from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.orders.permutations import permutation_range
 
         orders = permutation_range(start, stop, _SIZE.grams)
         graph = de_bruijn(_SIZE)
         verdicts = decide_on(graph, orders, self.solver)
-        least = shortest_on(graph, orders[verdicts.feasible])
+        least = shortest_rows(_SIZE, orders[verdicts.feasible])
         verdicts.profiles[verdicts.feasible] = least.profiles
         return verdict_table(np.arange(start, stop), orders, verdicts, keep_all=True)
 

@@ -1,5 +1,6 @@
 """`count`: the number of feasible orders, exactly where that is possible, or else by gluings."""
 
+import logging
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -7,13 +8,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, cast
 
 from jobs.fields import GOAL, IF_SET, MAX_SEED, settle, settle_whole
-from jobs.job import Cost, Job, RunResult
+from jobs.job import Cost, RunResult
 from jobs.rounds import Rounds, checked_error
+from jobs.sized import SizedJob
+from rmcore.counting import shares
 from rmcore.counting.chambers import Chambers
 from rmcore.counting.exact import Enumeration, Evident, Method, exact_summary
 from rmcore.counting.shares import MOST_TRIALS, PILOT, share_summary, trial_seconds, trials_for
 from rmcore.errors import InputError, one_of, whole
+from rmcore.gluings import MOST_GRAMS
+from rmcore.orders.balance import balance_of, dimensions, plain_dimensions
 from rmcore.orders.grams import DIGITS, MAX_GRAMS, Size
+from rmcore.orders.models import refuse_model
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -21,6 +27,7 @@ if TYPE_CHECKING:
 _EXACT: dict[str, type[Method]] = {"enumerate": Enumeration, "chambers": Chambers}
 _LOG10_MOST_HOURS = 6
 _DEFAULT_ERROR = 0.01
+_MOST_ENUMERATED = 12  # edges of a model, by default: 12! orders take about a core-minute
 
 
 def _log10_hours(size: Size, method: str) -> float:
@@ -30,22 +37,25 @@ def _log10_hours(size: Size, method: str) -> float:
 def _default_method(size: Size) -> str:
     if size.has_closed_form:
         return "enumerate"
+    if not size.is_plain:
+        return "enumerate" if dimensions(size).edges <= _MOST_ENUMERATED else "gluing"
     names = list(_EXACT) if size.l == 2 else ["enumerate"]
     fastest = min(names, key=lambda name: _log10_hours(size, name))
     return fastest if _log10_hours(size, fastest) <= _LOG10_MOST_HOURS else "gluing"
 
 
-def _checked_size(q: int, l: int) -> Size:
+def _refuse_past_the_limit(q: int, l: int) -> None:
     """A size past the limit on grams is refused with what it would cost."""
     q = whole("the alphabet size q", q, 2, len(DIGITS))
     l = whole("the window l", l, 1)
     if q > 2 and l <= 40 and q**l > MAX_GRAMS:
-        hours = trials_for(PILOT // 2, _DEFAULT_ERROR) * trial_seconds(q, l) / 3600
+        hours = (
+            trials_for(PILOT // 2, _DEFAULT_ERROR) * trial_seconds(plain_dimensions(q, l)) / 3600
+        )
         raise InputError(
             f"({q},{l}) has {q}^{l} grams, and the limit is {MAX_GRAMS}; counting it to 1% would "
             f"take about {hours:.2g} core-hours. `rankmod bounds` answers at once."
         )
-    return Size(q, l)
 
 
 class CountResult(RunResult):
@@ -65,7 +75,8 @@ class CountResult(RunResult):
         log2_count: That of the number of feasible orders.
         log2_count_low: The lower end of its 95% interval.
         log2_count_high: The upper end.
-        loop_free_count: If exact, the count without the constant grams.
+        loop_free_count: If exact, the count without the loops.
+        tied: In a model where two grams are always tied, those two.
         orders_decided: By enumeration, the orders that were decided.
         orders_feasible: By enumeration, the feasible ones among them.
         primes: By chambers, the primes that fix the polynomial.
@@ -76,7 +87,8 @@ class CountResult(RunResult):
         ci_high: By gluings, its upper end.
         relative_error: By gluings, its half-width over the estimate.
         trials: By gluings, those that the estimate uses.
-        sound: By gluings, the sound ones among them.
+        sound: By gluings, the sound ones among them. In an unbalanced model they must also admit a
+            positive flow.
         pilot_trials: By gluings, those that chose the number of trials.
         pilot_sound: By gluings, the sound ones among those.
         log2_stirling: By gluings, the Stirling bound.
@@ -96,6 +108,7 @@ class CountResult(RunResult):
     log2_count_low: float | None
     log2_count_high: float | None
     loop_free_count: NotRequired[str]
+    tied: NotRequired[list[str]]
     orders_decided: NotRequired[int]
     orders_feasible: NotRequired[int]
     primes: NotRequired[list[int]]
@@ -113,7 +126,7 @@ class CountResult(RunResult):
 
 
 @dataclass(frozen=True)
-class Count(Job):
+class Count(SizedJob):
     """Count the feasible orders: exactly, or else with an interval.
 
     Its result is a `CountResult`.
@@ -125,6 +138,10 @@ class Count(Job):
         seed: For gluings, 0 by default. The same seed gives the same answer.
         relative_error: For gluings, the interval's half-width over the estimate; 0.01 by default.
         trials: For gluings, do this many, as a job array needs.
+        pilot: For gluings in a model, the trials that choose how many more to do. By default,
+            enough for about 200 to pass, and at least 4,096.
+        forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
+        fold: Count each gram together with its mirror, as reads from both strands do.
 
     Raises:
         InputError: An argument is out of range, or the job is past a limit.
@@ -132,25 +149,38 @@ class Count(Job):
 
     kind: ClassVar[str] = "count"
 
-    q: int
-    l: int
     method: str | None = None
     seed: int | None = field(default=None, metadata=IF_SET)
     relative_error: float | None = field(default=None, metadata=GOAL | IF_SET)
     trials: int | None = field(default=None, metadata=GOAL | IF_SET)
+    pilot: int | None = field(default=None, kw_only=True, metadata=IF_SET | {"python_only": True})
 
     def __post_init__(self) -> None:
-        size = _checked_size(self.q, self.l)
+        _refuse_past_the_limit(self.q, self.l)
+        super().__post_init__()
+        size = self.size
         method = _default_method(size) if self.method is None else self.method
         one_of("the method", method, [*_EXACT, "gluing"])
         error = _DEFAULT_ERROR if self.relative_error is None else self.relative_error
-        settle(self, q=size.q, l=size.l, method=method, relative_error=checked_error(error))
+        settle(self, method=method, relative_error=checked_error(error))
         settle(self, seed=whole("seed", 0 if self.seed is None else self.seed, 0, MAX_SEED))
         if self.trials is not None:
             settle_whole(self, trials=(1, MOST_TRIALS))
             settle(self, relative_error=None)
         if self.exact_method:
             settle(self, seed=None, relative_error=None, trials=None)
+        if self.exact_method or size.is_plain:
+            settle(self, pilot=None)
+        elif len(size.ranked) > MOST_GRAMS and not dimensions(size).is_balanced:
+            raise InputError(
+                f"{size} is unbalanced, and gluings count such a model only up to {MOST_GRAMS} "
+                f"ranked grams; it has {len(size.ranked):,}. `rankmod bounds` answers at once."
+            )
+        else:
+            pilot = shares.pilot_for(size) if self.pilot is None else self.pilot
+            settle(self, pilot=whole("pilot", pilot, PILOT, MOST_TRIALS))
+        if method == "chambers":
+            refuse_model(size, "the method chambers", f"--method {_default_method(size)} does")
         if not size.has_closed_form:
             self._refuse_if_costly(size, method)
 
@@ -159,7 +189,7 @@ class Count(Job):
         if method == "chambers" and size.l != 2:
             raise InputError(f"the method chambers needs l = 2; at {size}, {instead}")
         if method == "gluing":
-            hours = math.log10(self._units_after(PILOT // 2) * self.cost.seconds / 3600)
+            hours = math.log10(self._expected_units * self.cost.seconds / 3600)
             instead = "ask for a larger error, or fewer trials"
         else:
             hours = _log10_hours(size, method)
@@ -169,9 +199,26 @@ class Count(Job):
                 f"core-hours, and the limit is 1e{_LOG10_MOST_HOURS}; {instead}"
             )
 
+    def check(self) -> None:
+        """Where few gluings pass, say what the count will cost."""
+        if self._pilot == PILOT:
+            return
+        passed, trials = shares.probe(self.size)
+        about = "about" if passed else "at least"
+        seconds = self._expected_units * self.cost.seconds
+        logging.getLogger("rankmod").warning(
+            f"Few gluings pass at {self.size}: {passed:,} of {trials:,} in a probe. The count will "
+            f"cost {about} {self._expected_units:,} trials, and roughly {seconds / 3600:.2g} "
+            "core-hours. A larger --relative-error costs less."
+        )
+
     @property
-    def size(self) -> Size:
-        return Size(self.q, self.l)
+    def _pilot(self) -> int:
+        return self.pilot or PILOT
+
+    @property
+    def _expected_units(self) -> int:
+        return self._units_after(PILOT // 2 if self._pilot == PILOT else shares.PILOT_HITS)
 
     @cached_property
     def exact_method(self) -> Method | None:
@@ -182,7 +229,9 @@ class Count(Job):
     @property
     def units(self) -> int:
         return (
-            self.exact_method.units if self.exact_method else PILOT + (self.trials or MOST_TRIALS)
+            self.exact_method.units
+            if self.exact_method
+            else self._pilot + (self.trials or MOST_TRIALS)
         )
 
     @property
@@ -191,20 +240,22 @@ class Count(Job):
         if self.relative_error is None:
             return None
         return Rounds(
-            first=PILOT,
-            expected=self._units_after(PILOT // 2),
+            first=self._pilot,
+            expected=self._expected_units,
             wanted=lambda done, result: self._units_after(result["pilot_sound"]),
             fixed_budget="give --trials N",
         )
 
     def _units_after(self, pilot_sound: int) -> int:
         error = self.relative_error
-        return PILOT + trials_for(pilot_sound, error) if error else self.units
+        return self._pilot + trials_for(pilot_sound, error, self._pilot) if error else self.units
 
     @property
     def cost(self) -> Cost:
         if not self.exact_method:
-            return Cost(trial_seconds(self.q, self.l), workspace=8 * self.size.grams**2 / self.q)
+            return Cost(
+                trial_seconds(dimensions(self.size)), workspace=8 * self.size.grams**2 / self.q
+            )
         seconds = 10**self.exact_method.log10_seconds / self.units
         if isinstance(self.exact_method, Chambers):
             return Cost(seconds, disk=30, memory=2, workspace=32 * 2**self.exact_method.edges)
@@ -218,8 +269,8 @@ class Count(Job):
 
         from rmcore.gluings.trials import count_sound
 
-        pilot = range(start, min(stop, PILOT))
-        later = range(max(start, PILOT), stop)
+        pilot = range(start, min(stop, self._pilot))
+        later = range(max(start, self._pilot), stop)
         rows = []
         for trials in filter(None, (pilot, later)):  # the pilot has its own rows
             sound = count_sound(self.size, self.seed or 0, trials.start, trials.stop)
@@ -231,14 +282,16 @@ class Count(Job):
         found: dict[str, Any] = {"q": self.q, "l": self.l, "method": self.method}
         if self.exact_method:
             loop_free, working = self.exact_method.total(rows)
-            found |= exact_summary(self.size, loop_free * math.perm(self.size.grams, self.q))
+            found |= exact_summary(self.size, loop_free * dimensions(self.size).placings)
+            if not self.size.is_plain and (tied := balance_of(self.size).tied):
+                found["tied"] = list(map(self.size.spell, tied))
             return cast(CountResult, found | {"loop_free_count": str(loop_free), **working})
         pilot_sound = sound = 0
         for row in rows:
-            if row["start"] < PILOT:
+            if row["start"] < self._pilot:
                 pilot_sound += row["sound"]
             else:
                 sound += row["sound"]
         found |= {"exact": False, "count": None}
-        found |= share_summary(self.size, sound, done - PILOT)
-        return cast(CountResult, found | {"pilot_trials": PILOT, "pilot_sound": pilot_sound})
+        found |= share_summary(self.size, sound, done - self._pilot)
+        return cast(CountResult, found | {"pilot_trials": self._pilot, "pilot_sound": pilot_sound})

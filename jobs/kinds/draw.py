@@ -1,22 +1,24 @@
 """`draw`: uniform feasible orders, and the lengths of their strings."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import comb
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
-from jobs.job import Cost, Job, RunResult
+from jobs.fields import GOAL, MAX_SEED, settle_whole
+from jobs.job import Cost, RunResult
+from jobs.sized import SizedJob
 from rmcore.counting.intervals import quantile_summary
+from rmcore.counting.shares import PILOT, pilot_for, probe, trial_seconds
 from rmcore.errors import InputError
 from rmcore.gluings import MOST_GRAMS
-from rmcore.orders.grams import Size
+from rmcore.orders.balance import dimensions
+from rmcore.orders.models import tie_in
 
 if TYPE_CHECKING:
     import pyarrow as pa
-
-    from rmcore.orders.grams import Order
 
 
 class DrawResult(RunResult):
@@ -31,7 +33,8 @@ class DrawResult(RunResult):
         median_low: The lower end of its 95% interval, which needs six orders.
         median_high: The upper end.
         quantiles: The lengths at the shares "0", "0.05" and so on, up to "1".
-        median_shortest_length: The median of the paper's len, which is `q^l` below `median_length`.
+        median_shortest_length: The median of the paper's len. At a plain size it is `q^l` below
+            `median_length`.
         median_shortest_length_bound: The median of the proved lower bounds on it.
         largest_excess: The largest share by which a shortest length is above its bound.
     """
@@ -50,7 +53,7 @@ class DrawResult(RunResult):
 
 
 @dataclass(frozen=True)
-class Draw(Job):
+class Draw(SizedJob):
     """Draw uniform feasible orders, each with a checked profile.
 
     Its result is a `DrawResult`. The orders are in the run's shards.
@@ -60,6 +63,8 @@ class Draw(Job):
         l: The letters in a gram.
         samples: How many orders to draw. Raising it extends a run.
         seed: The same seed gives the same answer.
+        forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
+        fold: Count each gram together with its mirror, as reads from both strands do.
 
     Raises:
         InputError: An argument is out of range, or the job is past a limit.
@@ -69,25 +74,37 @@ class Draw(Job):
     unit: ClassVar[str] = "orders"
     revision: ClassVar[int] = 2  # revision 1 has no bounds, and some lengths twice the shortest
 
-    q: int
-    l: int
     samples: int = field(metadata=GOAL)
     seed: int = 0
 
     def __post_init__(self) -> None:
-        settle(self, q=self.size.q, l=self.size.l)
+        super().__post_init__()
         settle_whole(self, samples=(1, 10**12), seed=(0, MAX_SEED))
-        if self.q == 2 and self.l > 1:
-            raise InputError(f"no order is feasible at {self.size}, so there is none to draw")
-        if self.size.grams > MOST_GRAMS:
+        if len(self.size.ranked) > MOST_GRAMS:
             raise InputError(
                 f"draw goes up to {MOST_GRAMS} grams, as at (4,4), and {self.size} has "
-                f"{self.size.grams}"
+                f"{len(self.size.ranked)}"
+            )
+        if tie := tie_in(self.size):
+            raise InputError(
+                f"no order is feasible at {self.size}, so there is none to draw: {tie}"
             )
 
-    @property
-    def size(self) -> Size:
-        return Size(self.q, self.l)
+    def check(self) -> None:
+        """Where few gluings pass, say what the draws will cost."""
+        if self.size.is_plain or self.size.has_closed_form or pilot_for(self.size) == PILOT:
+            return
+        passed, trials = probe(self.size)
+        if not passed:
+            raise InputError(
+                f"none of {trials:,} gluings passed at {self.size}, so a draw might never end; "
+                "rankmod sample --keep feasible may find orders there"
+            )
+        seconds = self.samples * trials / passed * trial_seconds(dimensions(self.size))
+        logging.getLogger("rankmod").warning(
+            f"Few gluings pass at {self.size}: {passed:,} of {trials:,} in a probe. Finding "
+            f"{self.samples:,} will cost roughly {seconds / 3600:.2g} core-hours."
+        )
 
     @property
     def units(self) -> int:
@@ -95,28 +112,22 @@ class Draw(Job):
 
     @property
     def cost(self) -> Cost:
-        grams = self.size.grams
+        grams = len(self.size.ranked)
         entries = grams * self.size.vertices  # of an LP
         seconds = min(1.5, 1e-4 + 2e-12 * entries**3)  # fitted to measurements within about 3x
+        if not self.size.is_plain:
+            seconds *= 5  # two harder programs
         return Cost(seconds, disk=4 * grams, memory=100 * grams)
-
-    def _orders(self, start: int, stop: int) -> list["Order"]:
-        from rmcore.compiled import stream
-        from rmcore.gluings.draws import feasible_orders
-
-        if self.l > 1:
-            return list(feasible_orders(self.size, self.seed, start, stop))
-        family = stream.key("draw", self.size, self.seed)
-        return list(map(tuple, stream.random_orders(family, start, stop - start, self.q).tolist()))
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
         import pyarrow as pa
 
         from rmcore.feasibility.lengths.shortest import shortest_at_revision
+        from rmcore.gluings.draws import feasible_orders
         from rmcore.io.columns import flat_column, list_column
 
-        orders = self._orders(start, stop)
+        orders = list(feasible_orders(self.size, self.seed, start, stop))
         found = [shortest_at_revision(self.size, order, 1, self.revision) for order in orders]
         columns = {
             "number": flat_column(np.arange(start, stop)),
@@ -128,26 +139,30 @@ class Draw(Job):
         if self.revision > 1:
             for name in ("shortest_length", "shortest_length_bound"):
                 columns[name] = flat_column(np.array([getattr(one, name) for one in found]))
+        if not self.size.is_plain:
+            columns["lowest"] = list_column(np.array([one.lowest for one in found], np.int64))
         return pa.Table.from_pydict(columns)
 
-    def _bounds(self, table: "pa.Table") -> list[int]:
-        """Revision 1 stored none, but distinct counts always need 0 + 1 + 2 + ... letters."""
+    def _shortest_and_bounds(self, table: "pa.Table") -> Iterable[tuple[int, int]]:
+        """Revision 1 stored neither, but distinct counts always need 0 + 1 + 2 + ... letters."""
         if self.revision > 1:
-            return list(table["shortest_length_bound"].to_pylist())
+            bounds = table["shortest_length_bound"].to_pylist()
+            return zip(table["shortest_length"].to_pylist(), bounds, strict=True)
         grams = self.size.grams
-        rows = table.select(["length", "proved_shortest"]).to_pylist()
-        return [row["length"] - grams if row["proved_shortest"] else comb(grams, 2) for row in rows]
+        lengths = (length - grams for length in table["length"].to_pylist())
+        rows = zip(lengths, table["proved_shortest"].to_pylist(), strict=True)
+        return [(length, length if proved else comb(grams, 2)) for length, proved in rows]
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> DrawResult:
-        grams = self.size.grams
-        lengths, bounds = Counter[int](), Counter[int]()
+        lengths, shortest, bounds = Counter[int](), Counter[int](), Counter[int]()
         proved = 0
         excess = 0.0
         for table in tables:
-            for length, bound in zip(table["length"].to_pylist(), self._bounds(table), strict=True):
-                lengths[length] += 1
+            lengths.update(table["length"].to_pylist())
+            for length, bound in self._shortest_and_bounds(table):
+                shortest[length] += 1
                 bounds[bound] += 1
-                excess = max(excess, (length - grams) / bound - 1)
+                excess = max(excess, length / bound - 1)
             proved += sum(table["proved_shortest"].to_pylist())
         quantiles, (low, high) = quantile_summary(lengths)
         bound_quantiles, _ = quantile_summary(bounds)
@@ -160,7 +175,7 @@ class Draw(Job):
             "median_low": low,
             "median_high": high,
             "quantiles": quantiles,
-            "median_shortest_length": quantiles["0.5"] - grams,
+            "median_shortest_length": quantile_summary(shortest)[0]["0.5"],
             "median_shortest_length_bound": bound_quantiles["0.5"],
             "largest_excess": excess,
         }

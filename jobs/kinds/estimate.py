@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, cast
 
 from jobs.fields import GOAL, IF_SET, MAX_SEED, settle, settle_whole
-from jobs.job import Cost, Job, RunResult
+from jobs.job import Cost, RunResult
 from jobs.rounds import Rounds, checked_error, next_round
+from jobs.sized import SizedJob
 from rmcore.counting.splitting.replicas import FEWEST, Replicas
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size
+from rmcore.orders.models import refuse_model
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -68,7 +70,7 @@ class EstimateResult(RunResult):
 
 
 @dataclass(frozen=True)
-class Estimate(Job):
+class Estimate(SizedJob):
     """Estimate a tiny feasible fraction by multilevel splitting.
 
     Its result is an `EstimateResult`.
@@ -82,6 +84,8 @@ class Estimate(Job):
         particles: The chains at each level of a replica. The default depends on the size.
         moves: The swaps tried in each chain. The default depends on the size.
         replicas: Do this many, whatever their spread, as a job array needs.
+        forbid: Refused, since splitting takes no model; rankmod count does.
+        fold: Refused likewise.
 
     Raises:
         InputError: An argument is out of range, or the job is past a limit.
@@ -90,8 +94,6 @@ class Estimate(Job):
     kind: ClassVar[str] = "estimate"
     unit: ClassVar[str] = "replicas"
 
-    q: int
-    l: int
     seed: int = 0
     relative_error: float = field(default=0.1, metadata=GOAL)
     max_replicas: int | None = field(default=None, metadata=GOAL)
@@ -100,10 +102,12 @@ class Estimate(Job):
     replicas: int | None = field(default=None, metadata=GOAL | IF_SET)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         size = self.size
+        refuse_model(size, "estimate", "count and sample do")
         if size.grams > MAX_GRAMS:
             raise InputError(f"{size} has {size.grams} grams; estimate's limit is {MAX_GRAMS}")
-        settle(self, q=size.q, l=size.l, relative_error=checked_error(self.relative_error))
+        settle(self, relative_error=checked_error(self.relative_error))
         particles, moves = self._effort
         settle(self, particles=particles, moves=moves)
         settle_whole(self, seed=(0, MAX_SEED), particles=(1, 10**7), moves=(4, 10**8))
@@ -114,10 +118,6 @@ class Estimate(Job):
             settle_whole(self, replicas=(1, 10**8))
         settle(self, max_replicas=self.replicas or self.units)
         settle_whole(self, max_replicas=(1, 10**8))
-
-    @property
-    def size(self) -> Size:
-        return Size(self.q, self.l)
 
     @property
     def units(self) -> int:

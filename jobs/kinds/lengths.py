@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import TYPE_CHECKING, ClassVar
 
-from jobs.fields import settle
-from jobs.job import Cost, Job, RunResult
+from jobs.job import Cost, RunResult
+from jobs.sized import SizedJob
 from rmcore.errors import InputError
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.gluings import MOST_GRAMS
-from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -49,7 +48,7 @@ class LengthsResult(RunResult):
 
 
 @dataclass(frozen=True)
-class Lengths(Job):
+class Lengths(SizedJob):
     """Find the proved shortest length of every feasible order, at (3,2) or (4,2).
 
     Its result is a `LengthsResult`.
@@ -57,6 +56,8 @@ class Lengths(Job):
     Args:
         q: The number of letters, 3 or 4.
         l: The letters in a gram, which must be 2.
+        forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
+        fold: Count each gram together with its mirror, as reads from both strands do.
 
     Raises:
         InputError: The size has no census.
@@ -65,11 +66,8 @@ class Lengths(Job):
     kind: ClassVar[str] = "lengths"
     unit: ClassVar[str] = "blocks"
 
-    q: int
-    l: int
-
     def __post_init__(self) -> None:
-        settle(self, q=self.size.q, l=self.size.l)
+        super().__post_init__()
         if self.size in BLOCKS:
             return
         if self.q == 2 and self.l > 1:
@@ -79,10 +77,6 @@ class Lengths(Job):
         else:
             advice = f"use a sample: rankmod draw -q {self.q} -l {self.l} --samples 1000 --out RUN"
         raise InputError(f"lengths takes (3,2) and (4,2) only. At {self.size}, {advice}")
-
-    @property
-    def size(self) -> Size:
-        return Size(self.q, self.l)
 
     @property
     def units(self) -> int:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
 from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
-from jobs.job import Cost, Job, RunResult
+from jobs.job import Cost, RunResult
 from jobs.rounds import Rounds, checked_error, next_round
+from jobs.sized import SizedJob
 from rmcore.counting.intervals import binomial_summary
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.planning import SOLVERS, verdict_seconds
-from rmcore.orders.grams import Size
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -50,7 +50,7 @@ class SampleResult(RunResult):
 
 
 @dataclass(frozen=True)
-class Sample(Job):
+class Sample(SizedJob):
     """Estimate the feasible fraction from uniform random orders.
 
     Its result is a `SampleResult`.
@@ -64,6 +64,8 @@ class Sample(Job):
         solver: "kernel", or "highs" for the slow reference.
         relative_error: Stop when the interval's half-width over the estimate is this. `samples` is
             then the budget, 1e10 by default.
+        forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
+        fold: Count each gram together with its mirror, as reads from both strands do.
 
     Raises:
         InputError: An argument is out of range, or the job is past a limit.
@@ -72,8 +74,6 @@ class Sample(Job):
     kind: ClassVar[str] = "sample"
     unit: ClassVar[str] = "samples"
 
-    q: int
-    l: int
     samples: int | None = field(default=None, metadata=GOAL)
     seed: int = 0
     keep: str = "counts"
@@ -81,7 +81,7 @@ class Sample(Job):
     relative_error: float | None = field(default=None, metadata=GOAL)
 
     def __post_init__(self) -> None:
-        settle(self, q=self.size.q, l=self.size.l)
+        super().__post_init__()
         if self.samples is None and self.relative_error is None:
             raise InputError("say how far to go, with --samples or --relative-error")
         settle(self, samples=self.units)
@@ -90,10 +90,6 @@ class Sample(Job):
         one_of("the solver", self.solver, SOLVERS)
         if self.relative_error is not None:
             settle(self, relative_error=checked_error(self.relative_error))
-
-    @property
-    def size(self) -> Size:
-        return Size(self.q, self.l)
 
     @property
     def units(self) -> int:
@@ -118,7 +114,9 @@ class Sample(Job):
         grams = self.size.grams
         if self.keep == "counts":
             return Cost(seconds)
-        kept = 1.0 if self.keep == "all" or self.l == 1 else 0.1  # at most about a tenth
+        kept = (
+            1.0 if self.keep == "all" or self.l == 1 or not self.size.is_plain else 0.1
+        )  # at most about a tenth
         return Cost(
             (12 if self.keep == "all" else 4) * seconds,
             disk=kept * (1.2 * grams + 4),
@@ -126,14 +124,14 @@ class Sample(Job):
         )
 
     def _candidates(self, start: int, stop: int) -> Iterator[tuple["Array", "Array"]]:
-        """The numbers and orders of the samples to decide, in batches."""
+        """The numbers of the samples to decide, and their orders as places in `ranked`."""
         import numpy as np
 
         from rmcore.compiled import stream
         from rmcore.feasibility.kernel import sieve
 
         family = stream.key("sample", self.seed)
-        grams = self.size.grams
+        grams = len(self.size.ranked)
         sifting = self.solver == "kernel" and self.keep != "all" and sieve.suits(self.size)
         batch = _BATCH_GRAMS // grams * (16 if sifting else 1)
         for first in range(start, stop, batch):
@@ -148,19 +146,22 @@ class Sample(Job):
         import numpy as np
         import pyarrow as pa
 
-        from rmcore.feasibility.graph import de_bruijn
         from rmcore.feasibility.route import decide_on
+        from rmcore.feasibility.terms import terms_of
         from rmcore.feasibility.verdict_table import verdict_table
         from rmcore.io.columns import table_of
 
-        graph = de_bruijn(self.size)
+        terms = terms_of(self.size)
+        ranked = np.array(self.size.ranked, np.uint16)
+        keeps = self.keep != "counts"
         tables = []
         hits = 0
         for numbers, orders in self._candidates(start, stop):
-            verdicts = decide_on(graph, orders, self.solver, proofs=self.keep != "counts")
+            verdicts = decide_on(terms.graph, terms.completed(orders), self.solver, keeps, terms)
             hits += int(np.count_nonzero(verdicts.feasible))
-            if self.keep != "counts":
-                tables.append(verdict_table(numbers, orders, verdicts, self.keep == "all"))
+            if keeps:
+                grams = orders if self.size.is_plain else ranked.take(orders)
+                tables.append(verdict_table(numbers, grams, verdicts, self.keep == "all"))
         if tables:
             return pa.concat_tables(tables)
         return table_of([{"start": start, "tested": stop - start, "feasible": hits}])

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
 from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
-from jobs.job import Cost, Job, RunResult
+from jobs.job import Cost, RunResult
+from jobs.sized import SizedJob
 from rmcore.codes.catalogue import CODES
 from rmcore.counting.intervals import binomial_interval
 from rmcore.errors import InputError, flag, one_of, real
@@ -50,7 +51,7 @@ class SimulateResult(RunResult):
 
 
 @dataclass(frozen=True)
-class Simulate(Job):
+class Simulate(SizedJob):
     """Measure how often a string comes back wrong from shotgun reads.
 
     Each string is the shortest of a random message that has every gram. Its result is a
@@ -72,6 +73,8 @@ class Simulate(Job):
         correct_bias: Invert the substitution matrix.
         strings: How many to try. Raising it extends a run.
         seed: The same seed gives the same answer.
+        forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
+        fold: Count each gram together with its mirror, as reads from both strands do.
 
     Raises:
         InputError: An argument is out of range, or the job is past a limit.

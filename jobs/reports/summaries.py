@@ -12,6 +12,7 @@ from jobs.kinds.lengths import Lengths
 from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
 from jobs.reports import wording
+from rmcore.orders.balance import dimensions
 
 
 @singledispatch
@@ -31,8 +32,8 @@ def _sample(job: Sample, result: Result, run: str) -> str:
     if result["feasible"]:
         return f"{wording.tally(result)}\n{wording.fraction_line(result)}{stop}"
     none = f"{result['tested']:,} orders tested, and none was feasible"
-    if job.q == 2 and job.l > 1:
-        return f"{none}\n{wording.TWO_LETTERS}"
+    if tie := wording.tie_line(job.size):
+        return f"{none}\n{tie}"
     return (
         f"{none}\nFeasible fraction below {result['ci_high']:.3g} (upper bound of the 95% "
         f"interval){stop}\n`rankmod count` reaches smaller fractions."
@@ -46,10 +47,14 @@ def _count(job: Count, result: Result, run: str) -> str:
         lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
         if result["rate"] is not None:
             lines.append(f"Rate {result['rate']:.6f}")
+        if tie := wording.tie_line(job.size):
+            lines.append(tie)
         if "spare_prime" in result:
             lines.append(f"The spare prime {result['spare_prime']} agrees.")
         return "\n".join(lines)
     tally = f"{result['sound']:,} of {result['trials']:,} random gluings were sound"
+    if not dimensions(job.size).is_balanced:
+        tally += ", with a positive flow"
     lines = [f"F{job.size} is estimated, not exact: {tally}"]
     if not result["sound"]:
         bound = wording.fraction(result, "high", ".3g")
@@ -98,8 +103,8 @@ def _draw(job: Draw, result: Result, run: str) -> str:
 @summary.register(Estimate)
 def _estimate(job: Estimate, result: Result, run: str) -> str:
     lines = [f"{result['replicas']:,} replicas, of which {result['died_out']:,} died out"]
-    if job.q == 2 and job.l > 1:
-        return f"{lines[0]}\n{wording.TWO_LETTERS}"
+    if tie := wording.tie_line(job.size):
+        return f"{lines[0]}\n{tie}"
     if not result["no_interval"]:
         lines += [wording.fraction_line(result, ".4g"), wording.bits_line(result, 2)]
     elif result["log2_count"] is None:

@@ -4,8 +4,20 @@ import math
 
 from jobs.job import Result, RunResult
 from rmcore.counting.bounds import log2_factorial
+from rmcore.orders.grams import Size
+from rmcore.orders.models import model_of, tie_in
 
-TWO_LETTERS = "The count is exactly 0: with two letters, the grams 0..01 and 10..0 always tie."
+
+def size_of(result: Result) -> Size:
+    """The size or the model of a result, or of a row that was made from one."""
+    return model_of(result["q"], result["l"], result.get("forbid") or (), result.get("fold", False))
+
+
+def tie_line(size: Size) -> str | None:
+    if size.is_plain and size.q == 2 and size.l > 1:
+        return "The count is exactly 0: with two letters, the grams 0..01 and 10..0 always tie."
+    tie = None if size.is_plain else tie_in(size)
+    return tie and f"The count is exactly 0: {tie}."
 
 
 def findings(result: Result) -> Result:
@@ -14,7 +26,8 @@ def findings(result: Result) -> Result:
 
 
 def tally(result: Result) -> str:
-    return f"{result['tested']:,} orders tested, {result['feasible']:,} feasible"
+    where = f" at {size_of(result)}" if "fold" in result else ""
+    return f"{result['tested']:,} orders tested{where}, {result['feasible']:,} feasible"
 
 
 def fraction(result: Result, part: str = "", digits: str = ".6g") -> str:
@@ -26,7 +39,7 @@ def fraction(result: Result, part: str = "", digits: str = ".6g") -> str:
     bits = result.get(f"log2_count_{part}" if part else "log2_count")
     if value or bits is None:
         return f"{value or 0:{digits}}"
-    decades = (bits - log2_factorial(result["q"] ** result["l"])) * math.log10(2)
+    decades = (bits - log2_factorial(len(size_of(result).ranked))) * math.log10(2)
     shift = math.floor(decades) + 100
     mantissa, exponent = f"{10 ** (decades - shift):{digits}}".split("e")
     return f"{mantissa}e{int(exponent) + shift}"

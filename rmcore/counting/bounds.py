@@ -8,6 +8,7 @@ from typing import Any
 from rmcore.counting import citation
 from rmcore.errors import InputError, whole
 from rmcore.gluings.stirling import log2_stirling
+from rmcore.orders.balance import plain_dimensions
 from rmcore.orders.grams import Size
 from rmcore.shown import Shown
 
@@ -29,8 +30,10 @@ def count_summary(
     parts = (middle, "fraction", ""), (low, "ci_low", "_low"), (high, "ci_high", "_high")
     for bits, name, end in parts:
         found[name] = None if bits is None or bits < sys.float_info.min_exp else 2**bits
-        found[f"log2_count{end}"] = None if bits is None else bits + log2_factorial(size.grams)
-        found[f"rate{end}"] = None if bits is None else 1 + bits / log2_factorial(size.grams)
+        found[f"log2_count{end}"] = (
+            None if bits is None else bits + log2_factorial(len(size.ranked))
+        )
+        found[f"rate{end}"] = None if bits is None else 1 + bits / log2_factorial(len(size.ranked))
     return found | {"log2_fraction": middle}
 
 
@@ -139,5 +142,5 @@ def bounds(q: int, l: int) -> Bounds:
         log2_length=length + log2(repository.profiles.max()),
         log2_length_printed=printed + log2(16),
         log2_systematic=log2_factorial(q**l - q ** (l - 1) + 1),
-        log2_stirling=log2_stirling(q, l),
+        log2_stirling=log2_stirling(plain_dimensions(q, l)),
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rmcore.feasibility.planning import verdict_seconds
+from rmcore.orders.balance import dimensions
 from rmcore.orders.grams import Size
 
 Row = dict[str, Any]
@@ -15,7 +16,7 @@ Row = dict[str, Any]
 def exact_summary(size: Size, count: int) -> dict[str, Any]:
     """A known count. Its interval is the count itself."""
     bits = math.log2(count) if count else None
-    orders = math.factorial(size.grams)
+    orders = math.factorial(len(size.ranked))
     return {
         "exact": True,
         "count": str(count),
@@ -32,8 +33,8 @@ class Method(ABC):
 
     @property
     def edges(self) -> int:
-        """The grams that are not constant."""
-        return self.size.grams - self.size.q
+        """The ranked grams that are not loops."""
+        return dimensions(self.size).edges
 
     @property
     @abstractmethod
@@ -53,42 +54,49 @@ class Method(ABC):
 
 
 class Evident(Method):
-    """At l = 1 every gram is a loop. At q = 2, the grams 0..01 and 10..0 always tie."""
+    """Every gram is a loop, as at l = 1; or two always tie, as 0..01 and 10..0 do at q = 2."""
 
     units = 1
     log10_seconds = -3.0
 
     def rows(self, start: int, stop: int) -> list[Row]:
-        return [{"feasible": int(self.size.l == 1)}]
+        return [{"feasible": int(not self.edges)}]
 
     def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:
         return sum(row["feasible"] for row in rows), {"method": "closed form"}
 
 
 class Enumeration(Method):
-    """Decide every order that starts with edge 0. At l = 2, renaming letters gives all the rest."""
+    """Decide every order of the edges. At a plain size with l = 2, those that start with edge 0
+    will do, since renaming letters gives all the rest.
+    """
+
+    @property
+    def _copies(self) -> int:
+        return self.edges if self.size.is_plain and self.size.l == 2 else 1
 
     @property
     def units(self) -> int:
-        return math.factorial(self.edges - 1)
+        return math.factorial(self.edges) // self._copies
 
     @property
     def log10_seconds(self) -> float:
-        orders = math.lgamma(self.edges + (self.size.l > 2)) / math.log(10)
+        orders = math.log10(self.units)
         return orders + math.log10(3 * verdict_seconds(self.size))
 
     def rows(self, start: int, stop: int) -> list[Row]:
         import numpy as np
 
-        from rmcore.feasibility.graph import loop_free
         from rmcore.feasibility.route import decide_on
+        from rmcore.feasibility.terms import loop_free_terms
         from rmcore.orders.permutations import permutation_range
 
         feasible = np.empty(stop - start, np.bool_)
+        terms = loop_free_terms(self.size)
         batch = 40320
         for first in range(start, stop, batch):
             orders = permutation_range(first, min(first + batch, stop), self.edges)
-            verdicts = decide_on(loop_free(self.size), orders, proofs=False)
+            verdicts = decide_on(terms.graph, terms.completed(orders), proofs=False)
             feasible[first - start :][:batch] = verdicts.feasible
         hits = int(np.count_nonzero(feasible))
         bitmap = np.packbits(feasible).tobytes()
@@ -96,4 +104,4 @@ class Enumeration(Method):
 
     def total(self, rows: Iterable[Row]) -> tuple[int, dict[str, Any]]:
         hits = sum(row["feasible"] for row in rows)
-        return hits * self.edges, {"orders_decided": self.units, "orders_feasible": hits}
+        return hits * self._copies, {"orders_decided": self.units, "orders_feasible": hits}

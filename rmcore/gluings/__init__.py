@@ -5,4 +5,6 @@ are its blocks. docs/methods.md and docs/gluings.md have the mathematics.
 """
 
 RELEASED = -1
-MOST_GRAMS = 256  # for the map to orders, whose time grows with about the fourth power
+# The map to orders takes about the fourth power of the grams. Past this limit, the test for a
+# positive flow needs unbounded integers too.
+MOST_GRAMS = 256

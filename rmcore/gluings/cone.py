@@ -11,8 +11,9 @@ from itertools import accumulate, chain, pairwise
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.feasibility.certificates import running_weights
 from rmcore.feasibility.exact.bareiss import pivoted
-from rmcore.feasibility.graph import Graph, running_sums
+from rmcore.feasibility.graph import Graph, columns_of, is_balanced
 
 Block = Sequence[int]
 _STALE = -1  # in the basis: a column of an earlier problem, which has to stay at zero
@@ -47,9 +48,10 @@ class Cone:
         self._starts, self._stops = np.array(spans).T
         self._layout = np.array(layout)
         self._places = np.argsort(layout)
-        sums = np.pad(running_sums(self._graph, self._layout), ((0, 0), (1, 1)))
+        sums = np.pad(columns_of(self._graph, self._layout).cumsum(axis=1), ((0, 0), (1, 0)))
         self._columns = sums[:, self._stops] - sums[:, self._starts]
         self._free = np.arange(len(spans)) <= len(free)  # the chain's lowest block is free too
+        self._free &= is_balanced(self._graph)  # otherwise no count may be negative
 
     def can_exceed(self, edge: int, other: int) -> bool:
         """Whether some flow has more on `edge` than on `other`.
@@ -100,11 +102,9 @@ class Cone:
 
     def _weights(self, prices: Array) -> Array:
         """By variable: the weight of its edges under this potential."""
-        potential = np.append(prices, 0).astype(object)
-        steps = (
-            potential[self._graph.tail[self._layout]] - potential[self._graph.head[self._layout]]
+        running = np.array(
+            [0, *running_weights(self._graph, self._layout, prices.tolist())], object
         )
-        running = np.append(0, steps).cumsum()
         return np.asarray(running[self._stops] - running[self._starts])
 
     def _leaving(self, values: list[int], direction: Array, free: Array) -> int | None:

@@ -2,7 +2,8 @@
 
 The tableau holds whole numbers in floats, and gives up where one might be rounded. Its columns are
 the free blocks, and then the steps of the chain, each of which lifts every block from one upwards.
-The balance equations are homogeneous, so any positive values will do for a basis.
+The balance equations are homogeneous, so any positive values will do for a basis. In a balanced
+model the free blocks and the chain's lowest may be negative, since a constant can be added.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,8 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
-from rmcore.feasibility.exact.tableau import Tableau, make_tableau, pivot
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.exact.tableau import Tableau, add_edge, clear, gather, make_tableau, pivot
+from rmcore.feasibility.graph import Graph, is_balanced
 from rmcore.gluings import RELEASED
 
 _NO, _YES, _UNSURE = range(3)
@@ -22,11 +23,13 @@ class PlacingWork(NamedTuple):
     tableau: Tableau
     column: Array  # by edge: that of its block
     order: Array
+    is_balanced: bool
 
 
 def make_work(graph: Graph) -> PlacingWork:
     edges = len(graph.tail)
-    return PlacingWork(make_tableau(graph.rows, edges + 1), *np.zeros((2, edges), np.int64))
+    column, order = np.zeros((2, edges), np.int64)
+    return PlacingWork(make_tableau(graph, edges + 1), column, order, is_balanced(graph))
 
 
 @inner
@@ -48,14 +51,12 @@ def _fill(graph: Graph, parents: Array, edge: int, work: PlacingWork) -> int:
             lowest += 1
     for place in range(edge):
         work.column[work.order[place]] = lowest + place
-    for row in range(len(entries)):
-        for k in range(entries.shape[1]):
-            entries[row, k] = 0.0
+    clear(work.tableau)
     for other in range(len(parents)):
         if other > edge and parents[other] != RELEASED:
             work.column[other] = work.column[parents[other]]
-        entries[graph.tail[other], work.column[other]] += 1.0
-        entries[graph.head[other], work.column[other]] -= 1.0
+        add_edge(graph, other, work.tableau, work.column[other])
+    gather(graph, work.tableau)
     for row in range(len(entries)):
         for k in range(lowest + edge - 2, lowest - 1, -1):
             entries[row, k] += entries[row, k + 1]
@@ -108,9 +109,11 @@ def _set_gains(tableau: Tableau, columns: int, lowest: int, other: int, determin
 
 @inner
 def _can_exceed(
-    tableau: Tableau, columns: int, lowest: int, other: int, determinant: float
+    work: PlacingWork, columns: int, lowest: int, other: int, determinant: float
 ) -> tuple[int, float]:
     """Whether some flow has more on the edge than on that block; and the next determinant."""
+    tableau = work.tableau
+    unsigned = lowest if work.is_balanced else 0  # the last column that may be negative
     entries = tableau.entries
     last = len(entries) - 1
     if not _set_gains(tableau, columns, lowest, other, determinant):
@@ -119,7 +122,7 @@ def _can_exceed(
         entering = 0
         most = 0.0
         for k in range(1, columns):
-            gain = abs(entries[last, k]) if k <= lowest else entries[last, k]
+            gain = abs(entries[last, k]) if k <= unsigned else entries[last, k]
             entering = k if gain > most else entering
             most = max(gain, most)
         if entering == 0:
@@ -129,7 +132,7 @@ def _can_exceed(
         nearest = np.inf
         for row in range(last):
             fall = sign * entries[row, entering]
-            if tableau.basic[row] > lowest and fall > 0.0 and entries[row, 0] / fall < nearest:
+            if tableau.basic[row] > unsigned and fall > 0.0 and entries[row, 0] / fall < nearest:
                 leaving = row
                 nearest = entries[row, 0] / fall
         if leaving < 0:
@@ -150,9 +153,7 @@ def _highest_place(graph: Graph, parents: Array, edge: int, work: PlacingWork) -
     low, high = 0, edge
     while low < high:
         middle = (low + high) // 2
-        answer, determinant = _can_exceed(
-            work.tableau, lowest + edge, lowest, lowest + middle, determinant
-        )
+        answer, determinant = _can_exceed(work, lowest + edge, lowest, lowest + middle, determinant)
         if answer == _UNSURE:
             return -1
         if answer == _YES:

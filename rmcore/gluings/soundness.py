@@ -11,7 +11,8 @@ from rmcore.compiled import lanes, stream
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.compiled.lanes import WORDS
-from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.graph import Graph, is_balanced
+from rmcore.feasibility.kernel.basis import gather_from_aliases
 from rmcore.gluings import RELEASED
 from rmcore.gluings.modular import canonical, dot, inverse, multiply_add
 
@@ -21,6 +22,8 @@ class Factors(NamedTuple):
 
     tail: Array
     head: Array
+    aliases: Array
+    needs_both_signs: bool  # in each row, as a positive flow does in an unbalanced model
     matrix: Array  # flat; each row ends in WORDS zeros
     column: Array  # by edge: its block's column
     members: Array  # by root: the edges in its block
@@ -44,14 +47,16 @@ def make_factors(graph: Graph) -> Factors:
     return Factors(
         graph.tail,
         graph.head,
-        np.zeros((rank + 1) * (edges + WORDS)),
+        graph.aliases,
+        not is_balanced(graph),
+        np.zeros(graph.vertices * (edges + WORDS)),
         column,
         members,
         places,
         rows,
         pivots,
         np.zeros(rank),
-        np.zeros(rank + 1),
+        np.zeros(graph.vertices),
         reduced,
         values,
         lifts,
@@ -88,8 +93,23 @@ def _sum_blocks(work: Factors, width: int) -> None:
     for edge in range(len(work.tail)):
         work.matrix[work.tail[edge] * width + work.column[edge]] += 1.0
         work.matrix[work.head[edge] * width + work.column[edge]] -= 1.0
+    for alias, row, factor in work.aliases:
+        for at in range(width - WORDS):
+            work.matrix[row * width + at] += factor * work.matrix[alias * width + at]
     for vertex in range(len(work.rows)):
         work.rows[vertex] = vertex * width
+
+
+@inner
+def _has_both_signs(work: Factors, blocks: int) -> bool:
+    for row in work.rows:
+        lowest = highest = lanes.splat(0.0)
+        for at in range(row, row + blocks, WORDS):
+            lowest = lanes.minimum(lowest, lanes.load(work.matrix, at))
+            highest = lanes.maximum(highest, lanes.load(work.matrix, at))
+        if not (lanes.bits(lanes.less(lowest, 0)) and lanes.bits(lanes.less(0, highest))):
+            return False
+    return True
 
 
 @inner
@@ -135,6 +155,7 @@ def _random_flow(work: Factors, parents: Array, blocks: int, level: int, state: 
         work.lifts[edge] = lift
         work.excess[work.tail[edge]] += lift
         work.excess[work.head[edge]] -= lift
+    gather_from_aliases(work.aliases, work.excess)
     for column in range(blocks + WORDS):
         state, work.values[column] = _random_residue(state)
         work.reduced[column] = 0.0
@@ -142,11 +163,32 @@ def _random_flow(work: Factors, parents: Array, blocks: int, level: int, state: 
         row, column = work.rows[pivot], work.pivots[pivot]
         excess = work.excess[row // (blocks + WORDS)]
         work.reduced[column] = dot(work.matrix, row, work.reduced, 0, column, excess)
+    _solve_pivots(work, blocks)
+    return state
+
+
+@inner
+def _solve_pivots(work: Factors, blocks: int) -> None:
     for pivot in range(len(work.rows) - 1, -1, -1):
         row, column = work.rows[pivot], work.pivots[pivot]
         rest = dot(work.matrix, row, work.values, column + 1, blocks, work.reduced[column])
         work.values[column] = multiply_add(rest, -work.inverses[pivot], 0.0)
-    return state
+
+
+@inner
+def minors_flow(work: Factors, blocks: int) -> None:
+    """After `is_sound`, fill `values` with the flow that has the determinant on each spare block.
+
+    By Cramer's rule its entries are whole. They are their own residues if they are small enough.
+    """
+    product = 1.0
+    for factor in work.inverses:
+        product = multiply_add(product, factor, 0.0)
+    determinant = inverse(product)
+    for column in range(blocks):
+        work.values[column] = determinant
+        work.reduced[column] = 0.0
+    _solve_pivots(work, blocks)
 
 
 @inner
@@ -156,13 +198,16 @@ def _value(work: Factors, edge: int) -> float:
 
 @compiled
 def is_sound(work: Factors, parents: Array, state: Any) -> bool:
-    """Edge 1 must be released. `state` starts the stream that the random flows come from.
+    """If the model is balanced, edge 1 must be released. If not, a gluing that plainly has no
+    positive flow is called unsound. `state` starts the stream that the random flows come from.
 
     At full rank only a root can equal a lower edge, and only if it equals a lower root throughout
     the flows that are constant on blocks. So few roots need a flow of their own.
     """
     blocks = _number_blocks(parents, work.column, work.members, work.places)
     _sum_blocks(work, blocks + WORDS)
+    if work.needs_both_signs and not _has_both_signs(work, blocks):
+        return False
     if not _eliminate(work.matrix, work.rows, work.pivots, work.inverses, blocks):
         return False
     state = _random_flow(work, parents, blocks, 0, np.uint64(state))

@@ -1,53 +1,107 @@
-"""Uniform gluings from among those that the Stirling bound counts, and how many are sound."""
+"""Uniform gluings from among those that the Stirling bound counts, and how many pass.
 
-from typing import Any
+A gluing passes if it is sound and, in an unbalanced model, admits a positive flow.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
-from rmcore.feasibility.graph import loop_free
-from rmcore.gluings import RELEASED
+from rmcore.feasibility.graph import DOUBT, FEASIBLE, Graph, loop_free
+from rmcore.gluings import RELEASED, positive
+from rmcore.gluings.positive import PositiveWork, positive_verdict
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
-from rmcore.gluings.stirling import tilt_for
+from rmcore.gluings.stirling import first_drawn, tilt_for
+from rmcore.orders.balance import dimensions
 from rmcore.orders.grams import Size
+from rmcore.orders.models import stream_name
+
+
+class Law(NamedTuple):
+    """How gluings are drawn."""
+
+    first: int  # the edges below this one are released
+    fewest: int  # blocks
+    tilt: int
+
+
+def law_for(size: Size) -> Law:
+    shape = dimensions(size)
+    return Law(first_drawn(shape), first_drawn(shape) + shape.rank, tilt_for(shape))
 
 
 @inner
-def draw_gluing(parents: Array, fewest: int, tilt: int, state: Any) -> Any:
-    """Fill in a uniform gluing with edge 1 released and at least `fewest` blocks.
+def draw_gluing(parents: Array, law: Law, state: Any) -> Any:
+    """Fill in a gluing, uniform among those that the law allows.
 
     A proposal with k blocks has a chance in proportion to tilt^k, and each block past the fewest
     must survive a draw of 1 in `tilt`, which evens that out.
     """
     parents[0] = parents[1] = RELEASED
     while True:
-        blocks = 2
-        for edge in range(2, len(parents)):
-            state, parent = stream.below(state, edge + tilt)
+        blocks = law.first
+        for edge in range(law.first, len(parents)):
+            state, parent = stream.below(state, edge + law.tilt)
             parents[edge] = parent if parent < edge else RELEASED
             blocks += parent >= edge
         drawn = 0
-        while blocks > fewest and drawn == 0:
-            state, drawn = stream.below(state, tilt)
+        while blocks > law.fewest and drawn == 0:
+            state, drawn = stream.below(state, law.tilt)
             blocks -= 1
-        if blocks == fewest and drawn == 0:
+        if blocks == law.fewest and drawn == 0:
             return state
 
 
 @compiled
-def _count(work: Factors, parents: Array, tilt: int, family: Array, start: int, stop: int) -> int:
+def _count(work: Factors, parents: Array, law: Law, family: Array, start: int, stop: int) -> int:
     sound = 0
     for trial in range(start, stop):
-        state = draw_gluing(parents, len(work.rows) + 2, tilt, stream.start(family, trial))
+        state = draw_gluing(parents, law, stream.start(family, trial))
         sound += is_sound(work, parents, state)
     return sound
 
 
-def count_sound(size: Size, seed: int, start: int, stop: int) -> int:
-    """How many of the trials `start .. stop-1` draw a sound gluing."""
+@compiled
+def _count_positive(
+    graph: Graph,
+    work: Factors,
+    lp: PositiveWork,
+    parents: Array,
+    law: Law,
+    family: Array,
+    start: int,
+    stop: int,
+) -> tuple[int, int]:
+    """Those that pass before the first trial that is in doubt; and that trial, or `stop`."""
+    passed = 0
+    for trial in range(start, stop):
+        state = draw_gluing(parents, law, stream.start(family, trial))
+        if is_sound(work, parents, state):
+            verdict = positive_verdict(graph, work, lp)
+            if verdict == DOUBT:
+                return passed, trial
+            passed += verdict == FEASIBLE
+    return passed, stop
+
+
+def count_sound(size: Size, seed: int | str, start: int, stop: int) -> int:
+    """How many of the trials `start .. stop-1` draw a gluing that passes."""
     graph = loop_free(size)
-    family = stream.key("gluing", size, seed)
-    parents = np.empty(len(graph.tail), np.int64)
-    return _count(make_factors(graph), parents, tilt_for(size.q, size.l), family, start, stop)
+    work = make_factors(graph)
+    drawing = (
+        np.empty(len(graph.tail), np.int64),
+        law_for(size),
+        stream.key("gluing", stream_name(size), seed),
+    )
+    if dimensions(size).is_balanced:
+        return _count(work, *drawing, start, stop)
+    lp = positive.make_work(graph)
+    total = 0
+    while start < stop:
+        passed, doubted = _count_positive(graph, work, lp, *drawing, start, stop)
+        total += passed + (doubted < stop and positive.is_positive_unbounded(graph, work.column))
+        start = doubted + 1
+    return total

@@ -12,10 +12,10 @@ from rmcore import InputError, Size, audit, parse_order
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many, shortest_profile
 from rmcore.feasibility.exact.unbounded import decide_unbounded
-from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.highs import solve_with_highs
 from rmcore.feasibility.kernel import basis, sieve
 from rmcore.feasibility.route import decide_on, follow, screen, simplex
+from rmcore.feasibility.terms import de_bruijn
 
 WITHOUT_LANES = screen, simplex
 SIZES = [Size(*size) for size in [(3, 2), (4, 2), (6, 2), (8, 2), (3, 3), (4, 3)]]

@@ -9,9 +9,10 @@ import pytest
 from rmcore import Size, audit
 from rmcore.compiled.jit import compiled
 from rmcore.feasibility import certificates
-from rmcore.feasibility.graph import de_bruijn, running_sums
+from rmcore.feasibility.graph import running_sums
 from rmcore.feasibility.kernel import basis, batch, lane_proofs, proofs
 from rmcore.feasibility.lengths import branching
+from rmcore.feasibility.terms import de_bruijn
 
 GRAPH = de_bruijn(Size(3, 2))
 FEASIBLE = np.array([0, 1, 3, 6, 2, 4, 5, 7, 8])

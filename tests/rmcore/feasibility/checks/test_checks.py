@@ -18,8 +18,8 @@ from rmcore.codes import make_code
 from rmcore.dna import euler_string
 from rmcore.feasibility import Verdict, check, check_file, decide, decide_many, shortest_profile
 from rmcore.feasibility.chains import decide_chain
-from rmcore.feasibility.graph import de_bruijn
 from rmcore.feasibility.route import follow, screen, simplex
+from rmcore.feasibility.terms import de_bruijn
 from rmcore.repository import load_repository
 
 THREE = Size(3, 2)

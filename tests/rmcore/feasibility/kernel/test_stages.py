@@ -7,8 +7,9 @@ import pytest
 from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many
-from rmcore.feasibility.graph import de_bruijn, further_weights
+from rmcore.feasibility.graph import further_weights
 from rmcore.feasibility.kernel.order_check import first_non_order
+from rmcore.feasibility.terms import de_bruijn
 
 
 def uniform(count, grams):
