@@ -3,6 +3,7 @@
 import math
 import sys
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,6 +12,8 @@ from cli.options import (
     Alphabet,
     CodeName,
     Distance,
+    Fold,
+    Forbid,
     Json,
     Margin,
     Seed,
@@ -19,8 +22,10 @@ from cli.options import (
     whole_number,
     with_flags,
 )
-from cli.printing import emit
+from cli.printing import emit, print_notes
+from rmcore import Size
 from rmcore.io.text import read_text
+from rmcore.orders.models import model_keys, model_notes, model_of
 
 if TYPE_CHECKING:
     from rmcore.codes import Code
@@ -38,13 +43,20 @@ class Chosen:
         str | None, typer.Option(metavar="PATH", help="A repository file, or a build run.")
     ] = None
     max_length: Annotated[
-        int | None, number(help="With the full code: only orders that fit in N letters.")
+        int | None, number(help="With the full code: only orders that fit in at most N letters.")
     ] = None
+    forbid: Forbid = None
+    fold: Fold = False
     as_json: Json = False
+
+    @cached_property
+    def shape(self) -> Size:
+        return model_of(self.q, self.l, self.forbid or (), self.fold)
 
     def make(self) -> "Code":
         from rmcore.codes import make_code
 
+        print_notes(model_notes(self.shape))
         return make_code(
             self.code,
             self.q,
@@ -52,12 +64,14 @@ class Chosen:
             distance=self.distance,
             repository=self.repository,
             max_length=self.max_length,
+            forbid=self.shape.forbid,
+            fold=self.fold,
         )
 
     def emit(self, data: dict[str, Any], text: str) -> None:
         named = {"code": self.code, "q": self.q, "l": self.l, "distance": self.distance}
         limit = {} if self.max_length is None else {"max_length": self.max_length}
-        emit(self.as_json, named | limit | data, text)
+        emit(self.as_json, named | model_keys(self.shape) | limit | data, text)
 
 
 @app.command()

@@ -1,14 +1,25 @@
 """The commands about whole files and reads."""
 
-import sys
 from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 import typer
 
-from cli.options import Alphabet, CodeName, Distance, Force, Json, Window, number, share
-from cli.printing import emit, progress_bar, summary_printer
-from rmcore import InputError, Size
+from cli.options import (
+    Alphabet,
+    CodeName,
+    Distance,
+    Fold,
+    Forbid,
+    Force,
+    Json,
+    Window,
+    number,
+    share,
+)
+from cli.printing import emit, print_notes, progress_bar, summary_printer
+from rmcore import InputError
+from rmcore.orders.models import model_keys, model_of
 
 app = typer.Typer()
 Output = Annotated[
@@ -107,8 +118,7 @@ def decode(
         )
     data = asdict(found)
     data["bytes"] = len(data.pop("data"))
-    for note in found.notes:
-        print(note, file=sys.stderr)
+    print_notes(found.notes)
     summarise(data, str(replace(found, notes=())))
 
 
@@ -120,6 +130,8 @@ def profile(
     ],
     l: Window,
     q: Alphabet = 4,
+    forbid: Forbid = None,
+    fold: Fold = False,
     orient: Annotated[
         bool, typer.Option("--orient", help="Turn the reads of one molecule to one strand.")
     ] = False,
@@ -134,7 +146,7 @@ def profile(
     as_json: Json = False,
 ) -> None:
     """Count the grams of reads, and give their order."""
-    size = Size(q, l)
+    size = model_of(q, l, forbid or (), fold)
 
     from rmcore.dna import profile_files
 
@@ -148,8 +160,9 @@ def profile(
             format=format,
             progress=progress,
         )
-    for note in found.notes:
-        print(note, file=sys.stderr)
+    print_notes(found.notes)
     data = {"q": q, "l": l, **asdict(found), "order": found.order, "ties": found.ties}
     del data["size"]
-    emit(as_json, data, str(found))
+    if not size.forbid:
+        del data["forbidden"]
+    emit(as_json, data | model_keys(size), str(found))

@@ -58,11 +58,15 @@ def bounds(
     q: MaybeAlphabet = None,
     l: MaybeWindow = None,
     table: Annotated[bool, typer.Option("--table", help="Print the paper's rate table.")] = False,
+    forbid: Forbid = None,
+    fold: Fold = False,
     as_json: Json = False,
 ) -> None:
     """Show the best that is known of the count, the rate and the lengths at one size."""
     from rmcore.counting import bounds, rate_table
 
+    if table and (forbid or fold):
+        raise InputError("the paper's table takes no model; bounds with -q and -l does")
     if table:
         rates = rate_table()
         span = range(3, 11)
@@ -73,5 +77,5 @@ def bounds(
     elif q is None or l is None:
         raise InputError("give both -q and -l, or --table")
     else:
-        found = bounds(q, l)
+        found = bounds(q, l, forbid=forbid or (), fold=fold)
         emit(as_json, found.as_dict(), str(found))

@@ -22,7 +22,8 @@ from rmcore import audit, repository
 from rmcore.counting.exact import Enumeration
 from rmcore.errors import InputError
 from rmcore.feasibility.lengths import census_table
-from rmcore.feasibility.lengths.census import census_at
+from rmcore.feasibility.lengths.census import any_census
+from rmcore.feasibility.planning import BLOCKS
 from rmcore.feasibility.verdict_table import audit_verdicts
 from rmcore.io.columns import matrix
 
@@ -182,20 +183,22 @@ class _Draw(Inspection[Draw]):
 class _Lengths(Inspection[Lengths]):
     @property
     def also_shows(self) -> str:
-        return "In each of those shards, one block was also solved by the general search."
+        return "In each of those shards, one block was also checked by another search."
 
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
-        if np.unique(table["block"]).tolist() != list(range(start, stop)):
+        blocks = np.unique(table["block"]).tolist()
+        may_be_empty = self.job.size not in BLOCKS
+        if blocks != [block for block in range(start, stop) if block in blocks or not may_be_empty]:
             yield "it holds other blocks than the plan gives it"
-        uneven = np.asarray(table["orders"]) % census_at(self.job.size).symmetries != 0
+        uneven = np.asarray(table["orders"]) % any_census(self.job.size).symmetries != 0
         yield from audit.faulty_rows({"its orders are not whole sets of symmetric ones": uneven})
 
     def second_opinion(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
-        census = census_at(self.job.size)
+        census = any_census(self.job.size)
         block = random.randrange(start, stop)
         rows = (row for row in table.to_pylist() if row["block"] == block)
         stored = {row["shortest_length"]: row["orders"] for row in rows}
-        if stored != census.histogram(census.solve_generally(block)):
+        if not census.is_confirmed(block, stored):
             yield f"block {block}: the general search gives other lengths"
 
     def files(self, store: Store, expected: dict[str, bytes]) -> Iterator[str]:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, ClassVar
 from jobs.job import Cost, RunResult
 from jobs.sized import SizedJob
 from rmcore.errors import InputError
-from rmcore.feasibility.planning import BLOCKS
-from rmcore.gluings import MOST_GRAMS
+from rmcore.feasibility.planning import BLOCKS, MOST_LISTED, census_blocks, listed_block
+from rmcore.orders.models import tie_in
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -49,13 +49,13 @@ class LengthsResult(RunResult):
 
 @dataclass(frozen=True)
 class Lengths(SizedJob):
-    """Find the proved shortest length of every feasible order, at (3,2) or (4,2).
+    """Find the proved shortest length of every feasible order, at (4,2) or up to 12 ranked grams.
 
     Its result is a `LengthsResult`.
 
     Args:
-        q: The number of letters, 3 or 4.
-        l: The letters in a gram, which must be 2.
+        q: The number of letters.
+        l: The letters in a gram.
         forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
         fold: Count each gram together with its mirror, as reads from both strands do.
 
@@ -68,38 +68,42 @@ class Lengths(SizedJob):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.size in BLOCKS:
-            return
-        if self.q == 2 and self.l > 1:
-            advice = "no order is feasible, so `rankmod draw` has none to measure either"
-        elif self.size.grams > MOST_GRAMS:
-            advice = f"even `rankmod draw` is past its limit of {MOST_GRAMS} grams"
-        else:
-            advice = f"use a sample: rankmod draw -q {self.q} -l {self.l} --samples 1000 --out RUN"
-        raise InputError(f"lengths takes (3,2) and (4,2) only. At {self.size}, {advice}")
+        if tie := tie_in(self.size):
+            raise InputError(f"no order is feasible at {self.size}, so none has a length: {tie}")
+        if census_blocks(self.size) is None:
+            raise InputError(
+                f"lengths takes (4,2), or up to {MOST_LISTED} ranked grams. At {self.size}, use a "
+                f"sample: rankmod draw -q {self.q} -l {self.l} --samples 1000 --out RUN"
+            )
 
     @property
     def units(self) -> int:
-        return BLOCKS[self.size]
+        return census_blocks(self.size) or 0
 
     @property
     def cost(self) -> Cost:
-        return Cost(0.05, disk=2500, memory=1e5, workspace=6e7)
+        seconds = 0.05 if self.size in BLOCKS else 1e-6 * listed_block(self.size)
+        return Cost(seconds, disk=2500, memory=1e5, workspace=6e7)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.feasibility.lengths.census import census_at
-        from rmcore.io.columns import table_of
+        import numpy as np
+        import pyarrow as pa
 
-        census = census_at(self.size)
+        from rmcore.feasibility.lengths.census import any_census
+        from rmcore.feasibility.lengths.census_table import COLUMNS
+        from rmcore.io.columns import flat_column
+
+        census = any_census(self.size)
         rows = [
-            {"block": block, "shortest_length": length, "orders": orders}
+            (block, length, orders)
             for block in range(start, stop)
-            for length, orders in census.histogram(census.solve(block)).items()
+            for length, orders in census.histogram_of(block).items()
         ]
-        return table_of(rows)
+        columns = np.array(rows, np.int64).reshape(-1, len(COLUMNS)).T
+        return pa.table(list(map(flat_column, columns)), COLUMNS)
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> LengthsResult:
-        from rmcore.feasibility.lengths.census import census_at
+        from rmcore.feasibility.lengths.census import any_census
 
         histogram = Counter[int]()
         first_blocks: dict[int, int] = {}
@@ -112,7 +116,7 @@ class Lengths(SizedJob):
         within = dict(zip(lengths, accumulate(map(histogram.__getitem__, lengths)), strict=True))
         longest = lengths[-1]
         densest = max(lengths, key=lambda length: math.log2(within[length]) / length)
-        order = census_at(self.size).order_of_length(first_blocks[longest], longest)
+        order = any_census(self.size).order_of_length(first_blocks[longest], longest)
         return LengthsResult(
             q=self.q,
             l=self.l,

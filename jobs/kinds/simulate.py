@@ -12,7 +12,7 @@ from jobs.sized import SizedJob
 from rmcore.codes.catalogue import CODES
 from rmcore.counting.intervals import binomial_interval
 from rmcore.errors import InputError, flag, one_of, real
-from rmcore.orders.grams import MAX_MARGIN, Size
+from rmcore.orders.grams import MAX_MARGIN
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -101,8 +101,8 @@ class Simulate(SizedJob):
     seed: int = 0
 
     def __post_init__(self) -> None:
-        size = Size(self.q, self.l)
-        settle(self, q=size.q, l=size.l)
+        super().__post_init__()
+        size = self.size
         settle_whole(self, distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
         settle_whole(self, strings=(1, 10**12), seed=(0, MAX_SEED))
         for name in ("substitutions", "insertions", "deletions"):
@@ -113,6 +113,7 @@ class Simulate(SizedJob):
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
         one_of("the code", self.code, CODES)
+        CODES[self.code]._check_model(size)
         _, letters = self._rough_cost
         if letters > _MAX_READ_LETTERS:
             raise InputError(
@@ -126,12 +127,14 @@ class Simulate(SizedJob):
     def _code(self) -> "Code":
         from rmcore.codes import make_code
 
-        return make_code(self.code, self.q, self.l, distance=self.distance)
+        return make_code(
+            self.code, self.q, self.l, distance=self.distance, forbid=self.forbid, fold=self.fold
+        )
 
     @property
     def _rough_cost(self) -> tuple[float, float]:
         """The seconds in the code for one string, and the letters in its reads."""
-        seconds, letters = CODES[self.code]._rough_cost(Size(self.q, self.l))
+        seconds, letters = CODES[self.code]._rough_cost(self.size)
         return seconds, letters * self.margin * self.coverage
 
     @property

@@ -28,7 +28,8 @@ _MARKS = {
 
 
 def plottable(rows: list[Row]) -> list[Row]:
-    bounded = (row for row in rows if row["q"] > 2 and row["l"] > 1)
+    """These figures set counts beside the paper's bounds, which hold in no model."""
+    bounded = (row for row in rows if row["q"] > 2 and row["l"] > 1 and "fold" not in row)
     return [row for row in bounded if row["log2_count"] or row["log2_count_high"]]
 
 
@@ -63,9 +64,10 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
     entries: dict[str, Any] = {}
     for axes, l, span in zip(panels, windows, spans, strict=True):
         chosen = [row for row in rows if row["l"] == l]
-        upper = [bounds(q, l).log2_upper_fraction * math.log10(2) for q in span]
+        known = [bounds(q, l).as_dict() for q in span]
+        upper = [one["log2_upper_fraction"] * math.log10(2) for one in known]
         axes.plot(span, upper, "--", color="0.35", label="the paper's upper bound")
-        ours = [bounds(q, l).log2_stirling - log2_factorial(q**l) for q in span]
+        ours = [one["log2_stirling"] - one["log2_orders"] for one in known]
         axes.plot(span, np.multiply(ours, math.log10(2)), color="0.6", label="the Stirling bound")
         lowest = min(_point(axes, row) for row in chosen)
         axes.set(title=rf"$\ell = {l}$", xlabel="alphabet size $q$")

@@ -9,11 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jobs.job import Result
+from jobs.reports.pooling import label_of, place_of, size_cells
 from jobs.reports.rows import Row
 from jobs.reports.style import COLOURS
+from jobs.reports.wording import size_of
 from rmcore.codes import make_code
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility import shortest_many
+from rmcore.orders.grams import Size
 from rmcore.repository import SIZE, load_repository
 
 _CODES = {"paper": ("s", COLOURS[1]), "systematic": ("^", COLOURS[2]), "gluing": ("P", COLOURS[4])}
@@ -21,29 +24,32 @@ _CODES = {"paper": ("s", COLOURS[1]), "systematic": ("^", COLOURS[2]), "gluing":
 
 def histogram_rows(results: list[Result]) -> list[Row]:
     """The orders of each shortest length, from censuses and from `build`, whose size is (3,2)."""
-    histograms = {}
+    histograms: dict[Size, dict[int, int]] = {}
     for result in results:
-        if result["kind"] == "lengths":
-            histograms[result["q"]] = {int(key): n for key, n in result["histogram"].items()}
+        if result["kind"] == "lengths" and "histogram" in result:
+            histograms[size_of(result)] = {int(key): n for key, n in result["histogram"].items()}
         elif result["kind"] == "build":
             counts = np.bincount(load_repository().profiles.sum(axis=1) - SIZE.grams).tolist()
-            histograms[SIZE.q] = {length: n for length, n in enumerate(counts) if n}
-    return [
-        {"q": q, "l": 2, "shortest_length": length, "orders": orders}
-        for q, histogram in sorted(histograms.items())
+            histograms[SIZE] = {length: n for length, n in enumerate(counts) if n}
+    rows = [
+        size_cells(size) | {"shortest_length": length, "orders": orders}
+        for size, histogram in histograms.items()
         for length, orders in sorted(histogram.items())
     ]
+    return sorted(rows, key=place_of)
 
 
-def _panels(figure: Figure, rows: list[Row]) -> list[tuple[Axes, int, Array, Array]]:
-    """For each size: its axes, its q, its lengths, and the orders of each."""
-    groups = {q: list(group) for q, group in groupby(rows, lambda row: row["q"])}
-    figure.set_size_inches(3.5 * len(groups), 2.9)
+def _panels(figure: Figure, rows: list[Row]) -> list[tuple[Axes, Size, Array, Array]]:
+    """For each size or model: its axes, itself, its lengths, and the orders of each."""
+    groups = [list(group) for _, group in groupby(rows, place_of)]
+    columns = min(2, len(groups))
+    height = -(-len(groups) // columns)
+    figure.set_size_inches(3.5 * columns, 2.5 * height + 0.6)
     panels = []
-    for axes, q in zip(figure.subplots(1, len(groups), squeeze=False)[0], groups, strict=True):
-        axes.set_title(f"({q},2)")
-        letters, orders = np.array([(row["shortest_length"], row["orders"]) for row in groups[q]]).T
-        panels.append((axes, q, letters, orders))
+    for number, group in enumerate(groups, 1):
+        axes = figure.add_subplot(height, columns, number, title=label_of(group[0]))
+        letters, orders = np.array([(row["shortest_length"], row["orders"]) for row in group]).T
+        panels.append((axes, size_of(group[0]), letters, orders))
     return panels
 
 
@@ -56,13 +62,13 @@ def lengths(figure: Figure, rows: list[Row]) -> None:
 
 def density(figure: Figure, rows: list[Row]) -> None:
     """No code can lie above the census's curve."""
-    for axes, q, letters, orders in _panels(figure, rows):
+    for axes, size, letters, orders in _panels(figure, rows):
         bits = np.log2(orders.cumsum())
         axes.step(letters, bits, where="post", color="0.2", label="the most for a limit")
         axes.plot(letters[-1], bits[-1], "o", color=COLOURS[0], label="full")
-        for name, (marker, colour) in _CODES.items():
-            code = make_code(name, q, 2)
-            sample = _code_lengths(name, q, 2, 1001) - code.shape.grams
+        for name, (marker, colour) in _CODES.items() if size.is_plain and size.l == 2 else ():
+            code = make_code(name, size.q, 2)
+            sample = _code_lengths(name, size.q, 2, 1001) - code.shape.grams
             axes.plot([np.median(sample), sample.max()], [code.bits] * 2, color=colour, lw=1)
             axes.plot(sample.max(), code.bits, marker, color=colour, label=name)
         axes.set(xlabel="letters (codes: median to longest of 1,001)", ylabel="bits a string")
@@ -71,12 +77,12 @@ def density(figure: Figure, rows: list[Row]) -> None:
 
 def draws(figure: Figure, rows: list[Row]) -> None:
     """The lengths of uniform feasible orders beside those of the codes."""
-    largest = {(row["l"], row["q"]): row for row in sorted(rows, key=lambda row: row["drawn"])}
+    largest = {place_of(row): row for row in sorted(rows, key=lambda row: row["drawn"])}
     chosen = [row for _, row in sorted(largest.items())]
     axes = figure.subplots()
     series = {"uniform feasible orders": [_spread(row) for row in chosen]}
     for name in ("systematic", "paper"):
-        series[f"{name} code"] = [_code_spread(name, row["q"], row["l"]) for row in chosen]
+        series[f"{name} code"] = [_code_spread(name, size_of(row)) for row in chosen]
     for place, (label, spreads) in enumerate(series.items()):
         low, middle, high = np.array(spreads, float).T
         x = np.arange(len(chosen)) + 0.15 * (place - 1)
@@ -84,7 +90,7 @@ def draws(figure: Figure, rows: list[Row]) -> None:
         colour = COLOURS[(0, 2, 1)[place]]
         axes.errorbar(x, middle, bars, fmt="o^s"[place], color=colour, capsize=3, label=label)
     axes.set(yscale="log", xlabel=r"size $(q, \ell)$", ylabel="letters: median, 5% to 95%")
-    axes.set_xticks(range(len(chosen)), [f"({row['q']},{row['l']})" for row in chosen])
+    axes.set_xticks(range(len(chosen)), [label_of(row).replace(" ", "\n") for row in chosen])
     axes.set_xlim(-0.5, len(chosen) - 0.5)
     axes.legend(loc="upper left")
 
@@ -93,9 +99,10 @@ def _spread(row: Row) -> list[float]:
     return [row["length_0.05"], row["median_length"], row["length_0.95"]]
 
 
-def _code_spread(name: str, q: int, l: int) -> list[float]:
+def _code_spread(name: str, size: Size) -> list[float]:
     """The same quantiles, for a fixed sample of a code's messages."""
-    if l == 1:
+    q, l = size.q, size.l
+    if l == 1 or not size.is_plain:
         return [math.nan] * 3
     sample = _code_lengths(name, q, l, 201 if q**l <= 36 else 21)
     return list(np.quantile(sample, [0.05, 0.5, 0.95], method="inverted_cdf"))

@@ -13,9 +13,12 @@ from jobs.folder.plan import FORMAT, load_plan, stored_result
 from jobs.folder.store import Location, Store
 from jobs.job import Job, Result
 from jobs.kinds import KINDS
-from jobs.reports.rows import Row, report_rule
+from jobs.reports.rows import MODEL_FIELDS, Row, report_rule
+from jobs.reports.wording import size_of
 from rmcore.errors import InputError, check_format
 from rmcore.io.text import read_text
+from rmcore.orders.grams import Size
+from rmcore.orders.models import label
 
 COUNT_COLUMNS = [
     *("q", "l", "method", "count", "fraction", "ci_low", "ci_high"),
@@ -75,13 +78,32 @@ def pooled(results: list[Result]) -> dict[str, list[Row]]:
         job = job_of(group[0])
         runs = _independent(group) if "seed" in parameters_of(job) else group
         commands = "; ".join(dict.fromkeys(command_of(job_of(one)) for one in runs))
-        size = {key: runs[0][key] for key in ("q", "l") if key in runs[0]}
+        size = size_cells(size_of(runs[0])) if "q" in runs[0] else {}
         rule = report_rule(job)
         tables[rule.table or job.kind].append(size | rule.row(runs) | {"command": commands})
-    tables["counts"] = [{key: row.get(key) for key in COUNT_COLUMNS} for row in tables["counts"]]
-    tables["counts"].sort(key=lambda r: (r["l"], r["q"], _METHODS.index(r["method"]), width(r)))
+    tables["counts"] = [
+        {key: row.get(key) for key in (*COUNT_COLUMNS, *(MODEL_FIELDS if "fold" in row else ()))}
+        for row in tables["counts"]
+    ]
+    tables["counts"].sort(
+        key=lambda row: (place_of(row), _METHODS.index(row["method"]), width(row))
+    )
     tables["errors"].sort(key=lambda row: (channel_of(row), scheme_of(row), row["coverage"]))
     return dict(tables)
+
+
+def size_cells(size: Size) -> Row:
+    model = {} if size.is_plain else {"fold": size.fold, "forbid": ",".join(size.forbid)}
+    return {"q": size.q, "l": size.l} | model
+
+
+def label_of(row: Row) -> str:
+    return label(row["q"], row["l"], [row.get("forbid", "")], row.get("fold", False))
+
+
+def place_of(row: Row) -> tuple[int, int, bool, str]:
+    """Where a size or a model stands in a table."""
+    return row["l"], row["q"], row.get("fold", False), row.get("forbid", "")
 
 
 def width(row: Row) -> float:
@@ -93,7 +115,7 @@ def width(row: Row) -> float:
 
 
 def scheme_of(row: Row) -> str:
-    words = [f"{row['code']} ({row['q']},{row['l']})", f"margin {row['margin']}"]
+    words = [f"{row['code']} {label_of(row)}", f"margin {row['margin']}"]
     if row["distance"] > 1:
         words.append(f"distance {row['distance']}")
     if row["correct_bias"]:

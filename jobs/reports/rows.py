@@ -14,7 +14,8 @@ from jobs.kinds.estimate import Estimate
 from jobs.kinds.lengths import Lengths
 from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
-from jobs.reports.wording import findings
+from jobs.reports.wording import findings, size_of
+from jobs.sized import SizedJob
 from rmcore.counting.bounds import count_summary
 from rmcore.counting.exact import exact_summary
 from rmcore.counting.intervals import binomial_interval, binomial_summary
@@ -24,6 +25,7 @@ from rmcore.errors import RankmodError
 from rmcore.orders.grams import Size
 
 Row = dict[str, Any]
+MODEL_FIELDS = ("fold", "forbid")
 J = TypeVar("J", bound=Job)
 
 
@@ -39,11 +41,12 @@ class ReportRule(Generic[J]):
     @property
     def key(self) -> Hashable:
         """Runs with equal keys make one row."""
-        return self.job.kind, *parameters_of(self.job).items(), *goal_of(self.job).items()
+        return self.job.kind, *_setting(self.job).items(), *goal_of(self.job).items()
 
     def row(self, results: list[Result]) -> Row:
         """The row for independent runs that have this job's key."""
-        return parameters_of(self.job) | findings(results[0])
+        own = {name: value for name, value in _setting(self.job).items() if name != "size"}
+        return own | findings(results[0])
 
 
 @singledispatch
@@ -51,8 +54,14 @@ def report_rule(job: Job) -> ReportRule[Any]:
     return ReportRule(job)
 
 
+def _setting(job: Job) -> dict[str, Any]:
+    """The parameters, with one entry for the model in place of its fields."""
+    own = {name: value for name, value in parameters_of(job).items() if name not in MODEL_FIELDS}
+    return own | {"size": job.size} if isinstance(job, SizedJob) else own
+
+
 def _all_but_the_seed(job: Job) -> dict[str, Any]:
-    return {name: value for name, value in parameters_of(job).items() if name != "seed"}
+    return {name: value for name, value in _setting(job).items() if name != "seed"}
 
 
 def _total(results: list[Result], key: str) -> Any:
@@ -71,7 +80,7 @@ class _Exact(ReportRule[Job]):
 
     def row(self, results: list[Result]) -> Row:
         counts = {int(one["count" if "count" in one else "feasible"]) for one in results}
-        size = Size(results[0]["q"], results[0]["l"])
+        size = size_of(results[0])
         if len(counts) > 1:
             raise RankmodError(f"the runs disagree about {size}: {sorted(counts)}; verify each")
         work = ", ".join(sorted({one.get("method", "build") for one in results}))
@@ -147,7 +156,9 @@ class _Draws(ReportRule[Draw]):
         keys = "drawn", "proved_shortest", "median_length", "median_low", "median_high"
         ends = {f"length_{at}": result["quantiles"][at] for at in ("0.05", "0.25", "0.75", "0.95")}
         shortest = {
-            "median_shortest_length": result["median_length"] - self.job.size.grams,
+            "median_shortest_length": result.get(
+                "median_shortest_length", result["median_length"] - self.job.size.grams
+            ),
             "median_shortest_length_bound": result.get("median_shortest_length_bound"),
         }
         return {key: result[key] for key in keys} | ends | shortest
@@ -177,6 +188,7 @@ class _Simulations(ReportRule[Simulate]):
 
     def row(self, results: list[Result]) -> Row:
         row = _all_but_the_seed(self.job)
+        del row["size"]
         row |= {key: _total(results, key) for key in ("tested", "wrong", "undetected")}
         row["error_rate"] = row["wrong"] / row["tested"] or None
         row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])

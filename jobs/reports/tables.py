@@ -5,10 +5,10 @@ import html
 import io
 import math
 import re
-from itertools import starmap
+from itertools import chain, starmap
 
 from jobs.reports import wording
-from jobs.reports.pooling import channel_of, scheme_of, width
+from jobs.reports.pooling import channel_of, label_of, scheme_of, width
 from jobs.reports.rows import Row
 
 Cells = list[list[str]]  # the first row is the heading
@@ -37,7 +37,7 @@ def count_cells(rows: list[Row]) -> Cells:
         bits = row["log2_count"]
         cells.append(
             [
-                f"({row['q']},{row['l']})",
+                label_of(row),
                 row["method"],
                 "" if row["count"] is None else f"{int(row['count']):,}",
                 wording.fraction(row, "", digits) if bits is not None or row["count"] else "",
@@ -70,7 +70,7 @@ def draw_cells(rows: list[Row]) -> Cells:
         )
         cells.append(
             [
-                f"({row['q']},{row['l']})",
+                label_of(row),
                 *(f"{row[key]:,}" for key in ("drawn", "median_length")),
                 interval,
                 f"{row['length_0.05']:,} to {row['length_0.95']:,}",
@@ -87,7 +87,7 @@ def census_cells(rows: list[Row]) -> Cells:
     for row in rows:
         cells.append(
             [
-                f"({row['q']},{row['l']})",
+                label_of(row),
                 *(f"{int(row[key]):,}" for key in ("count", "shortest", "median", "longest")),
                 f"{row['best_density']:.4f}",
                 f"{row['best_density_length']:,}",
@@ -115,7 +115,7 @@ def cells(table: str, rows: list[Row]) -> Cells:
 
 def as_csv(rows: list[Row]) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer = csv.DictWriter(text, list(dict.fromkeys(chain(*rows))), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rmcore.arguments import typed
 from rmcore.errors import InputError, one_of
 from rmcore.lazy import Catalogue
+from rmcore.orders.models import Words, model_of
 
 if TYPE_CHECKING:
     from rmcore.codes.code import Code
@@ -28,6 +29,8 @@ def make_code(
     distance: int = 1,
     repository: str | os.PathLike[str] | None = None,
     max_length: int | None = None,
+    forbid: Words = (),
+    fold: bool = False,
 ) -> "Code":
     """Make a code by its name.
 
@@ -37,8 +40,10 @@ def make_code(
         l: The window, at least 2.
         distance: The least number of swaps of neighbours between two codewords.
         repository: For the paper's code, a repository file or a `build` run to start from.
-        max_length: For the full code, keep only the orders that a string of this many letters can
-            have. Its profiles then leave out the rarest gram.
+        max_length: For the full code, keep only the orders that a string of at most this many
+            letters can have. Its profiles may then leave out the rarest gram.
+        forbid: Words that no string may hold, as in `Model`.
+        fold: Count each gram together with its mirror, as in `Model`.
 
     Returns:
         The code, whose messages are the numbers from 0 to its `size - 1`.
@@ -54,16 +59,19 @@ def make_code(
     one_of("the code", name, CODES)
     if repository is not None and not CODES[name].takes_repository:
         raise InputError(f"the {name} code takes no repository")
+    shape = model_of(q, l, forbid, fold)
+    CODES[name]._check_model(shape)
+    model: dict[str, Any] = {} if shape.is_plain else {"forbid": shape.forbid, "fold": shape.fold}
     if max_length is not None:
         if name != "full":
             raise InputError(f"a limit on length goes with the full code, and not the {name} code")
 
         from rmcore.codes.limited import LimitedCode
 
-        return LimitedCode(q, l, distance, max_length)
+        return LimitedCode(q, l, distance, max_length, **model)
     make: Callable[..., Code] = CODES[name]
     if repository is None:
-        return make(q, l, distance)
+        return make(q, l, distance, **model)
 
     from rmcore.repository import load_repository
 

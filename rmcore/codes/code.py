@@ -14,7 +14,8 @@ from rmcore.arguments import typed
 from rmcore.codes.distances import sphere_packing_bound
 from rmcore.counting.bounds import log2_factorial
 from rmcore.errors import InputError, whole
-from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size
+from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, mirrors
+from rmcore.orders.models import Words, model_of, refuse_model, tie_in
 from rmcore.orders.parsing import order_of
 from rmcore.orders.permutations import swaps_between
 
@@ -49,12 +50,18 @@ class Codeword:
         return sum(self.profile)
 
 
+class _FoldedCodeword(Codeword):
+    @property
+    def length(self) -> int:
+        return sum(self.profile) // 2
+
+
 class Code(ABC):
     """What every code has. `make_code` makes one by its name.
 
     Attributes:
         name: The code's name.
-        shape: The alphabet and the window, as a `Size`.
+        shape: The alphabet and the window, as a `Size`; or a `Model`.
         size: The number of messages, which run from 0 to `size - 1`.
         distance: The fewest swaps of neighbours between two codewords.
         max_length: The most letters in a string, for a code that was made with that limit.
@@ -62,13 +69,17 @@ class Code(ABC):
 
     name: ClassVar[str]
     takes_repository: ClassVar[bool] = False  # as the constructor's fourth argument
+    takes_models: ClassVar[bool] = False
     mirrored: ClassVar[bool] = False  # whether a codeword's other strand is always a codeword
     size: int
     distance: int = 1
     max_length: int | None = None
 
-    def __init__(self, q: int, l: int, distance: int = 1) -> None:
-        self.shape = Size(q, l)
+    def __init__(
+        self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
+    ) -> None:
+        self.shape = model_of(q, l, forbid, fold)
+        self._check_model(self.shape)
         if self.shape.q < 3 or self.shape.l < 2:
             raise InputError(f"a code needs q >= 3 and l >= 2, and this is {self.shape}")
         self.distance = whole("the distance", distance, 1)
@@ -77,6 +88,13 @@ class Code(ABC):
                 f"the {self.name} code at {self.shape} cannot have distance {distance}; "
                 f"the largest that it can have is {most}"
             )
+
+    @classmethod
+    def _check_model(cls, shape: Size) -> None:
+        if not cls.takes_models:
+            refuse_model(shape, f"the {cls.name} code", "the systematic code and the full code do")
+        if not shape.is_plain and (tie := tie_in(shape)):
+            raise InputError(f"no order is feasible at {shape}, so there is no code: {tie}")
 
     @classmethod
     def _rough_cost(cls, shape: Size) -> tuple[float, float]:
@@ -97,7 +115,12 @@ class Code(ABC):
         """The only message that can be within reach of the order. It may raise DecodeError."""
 
     def _order(self, message: int) -> Order:
-        return order_of(self._profile(message))
+        return self._order_in(self._profile(message))
+
+    def _order_in(self, profile: Profile) -> Order:
+        if self.shape.is_plain:
+            return order_of(profile)
+        return tuple(sorted(self.shape.ranked, key=profile.__getitem__))
 
     @property
     def bits(self) -> float:
@@ -107,7 +130,7 @@ class Code(ABC):
     @property
     def rate(self) -> float:
         """The bits, over those of all orders."""
-        return self.bits / log2_factorial(self.shape.grams)
+        return self.bits / log2_factorial(len(self.shape.ranked))
 
     @property
     def corrects(self) -> int:
@@ -117,7 +140,7 @@ class Code(ABC):
     @property
     def sphere_packing_bound(self) -> int:
         """The most messages of any code on these grams that corrects as many swaps."""
-        return sphere_packing_bound(self.shape.grams, self.corrects)
+        return sphere_packing_bound(len(self.shape.ranked), self.corrects)
 
     def __repr__(self) -> str:
         return f"<{self.name} code at {self.shape}, distance {self.distance}: {self.bits:.2f} bits>"
@@ -176,21 +199,23 @@ class Code(ABC):
         """
         margin = whole("the margin", margin, 1, MAX_MARGIN)
         message = whole("the message", message, 0, self.size - 1)
+        make = _FoldedCodeword if self.shape.fold else Codeword
         if shortest or allow_absent:
             order = self._order(message)
             found = feasibility.shortest_profile(self.shape, order, margin)
             profile = found.lowest if allow_absent else found.profile
             lengths = found.shortest_length, found.shortest_length_bound
-            return Codeword(order, profile, found.proved, *lengths)
+            return make(order, profile, found.proved, *lengths)
         profile = self._profile(message)
-        factor = -(-margin // min(b - a for a, b in pairwise(sorted(profile))))
-        return Codeword(order_of(profile), tuple(factor * count for count in profile))
+        order = self._order_in(profile)
+        factor = -(-margin // min(profile[b] - profile[a] for a, b in pairwise(order)))
+        return make(order, tuple(factor * count for count in profile))
 
     def decode(self, order: Iterable[int]) -> int:
         """Decode an order.
 
         Args:
-            order: Every gram's index, from least to most frequent.
+            order: Every ranked gram's index, from least to most frequent.
 
         Returns:
             The message whose order is within `corrects` swaps of neighbours of this one.
@@ -218,7 +243,8 @@ class Code(ABC):
 
         Args:
             counts: A number for each gram: a list by index, or a mapping or pandas Series whose
-                labels are grams. A gram that a mapping lacks counts as 0.
+                labels are grams. A gram that a mapping lacks counts as 0. A folded code adds each
+                count to its mirror's, which changes no order if they are folded already.
             tie_breaks: The most ways of breaking the ties to try one by one.
 
         Returns:
@@ -229,9 +255,13 @@ class Code(ABC):
         """
         counts = self.shape.checked_counts(counts)
         tie_breaks = whole("tie_breaks", tie_breaks, 0)
-        rising = sorted(range(len(counts)), key=counts.__getitem__)
+        if self.shape.fold:
+            counts = [
+                counts[gram] + counts[other] for gram, other in enumerate(mirrors(self.shape.l))
+            ]
+        rising = sorted(self.shape.ranked, key=counts.__getitem__)
         groups = [list(group) for _, group in groupby(rising, counts.__getitem__)]
-        if len(groups) == len(counts):
+        if len(groups) == len(rising):
             return self.decode(rising)
         if math.prod(math.factorial(len(group)) for group in groups) > tie_breaks:
             return self._decode_many_ties(groups)

@@ -11,6 +11,7 @@ from rmcore.gluings import MOST_GRAMS, RELEASED
 from rmcore.gluings.numbering import gluing_at, gluing_messages, number_of, shuffled, tries_for
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops, without_loops
+from rmcore.orders.models import Words
 
 
 class GluingCode(Code):
@@ -23,6 +24,8 @@ class GluingCode(Code):
         q: The number of letters, at least 3.
         l: The window, at least 2. There may be up to 256 grams.
         distance: Only 1.
+        forbid: Refused, since this code takes no model.
+        fold: Refused likewise.
 
     Raises:
         InputError: The size or the distance is out of range.
@@ -30,8 +33,10 @@ class GluingCode(Code):
 
     name: ClassVar[str] = "gluing"
 
-    def __init__(self, q: int, l: int, distance: int = 1) -> None:
-        super().__init__(q, l, distance)
+    def __init__(
+        self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
+    ) -> None:
+        super().__init__(q, l, distance, forbid=forbid, fold=fold)
         if self.shape.grams > MOST_GRAMS:
             raise InputError(
                 f"the gluing code goes up to {MOST_GRAMS} grams, and {self.shape} has "

@@ -5,13 +5,15 @@ from functools import lru_cache
 import numpy as np
 
 from rmcore.codes.code import Code, Codeword
+from rmcore.codes.numberings import ByListing, Numbering, too_short
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, whole
-from rmcore.feasibility import check, shortest_profile
+from rmcore.feasibility import decide, shortest_profile
 from rmcore.feasibility.lengths import census_table
 from rmcore.feasibility.lengths.census import Parts, Solved, census_at
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.models import Words
 
 
 @lru_cache(maxsize=4)
@@ -27,61 +29,45 @@ def _census_columns(shape: Size) -> tuple[Array, ...]:
     return np.zeros_like(lengths), lengths, orders
 
 
-class LimitedCode(Code):
-    """A message's lowest digit is a symmetry of the census. The rest numbers the programs that are
+class _ByCensus:
+    """A number's lowest digit is a symmetry of the census. The rest numbers the programs that are
     within the limit: by block, then by class, then by placing.
     """
 
-    name = "full"
-    mirrored = True
-    max_length: int
-
-    def __init__(self, q: int, l: int, distance: int, max_length: int) -> None:
-        super().__init__(q, l, distance)
-        if self.shape not in BLOCKS:
+    def __init__(self, shape: Size, limit: int) -> None:
+        if shape not in BLOCKS:
             raise InputError(
                 f"a limit on length needs the census, which exists at (3,2) and (4,2) only, and "
-                f"not at {self.shape}"
+                f"not at {shape}"
             )
-        self.max_length = whole("the limit on length", max_length, 0)
-        self._census = census_at(self.shape)
-        blocks, lengths, orders = _census_columns(self.shape)
-        self._limit = min(self.max_length, int(lengths.max()))
+        self._census = census_at(shape)
+        blocks, lengths, orders = _census_columns(shape)
+        self._limit = min(limit, int(lengths.max()))
         within = lengths <= self._limit
         if not within.any():
-            raise InputError(
-                f"no order at {self.shape} fits in {self.max_length} letters; the least that any "
-                f"needs is {lengths.min()}"
-            )
+            raise too_short(shape, limit, lengths.min())
         programs = np.zeros(self._census.blocks + 1, np.int64)
         np.add.at(programs, blocks[within] + 1, orders[within] // self._census.symmetries)
         self._before = programs.cumsum()  # by block: the programs in the earlier ones
-        self.size = int(self._before[-1]) * self._census.symmetries
+        self.count = int(self._before[-1]) * self._census.symmetries
 
     def _within(self, block: int) -> tuple[Solved, Array]:
         """A block, and the places of its programs that are within the limit."""
-        solved = _solved(self.shape, block)
+        solved = _solved(self._census.size, block)
         places = np.flatnonzero(solved.lengths <= self._limit)
         if len(places) != self._before[block + 1] - self._before[block]:
             raise InputError(f"the census's table is wrong in block {block}; reinstall rankmod")
         return solved, places
 
-    def _order(self, message: int) -> Order:
-        program, symmetry = divmod(message, self._census.symmetries)
+    def order_at(self, number: int) -> Order:
+        program, symmetry = divmod(number, self._census.symmetries)
         block = int(self._before.searchsorted(program, "right")) - 1
         solved, places = self._within(block)
         row, placing = divmod(int(places[program - self._before[block]]), solved.lengths.shape[1])
         return self._census.join(Parts(solved.classes[row].tolist(), placing, symmetry))
 
-    def _profile(self, message: int) -> Profile:
-        return shortest_profile(self.shape, self._order(message)).lowest
-
-    def _read(self, order: Order) -> int:
-        needed = check(self.shape.spell_order(order)).shortest_length
-        if needed is None:
-            raise self._refusal("no string has it")
-        if needed > self.max_length:
-            raise self._refusal(f"it needs {needed} letters, and the limit is {self.max_length}")
+    def number_of(self, order: Order) -> int:
+        """For a feasible order that is within the limit."""
         parts = self._census.split(order)
         block = self._census.block_of(parts.edges)
         solved, places = self._within(block)
@@ -89,10 +75,41 @@ class LimitedCode(Code):
         place = places.searchsorted(row * solved.lengths.shape[1] + parts.placing)
         return int(self._before[block] + place) * self._census.symmetries + parts.symmetry
 
+
+class LimitedCode(Code):
+    name = "full"
+    takes_models = True
+    mirrored = True
+    max_length: int
+
+    def __init__(
+        self, q: int, l: int, distance: int, max_length: int, forbid: Words = (), fold: bool = False
+    ) -> None:
+        super().__init__(q, l, distance, forbid=forbid, fold=fold)
+        self.max_length = whole("the limit on length", max_length, 0)
+        numbering = _ByCensus if self.shape.is_plain else ByListing
+        self._numbering: Numbering = numbering(self.shape, self.max_length)
+        self.size = self._numbering.count
+
+    def _order(self, message: int) -> Order:
+        return self._numbering.order_at(message)
+
+    def _profile(self, message: int) -> Profile:
+        return shortest_profile(self.shape, self._order(message)).lowest
+
+    def _read(self, order: Order) -> int:
+        if not decide(self.shape, order):
+            raise self._refusal("no string has it")
+        needed = shortest_profile(self.shape, order).shortest_length
+        message = None if needed > self.max_length else self._numbering.number_of(order)
+        if message is None:
+            raise self._refusal(f"it needs {needed} letters, and the limit is {self.max_length}")
+        return message
+
     def codeword(
         self, message: int, *, shortest: bool = False, margin: int = 1, allow_absent: bool = False
     ) -> Codeword:
-        """The rarest gram is always absent, since the limit counts on that."""
+        """The rarest gram is absent wherever that is shorter, since the limit counts on that."""
         if margin != 1:
             raise InputError("a margin would pass the limit on length; give one or the other")
         return super().codeword(message, allow_absent=True)

@@ -12,6 +12,7 @@ from rmcore.codes.code import Code
 from rmcore.codes.spaces import Component, FeasibleOrders, Interleavings, Rankings, Word
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.models import Words
 from rmcore.repository import Repository, load_repository
 
 
@@ -40,6 +41,8 @@ class PaperCode(Code):
         l: The window, at least 2.
         distance: The least number of swaps of neighbours between two codewords.
         repository: The repository to start from. By default, the one that comes with rankmod.
+        forbid: Refused, since this code takes no model.
+        fold: Refused likewise.
 
     Raises:
         InputError: The size or the distance is out of range.
@@ -50,9 +53,16 @@ class PaperCode(Code):
 
     @typed
     def __init__(
-        self, q: int, l: int, distance: int = 1, repository: Repository | None = None
+        self,
+        q: int,
+        l: int,
+        distance: int = 1,
+        repository: Repository | None = None,
+        *,
+        forbid: Words = (),
+        fold: bool = False,
     ) -> None:
-        super().__init__(q, l, distance)
+        super().__init__(q, l, distance, forbid=forbid, fold=fold)
         self._repository = repository or load_repository()
         self._parts = _components(self.shape, self.distance)
         self.size = prod(part.count for part in self._parts)

@@ -11,10 +11,17 @@ from itertools import count
 from math import comb
 from typing import ClassVar
 
+import numpy as np
+
 from rmcore.codes import kendall, parity
 from rmcore.codes.code import Code
 from rmcore.codes.spaces import Component, Rankings
+from rmcore.errors import InputError
+from rmcore.feasibility.terms import terms_of
+from rmcore.orders.balance import balance_of, dimensions
 from rmcore.orders.grams import Order, Profile, Size
+from rmcore.orders.mending import Mending, mending_for
+from rmcore.orders.models import Words
 from rmcore.orders.trees import Link, breadth_first_tree
 
 _SEARCHED = 64  # the most free grams for the codes of `kendall`
@@ -42,6 +49,13 @@ def spanning_tree(shape: Size) -> list[Link]:
     return breadth_first_tree(0, neighbours)
 
 
+def _mending(shape: Size) -> Mending:
+    """The grams that this changes are the tree's or, in a model, a basis of the columns."""
+    balance = balance_of(shape)
+    grams = [gram for _, gram in spanning_tree(shape)] if shape.is_plain else shape.ranked
+    return mending_for({gram: balance.columns[gram] for gram in grams}, balance.rows)
+
+
 @lru_cache(maxsize=16)
 def _rankings(things: int, distance: int) -> Component:
     """The largest code that we can build on the free grams."""
@@ -56,7 +70,7 @@ def _rankings(things: int, distance: int) -> Component:
 
 
 class SystematicCode(Code):
-    """A code whose message is the order of the grams off a spanning tree.
+    """A code whose message is the order of the grams off a spanning tree, in any balanced model.
 
     Two orders are at least as many swaps apart as their free grams are. So a code on those grams
     gives its distance to the whole.
@@ -65,51 +79,57 @@ class SystematicCode(Code):
         q: The number of letters, at least 3.
         l: The window, at least 2.
         distance: The least number of swaps of neighbours between two codewords.
+        forbid: Words that no string may hold, as in `Model`.
+        fold: Count each gram together with its mirror, as in `Model`.
 
     Raises:
         InputError: The size or the distance is out of range.
     """
 
     name: ClassVar[str] = "systematic"
+    takes_models: ClassVar[bool] = True
 
-    def __init__(self, q: int, l: int, distance: int = 1) -> None:
-        super().__init__(q, l, distance)
-        self._tree = spanning_tree(self.shape)
-        self._free = sorted(set(range(self.shape.grams)) - {gram for _, gram in self._tree})
+    def __init__(
+        self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
+    ) -> None:
+        super().__init__(q, l, distance, forbid=forbid, fold=fold)
+        self._columns = balance_of(self.shape).columns
+        self._mending = _mending(self.shape)
+        self._free = sorted(set(self.shape.ranked) - {step.edge for step in self._mending.steps})
         self._places = {gram: place for place, gram in enumerate(self._free)}
         self._rankings = _rankings(len(self._free), self.distance)
         self.size = self._rankings.count
         self._ties = self._tie_breaker()
         self._unit = max(self._ties) - min(self._ties) + 1
 
+    @classmethod
+    def _check_model(cls, shape: Size) -> None:
+        super()._check_model(shape)
+        if not dimensions(shape).is_balanced:
+            raise InputError(
+                f"the systematic code needs a balanced model, where equal counts are a flow, and "
+                f"{shape} is not one. The full code takes any model of up to 10 ranked grams"
+            )
+
     def _largest_distance(self) -> int:
-        free = self.shape.grams - self.shape.vertices + 1
+        free = len(self.shape.ranked) - dimensions(self.shape).rank
         if free <= _SEARCHED:
             return comb(free, 2)
         return max(d for d in range(1, 17) if d == 1 or parity.suits(Rankings(free), d))
 
     def _flow(self, values: Sequence[int]) -> list[int]:
-        """The balanced flow, of any sign, with these values on the free grams."""
-        q, vertices = self.shape.q, self.shape.vertices
-        flow = [0] * self.shape.grams
-        excess = [0] * vertices
-        for gram, value in zip(self._free, values, strict=True):
-            flow[gram] = value
-            excess[gram // q] += value
-            excess[gram % vertices] -= value
-        for vertex, gram in self._tree:
-            leaves = gram // q == vertex
-            flow[gram] = -excess[vertex] if leaves else excess[vertex]
-            excess[gram % vertices if leaves else gram // q] += excess[vertex]
-        return flow
+        """By ranked gram, a flow of any sign whose free grams have the order of these values."""
+        counts = dict(zip(self._free, values, strict=True))
+        return list(self._mending.mended(self._columns, counts).values())
 
     def _tie_breaker(self) -> list[int]:
         """A fixed pseudo-random flow with no two entries equal."""
-        grams = self.shape.grams
+        grams = len(self.shape.ranked)
+        bound = max(grams, 9) ** 2 // 4
         for attempt in count():
             data = hashlib.shake_256(f"ties/{attempt}".encode()).digest(4 * len(self._free))
             words = (int.from_bytes(data[at : at + 4]) for at in range(0, len(data), 4))
-            flow = self._flow([word % (grams * grams // 4) for word in words])
+            flow = self._flow([word % bound for word in words])
             if len(set(flow)) == grams:
                 break
         return flow
@@ -118,7 +138,10 @@ class SystematicCode(Code):
         flow = self._flow(self._rankings.word(message))
         counts = [self._unit * value + tie for value, tie in zip(flow, self._ties, strict=True)]
         shift = 1 - min(counts)  # a constant is a flow too
-        return tuple([value + shift for value in counts])
+        positive = [value + shift for value in counts]
+        if self.shape.is_plain:
+            return tuple(positive)
+        return tuple(terms_of(self.shape).witnesses(np.array(positive, object)))
 
     def _read(self, order: Order) -> int:
         free = [self._places[gram] for gram in order if gram in self._places]

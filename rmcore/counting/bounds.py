@@ -1,18 +1,24 @@
 """Bounds on the count, as base-2 logarithms so that nothing overflows."""
 
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from math import comb, lgamma, log, log2
 from typing import Any
 
 from rmcore.counting import citation
-from rmcore.errors import InputError, whole
+from rmcore.errors import InputError, flag, whole
 from rmcore.gluings.stirling import log2_stirling
-from rmcore.orders.balance import plain_dimensions
+from rmcore.orders.balance import balance_of, dimensions, plain_dimensions
+from rmcore.orders.forbidding import listed_words
 from rmcore.orders.grams import Size
+from rmcore.orders.models import Words, model_of
 from rmcore.shown import Shown
 
 MAX_Q, MAX_L = 100, 100
+_PAPERS = (
+    *("log2_lower", "log2_upper", "log2_upper_fraction", "rate_lower", "rate_upper"),
+    *("table_rate", "log2_length", "log2_length_printed"),
+)
 
 
 def log2_factorial(n: int) -> float:
@@ -41,7 +47,8 @@ def count_summary(
 class Bounds(Shown):
     """Bounds on the number of feasible orders, as base-2 logarithms, and on the rate.
 
-    Printing it gives one table of the best that is known about the size.
+    Printing it gives one table of the best that is known about the size. In a model, a bound that
+    does not hold is None, as all of the paper's are.
 
     Attributes:
         q: The number of letters.
@@ -57,21 +64,25 @@ class Bounds(Shown):
         log2_length_printed: That bound as the paper prints it.
         log2_systematic: Another lower bound: the number of the systematic code's messages.
         log2_stirling: Another upper bound: the Stirling bound or, past 20,000 grams, one on it.
+        forbid: The model's forbidden words.
+        fold: Whether the model is folded.
     """
 
     q: int
     l: int
     log2_orders: float
-    log2_lower: float
-    log2_upper: float
-    log2_upper_fraction: float
-    rate_lower: float
-    rate_upper: float
+    log2_lower: float | None
+    log2_upper: float | None
+    log2_upper_fraction: float | None
+    rate_lower: float | None
+    rate_upper: float | None
     table_rate: float | None
-    log2_length: float
-    log2_length_printed: float
-    log2_systematic: float = 0.0
-    log2_stirling: float = 0.0
+    log2_length: float | None
+    log2_length_printed: float | None
+    log2_systematic: float | None = 0.0
+    log2_stirling: float | None = 0.0
+    forbid: tuple[str, ...] = field(default=(), repr=False)
+    fold: bool = field(default=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What `rankmod bounds --json` prints: the attributes, and the best that is known."""
@@ -94,12 +105,26 @@ def rate_table() -> dict[tuple[int, int], float]:
     return {(q, l): table_rate(q, l) for q in range(3, 11) for l in range(3, 11)}
 
 
-def bounds(q: int, l: int) -> Bounds:
+def _in_model(size: Size) -> Bounds:
+    shape = dimensions(size)
+    orders = log2_factorial(shape.ranked)
+    systematic = stirling = None
+    if not balance_of(size).tied:
+        stirling = min(orders, log2_stirling(shape)) if shape.edges else orders
+        systematic = log2_factorial(shape.ranked - shape.rank) if shape.is_balanced else None
+    papers = dict.fromkeys(_PAPERS)
+    ours: dict[str, Any] = {"log2_systematic": systematic, "log2_stirling": stirling}
+    return Bounds(size.q, size.l, orders, forbid=size.forbid, fold=size.fold, **papers, **ours)
+
+
+def bounds(q: int, l: int, *, forbid: Words = (), fold: bool = False) -> Bounds:
     """Work out the bounds on the count, the rate and the length.
 
     Args:
         q: The number of letters, from 3 to 100.
         l: The letters in a gram, from 2 to 100.
+        forbid: Words that no string may hold, as in `Model`.
+        fold: Count each gram together with its mirror, as in `Model`.
 
     Returns:
         The paper's bounds, and ours.
@@ -112,6 +137,8 @@ def bounds(q: int, l: int) -> Bounds:
         >>> round(found.log2_lower), round(found.log2_stirling), round(found.log2_upper)
         (70, 273, 293)
     """
+    if listed_words(forbid) or flag("fold", fold):
+        return _in_model(model_of(q, l, forbid, fold))
     q = whole("the alphabet size q", q, 2, MAX_Q)
     l = whole("the window l", l, 1, MAX_L)
     if l == 1 or q == 2:

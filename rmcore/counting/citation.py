@@ -6,9 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rmcore.feasibility.planning import MOST_CODED
 from rmcore.gluings import MOST_GRAMS
 from rmcore.gluings.numbering import gluing_messages
+from rmcore.orders.balance import Dimensions, balance_of, dimensions, plain_dimensions
 from rmcore.orders.grams import Size
+from rmcore.orders.models import label, model_keys, model_of, stream_name
 
 KNOWN = Path(__file__).parents[1] / "data" / "known.json"  # `make results` writes it
 _KNOWN_KEYS = (
@@ -23,10 +26,17 @@ def _known() -> dict[str, dict[str, Any]]:
     return dict(json.loads(KNOWN.read_text())["sizes"])
 
 
+def known_key(size: Size) -> str:
+    return f"{size.q},{size.l}" if size.is_plain else stream_name(size)
+
+
 def with_best(bounds: dict[str, Any]) -> dict[str, Any]:
     """Add the best bounds, the results of our runs and the codes' bits. The unknown is None."""
     q, l = bounds["q"], bounds["l"]
-    known = dict.fromkeys(_KNOWN_KEYS) | _known().get(f"{q},{l}", {})
+    forbid, fold = bounds.pop("forbid"), bounds.pop("fold")
+    model = model_of(q, l, forbid, fold) if forbid or fold else None
+    known = dict.fromkeys(_KNOWN_KEYS) | _known().get(known_key(model) if model else f"{q},{l}", {})
+    shape = dimensions(model) if model else plain_dimensions(q, l)
     lower = {
         "the paper's code": bounds["log2_lower"],
         "the systematic code": bounds["log2_systematic"],
@@ -35,23 +45,48 @@ def with_best(bounds: dict[str, Any]) -> dict[str, Any]:
         "the paper's bound": bounds["log2_upper"],
         "the Stirling bound": bounds["log2_stirling"],
     }
-    lowest, highest = max(lower, key=lower.__getitem__), min(upper, key=upper.__getitem__)
-    code_bits = {"paper": bounds["log2_lower"], "systematic": bounds["log2_systematic"]}
-    if q**l <= MOST_GRAMS:
-        code_bits["gluing"] = math.log2(gluing_messages(Size(q, l)))
-    if known["longest"]:
-        code_bits["full"] = known["log2_count"]
-    return bounds | {
-        "log2_best_lower": lower[lowest],
-        "best_lower_source": lowest,
-        "log2_best_upper": upper[highest],
-        "best_upper_source": highest,
-        "best_rate_lower": lower[lowest] / bounds["log2_orders"],
-        "best_rate_upper": upper[highest] / bounds["log2_orders"],
-        "rate": known["log2_count"] and known["log2_count"] / bounds["log2_orders"],
-        **known,
-        "code_bits": code_bits,
+    if model:
+        bounds |= model_keys(model)
+        if tied := balance_of(model).tied:
+            known |= {"count": "0", "tied": list(map(model.spell, tied))}
+        elif not shape.is_balanced:
+            lower["one order, with the loops placed freely"] = math.log2(shape.placings)
+    best = _best("lower", max, lower, bounds) | _best("upper", min, upper, bounds)
+    return (
+        bounds
+        | best
+        | {
+            "rate": known["log2_count"] and known["log2_count"] / bounds["log2_orders"],
+            **known,
+            "ranked": shape.ranked,
+            "code_bits": _code_bits(bounds, known, shape, model),
+        }
+    )
+
+
+def _best(
+    side: str, pick: Any, candidates: dict[str, Any], bounds: dict[str, Any]
+) -> dict[str, Any]:
+    holding = (name for name, bits in candidates.items() if bits is not None)
+    source = pick(holding, key=candidates.__getitem__, default=None)
+    bits = candidates.get(source)
+    return {
+        f"log2_best_{side}": bits,
+        f"best_{side}_source": source,
+        f"best_rate_{side}": bits and bits / bounds["log2_orders"],
     }
+
+
+def _code_bits(
+    bounds: dict[str, Any], known: dict[str, Any], shape: Dimensions, model: Size | None
+) -> dict[str, float]:
+    bits = {"paper": bounds["log2_lower"], "systematic": bounds["log2_systematic"]}
+    if not model and shape.ranked <= MOST_GRAMS:
+        bits["gluing"] = math.log2(gluing_messages(Size(bounds["q"], bounds["l"])))
+    if (shape.ranked <= MOST_CODED) if model else known["longest"]:
+        bits["full"] = known["log2_count"]
+    has_codes = bounds["q"] > 2 and bounds["l"] > 1
+    return {name: value for name, value in bits.items() if value is not None and has_codes}
 
 
 def _power(exponent: float) -> str:
@@ -80,7 +115,7 @@ def _count_rows(found: dict[str, Any]) -> dict[str, str]:
 
 
 def _length_rows(found: dict[str, Any]) -> dict[str, str]:
-    least = math.comb(found["q"] ** found["l"], 2)
+    least = -(-math.comb(found["ranked"], 2) // (2 if found.get("fold") else 1))
     if found["longest"]:
         lengths = "from {shortest:,} to {longest:,} letters, median {median:,}, by the census"
         rows = {"Lengths": lengths.format(**found)}
@@ -92,6 +127,8 @@ def _length_rows(found: dict[str, Any]) -> dict[str, str]:
         rows = {"Lengths": lengths.format(**found)}
     else:
         rows = {"Lengths": f"every order needs at least {_number(math.log2(least))} letters"}
+    if found["log2_length"] is None:
+        return rows
     rows["Paper's strings"] = (
         f"at most {_number(found['log2_length'])} letters "
         f"({_number(found['log2_length_printed'])} as the paper prints it)"
@@ -100,17 +137,28 @@ def _length_rows(found: dict[str, Any]) -> dict[str, str]:
 
 
 def as_text(found: dict[str, Any]) -> str:
-    papers = f"from {_power(found['log2_lower'])} to {_power(found['log2_upper'])}"
     rows = {
-        "Size": f"({found['q']},{found['l']})",
+        "Size": label(found["q"], found["l"], found.get("forbid", ()), found.get("fold", False)),
         "All orders": _power(found["log2_orders"]),
+    }
+    if found.get("dropped"):
+        rows["Dropped"] = f"{', '.join(found['dropped'])}, which no circular string can hold"
+    if "tied" in found:
+        rows["Count"] = f"0, exactly: the grams {' and '.join(found['tied'])} are always tied"
+    else:
+        rows |= _feasible_rows(found)
+    return "\n".join(f"{name + ':':<17}{value}" for name, value in rows.items())
+
+
+def _feasible_rows(found: dict[str, Any]) -> dict[str, str]:
+    rows = {
         "Lower bound": f"{_power(found['log2_best_lower'])}, {found['best_lower_source']}",
         "Upper bound": f"{_power(found['log2_best_upper'])}, {found['best_upper_source']}",
         **_count_rows(found),
-        "Paper's bounds": f"{papers}; rate {found['rate_lower']:.4f} to {found['rate_upper']:.4f}",
-        **_length_rows(found),
-        "Codes' bits": "; ".join(
-            f"{name} {_bits(bits)}" for name, bits in found["code_bits"].items()
-        ),
     }
-    return "\n".join(f"{name + ':':<17}{value}" for name, value in rows.items())
+    if found["log2_lower"] is not None:
+        counts = f"from {_power(found['log2_lower'])} to {_power(found['log2_upper'])}"
+        rates = f"rate {found['rate_lower']:.4f} to {found['rate_upper']:.4f}"
+        rows["Paper's bounds"] = f"{counts}; {rates}"
+    codes = "; ".join(f"{name} {_bits(bits)}" for name, bits in found["code_bits"].items())
+    return rows | _length_rows(found) | ({"Codes' bits": codes} if codes else {})

@@ -12,6 +12,7 @@ from rmcore.dna.named.coding import NamedReads, named_records
 from rmcore.dna.pools.design import Pool
 from rmcore.errors import InputError, real
 from rmcore.io.progress import Progress
+from rmcore.orders.models import refuse_model
 
 if TYPE_CHECKING:
     from rmcore.dna.pools.sorter import Sorter
@@ -49,6 +50,8 @@ def encode_bytes(
         b'ranks'
     """
     usual = make_code("systematic", 4, 2)
+    if code is not None:
+        refuse_model(code.shape, "a whole file", "encode_message and `rankmod code encode` do")
     if code is not None and code.max_length is not None:
         raise InputError("a file cannot use a code with a limit on length; drop max_length")
     if pool is None:

@@ -3,11 +3,28 @@
 Every command imports every kind of job, so these stand apart from the solvers, which load NumPy.
 """
 
+from math import factorial
+
 from rmcore.orders.grams import Size
 
 SOLVERS = ("kernel", "highs")
-# The sizes that have a census, and its blocks. A prime above the number of edges makes them even.
+# The sizes whose census uses symmetry, and its blocks. A prime above the number of edges makes them
+# even.
 BLOCKS = {Size(3, 2): 1, Size(4, 2): 1409}
+MOST_CODED = 10  # ranked grams, for a model's full code, which lists the orders in seconds
+MOST_LISTED = 12  # ranked grams, for a census that goes through every order
+
+
+def listed_block(size: Size) -> int:
+    """The orders in one block of such a census."""
+    grams = len(size.ranked)
+    return factorial(min(grams, 8 if grams <= 10 else 9))
+
+
+def census_blocks(size: Size) -> int | None:
+    if len(size.ranked) > MOST_LISTED or size in BLOCKS:
+        return BLOCKS.get(size)
+    return factorial(len(size.ranked)) // listed_block(size)
 
 
 def verdict_seconds(size: Size, solver: str = "kernel") -> float:

@@ -5,7 +5,7 @@ edges have a sign at each end. A row is mended along its path to the root. Where
 there, it goes round a cycle whose signs do not cancel, and that takes even counts.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -38,10 +38,10 @@ class Mending(NamedTuple):
 
 
 def sum_of(columns: Mapping[int, Column], factors: Mapping[int, int]) -> dict[int, int]:
-    total = Counter[int]()
+    total: dict[int, int] = {}
     for edge, factor in factors.items():
         for row, entry in columns[edge].items():
-            total[row] += factor * entry
+            total[row] = total.get(row, 0) + factor * entry
     return {row: entry for row, entry in total.items() if entry}
 
 

@@ -53,6 +53,6 @@ def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
 
 
 def candidate_counts(shape: Size, reads: Sequence[str], both_strands: bool) -> Iterable[Array]:
-    if both_strands:
+    if both_strands and not shape.fold:  # a folded code reads either strand as it is
         return on_either_strand(shape, Strands(Size(4, shape.l)).add_all(reads))
     return [tally(shape, reads)]

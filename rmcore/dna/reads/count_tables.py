@@ -163,14 +163,14 @@ def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, li
         listed[gram] = count
     if not listed:
         raise InputError(f"{name} has no row with a k-mer and its count")
-    if titles and len(listed) < size.grams:
+    if titles and len(listed) < len(size.ranked):
         number, text = titles[-1]
         if _LIKE_A_ROW.fullmatch(text.strip()[:_LONGEST_LINE]):
             cause = f"{text[:40]!r} may be a damaged row. If it is a title, start it with #"
             raise bad_line(name, number, cause)
     counts = np.zeros(size.grams, np.int64)
     counts[list(listed)] = list(listed.values())
-    if len(listed) < size.grams and 1 not in counts:
+    if len(listed) < len(size.ranked) and 1 not in counts:
         notes.insert(0, f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
     return counts, _doubts(size, counts, name) + notes
 
@@ -195,11 +195,13 @@ def _doubts(size: Size, counts: Array, name: str) -> list[str]:
     """A table that has lost the order is refused."""
     faults = []
     top = int(counts.max())
-    at_top = int((counts == top).sum())
-    if size.q == 4 and _is_folded(size, counts):
+    tops = np.flatnonzero(counts == top)
+    at_top = len(np.unique(np.minimum(tops, mirror(size.l)[tops])) if size.fold else tops)
+    if size.q == 4 and not size.fold and _is_folded(size, counts):
         faults.append(
-            "is folded: each k-mer has been added to its reverse complement (count with "
-            "Jellyfish without -C, with KMC's -b, or with meryl's count-forward)"
+            "is folded: each k-mer has been added to its reverse complement (give --fold for the "
+            "folded order; or count with Jellyfish without -C, with KMC's -b, or with meryl's "
+            "count-forward)"
         )
     if top in _CAPS and at_top > 1:
         faults.append(f"is capped: several counts stop at {top} (give KMC -cs1000000000)")

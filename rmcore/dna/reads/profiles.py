@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
 
 import numpy as np
 
 from rmcore.arguments import typed
+from rmcore.compiled.arrays import Array
 from rmcore.dna.layout import find_molecule
 from rmcore.dna.reads import count_tables, records
 from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import open_input
-from rmcore.dna.reads.tally import oriented_tally, tally
+from rmcore.dna.reads.tally import folded, mirror, oriented_tally, tally
 from rmcore.dna.strings.tours import UNKNOWN, letter_codes
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source, name_of
 from rmcore.orders.grams import Profile, Size
+from rmcore.orders.models import model_notes
 from rmcore.shown import Shown
 
 
@@ -29,7 +31,9 @@ class Counted(Shown):
         reads: The records that were counted.
         notes: Anything about the input that the reader should know.
         skipped_letters: Letters such as N, which no counted gram covers.
-        size: The alphabet and the window.
+        size: The alphabet and the window, or the model.
+        forbidden: In a model, the count of each gram that was seen and is not allowed, by its text.
+            Such a gram has 0 in `profile`.
     """
 
     profile: Profile
@@ -37,9 +41,10 @@ class Counted(Shown):
     notes: tuple[str, ...]
     skipped_letters: int = 0
     size: Size = field(default=Size(4, 2), compare=False)
+    forbidden: dict[str, int] = field(default_factory=dict, repr=False, hash=False)
 
     def _groups(self) -> list[list[str]]:
-        rising = sorted(range(len(self.profile)), key=self.profile.__getitem__)
+        rising = sorted(self.size.ranked, key=self.profile.__getitem__)
         groups = groupby(rising, self.profile.__getitem__)
         return [list(map(self.size.spell, group)) for _, group in groups]
 
@@ -105,7 +110,8 @@ def profile_files(
     """Add up the gram counts of some files, in bounded memory.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`. A folded one takes reads from both strands,
+            and tables whether they are folded or not.
         sources: Files of reads or of counts, folders of read files, or "-" for standard input.
         orient: Turn the reads of one molecule to the strand that most are on.
         circular: Close each record into a circle.
@@ -120,7 +126,9 @@ def profile_files(
         InputError: A file cannot be read without guessing. The message names its line.
     """
     total = np.zeros(size.grams, np.int64)
-    notes: list[str] = []
+    if orient and size.fold:
+        raise InputError("folded counts are the same on both strands; give --fold or --orient")
+    notes = model_notes(size)
     texts = _Texts(size, circular, molecule)
 
     def chosen() -> Iterator[str]:
@@ -151,4 +159,20 @@ def profile_files(
             f"Letters skipped, as N or another code outside {size.letters}: {texts.skipped:,}. "
             "No gram that has one is counted."
         )
-    return Counted(tuple(total.tolist()), texts.reads, tuple(notes), texts.skipped, size)
+    total = folded(size, total)
+    forbidden = _take_forbidden(size, total)
+    if forbidden:
+        named = ", ".join(f"{gram} {count:,}" for gram, count in islice(forbidden.items(), 12))
+        more = f" and {len(forbidden) - 12:,} more" if len(forbidden) > 12 else ""
+        notes.append(f"Forbidden grams were seen, and are left out of the order: {named}{more}")
+    return Counted(tuple(total.tolist()), texts.reads, tuple(notes), texts.skipped, size, forbidden)
+
+
+def _take_forbidden(size: Size, counts: Array) -> dict[str, int]:
+    """Set the counts of the grams that are not allowed to 0, and return those that were not."""
+    is_ranked = np.isin(np.arange(size.grams), size.ranked)
+    barred = np.flatnonzero((folded(size, is_ranked.astype(int)) == 0) & (counts > 0)).tolist()
+    listed = (gram for gram in barred if not size.fold or gram <= mirror(size.l)[gram])
+    seen = {size.spell(gram): int(counts[gram]) for gram in listed}
+    counts[barred] = 0
+    return seen

@@ -8,7 +8,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.dna.strings.tours import UNKNOWN, letter_values
 from rmcore.errors import InputError
-from rmcore.orders.grams import Size
+from rmcore.orders.grams import Size, mirrors
 
 _BATCH = 1 << 21  # letters, and cells of a matrix of counts
 
@@ -53,9 +53,12 @@ def tally(size: Size, reads: Iterable[str]) -> Array:
 @lru_cache(maxsize=8)
 def mirror(l: int) -> Array:
     """The index of each DNA gram's reverse complement."""
-    complements = np.arange(4**l)[::-1]
-    by_letter = complements.reshape((4,) * l)
-    return by_letter.T.ravel()  # transposing reverses the letters
+    return np.array(mirrors(l))
+
+
+def folded(size: Size, counts: Array) -> Array:
+    """In a folded model, each count with its mirror's added."""
+    return counts + counts[mirror(size.l)] if size.fold else counts
 
 
 class Strands:

@@ -11,7 +11,7 @@ from rmcore.codes import Code, Codeword
 from rmcore.dna.strings.tours import MAX_LENGTH, euler_string, markov_string, profile_of
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size
-from rmcore.orders.parsing import parse_order
+from rmcore.orders.parsing import order_in
 from rmcore.shown import Shown
 
 
@@ -57,7 +57,7 @@ class Message(Shown):
     def __str__(self) -> str:
         word = self.codeword
         claim = "proved shortest" if word.proved_shortest else "not proved shortest"
-        if min(word.profile):
+        if word.profile[word.order[0]]:
             claim += f" with every gram; {word.shortest_length} with --allow-absent"
         if not word.proved_shortest:
             claim += f"; no string has fewer than {word.shortest_length_bound}"
@@ -136,8 +136,11 @@ def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
     text = re.sub(r"\A\s*+>.*+\n", "", text)
     if counts:
         return code.decode_counts(_numbers(text))
-    if re.search("[<,>]", text) or max(map(len, text.split()), default=0) <= 2 * size.l:
-        return code.decode(parse_order(text, size.q, size.l)[1])
+    words = text.split()
+    if re.search("[<,>]", text) or (
+        len(words) != 1 and max(map(len, words), default=0) <= 2 * size.l
+    ):
+        return code.decode(order_in(size, text))
     return code.decode_counts(profile_of(size, text))
 
 

@@ -9,7 +9,9 @@ import numpy as np
 from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, brief, whole
-from rmcore.orders.grams import DIGITS, Profile, Size
+from rmcore.orders.balance import even_sums, is_joined
+from rmcore.orders.grams import DIGITS, Profile, Size, mirrors
+from rmcore.orders.models import letters_in
 from rmcore.orders.trees import breadth_first_tree
 
 MAX_LENGTH = 20_000_000
@@ -52,7 +54,39 @@ def _checked_profile(size: Size, profile: Sequence[int]) -> list[int]:
             )
     if not any(counts):
         raise InputError("the profile is all zeros")
+    if not size.is_plain:
+        _check_in_model(size, counts)
     return counts
+
+
+def _check_in_model(size: Size, counts: Sequence[int]) -> None:
+    mirror = mirrors(size.l) if size.fold else range(size.grams)
+    ranked = set(size.ranked)
+    used = [gram for gram, count in enumerate(counts) if count]
+    if barred := [gram for gram in used if not ranked & {gram, mirror[gram]}]:
+        raise InputError(f"no string at {size} holds {size.name_some(barred)}")
+    if unequal := [gram for gram in used if counts[gram] != counts[mirror[gram]]]:
+        raise InputError(
+            f"folded, a gram has its mirror's count, and {size.name_some(unequal)} do not"
+        )
+
+
+def _unfolded(size: Size, counts: list[int]) -> list[int]:
+    """The counts in one string that has this folded profile."""
+    from rmcore.dna.strings.walks import unfold
+
+    for grams in even_sums(size):
+        if sum(counts[gram] for gram in grams) % 2:
+            named = size.name_some(grams, between=" + ")
+            raise InputError(f"no string has this folded profile: the count {named} must be even")
+    used = {gram for gram, count in enumerate(counts) if count}
+    if not is_joined(size, used):
+        raise InputError("no one string has this profile: its grams fall into pieces")
+    folded = np.array(counts)
+    own = np.zeros_like(folded)
+    visited = np.arange(size.vertices) == min(used) // size.q
+    unfold(folded, np.array(mirrors(size.l)), folded.copy(), visited, own)
+    return list(own.tolist())
 
 
 def _tree(size: Size, counts: list[int]) -> tuple[int, Array]:
@@ -78,7 +112,7 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
     """Write a circular string with a given profile, in which any stretch resembles the whole.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`.
         profile: The count of each gram, by index.
 
     Returns:
@@ -92,13 +126,15 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
         (1, 2, 5, 3, 6, 7, 4, 8, 9)
     """
     counts = _checked_profile(size, profile)
-    if (length := sum(counts)) > MAX_LENGTH:
+    if (length := letters_in(size, counts)) > MAX_LENGTH:
         raise InputError(
             f"the string would have {brief(length)} letters, and the limit is {MAX_LENGTH:,}; "
             "--shortest finds a short one with the same order"
         )
     from rmcore.dna.strings.walks import even_tour
 
+    if size.fold:
+        counts = _unfolded(size, counts)
     root, held = _tree(size, counts)
     exits = np.array(counts).reshape(-1, size.q)
     letters = np.empty(length, np.uint8)
@@ -111,7 +147,7 @@ def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0
     """Draw from the paper's Markov chain. A long walk tends to have the profile's order.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`.
         profile: The count of each gram, by index.
         length: The letters to draw, up to 20,000,000.
         seed: The same seed gives the same walk.
@@ -122,6 +158,11 @@ def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0
     Raises:
         InputError: No string has the profile, or the length is out of range.
     """
+    if size.forbid:
+        raise InputError(
+            "a Markov walk takes no forbidden words, since its two ends may join into one; an "
+            "Euler tour does, so drop --markov"
+        )
     counts = _checked_profile(size, profile)
     _tree(size, counts)
     letters = np.empty(whole("the length", length, 1, MAX_LENGTH), np.uint8)
@@ -144,14 +185,15 @@ def profile_of(size: Size, string: str) -> Profile:
     """Count the grams of a circular string.
 
     Args:
-        size: The alphabet and the window.
+        size: The alphabet and the window, or a `Model`.
         string: Letters of either case, or digits. White space is skipped.
 
     Returns:
         The count of each gram, by index.
 
     Raises:
-        InputError: The string is empty, or has a character outside the alphabet.
+        InputError: The string is empty, or has a character outside the alphabet or a forbidden
+            word.
     """
     text = "".join(string.split())
     values = letter_values(size, text.encode("ascii", "replace"))
@@ -163,4 +205,8 @@ def profile_of(size: Size, string: str) -> Profile:
     grams = np.zeros(len(values), np.uint16)
     for shift in range(size.l):
         grams = grams * size.q + np.roll(values, -shift)
-    return tuple(np.bincount(grams, minlength=size.grams).tolist())
+    counts = np.bincount(grams, minlength=size.grams)
+    profile = tuple((counts + counts[list(mirrors(size.l))] if size.fold else counts).tolist())
+    if size.forbid:
+        _check_in_model(size, profile)
+    return profile

@@ -47,3 +47,33 @@ def markov_walk(first: Array, onward: Array, family: Array, letters: Array) -> N
             choice += 1
         letters[place], vertex = divmod(vertex * q + choice, vertices)
         chances = onward[vertex]
+
+
+@compiled
+def unfold(folded: Array, mirror: Array, left: Array, visited: Array, counts: Array) -> None:
+    """Fill in the zeroed `counts` of one circular string that has these folded counts, all by gram.
+
+    This is Hierholzer's method, in which using a gram uses up its mirror too. `left` starts as a
+    copy of `folded`, and `visited` flags one vertex. Each closed walk starts at a vertex of an
+    earlier one, and takes the exit that is furthest behind.
+    """
+    vertices = len(visited)
+    q = len(folded) // vertices
+    start = 0
+    while start < vertices:
+        vertex = start
+        has_moved = False
+        while visited[vertex]:
+            best, soonest = -1, np.inf
+            for gram in range(vertex * q, vertex * q + q):
+                due = (folded[gram] - left[gram] + 0.5) / folded[gram] if left[gram] else np.inf
+                if due < soonest:
+                    best, soonest = gram, due
+            if best < 0:
+                break
+            counts[best] += 1
+            left[best] -= 1
+            left[mirror[best]] -= 1
+            vertex = best % vertices
+            visited[vertex] = has_moved = True
+        start = 0 if has_moved else start + 1

@@ -20,6 +20,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import RankmodError
 from rmcore.feasibility.graph import loop_free
 from rmcore.feasibility.lengths import programs
+from rmcore.feasibility.lengths.listing import Listing
 from rmcore.feasibility.lengths.many import shortest_many
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.feasibility.route import decide_on
@@ -126,6 +127,12 @@ class Census:
         counts = np.bincount(solved.lengths.ravel()).tolist()
         return {length: count * self.symmetries for length, count in enumerate(counts) if count}
 
+    def histogram_of(self, block: int) -> dict[int, int]:
+        return self.histogram(self.solve(block))
+
+    def is_confirmed(self, block: int, histogram: dict[int, int]) -> bool:
+        return histogram == self.histogram(self.solve_generally(block))
+
     def order_of_length(self, block: int, length: int) -> Order:
         solved = self.solve(block)
         found = np.argwhere(solved.lengths == length)
@@ -138,3 +145,7 @@ class Census:
 @cache
 def census_at(size: Size) -> Census:
     return Census(size)
+
+
+def any_census(size: Size) -> Census | Listing:
+    return census_at(size) if size in BLOCKS else Listing(size)
