@@ -18,6 +18,7 @@ from rmcore.feasibility.graph import loop_free
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.lengths import route as searches
 from rmcore.feasibility.lengths.census import census_at
+from rmcore.feasibility.lengths.forms import form_of
 from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings import orders as gluing_orders
 
@@ -54,6 +55,7 @@ def _batches() -> None:
         orders = uniform_orders(size, rows) if size == SIZE else drawn(size, rows)
         whole = route.route_for(graph, orders, "kernel")
         less = tuple(other for other in whole if other is not solver)
+        less = less if route.screen in less else (route.no_screen, *less)
         calls = (partial(route.follow, one, graph, orders, True) for one in (whole, less))
         compare(name, f"`decide_many` at {size}", *calls)
 
@@ -87,11 +89,12 @@ def _first_calls() -> None:
 
 def _lengths() -> None:
     orders = drawn(SIZE)
+    tariff = form_of(SIZE).tariff
     compare(
         "the corner",
         "`shortest_many` at (4,2)",
-        lambda: searches.shortest_on(GRAPH, orders),
-        lambda: [searches.shortest_one(GRAPH, order) for order in orders],
+        lambda: searches.shortest_on(GRAPH, orders, tariff),
+        lambda: [searches.shortest_one(GRAPH, order, tariff) for order in orders],
     )
     census = census_at(SIZE)
     calls = partial(census.solve, 1), partial(census.solve_generally, 1)

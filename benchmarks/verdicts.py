@@ -118,11 +118,11 @@ def one_order() -> None:
 def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
     graph, family = de_bruijn(size), stream.key("benchmark")
     orders = sieve.survivors(size, family, 0, count)[1]
-    cuts, signs = np.empty(len(orders), np.uint16), np.empty(len(orders), np.int8)
+    cuts, rows = np.empty(len(orders), np.int16), np.empty(len(orders) + 1, np.int64)
     times = {
         "floor": fastest(lambda: uniform_orders(size, count).max(), count),
         "sieve": fastest(lambda: sieve.survivors(size, family, 0, count), count),
-        "screen": fastest(lambda: screen_rows(graph.weights, orders, cuts, signs), count),
+        "screen": fastest(lambda: screen_rows(graph.weights, orders, cuts, rows), count),
     }
     rest = fastest(lambda: decide_on(graph, orders, proofs=False), count) - times["screen"]
     return times | {"simplex and proof": rest}
@@ -145,7 +145,7 @@ def twins() -> None:
             numbers, orders = sieve.survivors(size, family, first, first + 100_000)
             fast = numbers[decide_on(de_bruijn(size), orders, proofs=False).feasible]
             every = stream.random_orders(family, first, 100_000, size.grams)
-            slow = follow((screen, simplex), de_bruijn(size), every, False).feasible
+            slow = follow((screen, simplex), de_bruijn(size), every, False).closed().feasible
             differ += len(np.setxor1d(fast, first + np.flatnonzero(slow)))
         show(f"verdicts that differ at {size}, of 5,000,000", differ, high=0)
 

@@ -10,7 +10,7 @@ from cli.printing import emit, progress_bar
 from jobs.driver.launch import Launch
 from jobs.job import Job, Result
 from jobs.reports.summaries import summary
-from jobs.reports.wording import duration
+from rmcore.shown import duration
 
 
 def launch_options(values: dict[str, Any]) -> dict[str, Any]:

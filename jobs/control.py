@@ -8,9 +8,8 @@ from jobs.errors import RunFailed
 from jobs.folder import drivers, shards
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
-from jobs.reports.wording import duration
 from rmcore.arguments import typed
-from rmcore.shown import Shown
+from rmcore.shown import Shown, duration
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Run the simulations behind docs/files.md, and keep their result files."""
+"""Run the simulations behind docs/files.md, and keep the result files that are missing."""
 
 import shutil
 import tempfile
@@ -8,12 +8,17 @@ from pathlib import Path
 import jobs
 
 REAL = {"insertions": 0.001, "deletions": 0.001, "linear": True, "both_strands": True}
+BOTH = {"substitutions": 0.01, "both_strands": True}
 LINES = {
     "1-paper": {"substitutions": 0.01, "code": "paper"},
     "1-paper-distance-3": {"substitutions": 0.01, "code": "paper", "distance": 3},
     "1-full": {"substitutions": 0.01, "code": "full"},
     "1-systematic": {"substitutions": 0.01},
     "1-systematic-margin-2": {"substitutions": 0.01, "margin": 2},
+    "1-folded-full": {"substitutions": 0.01, "code": "full", "fold": True},
+    "both-full": {**BOTH, "code": "full"},
+    "both-folded-full": {**BOTH, "code": "full", "fold": True},
+    "both-folded-systematic": {**BOTH, "fold": True},
     "5-systematic": {"substitutions": 0.05},
     "5-systematic-corrected": {"substitutions": 0.05, "correct_bias": True},
     "5-paper-corrected": {"substitutions": 0.05, "correct_bias": True, "code": "paper"},
@@ -24,7 +29,9 @@ LINES = {
 
 if __name__ == "__main__":
     for (name, options), coverage in product(LINES.items(), (10, 30, 100, 300)):
+        kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
+        if kept.exists():
+            continue
         with tempfile.TemporaryDirectory() as run:
             jobs.run(jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options), run)
-            kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
             shutil.copy(Path(run, "result.json"), kept)

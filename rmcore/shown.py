@@ -1,4 +1,4 @@
-"""How results look in a notebook."""
+"""How results look: in a notebook, and a time in words."""
 
 from typing import Any
 
@@ -13,3 +13,10 @@ class Shown:
         from html import escape
 
         return f"<pre>{escape(str(self))}</pre>"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.0f} s"

@@ -20,6 +20,7 @@ from rmcore.gluings import MOST_GRAMS
 from rmcore.orders.balance import balance_of, dimensions, plain_dimensions
 from rmcore.orders.grams import DIGITS, MAX_GRAMS, Size
 from rmcore.orders.models import refuse_model
+from rmcore.shown import duration
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -208,8 +209,8 @@ class Count(SizedJob):
         seconds = self._expected_units * self.cost.seconds
         logging.getLogger("rankmod").warning(
             f"Few gluings pass at {self.size}: {passed:,} of {trials:,} in a probe. The count will "
-            f"cost {about} {self._expected_units:,} trials, and roughly {seconds / 3600:.2g} "
-            "core-hours. A larger --relative-error costs less."
+            f"cost {about} {self._expected_units:,} trials, and roughly {duration(seconds)} "
+            "on one core."
         )
 
     @property

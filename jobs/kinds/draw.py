@@ -16,6 +16,7 @@ from rmcore.errors import InputError
 from rmcore.gluings import MOST_GRAMS
 from rmcore.orders.balance import dimensions
 from rmcore.orders.models import tie_in
+from rmcore.shown import duration
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -103,7 +104,7 @@ class Draw(SizedJob):
         seconds = self.samples * trials / passed * trial_seconds(dimensions(self.size))
         logging.getLogger("rankmod").warning(
             f"Few gluings pass at {self.size}: {passed:,} of {trials:,} in a probe. Finding "
-            f"{self.samples:,} will cost roughly {seconds / 3600:.2g} core-hours."
+            f"{self.samples:,} will cost roughly {duration(seconds)} on one core."
         )
 
     @property

@@ -68,10 +68,3 @@ def stop_line(result: Result) -> str:
         f"\nStopped at the budget, short of a relative error of {target:g}. "
         f"Raise --{budget.replace('_', '-')} from {result['goal'][budget]:,} to go on."
     )
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{seconds:.0f} s"

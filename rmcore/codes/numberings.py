@@ -8,10 +8,12 @@ import numpy as np
 
 from rmcore.codes.bitmap import Bitmap, load_bitmap
 from rmcore.compiled.arrays import Array
+from rmcore.compiled.kept import kept_table
 from rmcore.errors import InputError
 from rmcore.feasibility.planning import MOST_CODED, census_blocks
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops, without_loops
+from rmcore.orders.models import stream_name
 from rmcore.orders.permutations import rank, unrank
 from rmcore.repository import load_repository
 
@@ -75,8 +77,11 @@ def _listed(shape: Size, with_lengths: bool) -> Array:
     """By lexicographic place: whether the order is feasible, or else its shortest length or 0."""
     from rmcore.feasibility.lengths.listing import Listing
 
-    of_block = Listing(shape).lengths if with_lengths else Listing(shape).feasible
-    return np.concatenate([of_block(block) for block in range(census_blocks(shape) or 0)])
+    def compute() -> Array:
+        of_block = Listing(shape).lengths if with_lengths else Listing(shape).feasible
+        return np.concatenate([of_block(block) for block in range(census_blocks(shape) or 0)])
+
+    return kept_table(f"lengths {stream_name(shape)}", compute) if with_lengths else compute()
 
 
 def too_short(shape: Size, limit: int, least: int) -> InputError:

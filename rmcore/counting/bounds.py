@@ -1,7 +1,7 @@
 """Bounds on the count, as base-2 logarithms so that nothing overflows."""
 
 import sys
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, fields
 from math import comb, lgamma, log, log2
 from typing import Any
 
@@ -64,8 +64,6 @@ class Bounds(Shown):
         log2_length_printed: That bound as the paper prints it.
         log2_systematic: Another lower bound: the number of the systematic code's messages.
         log2_stirling: Another upper bound: the Stirling bound or, past 20,000 grams, one on it.
-        forbid: The model's forbidden words.
-        fold: Whether the model is folded.
     """
 
     q: int
@@ -81,8 +79,6 @@ class Bounds(Shown):
     log2_length_printed: float | None
     log2_systematic: float | None = 0.0
     log2_stirling: float | None = 0.0
-    forbid: tuple[str, ...] = field(default=(), repr=False)
-    fold: bool = field(default=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What `rankmod bounds --json` prints: the attributes, and the best that is known."""
@@ -90,6 +86,15 @@ class Bounds(Shown):
 
     def __str__(self) -> str:
         return citation.as_text(self.as_dict())
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ModelBounds(Bounds):
+    model: Size
+
+    def as_dict(self) -> dict[str, Any]:
+        own = {one.name: getattr(self, one.name) for one in fields(Bounds)}
+        return citation.with_best(own, self.model)
 
 
 def table_rate(q: int, l: int) -> float:
@@ -114,7 +119,7 @@ def _in_model(size: Size) -> Bounds:
         systematic = log2_factorial(shape.ranked - shape.rank) if shape.is_balanced else None
     papers = dict.fromkeys(_PAPERS)
     ours: dict[str, Any] = {"log2_systematic": systematic, "log2_stirling": stirling}
-    return Bounds(size.q, size.l, orders, forbid=size.forbid, fold=size.fold, **papers, **ours)
+    return _ModelBounds(size.q, size.l, orders, model=size, **papers, **ours)
 
 
 def bounds(q: int, l: int, *, forbid: Words = (), fold: bool = False) -> Bounds:

@@ -11,7 +11,7 @@ from rmcore.gluings import MOST_GRAMS
 from rmcore.gluings.numbering import gluing_messages
 from rmcore.orders.balance import Dimensions, balance_of, dimensions, plain_dimensions
 from rmcore.orders.grams import Size
-from rmcore.orders.models import label, model_keys, model_of, stream_name
+from rmcore.orders.models import label, model_keys, stream_name
 
 KNOWN = Path(__file__).parents[1] / "data" / "known.json"  # `make results` writes it
 _KNOWN_KEYS = (
@@ -30,11 +30,9 @@ def known_key(size: Size) -> str:
     return f"{size.q},{size.l}" if size.is_plain else stream_name(size)
 
 
-def with_best(bounds: dict[str, Any]) -> dict[str, Any]:
+def with_best(bounds: dict[str, Any], model: Size | None = None) -> dict[str, Any]:
     """Add the best bounds, the results of our runs and the codes' bits. The unknown is None."""
     q, l = bounds["q"], bounds["l"]
-    forbid, fold = bounds.pop("forbid"), bounds.pop("fold")
-    model = model_of(q, l, forbid, fold) if forbid or fold else None
     known = dict.fromkeys(_KNOWN_KEYS) | _known().get(known_key(model) if model else f"{q},{l}", {})
     shape = dimensions(model) if model else plain_dimensions(q, l)
     lower = {

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from math import gcd
 
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility import explain
+from rmcore.feasibility.explain import explain_feasible, explain_infeasible
 from rmcore.feasibility.graph import Graph, gather, spread
 from rmcore.orders.grams import Order, Size
 from rmcore.shown import Shown
@@ -46,8 +46,8 @@ class Verdict(Shown):
         size, given = self.__dict__["_subject"]
         grams = size.checked_chain(given)
         if self.profile is None:
-            return explain.explain_infeasible(size, grams, self.potential or ())
-        return explain.explain_feasible(size, grams, self.profile)
+            return explain_infeasible(size, grams, self.potential or ())
+        return explain_feasible(size, grams, self.profile)
 
 
 def is_profile(graph: Graph, order: Array, profile: Sequence[int], margin: int = 1) -> bool:

@@ -72,3 +72,16 @@ def test_a_pool_from_paired_reads_with_no_names(tmp_path):
     found = answer("decode", "R1.fastq", "R2.fastq", "-o", "back", cwd=tmp_path)
     assert (tmp_path / "back").read_bytes() == DATA
     assert found["lost"] + found["unreadable"] < 0.01 * found["molecules"]
+
+
+@pytest.mark.parametrize("l", [2, 3, 4])
+def test_folded_tables_give_the_profile_of_the_reads(sequenced, l):
+    tool(sequenced, f"jellyfish count -C -m {l} -s 1000 -o both.jf reads.fq")
+    (sequenced / "jellyfish.txt").write_bytes(tool(sequenced, "jellyfish dump both.jf"))
+    tool(sequenced, f"kmc -k{l} -t1 -m2 -ci1 -cs1000000000 reads.fq both .")
+    tool(sequenced, "kmc_dump both kmc.txt")
+    ours, *theirs = (
+        answer("profile", name, "-l", l, "--fold", cwd=sequenced)["profile"]
+        for name in ("reads.fq", "jellyfish.txt", "kmc.txt")
+    )
+    assert theirs == [ours, ours]

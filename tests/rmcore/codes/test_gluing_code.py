@@ -19,7 +19,8 @@ from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import numbering
 from rmcore.gluings.numbering import tries_for
 from rmcore.gluings.orders import gluing_for, order_for
-from rmcore.gluings.stirling import log2_loops, log2_stirling
+from rmcore.gluings.stirling import log2_stirling
+from rmcore.orders.balance import plain_dimensions
 from rmcore.orders.loops import with_loops, without_loops
 from rmcore.repository import load_repository
 
@@ -70,7 +71,9 @@ def test_the_numbering_and_the_shuffle_are_one_to_one():
 def test_the_size_and_the_chance_that_a_message_fails(q, l, bits):
     code, count = make_code("gluing", q, l), numbering.gluing_count(Size(q, l))
     assert code.bits >= bits
-    assert math.log2(count) + log2_loops(q, l) == pytest.approx(log2_stirling(q, l))
+    assert math.log2(count * math.perm(q**l, q)) == pytest.approx(
+        log2_stirling(plain_dimensions(q, l))
+    )
     result = json.loads((FIXTURES.parents[1] / "results" / f"gluing-{q}-{l}.json").read_text())
     share = 2 ** (result["log2_count_low"] - result["log2_stirling"])
     assert code.bits + tries_for(code.shape) * math.log2(1 - share) < -64

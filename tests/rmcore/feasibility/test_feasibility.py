@@ -88,7 +88,7 @@ def test_lanes_agree_with_one_order_at_a_time_near_the_border(size):
         orders[rows, k], orders[rows, k + 1] = orders[rows, k + 1], orders[rows, k]
     found = decide_on(graph, orders)
     assert 0.2 < found.feasible.mean() < 0.99
-    assert (found.feasible == follow(WITHOUT_LANES, graph, orders, True).feasible).all()
+    assert (found.feasible == follow(WITHOUT_LANES, graph, orders, True).closed().feasible).all()
     assert (audit.profiles_hold(size.q, orders, found.profiles) == found.feasible).all()
     assert (audit.potentials_hold(size.q, orders, found.potentials) != found.feasible).all()
     assert (decide_on(graph, orders[5:].copy()).profiles == found.profiles[5:]).all()

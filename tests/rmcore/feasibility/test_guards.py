@@ -12,11 +12,22 @@ from rmcore.feasibility import certificates
 from rmcore.feasibility.graph import running_sums
 from rmcore.feasibility.kernel import basis, batch, lane_proofs, proofs
 from rmcore.feasibility.lengths import branching
+from rmcore.feasibility.lengths.forms import form_of
 from rmcore.feasibility.terms import de_bruijn
 
 GRAPH = de_bruijn(Size(3, 2))
 FEASIBLE = np.array([0, 1, 3, 6, 2, 4, 5, 7, 8])
 FIGURE_2 = np.array([3, 6, 1, 2, 0, 4, 5, 7, 8])
+
+
+@compiled
+def holds_profile(graph, order, profile, balance):
+    return proofs.holds_profile(graph, order, profile, balance)
+
+
+@compiled
+def holds_potential(graph, order, potential):
+    return proofs.holds_potential(graph, order, potential)
 
 
 @compiled
@@ -42,8 +53,8 @@ def hold_in_a_lane(order, profile=(0,) * 9, potential=(0,) * 3):
     ],
 )
 def test_every_check_of_a_profile(profile, holds):
-    arguments = GRAPH.tail, GRAPH.head, FEASIBLE, np.array(profile), np.zeros(3, np.int64)
-    assert proofs.holds_profile.py_func(*arguments) == holds
+    arguments = GRAPH, FEASIBLE, np.array(profile), np.zeros(3, np.int64)
+    assert holds_profile(*arguments) == holds
     assert certificates.is_profile(GRAPH, FEASIBLE, profile) == holds
     assert audit.profiles_hold(3, FEASIBLE[None], np.array([profile])).tolist() == [holds]
     assert hold_in_a_lane(FEASIBLE, profile=profile) == (holds, False)
@@ -52,7 +63,7 @@ def test_every_check_of_a_profile(profile, holds):
 def test_the_kernel_refuses_a_profile_that_could_overflow():
     profile = np.array([1, 2, 5, 3, 6, 7, 4, 8, 2**62])
     balance = np.zeros(3, np.int64)
-    assert not proofs.holds_profile.py_func(GRAPH.tail, GRAPH.head, FEASIBLE, profile, balance)
+    assert not holds_profile(GRAPH, FEASIBLE, profile, balance)
 
 
 def test_a_margin_is_checked():
@@ -69,7 +80,7 @@ def test_a_margin_is_checked():
     ],
 )
 def test_every_check_of_a_potential(order, potential, holds):
-    assert proofs.holds_potential.py_func(GRAPH.tail, GRAPH.head, order, potential) == holds
+    assert holds_potential(GRAPH, order, np.array(potential)) == holds
     assert certificates.is_potential(GRAPH, order, potential) == holds
     assert audit.potentials_hold(3, order[None], np.array([potential])).tolist() == [holds]
     assert hold_in_a_lane(order, potential=potential) == (False, holds)
@@ -89,12 +100,13 @@ def test_a_proposal_that_does_not_hold_is_no_verdict():
 
 @compiled
 def exceeds(graph, order, work, tree, prices, most):
-    return branching._exceeds(graph, order, work, tree, 1, prices, most)
+    return branching._exceeds(graph, order, work, tree, prices, most)
 
 
 def test_the_integer_bound_never_cuts_off_a_point():
     """Against every point of a small box, for good prices and for wild ones."""
-    rng, tree, work = np.random.default_rng(0), branching.make_tree(GRAPH), basis.make_work(GRAPH)
+    rng, work = np.random.default_rng(0), basis.make_work(GRAPH)
+    tree = branching.make_tree(GRAPH, FEASIBLE, form_of(Size(3, 2)).tariff)
     tree.high[1:] = 2
     raises = np.array(list(product(range(3), repeat=8)))
     cuts = 0

@@ -15,14 +15,15 @@ from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import draws, modular, stirling
 from rmcore.gluings.orders import order_in_wide_integers
 from rmcore.gluings.soundness import is_sound, make_factors
-from rmcore.gluings.trials import count_sound, draw_gluing
+from rmcore.gluings.trials import count_sound, draw_gluing, law_for
+from rmcore.orders.balance import plain_dimensions
 
 EXACT = {4: 1_525_265_763_840, 5: 903_326_768_725_816_578_528_000}
 
 
 @compiled
-def _draw(parents, fewest, tilt, state):
-    return draw_gluing(parents, fewest, tilt, np.uint64(state))
+def _draw(parents, law, state):
+    return draw_gluing(parents, law, np.uint64(state))
 
 
 @compiled
@@ -33,7 +34,7 @@ def _arithmetic(a, b, c):
 def drawn(size, count):
     rng, parents = random.Random(1), np.empty(size.grams - size.q, np.int64)
     for _ in range(count):
-        _draw(parents, size.vertices + 1, stirling.tilt_for(size.q, size.l), rng.getrandbits(63))
+        _draw(parents, law_for(size), rng.getrandbits(63))
         yield parents
 
 
@@ -102,7 +103,7 @@ def test_the_stirling_bound_is_its_sum(q, l, monkeypatch):
     exact = math.log2(stirling_bound(q, l))
     assert bounds(q, l).log2_stirling == pytest.approx(exact, rel=1e-12)
     monkeypatch.setattr(stirling, "_MOST_EDGES", 0)
-    assert exact < stirling.log2_stirling.__wrapped__(q, l) < exact + 6
+    assert exact < stirling.log2_stirling.__wrapped__(plain_dimensions(q, l)) < exact + 6
 
 
 @pytest.mark.parametrize("q, l", [(3, 2), (100, 2), (3, 9), (3, 10), (4, 50), (100, 100)])

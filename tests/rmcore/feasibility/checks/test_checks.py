@@ -180,7 +180,9 @@ def test_one_order_gets_what_the_compiled_paths_give(q, l):
     size, rng = Size(q, l), np.random.default_rng(q + l)
     orders = [rng.permutation(size.grams).tolist() for _ in range(150)]
     orders += [plain.feasible_order(size, rng) for _ in range(100 if q > 2 else 0)]
-    compiled = follow((screen, simplex), de_bruijn(size), np.array(orders, np.uint16), True)
+    compiled = follow(
+        (screen, simplex), de_bruijn(size), np.array(orders, np.uint16), True
+    ).closed()
     for row, order in enumerate(orders):
         assert decide(size, order) == compiled[row]
         if size.grams <= 36:

@@ -7,7 +7,6 @@ import pytest
 from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many
-from rmcore.feasibility.graph import further_weights
 from rmcore.feasibility.kernel.order_check import first_non_order
 from rmcore.feasibility.terms import de_bruijn
 
@@ -29,20 +28,20 @@ def test_the_first_row_that_is_no_order_is_found(grams):
 
 
 @pytest.mark.parametrize("q", [3, 5, 6, 8, 9])
-def test_the_two_screens_have_every_cut(q):
+def test_the_screen_has_every_cut(q):
     graph = de_bruijn(Size(q, 2))
-    weights = np.concatenate([graph.weights, further_weights(graph)]).swapaxes(1, 2)
+    weights = graph.weights.swapaxes(1, 2)
     found = {tuple(sign * cut) for cut in weights.reshape(-1, q * q) for sign in (1, -1)}
     every = {
         tuple((tail in cut) - (head in cut) for tail in range(q) for head in range(q))
         for count in range(q + 1)
         for cut in combinations(range(q), count)
     }
-    assert found == every
+    assert found >= every - {(0,) * q * q}
 
 
 @pytest.mark.parametrize("size", [Size(6, 2), Size(8, 2)], ids=str)
-def test_further_cuts_change_no_verdict(size):
+def test_keeping_proofs_changes_no_verdict(size):
     orders = uniform(50_000, size.grams)
     counted = decide_many(size, orders, proofs=False)
     assert (counted.feasible == decide_many(size, orders).feasible).all()

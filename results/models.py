@@ -1,0 +1,70 @@
+"""Run the jobs behind the table in docs/models.md, and keep their result files."""
+
+import csv
+import random
+import shutil
+import statistics
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import jobs
+from rmcore import InputError, Model
+from rmcore.codes import catalogue, make_code
+from rmcore.feasibility import shortest_many
+from rmcore.feasibility.planning import census_blocks
+
+FOLDER = Path(__file__).with_name("models")
+CODES = FOLDER / "codes.csv"
+TWICE = "AA,CC,GG,TT"
+MODELS = [
+    Model(4, l, forbid, fold)
+    for l, words in ((2, ["", TWICE]), (3, ["", TWICE, "SSS,WWW"]))
+    for forbid, fold in (*((one, False) for one in (*words, "CG")), *((one, True) for one in words))
+]
+_MESSAGES = 501
+_SAMPLES = {2: 10**7, 3: 10**9}
+
+
+def jobs_for(model: Model) -> dict[str, jobs.Count | jobs.Sample | jobs.Draw | jobs.Lengths]:
+    size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
+    lengths = (
+        jobs.Lengths(**size) if census_blocks(model) else jobs.Draw(samples=1000, seed=1, **size)
+    )
+    return {
+        "count": jobs.Count(seed=1, relative_error=0.005, **size),
+        "sample": jobs.Sample(
+            samples=_SAMPLES[model.l] // (100 if model.fold else 1), seed=1, **size
+        ),
+        lengths.kind: lengths,
+    }
+
+
+def largest_code(model: Model) -> list[object]:
+    """Its name, its bits, and the median shortest length of some random messages."""
+    size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
+    codes = []
+    for name in catalogue.CODES:
+        with suppress(InputError):
+            codes.append(make_code(name, **size))
+    if not codes:
+        return []
+    code = max(codes, key=lambda code: code.size)
+    rng = random.Random(1)
+    orders = [code._order(rng.randrange(code.size)) for _ in range(_MESSAGES)]
+    return [code.name, code.bits, statistics.median(shortest_many(model, orders).shortest_length)]
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    for model in (model for model in MODELS if not model.is_plain):
+        name = "-".join([str(model.q), str(model.l), *["folded"] * model.fold, *model.forbid])
+        for kind, job in jobs_for(model).items():
+            with tempfile.TemporaryDirectory() as run:
+                jobs.run(job, run)
+                shutil.copy(Path(run, "result.json"), FOLDER / f"{kind}-{name}.json")
+    with CODES.open("w") as file:
+        rows = ([str(model), *largest_code(model)] for model in MODELS)
+        csv.writer(file, lineterminator="\n").writerows(
+            [["model", "code", "bits", "median"], *rows]
+        )
