@@ -33,7 +33,8 @@ def fastest(call: Callable[[], object], count: int) -> float:
 
 
 def uniform_orders(size: Size, count: int) -> Array:
-    return stream.random_orders(stream.key("benchmark"), 0, count, size.grams)
+    places = stream.random_orders(stream.key("benchmark"), 0, count, len(size.ranked))
+    return places if size.is_plain else np.array(size.ranked, np.uint16)[places]
 
 
 @dataclass(frozen=True)

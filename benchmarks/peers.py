@@ -9,12 +9,19 @@ import swiglpk as glpk
 
 from rmcore import Size
 from rmcore.compiled.arrays import Array
+from rmcore.orders.grams import mirrors
 
 
 def incidence(size: Size) -> Array:
     """By gram and vertex: +1 at its start, and -1 at its end."""
     grams, words = np.arange(size.grams), np.identity(size.vertices, np.int8)
-    return words[grams // size.q] - words[grams % size.vertices]
+    columns = words[grams // size.q] - words[grams % size.vertices]
+    if not size.fold:
+        return columns
+    others = np.array(mirrors(size.l))
+    folded = columns + columns[others] * (others != grams)[:, None]
+    kept = folded[:, np.arange(size.vertices) < mirrors(size.l - 1)]
+    return np.pad(kept, ((0, 0), (0, 1)))  # the last vertex gets no row
 
 
 class Glpk:
@@ -62,19 +69,27 @@ class Glpk:
 
 
 class Daqp:
-    """Is there a y with y A >= 0 and y A 1 >= 1? If so, the order is infeasible."""
+    """Is there a y with y A >= 0 and y A 1 >= 1? If so, the order is infeasible.
+
+    A's columns are running sums. In an unbalanced model they start from minus the sum of all.
+    """
 
     def __init__(self, size: Size) -> None:
         self._incidence = incidence(size)
         self._rows = self._incidence[:, :-1].astype(float)
-        self._square = np.identity(size.vertices - 1)
-        self._linear = np.zeros(size.vertices - 1)
-        self._upper = np.full(size.grams, 1e30)
-        self._lower = np.append(np.zeros(size.grams - 1), 1.0)
-        self._sense = np.zeros(size.grams, c_int)
-        words = self._incidence.T
-        pairs = [one + other for one, other in combinations(words, 2)] if size.l == 2 else []
-        self._cuts = [*words, *pairs]
+        self._start = -self._rows[list(size.ranked)].sum(axis=0)
+        self._is_balanced = not self._start.any()
+        rows = len(self._start)
+        sums = len(size.ranked) + (not self._is_balanced)
+        self._square = np.identity(rows)
+        self._linear = np.zeros(rows)
+        self._upper = np.full(sums, 1e30)
+        self._lower = np.append(np.zeros(sums - 1), 1.0)
+        self._sense = np.zeros(sums, c_int)
+        words = self._incidence.T[: -1 if size.fold else None]
+        signs = (1, -1) if size.fold else (1,)
+        pairs = [one + sign * other for one, other in combinations(words, 2) for sign in signs]
+        self._cuts = [*words, *(pairs if size.l == 2 else [])]
 
     def _solve(self, matrix: Array) -> bool:
         _, _, flag, _ = daqp.solve(
@@ -90,7 +105,7 @@ class Daqp:
     def _screen(self, orders: Array) -> Array:
         """The rows that no cut rejects. Each step is one int8 operation across all the orders."""
         rows = np.arange(len(orders))
-        places = np.ascontiguousarray(orders.T, np.uint8)
+        places = np.ascontiguousarray(orders.T[::-1], np.uint8)
         for weights in self._cuts:
             table = np.resize(weights, 256).tobytes()
             sums = np.frombuffer(bytearray(places).translate(table), np.int8).reshape(places.shape)
@@ -103,8 +118,14 @@ class Daqp:
     def are_feasible(self, orders: Array) -> Array:
         """The screen in NumPy, and then DAQP on what is left."""
         rows = self._screen(orders)
-        matrices = self._rows[orders[rows]].cumsum(axis=1)
-        matrices[:, -1] = matrices.sum(axis=1)
         feasible = np.zeros(len(orders), np.bool_)
-        feasible[rows] = list(map(self._solve, matrices))
+        feasible[rows] = self.solve_all(orders[rows])
         return feasible
+
+    def solve_all(self, orders: Array) -> list[bool]:
+        """DAQP alone, with its matrices built for the whole batch."""
+        matrices = self._rows[orders].cumsum(axis=1)
+        if not self._is_balanced:
+            matrices = np.pad(matrices, ((0, 0), (1, 0), (0, 0))) + self._start
+        matrices[:, -1] = matrices.sum(axis=1)
+        return list(map(self._solve, matrices))

@@ -10,9 +10,9 @@ from files import files, long_record, pools
 from lengths import census, draws, gaps, shortest
 from scale import scale
 from solvers import solvers
-from verdicts import build, kernel, many, one_order, order_files, sample, stages, twins
+from verdicts import build, kernel, many, models, one_order, order_files, sample, stages, twins
 
-_VERDICTS = many, kernel, one_order, stages, solvers, twins, build, sample, order_files
+_VERDICTS = many, models, kernel, one_order, stages, solvers, twins, build, sample, order_files
 _OTHERS = (
     shortest,
     census,

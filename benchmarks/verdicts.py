@@ -12,7 +12,7 @@ import numpy as np
 from measure import command, fastest, job, show, uniform_orders
 from peers import Daqp
 
-from rmcore import Size
+from rmcore import Model, Size
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility import check_file, decide, decide_many
@@ -21,6 +21,7 @@ from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.kernel.stages import screen_rows
 from rmcore.feasibility.route import decide_on, follow, screen, simplex
 from rmcore.feasibility.terms import de_bruijn
+from rmcore.gluings.trials import count_sound
 
 SIZES = [Size(q, l) for q, l in ((3, 2), (4, 2), (6, 2), (8, 2), (12, 2), (3, 3), (4, 3))]
 BATCH_ROWS = 5_000, 20_000, 100_000
@@ -51,7 +52,7 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
 def batch_seconds(size: Size, decide_batch: Callable[[Array], object]) -> float:
     """The time for an order, at whichever length of batch suits this call best."""
     orders = uniform_orders(size, 200_000)
-    splits = (orders.reshape(-1, rows, size.grams) for rows in BATCH_ROWS)
+    splits = (orders.reshape(-1, rows, len(size.ranked)) for rows in BATCH_ROWS)
     return min(fastest(lambda x=x: list(map(decide_batch, x)), len(orders)) for x in splits)
 
 
@@ -72,7 +73,21 @@ def compare(name: str, ours: float, peer: float, target: float = 0) -> None:
 
 
 def many() -> None:
-    for size, target in ((Size(4, 2), 20), (Size(8, 2), 14)):
+    _many({Size(4, 2): 20, Size(8, 2): 14})
+
+
+def models() -> None:
+    _many({Model(4, 2, fold=True): 12, Model(4, 2, "CG"): 12, Model(4, 3, fold=True): 6})
+    for model in Model(4, 3, fold=True), Model(4, 3, "CG"), Model(4, 4, "AAA"):
+        trials = (partial(count_sound, one, 0, 0, 5000) for one in (model, Size(model.q, model.l)))
+        ours, plain = (fastest(call, 5000) for call in trials)
+        show(
+            f"a trial at {model}, in plain ones", ours / plain, high=3, note=f"{ours * 1e6:.1f} us"
+        )
+
+
+def _many(targets: dict[Size, float]) -> None:
+    for size, target in targets.items():
         peer, orders = Daqp(size), uniform_orders(size, 50_000)
         assert (peer.are_feasible(orders) == decide_many(size, orders).feasible).all()
         theirs = batch_seconds(size, peer.are_feasible)

@@ -1,18 +1,26 @@
 """`make results`: from the results here to the docs' tables and figures, and to `bounds`."""
 
+import csv
 import json
 import re
 import shutil
 import tempfile
+from functools import cache
 from pathlib import Path
+
+import models
 
 import jobs
 from jobs.reports import pooling, tables
 from jobs.reports.rows import Row
-from rmcore.counting.citation import KNOWN
+from jobs.reports.wording import size_of
+from rmcore import Size
+from rmcore.counting.citation import KNOWN, known_key
 
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "results").rglob("*.json"))
+MODELS = ROOT / "results" / "models"
+PLAIN = [source for source in SOURCES if source.parent != MODELS]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -36,21 +44,72 @@ def _commands(rows: list[Row]) -> list[str]:
     return ["command", *(f"`{row['command']}`" for row in rows)]
 
 
-def blocks() -> dict[str, str]:
+def _model_row(model: Size, code: Row, pooled: dict[str, list[Row]]) -> list[str]:
+    def rows(table: str, *methods: str) -> list[Row]:
+        own = (row for row in pooled[table] if size_of(row) == model)
+        return [row for row in own if not methods or row["method"] in methods]
+
+    count = rows("counts", "exact", "gluing")[0]
+    (census,) = rows("lengths") or [None]
+    return [
+        str(model),
+        str(len(model.ranked)),
+        f"{int(count['count']):,}" if count["count"] else _power_with_error(count),
+        _second_check(count, rows("counts", "sample", "estimate", "gluing")),
+        f"{census['median'] if census else rows('draws')[0]['median_shortest_length']:,}",
+        f"{code['code']}, {float(code['bits']):.2f}" if code["code"] else "none",
+        f"{float(code['bits']) / float(code['median']):.4f}" if code["code"] else "",
+        f"{census['best_density']:.4f}" if census and code["code"] == "full" else "",
+    ]
+
+
+def _power_with_error(row: Row) -> str:
+    error = (row["log2_count_high"] - row["log2_count_low"]) / 2
+    return f"2^({row['log2_count']:.3f} ± {error:.3f})"
+
+
+def _second_check(count: Row, others: list[Row]) -> str:
+    other = next(row for row in others if row is not count)
+    if other["log2_count_low"] is None:
+        return "out of reach"
+    low, high = (count[f"log2_count_{end}"] or count["log2_count"] for end in ("low", "high"))
+    meets = other["log2_count_low"] <= high and low <= other["log2_count_high"]
+    return f"{other['method']} {'agrees' if meets else 'just misses'}: {_power_with_error(other)}"
+
+
+def model_cells() -> tables.Cells:
     pooled = pooling.pooled([pooling.load_result(source) for source in SOURCES])
+    with models.CODES.open() as file:
+        codes = list(csv.DictReader(file))
+    head = ["model", "ranked grams", "count", "second check", "median length"]
+    head += ["largest code, bits", "its bits a letter", "with a limit"]
+    return [head, *(_model_row(*pair, pooled) for pair in zip(models.MODELS, codes, strict=True))]
+
+
+@cache
+def blocks() -> dict[str, str]:
+    pooled = pooling.pooled([pooling.load_result(source) for source in PLAIN])
     rows = pooled["counts"]
     cells = tables.count_cells(rows)
     commands, draws = _commands(rows), sorted(pooled["draws"], key=lambda row: (row["l"], row["q"]))
+    searches = sorted(pooled.get("searches", []), key=pooling.place_of)
     glued = (row for row in rows if row["method"] == "gluing")
     headline = [row for row in rows if row["method"] == "exact"]
-    headline += [row for row in glued if row["l"] > 2 or row["q"] in (8, 12)]
+    headline += [row for row in glued if (row["q"], row["l"]) in ((4, 3), (4, 4))]
     return {
+        "models": as_markdown(model_cells()),
         "errors": as_markdown(by_coverage(pooled["errors"])),
         "counts": as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
         "draws": as_markdown(
             [[*a, b] for a, b in zip(tables.draw_cells(draws), _commands(draws), strict=True)]
         ),
         "lengths": as_markdown(tables.census_cells(pooled["lengths"])),
+        "searches": as_markdown(
+            [
+                [*a, b]
+                for a, b in zip(tables.search_cells(searches), _commands(searches), strict=True)
+            ]
+        ),
         "headline": as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }
 
@@ -62,7 +121,7 @@ def known() -> str:
     sizes: dict[str, Row] = {}
 
     def note(row: Row, **facts: object) -> None:
-        sizes.setdefault(f"{row['q']},{row['l']}", {}).update(facts)
+        sizes.setdefault(known_key(size_of(row)), {}).update(facts)
 
     for row in reversed(pooled["counts"]):  # so that an exact count has the last word
         if row["method"] in ("exact", "gluing"):
@@ -71,7 +130,9 @@ def known() -> str:
             note(row, count=row["count"], **rounded)
     for row in pooled["lengths"]:
         note(row, **{key: row[key] for key in ("shortest", "median", "longest")})
-    for draw in (result for result in results if result["kind"] == "draw"):
+    for row in (*pooled["lengths"], *pooled.get("searches", [])):
+        note(row, longest_low=row["longest"], longest_order=row["longest_order"])
+    for draw in (result for result in results if result["kind"] == "draw" and "fold" not in result):
         grams = draw["q"] ** draw["l"]
         note(
             draw,
@@ -97,6 +158,6 @@ if __name__ == "__main__":
     for page in PAGES:
         page.write_text(refreshed(page.read_text()))
     with tempfile.TemporaryDirectory() as out:
-        jobs.report(SOURCES, out)
+        jobs.report(PLAIN, out)
         for figure in Path(out).glob("*.svg"):
             shutil.copy(figure, ROOT / "docs" / "figures")

@@ -139,3 +139,16 @@ def test_the_audit_refuses_what_no_string_has(change):
     assert audit.profiles_hold(4, np.array([order]), profile, True).all()
     profile[0, list(change)] += list(change.values())
     assert not audit.profiles_hold(4, np.array([order]), profile, True).any()
+
+
+def test_the_rarest_gram_stays_where_the_rest_would_fall_apart():
+    """Only the loop ATA joins the grams that pass through AT to those that pass through TA."""
+    model = rm.Model(4, 3, "AAC,ACA,ACT,AGA,AGG,ATC,CAC,CCA,CGC,CTA,CTC,GAA,GCC,TAA,TCA", fold=True)
+    bridge = model.index("ATA")
+    others = [
+        gram for gram in plain.feasible_order(model, np.random.default_rng(0)) if gram != bridge
+    ]
+    found = rm.shortest_profile(model, [bridge, *others])
+    assert found.lowest[bridge] > 0
+    assert found.shortest_length == len(rm.euler_string(model, found.lowest))
+    assert (found.length, found.shortest_length) == plain.lengths(model, [bridge, *others])
