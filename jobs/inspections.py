@@ -180,7 +180,41 @@ class _Draw(Inspection[Draw]):
 
 
 @inspection.register(Lengths)
-class _Lengths(Inspection[Lengths]):
+def _lengths(job: Lengths) -> Inspection[Lengths]:
+    return _Search(job) if job.is_search else _Census(job)
+
+
+class _Search(Inspection[Lengths]):
+    @property
+    def also_shows(self) -> str:
+        return "Each climb's order is feasible, and needs at least as many letters as its row says."
+
+    @property
+    def stores_every_proof(self) -> bool:
+        return True
+
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        if table["climb"].to_pylist() != list(range(start, stop)):
+            yield "it holds other climbs than the plan gives it"
+            return
+        size = self.job.size
+        orders, _ = matrix(table["order"], len(size.ranked))
+        profiles, _ = matrix(table["profile"], size.grams)
+        potentials, _ = matrix(table["potential"], size.vertices)
+        usable = audit.are_orders(orders, size.ranked)
+        orders[~usable] = 0
+        denominators = np.asarray(table["denominator"])
+        proved = audit.length_bounds(size.q, orders, potentials, denominators, size.fold)
+        faults = {
+            "its order is no order": ~usable,
+            "its profile does not hold": ~audit.profiles_hold(size.q, orders, profiles, size.fold),
+            "its potential does not prove its bound": proved
+            != np.asarray(table["shortest_length_bound"]),
+        }
+        yield from audit.faulty_rows(faults)
+
+
+class _Census(Inspection[Lengths]):
     @property
     def also_shows(self) -> str:
         return "In each of those shards, one block was also checked by another search."

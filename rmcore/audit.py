@@ -55,20 +55,23 @@ def profiles_hold(
     return np.asarray(holds & (starts == ends).all(axis=1) & (profiles == expected).all(axis=1))
 
 
-def potentials_hold(q: int, orders: Array, potentials: Array, fold: bool = False) -> Array:
-    """For each row, whether the running sum from the top is never positive, and is not always 0."""
-    potentials = _widened(potentials)
+def _weights(q: int, orders: Array, potentials: Array, fold: bool) -> Array:
+    """Along each order. Folded, a gram's weight includes its mirror's, if that is another gram."""
     words = potentials.shape[1]
 
-    def weights(grams: Array) -> Array:
+    def own(grams: Array) -> Array:
         starts = np.take_along_axis(potentials, grams // q, axis=1)
         return np.asarray(starts - np.take_along_axis(potentials, grams % words, axis=1))
 
-    steps = weights(orders)
-    if fold:
-        others = _mirrored(q * words)[orders]
-        steps = steps + weights(others) * (others != orders)
-    sums = steps[:, ::-1].cumsum(axis=1)
+    if not fold:
+        return own(orders)
+    others = _mirrored(q * words)[orders]
+    return np.asarray(own(orders) + own(others) * (others != orders))
+
+
+def potentials_hold(q: int, orders: Array, potentials: Array, fold: bool = False) -> Array:
+    """For each row, whether the running sum from the top is never positive, and is not always 0."""
+    sums = _weights(q, orders, _widened(potentials), fold)[:, ::-1].cumsum(axis=1)
     return np.asarray((sums <= 0).all(axis=1) & (sums < 0).any(axis=1))
 
 
@@ -133,3 +136,22 @@ def are_least(orders: Array, profiles: Array) -> Array:
             if fitting.size:
                 least[same] = (counts[same] == fitting.min(axis=1)).all(axis=1)
     return least
+
+
+def length_bounds(
+    q: int, orders: Array, potentials: Array, denominators: Array, fold: bool
+) -> Array:
+    """For each row, the length that its potential over its denominator proves; or 0.
+
+    Raising the counts from some place up costs their letters. Take off their weights, whose total
+    over a string is 0. If no such cost is then negative, a string pays each at least once, but the
+    lowest.
+    """
+    letters = np.ones(orders.shape, object)
+    if fold:
+        letters += _mirrored(q * potentials.shape[1])[orders] != orders
+    steps = letters * denominators[:, None] - _weights(q, orders, potentials.astype(object), fold)
+    costs = steps[:, ::-1].cumsum(axis=1)
+    holds = (costs >= 0).all(axis=1) & (denominators > 0)
+    units = np.maximum(denominators, 1).astype(object) * (2 if fold else 1)
+    return np.where(holds, -(-costs[:, :-1].sum(axis=1) // units), 0)

@@ -41,7 +41,6 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     if shard_size is not None:
         shard_size = whole("the shard size", shard_size, 1)
     if store.is_unused():
-        job.check()
         return Plan(job, (), shard_size).extended(first_units(job))
     if PLAN not in store.names():
         held = "".join(f" (it holds {name})" for name in sorted(store.names())[:1])

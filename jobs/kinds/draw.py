@@ -11,12 +11,10 @@ from jobs.fields import GOAL, MAX_SEED, settle_whole
 from jobs.job import Cost, RunResult
 from jobs.sized import SizedJob
 from rmcore.counting.intervals import quantile_summary
-from rmcore.counting.shares import PILOT, pilot_for, probe, trial_seconds
+from rmcore.counting.shares import cost_of_draws
 from rmcore.errors import InputError
 from rmcore.gluings import MOST_GRAMS
-from rmcore.orders.balance import dimensions
 from rmcore.orders.models import tie_in
-from rmcore.shown import duration
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -92,20 +90,8 @@ class Draw(SizedJob):
             )
 
     def check(self) -> None:
-        """Where few gluings pass, say what the draws will cost."""
-        if self.size.is_plain or self.size.has_closed_form or pilot_for(self.size) == PILOT:
-            return
-        passed, trials = probe(self.size)
-        if not passed:
-            raise InputError(
-                f"none of {trials:,} gluings passed at {self.size}, so a draw might never end; "
-                "rankmod sample --keep feasible may find orders there"
-            )
-        seconds = self.samples * trials / passed * trial_seconds(dimensions(self.size))
-        logging.getLogger("rankmod").warning(
-            f"Few gluings pass at {self.size}: {passed:,} of {trials:,} in a probe. Finding "
-            f"{self.samples:,} will cost roughly {duration(seconds)} on one core."
-        )
+        if cost := cost_of_draws(self.size, self.samples):
+            logging.getLogger("rankmod").warning(cost)
 
     @property
     def units(self) -> int:

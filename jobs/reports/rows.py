@@ -165,6 +165,28 @@ class _Draws(ReportRule[Draw]):
 
 
 @report_rule.register(Lengths)
+def _lengths(job: Lengths) -> ReportRule[Lengths]:
+    return _Searches(job) if job.is_search else _Censuses(job)
+
+
+class _Searches(ReportRule[Lengths]):
+    table = "searches"
+    amount = "climbs"
+
+    @property
+    def key(self) -> Hashable:
+        return "search", self.job.size
+
+    def row(self, results: list[Result]) -> Row:
+        best = max(results, key=lambda result: result["longest"])
+        return {
+            "climbs": _total(results, "climbs"),
+            "longest": best["longest"],
+            "log2_longest_high": best["log2_longest_high"],
+            "longest_order": "<".join(best["longest_order"]),
+        }
+
+
 class _Censuses(ReportRule[Lengths]):
     def row(self, results: list[Result]) -> Row:
         first, *others = results
@@ -172,6 +194,7 @@ class _Censuses(ReportRule[Lengths]):
             raise RankmodError(f"the censuses at {self.job.size} disagree; verify each")
         row: Row = findings(first) | {"longest_order": "<".join(first["longest_order"])}
         histogram = row.pop("histogram")
+        row = {key: value for key, value in row.items() if key not in ("method", "exact")}
         if sum(histogram.values()) != int(row["count"]):
             raise ValueError("its histogram does not add up to its count")
         return row

@@ -69,13 +69,21 @@ def _count(job: Count, result: Result, run: str) -> str:
 
 @summary.register(Lengths)
 def _lengths(job: Lengths, result: Result, run: str) -> str:
+    if job.is_search:
+        return (
+            f"len(F{job.size}) is at least {result['longest']:,} and at most "
+            f"2^{math.ceil(100 * result['log2_longest_high']) / 100:.2f}; both ends are proved\n"
+            f"The best of {result['climbs']:,} climbs needs that many letters: "
+            f"{'<'.join(result['longest_order'])}\n"
+            "A longer order may exist. Raise --climbs to go on."
+        )
     return (
         f"{int(result['count']):,} feasible orders at {job.size}, each with its proved shortest "
         f"length\nFrom {result['shortest']:,} to {result['longest']:,} letters, with a median of "
         f"{result['median']:,}\n"
         f"len(F{job.size}) = {result['longest']:,}, for {'<'.join(result['longest_order'])}\n"
         f"Best density {result['best_density']:.4f} bits a letter, in strings of at most "
-        f"{result['best_density_length']:,}"
+        f"{result['best_density_length']:,} letters"
     )
 
 

@@ -4,11 +4,14 @@ import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from rmcore.counting.bounds import count_summary, log2_factorial
+from rmcore.counting.bounds import count_summary
+from rmcore.counting.factorials import log2_factorial
 from rmcore.counting.intervals import binomial_summary
+from rmcore.errors import InputError
 from rmcore.gluings.stirling import log2_stirling
 from rmcore.orders.balance import Dimensions, dimensions
 from rmcore.orders.grams import Size
+from rmcore.shown import duration
 
 PILOT = 4096  # the trials that choose how many more to do; the estimate leaves them out
 MOST_TRIALS = 10**15
@@ -48,6 +51,25 @@ def pilot_for(size: Size) -> int:
         return PILOT
     passed, trials = probe(size)
     return max(PILOT, PILOT_HITS * trials // max(passed, 1))
+
+
+def cost_of_draws(size: Size, draws: int) -> str | None:
+    """In words, if few gluings pass. Where the probe finds none, drawing is refused."""
+    if size.is_plain or size.has_closed_form or pilot_for(size) == PILOT:
+        return None
+    passed, trials = probe(size)
+    if not passed:
+        raise InputError(
+            f"none of {trials:,} gluings passed at {size}, so drawing a feasible order might never "
+            "end; rankmod sample --keep feasible may find some"
+        )
+    seconds = draws * trials / passed * trial_seconds(dimensions(size))
+    if seconds < 10:
+        return None
+    return (
+        f"Few gluings pass at {size}: {passed:,} of {trials:,} in a probe. Finding {draws:,} will "
+        f"cost roughly {duration(seconds)} on one core."
+    )
 
 
 def trials_for(pilot_sound: int, error: float, pilot: int = PILOT) -> int:

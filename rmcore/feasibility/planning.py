@@ -4,7 +4,9 @@ Every command imports every kind of job, so these stand apart from the solvers, 
 """
 
 from math import factorial
+from typing import NamedTuple
 
+from rmcore.orders.balance import dimensions
 from rmcore.orders.grams import Size
 
 SOLVERS = ("kernel", "highs")
@@ -12,6 +14,7 @@ SOLVERS = ("kernel", "highs")
 # even.
 BLOCKS = {Size(3, 2): 1, Size(4, 2): 1409}
 MOST_CODED = 10  # ranked grams, for a model's full code, which lists the orders in seconds
+_CLIMB_WORK = 5 * 10**8  # steps, times the work in an LP: half a minute
 MOST_LISTED = 12  # ranked grams, for a census that goes through every order
 
 
@@ -34,3 +37,18 @@ def verdict_seconds(size: Size, solver: str = "kernel") -> float:
     if not size.is_plain:  # no sieve, and often more orders that are feasible
         return 5e-8 + 4e-9 * len(size.ranked)
     return 5e-9 + (1.7e-9 if size.grams <= 256 else 3e-9) * size.grams
+
+
+class ClimbEffort(NamedTuple):
+    most_steps: int  # stored climbs depend on this
+    seconds: float
+
+
+def climb_effort(size: Size) -> ClimbEffort:
+    """The times are fitted from (4,2) to (4,4), and err on the long side."""
+    shape = dimensions(size)
+    work = shape.ranked * (shape.rank + 1) ** 2  # of one LP
+    most_steps = _CLIMB_WORK // work
+    step_seconds = 4e-5 + 6e-8 * work
+    usual_steps = max(500, 32 * shape.ranked)
+    return ClimbEffort(most_steps, step_seconds * min(most_steps, usual_steps))

@@ -43,7 +43,7 @@ class Terms:
         balance = balance_of(size)
         self.size = size
         self.listed = listed
-        self.is_identity = size.is_plain and listed == size.ranked
+        self.is_identity = size.is_plain and listed == size.ranked and not is_grounded
         self._free = free
         self._words = list(balance.words)
         columns = {gram: dict(balance.columns[gram]) for gram in listed}

@@ -126,11 +126,6 @@ def test_a_stored_table_opens_and_a_damaged_one_does_not():
         census_table.from_bytes(bytes(damaged), "it")
 
 
-def test_other_sizes_are_sent_to_draw():
-    with pytest.raises(InputError, match="rankmod draw -q 5 -l 2"):
-        jobs.Lengths(5, 2)
-
-
 def test_a_table_from_a_later_release_is_refused(monkeypatch):
     with monkeypatch.context() as later:
         later.setattr(census_table, "FORMAT", 2)
