@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cli.groups import Whole
 from cli.options import (
     Alphabet,
     CodeName,
@@ -30,7 +31,9 @@ from rmcore.orders.models import model_keys, model_notes, model_of
 if TYPE_CHECKING:
     from rmcore.codes import Code
 
-app = typer.Typer(name="code", help="Encode or decode one message.", no_args_is_help=True)
+app = typer.Typer(
+    name="code", cls=Whole, help="Encode or decode one message.", no_args_is_help=True
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +82,7 @@ class Chosen:
 def info(chosen: Chosen) -> None:
     """Show a code's size and rate."""
     code = chosen.make()
+    bits, source = code._upper_bound()
     data = {
         "size": str(code.size),
         "bits": code.bits,
@@ -86,6 +90,8 @@ def info(chosen: Chosen) -> None:
         "corrects": code.corrects,
         "sphere_packing_bound": str(code.sphere_packing_bound),
         "sphere_packing_bits": math.log2(code.sphere_packing_bound),
+        "upper_bound_bits": bits,
+        "upper_bound_source": source,
     }
     chosen.emit(data, str(code))
 

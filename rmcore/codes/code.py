@@ -12,7 +12,8 @@ from typing import ClassVar
 from rmcore import feasibility
 from rmcore.arguments import typed
 from rmcore.codes.distances import sphere_packing_bound
-from rmcore.counting.bounds import log2_factorial
+from rmcore.counting.bounds import bounds
+from rmcore.counting.factorials import log2_factorial
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, mirrors
 from rmcore.orders.models import Words, model_of, refuse_model, tie_in
@@ -139,8 +140,18 @@ class Code(ABC):
 
     @property
     def sphere_packing_bound(self) -> int:
-        """The most messages of any code on these grams that corrects as many swaps."""
+        """A bound on any code that corrects as many swaps. It counts infeasible orders too."""
         return sphere_packing_bound(len(self.shape.ranked), self.corrects)
+
+    def _upper_bound(self) -> tuple[float, str]:
+        """In bits, the best bound on any code with this distance; and its source."""
+        shape = self.shape
+        known = bounds(shape.q, shape.l, forbid=shape.forbid, fold=shape.fold).as_dict()
+        feasible = known["log2_best_upper"], f"{known['best_upper_source']} on the feasible orders"
+        if known["count"]:
+            feasible = math.log2(int(known["count"])), "the number of feasible orders"
+        packing = math.log2(self.sphere_packing_bound), "the sphere-packing bound on all orders"
+        return min(feasible, packing, key=lambda bound: bound[0])
 
     def __repr__(self) -> str:
         return f"<{self.name} code at {self.shape}, distance {self.distance}: {self.bits:.2f} bits>"
@@ -153,14 +164,12 @@ class Code(ABC):
             f"Distance {self.distance}; swaps of neighbours corrected: {self.corrects}",
         ]
         if self.distance > 1:
-            most = self.sphere_packing_bound
-            lines.append(
-                f"Sphere-packing bound: {Decimal(most)} messages, {math.log2(most):.2f} bits"
-            )
+            bits, source = self._upper_bound()
+            lines.append(f"No code at this distance has more than {bits:.2f} bits: {source}")
         if self.max_length:
             lines.append(
                 f"Strings have at most {self.max_length} letters, which is "
-                f"{self.bits / self.max_length:.4f} bits a letter"
+                f"{self.bits / self.max_length:.4f} bits a letter at that length"
             )
         return "\n".join(lines)
 

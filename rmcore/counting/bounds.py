@@ -2,10 +2,11 @@
 
 import sys
 from dataclasses import asdict, dataclass, fields
-from math import comb, lgamma, log, log2
+from math import comb, log2
 from typing import Any
 
 from rmcore.counting import citation
+from rmcore.counting.factorials import log2_factorial
 from rmcore.errors import InputError, flag, whole
 from rmcore.gluings.stirling import log2_stirling
 from rmcore.orders.balance import balance_of, dimensions, plain_dimensions
@@ -19,10 +20,6 @@ _PAPERS = (
     *("log2_lower", "log2_upper", "log2_upper_fraction", "rate_lower", "rate_upper"),
     *("table_rate", "log2_length", "log2_length_printed"),
 )
-
-
-def log2_factorial(n: int) -> float:
-    return lgamma(n + 1) / log(2)
 
 
 def count_summary(

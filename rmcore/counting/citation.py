@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rmcore.counting.factorials import log2_factorial
+from rmcore.counting.longest import log2_longest_bound
 from rmcore.feasibility.planning import MOST_CODED
 from rmcore.gluings import MOST_GRAMS
 from rmcore.gluings.numbering import gluing_messages
@@ -18,6 +20,7 @@ _KNOWN_KEYS = (
     *("count", "log2_count", "log2_count_low", "log2_count_high"),
     *("shortest", "median", "longest"),
     *("drawn", "drawn_median", "drawn_median_low", "drawn_median_high", "drawn_longest_bound"),
+    *("longest_low", "longest_order"),
 )
 
 
@@ -34,11 +37,16 @@ def with_best(bounds: dict[str, Any], model: Size | None = None) -> dict[str, An
     """Add the best bounds, the results of our runs and the codes' bits. The unknown is None."""
     q, l = bounds["q"], bounds["l"]
     known = dict.fromkeys(_KNOWN_KEYS) | _known().get(known_key(model) if model else f"{q},{l}", {})
+    known["longest_order"] = known["longest_order"] and known["longest_order"].split("<")
     shape = dimensions(model) if model else plain_dimensions(q, l)
     lower = {
         "the paper's code": bounds["log2_lower"],
         "the systematic code": bounds["log2_systematic"],
     }
+    if bounds["log2_systematic"] is not None:
+        # Every order of the free edges extends, and the loops can go anywhere among all the edges.
+        freely = log2_factorial(shape.edges - shape.rank) + math.log2(shape.placings)
+        lower["the systematic code, with the loops placed freely"] = freely
     upper = {
         "the paper's bound": bounds["log2_upper"],
         "the Stirling bound": bounds["log2_stirling"],
@@ -56,10 +64,17 @@ def with_best(bounds: dict[str, Any], model: Size | None = None) -> dict[str, An
         | {
             "rate": known["log2_count"] and known["log2_count"] / bounds["log2_orders"],
             **known,
+            "log2_longest_high": None if "tied" in known else _longest_high(known, q, shape, model),
             "ranked": shape.ranked,
             "code_bits": _code_bits(bounds, known, shape, model),
         }
     )
+
+
+def _longest_high(known: dict[str, Any], q: int, shape: Dimensions, model: Size | None) -> float:
+    if known["longest"]:
+        return math.log2(known["longest"])
+    return log2_longest_bound(q, shape, bool(model and model.fold))
 
 
 def _best(
@@ -114,22 +129,30 @@ def _count_rows(found: dict[str, Any]) -> dict[str, str]:
 
 def _length_rows(found: dict[str, Any]) -> dict[str, str]:
     least = -(-math.comb(found["ranked"], 2) // (2 if found.get("fold") else 1))
+    fewest = f"{least:,}" if least < 2**40 else f"2^{math.floor(math.log2(least))}"
     if found["longest"]:
         lengths = "from {shortest:,} to {longest:,} letters, median {median:,}, by the census"
         rows = {"Lengths": lengths.format(**found)}
     elif found["drawn"]:
         lengths = (
             "median {drawn_median:,} letters (95% interval {drawn_median_low:,} to "
-            "{drawn_median_high:,}) in {drawn:,} draws; one needs at least {drawn_longest_bound:,}"
+            "{drawn_median_high:,}) in {drawn:,} draws"
         )
         rows = {"Lengths": lengths.format(**found)}
     else:
-        rows = {"Lengths": f"every order needs at least {_number(math.log2(least))} letters"}
+        rows = {"Lengths": f"every order needs at least {fewest} letters"}
+    if found["longest"]:
+        rows["len(F)"] = f"{found['longest']:,}, by the census"
+    else:
+        low = f"{found['longest_low']:,}, by a search," if found["longest_low"] else fewest
+        high = _power(math.ceil(100 * found["log2_longest_high"]) / 100)
+        rows["len(F)"] = f"from {low} to {high}; both ends are proved"
     if found["log2_length"] is None:
         return rows
+    printed = _number(found["log2_length_printed"])
+    why = "letting a count be 0" if found["l"] == 2 else "from a looser corollary"
     rows["Paper's strings"] = (
-        f"at most {_number(found['log2_length'])} letters "
-        f"({_number(found['log2_length_printed'])} as the paper prints it)"
+        f"at most {_number(found['log2_length'])} letters; the paper has {printed}, {why}"
     )
     return rows
 

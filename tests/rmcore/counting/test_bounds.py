@@ -48,7 +48,13 @@ def test_the_table_cites_the_best_of_each():
     assert "Lower bound:     2^14.88, the paper's code" in str(three)
     assert "at most 153 letters" in str(three)
     assert (three.as_dict()["count"], three.as_dict()["longest"]) == ("30240", 86)
-    assert four["best_rate_lower"] == pytest.approx(log2(factorial(49)) / log2(factorial(64)))
+    assert four["log2_best_lower"] == pytest.approx(log2(factorial(45) * 64 * 63 * 62 * 61))
     assert four["best_rate_lower"] < four["rate"] < four["best_rate_upper"] < four["rate_upper"]
     assert four["code_bits"]["gluing"] == make_code("gluing", 4, 3).bits
     assert "not computed" in str(bounds(100, 100))
+
+
+def test_a_code_is_set_beside_the_smaller_bound():
+    assert "14.88 bits: the number of feasible" in str(make_code("systematic", 3, 2, distance=3))
+    assert "272.71 bits: the Stirling bound" in str(make_code("systematic", 4, 3, distance=3))
+    assert "sphere-packing" in str(make_code("systematic", 4, 2, distance=5))
