@@ -46,9 +46,11 @@ def explain_feasible(size: Size, order: Order, profile: Profile) -> str:
     return "\n".join(lines)
 
 
-def explain_length(least: int, bound: int) -> str:
-    claim = "No shorter string has this order."
-    if bound < least:
+def explain_length(least: int, bound: int, proved: bool) -> str:
+    claim = "That is its lower bound, but the length with every gram is not proved shortest."
+    if proved:
+        claim = "No shorter string has this order."
+    elif bound < least:
         claim = f"A shorter string may exist, but none has fewer than {_letters(bound)}."
     enough = f"{_letters(least)} {'are' if least > 1 else 'is'} enough"
     return f"Where a gram may be absent, {enough}. {claim}"

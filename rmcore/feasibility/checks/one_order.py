@@ -77,7 +77,8 @@ class Checked(Shown):
     def _explanation(self) -> str:
         if self.profile is None:
             return explain.explain_infeasible(self.size, self.grams, self.potential or ())
-        lengths = explain.explain_length(self.shortest_length or 0, self.shortest_length_bound or 0)
+        bound = self.shortest_length_bound or 0
+        lengths = explain.explain_length(self.shortest_length or 0, bound, self.proved_shortest)
         return f"{explain.explain_feasible(self.size, self.grams, self.profile)}\n{lengths}"
 
 

@@ -198,3 +198,10 @@ def test_one_order_gets_what_the_compiled_paths_give(q, l):
 def test_a_small_check_imports_no_compiler(words):
     script = f"import rankmod, sys; rankmod.check(*{words}); print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script]) == b"False\n"
+
+
+@pytest.mark.parametrize("text", ["TC<GG", "TC<GG<AA", EXAMPLE])
+def test_the_words_claim_what_the_json_does(text):
+    found = check(text)
+    assert ("No shorter string" in str(found)) == found.as_dict()["proved_shortest"]
+    assert " 1 letters" not in str(found)
