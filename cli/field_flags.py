@@ -42,6 +42,8 @@ def _flag(field: Field[Any], help: str) -> inspect.Parameter:
     elif hint == Words:  # the flag may be given more than once
         hint = list[str] | None
         settings |= {"metavar": "WORDS", "show_default": False}
+    elif str in (hint, *get_args(hint)) and os.PathLike[str] not in get_args(hint):
+        settings["metavar"] = settings["metavar"] or "NAME"
     elif os.PathLike[str] in get_args(hint):
         hint = str | None
     return inspect.Parameter(
@@ -59,12 +61,12 @@ def _flags(group: type) -> list[inspect.Parameter]:
     return [_flag(field, helps.get(field.name, "")) for field in own_first]
 
 
-def with_fields(*groups: type) -> Callable[[Command], Command]:
-    """Give a command the flags of these dataclasses. They arrive in its last parameter, `**`."""
+def with_fields(first: type | None, last: type) -> Callable[[Command], Command]:
+    """Give a command the flags of two dataclasses, around its own. They arrive in its `**`."""
 
     def decorate(command: Command) -> Command:
         *own, _ = inspect.signature(command).parameters.values()
-        parameters = [flag for group in groups for flag in _flags(group)] + own
+        parameters = [*(_flags(first) if first else ()), *own, *_flags(last)]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return command
 

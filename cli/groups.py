@@ -1,10 +1,12 @@
-"""The top of the command tree, where a command that takes no model says so."""
+"""The top of the command tree: its help, and what a command that takes no model says."""
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from typer.core import TyperGroup
 
+from jobs.kinds import KINDS
 from rmcore import InputError
 
 _MODEL_FLAG = re.compile("--(fold|forbid)(=.*)?", re.DOTALL)
@@ -16,7 +18,36 @@ _INSTEAD = {
 _FROM_THE_RUN = "a run keeps the one that its job, such as rankmod count, was given"
 
 
-class Commands(TyperGroup):
+_SECTIONS = {
+    "One order, size or message": ("check", "bounds", "code"),
+    "Files and reads": ("encode", "decode", "profile"),
+    "Jobs, which keep their work in a run": tuple(KINDS),
+    "Runs": ("status", "resume", "cancel", "verify", "report"),
+}
+
+
+class Whole(TyperGroup):
+    """It lists each command with its whole first sentence."""
+
+    def sections(self) -> Mapping[str, Iterable[str]]:
+        return {"Commands": self.commands}
+
+    def format_commands(self, context: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, names in self.sections().items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [
+                        (name.ljust(width), self.commands[name].get_short_help_str(1000))
+                        for name in names
+                    ]
+                )
+
+
+class Commands(Whole):
+    def sections(self) -> Mapping[str, Iterable[str]]:
+        return _SECTIONS
+
     def resolve_command(self, context: Any, words: list[str]) -> Any:
         found = super().resolve_command(context, words)
         name, command, rest = found

@@ -26,7 +26,7 @@ def _add_command(name: str, kind: type[Job]) -> None:
     @app.command(name, help=(inspect.getdoc(kind) or "").partition("\n\n")[0])
     @with_fields(kind, Launch)
     def command(
-        *, as_json: Json = False, out: Out, shard_size: ShardSize = None, **values: Any
+        *, out: Out, as_json: Json = False, shard_size: ShardSize = None, **values: Any
     ) -> None:
         options = launch_options(values)
         job = kind(**{key: value for key, value in values.items() if key not in options})

@@ -32,7 +32,7 @@ def status(
 
 
 @app.command()
-@with_fields(Launch)
+@with_fields(None, Launch)
 def resume(*, run: Run, as_json: Json = False, **options: Any) -> None:
     """Do a run's missing or damaged shards."""
     job = load_plan(Store(run)).job

@@ -45,6 +45,8 @@ class Launch:
 
     client: "Client | Cluster | None" = field(default=None, metadata=_PYTHON_ONLY)
     workers: int | None = None
+    dry_run: bool = False
+    detach: bool = False
     scheduler: File = field(default=None, metadata={"metavar": "ADDRESS"})
     cluster: File = field(default=None, metadata={"metavar": "FILE"})
     part: str | None = field(default=None, metadata={"metavar": "I/N|auto[+OFFSET][/N]"})
@@ -53,8 +55,6 @@ class Launch:
     tls_key: File = field(default=None, metadata={"metavar": "FILE"})
     wait: int | float | None = field(default=None, metadata={"metavar": "SECONDS"})
     dashboard: bool = False
-    detach: bool = False
-    dry_run: bool = False
     progress: Callable[[int, int], None] | None = field(default=None, metadata=_PYTHON_ONLY)
 
     def __post_init__(self) -> None:

@@ -6,8 +6,10 @@ import sys
 import plain
 import psutil
 import pytest
+import typer.main
 from shell import RANKMOD, answer, rankmod, shard_files, stamps, start, until
 
+from cli.app import app
 from rmcore import parse_order
 
 
@@ -73,3 +75,14 @@ def test_help_and_status_import_nothing_heavy(built):
         packages = {line.split("|")[-1].strip().split(".")[0] for line in imports.splitlines()}
         assert "typer" in packages
         assert not packages & {"numba", "dask", "distributed", "scipy", "pyarrow"}
+
+
+def test_the_help_lists_every_command_whole():
+    said = rankmod("--help").stdout
+    assert "..." not in said.partition("\n")[2]
+    assert all(f"\n  {name} " in said for name in typer.main.get_command(app).commands)
+
+
+def test_a_job_s_own_flags_come_before_those_for_clusters():
+    said = rankmod("sample", "--help").stdout
+    assert said.index("--samples") < said.index("--out") < said.index("--scheduler")
