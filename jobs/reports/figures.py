@@ -14,7 +14,8 @@ from jobs.reports.pooling import channel_of, scheme_of, width
 from jobs.reports.rows import Row
 from jobs.reports.style import COLOURS
 from rmcore.codes import GluingCode
-from rmcore.counting.bounds import bounds, log2_factorial
+from rmcore.counting.bounds import bounds
+from rmcore.counting.factorials import log2_factorial
 from rmcore.gluings import MOST_GRAMS
 
 _MARKS = {
@@ -25,6 +26,9 @@ _MARKS = {
     "rough": ("x", COLOURS[2], "by splitting, no interval"),
     "bound": ("v", COLOURS[0], "no hit: upper end of interval"),
 }
+
+# Their number has no factor in common with the colours'. A downward triangle marks a bound.
+_SCHEME_MARKS = "osD^P*X<>ph8dH12"
 
 
 def plottable(rows: list[Row]) -> list[Row]:
@@ -60,6 +64,7 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
     windows = sorted({row["l"] for row in rows})
     spans = [range(3, max(4, *(row["q"] for row in rows if row["l"] == l)) + 1) for l in windows]
     widths = [len(span) + 3 for span in spans]
+    figure.set_figheight(3.6)
     panels = figure.subplots(1, len(windows), squeeze=False, width_ratios=widths)[0]
     entries: dict[str, Any] = {}
     for axes, l, span in zip(panels, windows, spans, strict=True):
@@ -68,11 +73,13 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
         upper = [one["log2_upper_fraction"] * math.log10(2) for one in known]
         axes.plot(span, upper, "--", color="0.35", label="the paper's upper bound")
         ours = [one["log2_stirling"] - one["log2_orders"] for one in known]
-        axes.plot(span, np.multiply(ours, math.log10(2)), color="0.6", label="the Stirling bound")
+        stirling = np.multiply(ours, math.log10(2))
+        axes.plot(span, stirling, color="0.6", label="the Stirling bound")
         lowest = min(_point(axes, row) for row in chosen)
         axes.set(title=rf"$\ell = {l}$", xlabel="alphabet size $q$")
         axes.set_xlim(2.6, span[-1] + 0.4)
-        axes.set_ylim(math.floor(1.05 * min(lowest, *upper)), 0)
+        bottom = min(lowest, *upper, *stirling)
+        axes.set_ylim(1.06 * bottom - 0.1, -0.04 * bottom)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(
@@ -102,7 +109,7 @@ def bits(figure: Figure, rows: list[Row]) -> None:
         ("systematic code", [one.log2_systematic for one in found], "^", COLOURS[2]),
         ("paper code (its lower bound)", [one.log2_lower for one in found], "s", COLOURS[1]),
     ]
-    figure.set_figheight(4.6)
+    figure.set_figheight(5.4)
     absolute, relative = figure.subplots(2, sharex=True)
     for label, values, marker, colour in series:
         heights, style = (
@@ -115,17 +122,18 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     relative.set(
         ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05)
     )
-    relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted], fontsize=7)
-    absolute.legend(loc="upper left", ncols=2)
+    relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted])
+    relative.tick_params("x", labelrotation=90 if len(found) > 10 else 0)
+    figure.legend(loc="outside lower center", ncols=3)
 
 
 def errors(figure: Figure, rows: list[Row]) -> None:
     """A panel for each channel, and a line for each code."""
     channels = list(dict.fromkeys(map(channel_of, rows)))
     schemes = sorted(set(map(scheme_of, rows)))
-    columns = min(3, len(channels))
+    columns = 2 if len(channels) == 4 else min(3, len(channels))
     height = -(-len(channels) // columns)
-    figure.set_figheight(2.6 * height + 0.1 * len(schemes) + 0.4)
+    figure.set_figheight(2.3 * height + 0.1 * len(schemes) + 0.5)
     panels = figure.subplots(height, columns, sharey=True, squeeze=False)
     entries: dict[str, Any] = {}
     for axes, channel in zip_longest(panels.ravel(), channels):
@@ -133,9 +141,12 @@ def errors(figure: Figure, rows: list[Row]) -> None:
             axes.set_axis_off()
             continue
         here = [row for row in rows if channel_of(row) == channel]
+        shown = sorted(set(map(scheme_of, here)))
         for place, scheme in enumerate(schemes):
             if line := [row for row in here if scheme_of(row) == scheme]:
-                shift = 1.03 ** (place - len(schemes) / 2 + 0.5)  # so that the bars do not overlap
+                shift = 1.04 ** (
+                    shown.index(scheme) - len(shown) / 2 + 0.5
+                )  # so that the bars do not overlap
                 entries[scheme] = _error_line(axes, line, place, shift)
         coverages = sorted({row["coverage"] for row in here})
         axes.set(
@@ -156,7 +167,7 @@ def errors(figure: Figure, rows: list[Row]) -> None:
 
 def _error_line(axes: Any, rows: list[Row], place: int, shift: float) -> Any:
     colour = COLOURS[place % len(COLOURS)]
-    marker = "osD^P*X<>"[place % 9]
+    marker = _SCHEME_MARKS[place % len(_SCHEME_MARKS)]
     x, rate, low, high = (
         np.array([row[key] for row in rows], float)
         for key in ("coverage", "error_rate", "ci_low", "ci_high")

@@ -2,11 +2,14 @@
 
 import math
 import random
+import textwrap
 from itertools import groupby
+from typing import Any, Final
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from jobs.job import Result
 from jobs.reports.pooling import label_of, place_of, size_cells
@@ -19,7 +22,15 @@ from rmcore.feasibility import shortest_many
 from rmcore.orders.grams import Size
 from rmcore.repository import SIZE, load_repository
 
-_CODES = {"paper": ("s", COLOURS[1]), "systematic": ("^", COLOURS[2]), "gluing": ("P", COLOURS[4])}
+_CODES = {
+    "full": ("o", COLOURS[0]),
+    "paper": ("s", COLOURS[1]),
+    "systematic": ("^", COLOURS[2]),
+    "gluing": ("P", COLOURS[4]),
+}
+_MESSAGES = 1001
+_SHARES = 0.5, 0.95
+_METHOD: Final = "inverted_cdf"
 
 
 def histogram_rows(results: list[Result]) -> list[Row]:
@@ -61,18 +72,72 @@ def lengths(figure: Figure, rows: list[Row]) -> None:
 
 
 def density(figure: Figure, rows: list[Row]) -> None:
-    """No code can lie above the census's curve."""
-    for axes, size, letters, orders in _panels(figure, rows):
-        bits = np.log2(orders.cumsum())
-        axes.step(letters, bits, where="post", color="0.2", label="the most for a limit")
-        axes.plot(letters[-1], bits[-1], "o", color=COLOURS[0], label="full")
-        for name, (marker, colour) in _CODES.items() if size.is_plain and size.l == 2 else ():
-            code = make_code(name, size.q, 2)
-            sample = _code_lengths(name, size.q, 2, 1001) - code.shape.grams
-            axes.plot([np.median(sample), sample.max()], [code.bits] * 2, color=colour, lw=1)
-            axes.plot(sample.max(), code.bits, marker, color=colour, label=name)
-        axes.set(xlabel="letters (codes: median to longest of 1,001)", ylabel="bits a string")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    """Bits against a limit on length, and below that bits a letter.
+
+    A code is marked by a sample of its strings. The longest of those would not be a limit.
+    """
+    groups = [list(group) for _, group in groupby(rows, place_of)]
+    bands = -(-len(groups) // 2)
+    columns = min(2, len(groups))
+    figure.set_size_inches(max(5.0, 3.5 * columns), 4.2 * bands + 1)
+    panels = figure.subplots(2 * bands, columns, squeeze=False)
+    for axes in panels[-2:, -1] if len(groups) % columns else ():
+        axes.set_axis_off()
+    entries: dict[str, Any] = {}
+    for number, group in enumerate(groups):
+        band, column = divmod(number, columns)
+        top, bottom = panels[2 * band : 2 * band + 2, column]
+        _density_of(top, bottom, group)
+        handles, labels = top.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    title = (
+        "A code's mark is at the median length of its strings, and its line ends at the 95th "
+        f"percentile. Those of the full code are exact; the others are of {_MESSAGES:,} messages."
+    )
+    figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside lower center",
+        ncols=2,
+        title=textwrap.fill(title, 50 * columns),
+        title_fontproperties={"size": 8},
+    )
+
+
+def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
+    size = size_of(rows[0])
+    letters, orders = np.array([(row["shortest_length"], row["orders"]) for row in rows]).T
+    bits = np.log2(orders.cumsum())
+    best = "the best code whose strings have at most so many letters"
+    top.step(letters, bits, where="post", color="0.2", label=best)
+    bottom.plot(letters, bits / letters, color="0.2")
+    densest = (bits / letters).argmax()
+    peak = letters[densest], bits[densest] / letters[densest]
+    words = f"{peak[1]:.4f}, in at most {peak[0]:,}"
+    bottom.annotate(words, peak, (0, 4), textcoords="offset points", fontsize=8)
+    spreads = {"full": (bits[-1], np.quantile(letters, _SHARES, weights=orders, method=_METHOD))}
+    for name in ("paper", "systematic", "gluing") if size.is_plain and size.l == 2 else ():
+        sample = _code_lengths(name, size.q, 2, _MESSAGES) - size.grams
+        spreads[name] = (
+            make_code(name, size.q, 2).bits,
+            np.quantile(sample, _SHARES, method=_METHOD),
+        )
+    for name, (code_bits, spread) in spreads.items():
+        marker, colour = _CODES[name]
+        style: dict[str, Any] = {"color": colour, "marker": marker, "markevery": [0], "lw": 1}
+        top.plot(spread, [code_bits] * 2, label=f"{name} code", **style)
+        between = np.linspace(spread[0], spread[1])
+        bottom.plot(between, code_bits / between, **style)
+    top.set(title=label_of(rows[0]), ylabel="bits a string")
+    bottom.set(xlabel="letters", ylabel="bits a letter", ylim=(0, 1.18 * peak[1]))
+    for axes in (top, bottom):
+        axes.set_xscale("log")
+        axes.set_xlim(0.93 * letters[0], 1.07 * letters[-1])
+        axes.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 3, 4, 6, 8) if letters[-1] < 5 * letters[0] else (1, 2, 3, 5))
+        )
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.xaxis.set_minor_locator(NullLocator())
 
 
 def draws(figure: Figure, rows: list[Row]) -> None:
@@ -105,7 +170,7 @@ def _code_spread(name: str, size: Size) -> list[float]:
     if l == 1 or not size.is_plain:
         return [math.nan] * 3
     sample = _code_lengths(name, q, l, 201 if q**l <= 36 else 21)
-    return list(np.quantile(sample, [0.05, 0.5, 0.95], method="inverted_cdf"))
+    return list(np.quantile(sample, [0.05, 0.5, 0.95], method=_METHOD))
 
 
 def _code_lengths(name: str, q: int, l: int, count: int) -> Array:

@@ -12,6 +12,8 @@ from jobs.reports.pooling import channel_of, label_of, scheme_of, width
 from jobs.reports.rows import Row
 
 Cells = list[list[str]]  # the first row is the heading
+_NUMBER = re.compile(r"[0-9][0-9,.]*(e[-+][0-9]+)?")
+_DECIMAL = re.compile(r"[0-9,]+\.([0-9]+)")
 
 
 def _count_interval(row: Row, digits: str) -> str:
@@ -31,7 +33,7 @@ def _digits(row: Row) -> str:
 
 
 def count_cells(rows: list[Row]) -> Cells:
-    cells = [["size", "method", "count", "fraction", "95% interval", "log2 count", "from"]]
+    cells = [["size", "method", "count", "fraction", "95% interval", "log2 count", "rate", "from"]]
     for row in rows:
         digits = _digits(row)
         bits = row["log2_count"]
@@ -43,6 +45,7 @@ def count_cells(rows: list[Row]) -> Cells:
                 wording.fraction(row, "", digits) if bits is not None or row["count"] else "",
                 _count_interval(row, digits),
                 "" if bits is None else f"{bits:.2f}",
+                "" if row["rate"] is None else f"{row['rate']:.4f}",
                 row["work"],
             ]
         )
@@ -83,7 +86,9 @@ def draw_cells(rows: list[Row]) -> Cells:
 
 
 def census_cells(rows: list[Row]) -> Cells:
-    cells = [["size", "orders", "shortest", "median", "longest", "best bits a letter", "at length"]]
+    cells = [
+        ["size", "orders", "shortest", "median", "longest", "best bits a letter", "in at most"]
+    ]
     for row in rows:
         cells.append(
             [
@@ -96,11 +101,20 @@ def census_cells(rows: list[Row]) -> Cells:
     return cells
 
 
+def search_cells(rows: list[Row]) -> Cells:
+    cells = [["size", "climbs", "len(F) is at least", "log2 of its upper bound"]]
+    for row in rows:
+        high = math.ceil(100 * row["log2_longest_high"]) / 100
+        cells.append([label_of(row), f"{row['climbs']:,}", f"{row['longest']:,}", f"{high:.2f}"])
+    return cells
+
+
 _LAYOUTS = {
     "counts": count_cells,
     "errors": error_cells,
     "draws": draw_cells,
     "lengths": census_cells,
+    "searches": search_cells,
 }
 
 
@@ -121,8 +135,22 @@ def as_csv(rows: list[Row]) -> str:
     return text.getvalue()
 
 
+def _padded(column: list[str]) -> tuple[str, list[str]]:
+    """A column's side, and its cells. A decimal gets unseen zeros, to be as long as the longest."""
+    if not any(map(_NUMBER.fullmatch, column)):
+        is_numeric = any(re.match("[0-9]", cell) for cell in column)
+        return "r" if is_numeric else "l", column
+    places = [len(found[1]) if (found := _DECIMAL.fullmatch(cell)) else None for cell in column]
+    most = max(filter(None, places), default=0)
+    return "r", [
+        cell + rf"\phantom{{{'0' * (most - own)}}}" if own and own < most else cell
+        for cell, own in zip(column, places, strict=True)
+    ]
+
+
 def as_latex(cells: Cells) -> str:
-    """A tabular that needs no package."""
+    """A tabular that needs no package. Numbers stand on the right, with their points aligned."""
+    columns = [_padded(list(column)) for column in zip(*cells[1:], strict=True)]
 
     def typeset(cell: str) -> str:
         cell = cell.replace("%", r"\%").replace("log2", r"$\log_2$")
@@ -130,8 +158,9 @@ def as_latex(cells: Cells) -> str:
             r"([0-9.]+)e([-+][0-9]+)", lambda m: rf"${m[1]} \times 10^{{{int(m[2])}}}$", cell
         )
 
-    head, *body = (" & ".join(map(typeset, row)) + r" \\" for row in cells)
-    begin = rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}"
+    rows = [cells[0], *zip(*(column for _, column in columns), strict=True)]
+    head, *body = (" & ".join(map(typeset, row)) + r" \\" for row in rows)
+    begin = rf"\begin{{tabular}}{{{''.join(side for side, _ in columns)}}}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
 
 

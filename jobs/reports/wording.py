@@ -3,7 +3,7 @@
 import math
 
 from jobs.job import Result, RunResult
-from rmcore.counting.bounds import log2_factorial
+from rmcore.counting.factorials import log2_factorial
 from rmcore.orders.grams import Size
 from rmcore.orders.models import model_of, tie_in
 
