@@ -76,7 +76,7 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
         stirling = np.multiply(ours, math.log10(2))
         axes.plot(span, stirling, color="0.6", label="the Stirling bound")
         lowest = min(_point(axes, row) for row in chosen)
-        axes.set(title=rf"$\ell = {l}$", xlabel="alphabet size $q$")
+        axes.set(title=rf"$\ell = {l}$", xlabel="letters $q$")
         axes.set_xlim(2.6, span[-1] + 0.4)
         bottom = min(lowest, *upper, *stirling)
         axes.set_ylim(1.06 * bottom - 0.1, -0.04 * bottom)

@@ -92,7 +92,8 @@ def density(figure: Figure, rows: list[Row]) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     title = (
         "A code's mark is at the median length of its strings, and its line ends at the 95th "
-        f"percentile. Those of the full code are exact; the others are of {_MESSAGES:,} messages."
+        f"percentile. Those of the full code are exact; the others are of {_MESSAGES:,} messages. A "
+        "median is no limit, so a mark may lie above the curve."
     )
     figure.legend(
         list(entries.values()),
@@ -113,8 +114,8 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
     bottom.plot(letters, bits / letters, color="0.2")
     densest = (bits / letters).argmax()
     peak = letters[densest], bits[densest] / letters[densest]
-    words = f"{peak[1]:.4f}, in at most {peak[0]:,}"
-    bottom.annotate(words, peak, (0, 4), textcoords="offset points", fontsize=8)
+    words = f"best: {peak[1]:.4f}, in at most {peak[0]:,} letters"
+    bottom.text(0.98, 0.92, words, transform=bottom.transAxes, ha="right", fontsize=8)
     spreads = {"full": (bits[-1], np.quantile(letters, _SHARES, weights=orders, method=_METHOD))}
     for name in ("paper", "systematic", "gluing") if size.is_plain and size.l == 2 else ():
         sample = _code_lengths(name, size.q, 2, _MESSAGES) - size.grams
@@ -125,6 +126,8 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
     for name, (code_bits, spread) in spreads.items():
         marker, colour = _CODES[name]
         style: dict[str, Any] = {"color": colour, "marker": marker, "markevery": [0], "lw": 1}
+        if name == "full":  # at (3,2) it is the paper's code too
+            style |= {"ms": 9, "mfc": "none"}
         top.plot(spread, [code_bits] * 2, label=f"{name} code", **style)
         between = np.linspace(spread[0], spread[1])
         bottom.plot(between, code_bits / between, **style)
