@@ -4,10 +4,10 @@ import struct
 from collections.abc import Iterator
 from io import BufferedReader
 
-from rmcore.dna.reads.lines import report_place
 from rmcore.dna.reads.records import Piece
 from rmcore.dna.strings.tours import MAX_LENGTH, other_strand
 from rmcore.errors import InputError
+from rmcore.io.lines import report_place
 from rmcore.io.progress import Progress
 from rmcore.io.text import CutShort
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from rmcore.dna.reads import bam, count_tables, records, sheets
-from rmcore.dna.reads.lines import chunks_of, numbered_lines
 from rmcore.dna.reads.records import Piece, SequenceRule
 from rmcore.errors import one_of
+from rmcore.io.lines import chunks_of, numbered_lines
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source, as_text, name_of, open_bytes
 from rmcore.io.titles import MOST_TITLES, Line, bad_line, is_comment

@@ -6,9 +6,9 @@ from itertools import chain, repeat
 
 import dnaio
 
-from rmcore.dna.reads.lines import CHUNK, numbered_lines
 from rmcore.dna.strings.tours import MAX_LENGTH
 from rmcore.errors import InputError
+from rmcore.io.lines import CHUNK, numbered_lines
 from rmcore.io.text import CutShort
 from rmcore.io.titles import Line, bad_line
 from rmcore.orders.grams import DIGITS

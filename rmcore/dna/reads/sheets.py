@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from rmcore.dna.reads.lines import CHUNK
 from rmcore.dna.reads.records import DNA, Piece, SequenceRule
 from rmcore.errors import InputError
+from rmcore.io.lines import CHUNK
 from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
 
 _HEADING = re.compile(r"((oligo|dna)[ _]?)?seq(uence)?([ _]*[(\[]?5[^0-9]{1,9}3.{,3})?")

@@ -21,9 +21,10 @@ from rmcore.dna import (
     profile_files,
 )
 from rmcore.dna.layout import Layout
-from rmcore.dna.reads import lines, records
+from rmcore.dna.reads import records
 from rmcore.dna.reads.mates import in_mates
 from rmcore.feasibility import check_file
+from rmcore.io import lines
 from rmcore.io.text import zstd
 
 SIZE = Size(4, 2)

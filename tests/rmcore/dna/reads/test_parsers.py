@@ -16,8 +16,9 @@ from jobs.backends.batch.cluster_file import read_cluster_file
 from jobs.reports.pooling import load_result
 from rmcore import InputError, Size, parse_order
 from rmcore.dna import Unrecoverable, decode_files, profile_files
-from rmcore.dna.reads import formats, lines, records
+from rmcore.dna.reads import formats, records
 from rmcore.feasibility import check_file
+from rmcore.io import lines
 from rmcore.orders.parsing import parse_chain
 
 SIZE = Size(4, 2)
