@@ -25,7 +25,7 @@ from rmcore.feasibility.lengths import census_table
 from rmcore.feasibility.lengths.census import any_census
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.feasibility.verdict_table import audit_verdicts
-from rmcore.io.columns import matrix
+from rmcore.io.arrow import matrix
 
 J = TypeVar("J", bound=Job)
 

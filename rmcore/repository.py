@@ -15,7 +15,7 @@ from rmcore import audit
 from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, check_format, whole
-from rmcore.io.columns import flat_column, list_column, matrix
+from rmcore.io.arrow import flat_column, list_column, matrix
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.parsing import parse_order
 

@@ -87,7 +87,7 @@ class Build(Job):
         import pyarrow as pa
 
         from rmcore import repository
-        from rmcore.io.columns import matrix
+        from rmcore.io.arrow import matrix
 
         kept = pa.concat_tables(table.filter(table["feasible"]) for table in tables)
         orders, _ = matrix(kept["order"], _SIZE.grams)

@@ -263,7 +263,7 @@ class Count(SizedJob):
         return Cost(seconds, disk=0.04, memory=2, needs_workers=not self.size.has_closed_form)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.io.columns import table_of
+        from rmcore.io.arrow import table_of
 
         if self.exact_method:
             return table_of(self.exact_method.rows(start, stop))

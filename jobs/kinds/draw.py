@@ -112,7 +112,7 @@ class Draw(SizedJob):
 
         from rmcore.feasibility.lengths.shortest import shortest_at_revision
         from rmcore.gluings.draws import feasible_orders
-        from rmcore.io.columns import flat_column, list_column
+        from rmcore.io.arrow import flat_column, list_column
 
         orders = list(feasible_orders(self.size, self.seed, start, stop))
         found = [shortest_at_revision(self.size, order, 1, self.revision) for order in orders]

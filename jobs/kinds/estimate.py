@@ -161,7 +161,7 @@ class Estimate(SizedJob):
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore.counting.splitting import levels
-        from rmcore.io.columns import table_of
+        from rmcore.io.arrow import table_of
 
         rows = []
         tries = levels.tries(*self._effort)

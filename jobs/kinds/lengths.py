@@ -164,7 +164,7 @@ class Lengths(SizedJob):
         from rmcore.compiled import stream
         from rmcore.feasibility.lengths.climbing import climb_from
         from rmcore.gluings.draws import feasible_orders
-        from rmcore.io.columns import flat_column, list_column
+        from rmcore.io.arrow import flat_column, list_column
 
         family = stream.key("climb", stream_name(self.size), self.seed)
         starts = enumerate(feasible_orders(self.size, self.seed or 0, start, stop), start)
@@ -186,7 +186,7 @@ class Lengths(SizedJob):
 
         from rmcore.feasibility.lengths.census import any_census
         from rmcore.feasibility.lengths.census_table import COLUMNS
-        from rmcore.io.columns import flat_column
+        from rmcore.io.arrow import flat_column
 
         census = any_census(self.size)
         rows = [

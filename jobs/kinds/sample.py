@@ -149,7 +149,7 @@ class Sample(SizedJob):
         from rmcore.feasibility.route import decide_on
         from rmcore.feasibility.terms import terms_of
         from rmcore.feasibility.verdict_table import verdict_table
-        from rmcore.io.columns import table_of
+        from rmcore.io.arrow import table_of
 
         terms = terms_of(self.size)
         ranked = np.array(self.size.ranked, np.uint16)
@@ -191,6 +191,6 @@ def _hits(table: "pa.Table") -> int:
 
 
 def _hits_alone(table: "pa.Table") -> "pa.Table":
-    from rmcore.io.columns import table_of
+    from rmcore.io.arrow import table_of
 
     return table_of([{"feasible": _hits(table)}])

@@ -152,7 +152,7 @@ class Simulate(SizedJob):
         from rmcore.dna.strings.channel import shotgun
         from rmcore.dna.strings.tours import euler_string
         from rmcore.feasibility.lengths.shortest import shortest_at_revision
-        from rmcore.io.columns import table_of
+        from rmcore.io.arrow import table_of
 
         code = self._code()
         rows = []

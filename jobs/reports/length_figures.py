@@ -92,8 +92,8 @@ def density(figure: Figure, rows: list[Row]) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     title = (
         "A code's mark is at the median length of its strings, and its line ends at the 95th "
-        f"percentile. Those of the full code are exact; the others are of {_MESSAGES:,} messages. A "
-        "median is no limit, so a mark may lie above the curve."
+        f"percentile. Those of the full code are exact; the others are of {_MESSAGES:,} messages. "
+        f"A median is no limit, so a mark may lie above the curve."
     )
     figure.legend(
         list(entries.values()),

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, check_format
-from rmcore.io.columns import flat_column
+from rmcore.io.arrow import flat_column
 
 FORMAT = 1
 FILE_NAME = "census.parquet"

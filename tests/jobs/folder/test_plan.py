@@ -11,7 +11,7 @@ from jobs.folder.joining import open_plan
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Store
 from rmcore import InputError
-from rmcore.io.columns import table_of
+from rmcore.io.arrow import table_of
 
 JOB = jobs.Sample(3, 2, 300)
 

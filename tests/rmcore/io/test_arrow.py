@@ -1,7 +1,7 @@
 import numpy as np
 import pyarrow as pa
 
-from rmcore.io.columns import flat_column, list_column, matrix
+from rmcore.io.arrow import flat_column, list_column, matrix
 
 
 def test_flags_and_numbers_become_what_arrow_would_make():
