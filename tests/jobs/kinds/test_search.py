@@ -41,7 +41,9 @@ def test_a_bound_is_proved_and_near_the_milp(size):
     assert not list(inspection(job).rows(0, 3, table))
     for row in table.to_pylist():
         shortest = plain_models.lengths(size, row["order"])[1]
-        assert 0.9 * shortest <= row["shortest_length_bound"] <= shortest
+        assert row["shortest_length_bound"] <= shortest
+        # The LP does not know that a gram that is its own mirror has an even count.
+        assert row["shortest_length_bound"] >= (0.5 if size.fold else 0.9) * shortest
 
 
 @pytest.mark.parametrize(
