@@ -1,38 +1,21 @@
 """Opening text as people really save it: compressed or not, in UTF-8, UTF-16 or UTF-32."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
 from rmcore.errors import InputError
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from rmcore.io.packing import DAMAGE, unpacked
 
 Source = str | os.PathLike[str]
-PACKED = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".zstd")
-_PACKINGS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-    b"\x28\xb5\x2f\xfd": zstd.open,
-    b"\x50\x2a\x4d\x18": zstd.open,  # pzstd starts with a skippable frame
-}
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
     b"PAR1": "Parquet, and text is needed here",
 }
-_DAMAGE = (OSError, zlib.error, lzma.LZMAError, zstd.ZstdError)
 _LOOK_AHEAD = 1 << 28  # bytes to unpack, to learn whether bad text comes of bad compression
 
 
@@ -47,8 +30,10 @@ def name_of(source: Source) -> str:
 class _Bytes(io.RawIOBase):
     """Turns a stream's errors into ours, so that no other error is blamed on it."""
 
-    def __init__(self, stream: Any, name: str) -> None:
-        self._stream = stream
+    def __init__(self, file: Any, name: str) -> None:
+        self._file = file
+        self._stream = unpacked(file)
+        self.is_packed = self._stream is not file
         self._name = name
         self._fault: InputError | None = None
         self.is_cut = False
@@ -57,7 +42,7 @@ class _Bytes(io.RawIOBase):
         return True
 
     def fileno(self) -> int:
-        return int(self._stream.fileno())
+        return int(self._file.fileno())
 
     def readinto(self, buffer: Any) -> int:
         if self._fault:
@@ -67,7 +52,7 @@ class _Bytes(io.RawIOBase):
         except EOFError:
             self.is_cut = True
             return 0
-        except _DAMAGE as error:
+        except DAMAGE as error:
             cause = getattr(error, "strerror", None) or f"its compression is damaged ({error})"
             self._fault = InputError(f"cannot read {self._name}: {cause}")
             raise self._fault from None
@@ -88,17 +73,15 @@ def open_bytes(source: Source) -> Iterator[io.BufferedReader]:
             stream: Any = (
                 sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))
             )
-            start = stream.peek(8)
+            raw = _Bytes(stream, name)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
-        unpack = next((one for magic, one in _PACKINGS.items() if start.startswith(magic)), None)
-        raw = _Bytes(stack.enter_context(unpack(stream)) if unpack else stream, name)
         file: Any = io.BufferedReader(raw, 1 << 17)
         try:
             yield file
         except InputError:
             was_cut = raw.is_cut
-            for _ in range(_LOOK_AHEAD >> 20 if unpack else 0):
+            for _ in range(_LOOK_AHEAD >> 20 if raw.is_packed else 0):
                 if not file.read(1 << 20):
                     break
             if was_cut:
