@@ -8,6 +8,7 @@ import typer
 from cli.options import (
     Alphabet,
     CodeName,
+    Column,
     Distance,
     Fold,
     Forbid,
@@ -51,6 +52,7 @@ def encode(
         list[str] | None,
         typer.Option(metavar="SHEET", help="With --pool: check the id against this other pool's."),
     ] = None,
+    column: Column = None,
     q: Alphabet = 4,
     l: Window = 2,
     code: CodeName = "systematic",
@@ -87,8 +89,10 @@ def encode(
             force=force,
             pool=Pool(**design) if pool else None,
             mix_with=mix_with or (),
+            column=column,
             progress=progress,
         )
+    print_notes(made.notes)
     summarise(asdict(made), str(made))
 
 
@@ -105,6 +109,7 @@ def decode(
     substitutions: Annotated[
         float, share(help="For named molecules: correct for this rate of substitutions.")
     ] = 0.0,
+    column: Column = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -114,7 +119,13 @@ def decode(
     summarise = summary_printer(out, as_json)
     with progress_bar(_QUIET) as progress:
         found = decode_files(
-            reads, out, substitutions=substitutions, force=force, file_id=file_id, progress=progress
+            reads,
+            out,
+            substitutions=substitutions,
+            force=force,
+            file_id=file_id,
+            column=column,
+            progress=progress,
         )
     data = asdict(found)
     data["bytes"] = len(data.pop("data"))
@@ -143,6 +154,7 @@ def profile(
         str | None,
         typer.Option(metavar="fasta|fastq|csv|lines|table", help="By default it is recognised."),
     ] = None,
+    column: Column = None,
     as_json: Json = False,
 ) -> None:
     """Count the grams of reads, and give their order."""
@@ -158,6 +170,7 @@ def profile(
             circular=circular,
             molecule=molecule,
             format=format,
+            column=column,
             progress=progress,
         )
     print_notes(found.notes)

@@ -55,6 +55,12 @@ Forbid = Annotated[
 Fold = Annotated[
     bool, typer.Option("--fold", help="Count each gram together with its reverse complement.")
 ]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME_OR_NUMBER", help="The column to use, where a table has several that fit."
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an output that holds other data.")]
 Seed = Annotated[int, number(help="The same seed gives the same answer.")]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Fold, Forbid, Force, Json, MaybeAlphabet, MaybeWindow, Solver
+from cli.options import Column, Fold, Forbid, Force, Json, MaybeAlphabet, MaybeWindow, Solver
 from cli.printing import emit, summary_printer
 from rmcore import InputError, feasibility
 
@@ -28,6 +28,7 @@ def check(
         str | None,
         typer.Option("-o", "--out", metavar="FILE", help="With --file: a .parquet or .csv file."),
     ] = None,
+    column: Column = None,
     forbid: Forbid = None,
     fold: Fold = False,
     force: Force = False,
@@ -35,8 +36,8 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Decide an order or a chain of some grams, and explain the proof."""
-    if (text is None) == (file is None) or (out and not file):
-        raise InputError("give one ORDER, or else --file with an optional -o")
+    if (text is None) == (file is None) or ((out or column) and not file):
+        raise InputError("give one ORDER, or else --file with any -o or --column")
 
     if file is None:
         checked = feasibility.check(text or "", q, l, solver, forbid=forbid or (), fold=fold)
@@ -45,7 +46,15 @@ def check(
     out = out or (None if as_json else "-")
     summarise = summary_printer(out, as_json)
     found = feasibility.check_file(
-        file, out, q=q, l=l, solver=solver, force=force, forbid=forbid or (), fold=fold
+        file,
+        out,
+        q=q,
+        l=l,
+        solver=solver,
+        force=force,
+        column=column,
+        forbid=forbid or (),
+        fold=fold,
     )
     data = asdict(found)
     if not (found.forbid or found.fold):

@@ -11,10 +11,11 @@ from rmcore.dna.container import decode_reads, encode_bytes
 from rmcore.dna.decoded import Decoded, Unjoined, Unrecoverable
 from rmcore.dna.layout import MAX_BYTES, Record, find_molecule, id_in
 from rmcore.dna.pools.design import Pool
-from rmcore.dna.reads.folders import read_files
-from rmcore.dna.reads.formats import read_records
+from rmcore.dna.reads.folders import READS, SHEETS, read_files
+from rmcore.dna.reads.formats import Reading, read_records
 from rmcore.dna.reads.mates import in_mates
 from rmcore.errors import InputError
+from rmcore.io.columns import Choice
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.progress import Progress
 from rmcore.io.text import CutShort, Source, name_of
@@ -39,6 +40,7 @@ class Encoded(Shown):
         longest_run: The longest run of one letter.
         bits_per_letter: The file's bits, over every letter of every molecule.
         file_id: The eight digits that `decode_files` knows the file by.
+        notes: Anything in `mix_with` that went unused.
     """
 
     bytes: int
@@ -51,6 +53,7 @@ class Encoded(Shown):
     longest_run: int
     bits_per_letter: float
     file_id: str = field(default="", compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         return (
@@ -73,6 +76,7 @@ def encode_file(
     force: bool = False,
     pool: Pool | None = None,
     mix_with: Iterable[Source] | Source = (),
+    column: Choice = None,
     progress: Progress | None = None,
 ) -> Encoded:
     """Write a file as DNA. The output appears whole or not at all.
@@ -87,6 +91,7 @@ def encode_file(
         pool: Make oligos of this design, which carry their own addresses.
         mix_with: The sheets or FASTA files of other pools that will share a tube with this one.
             If their addresses would collide with its own, nothing is written.
+        column: The column of sequences in those sheets, if several could be meant.
         progress: Called with a stage's name, its work done and its work in all.
 
     Returns:
@@ -104,7 +109,8 @@ def encode_file(
     lengths = Counter[int]()
     strong = 0
     run = 0
-    others = read_files(mix_with, [])
+    notes: list[str] = []
+    others = read_files(mix_with, notes, READS | SHEETS)
     if others and pool is None:
         raise InputError("only a pool can be mixed with others; give --pool")
     records = encode_bytes(
@@ -116,7 +122,7 @@ def encode_file(
         from rmcore.dna.pools.mixing import check_mix  # it loads numba
 
         for other in others:
-            check_mix(file_id, read_records(other), name_of(other))
+            check_mix(file_id, read_records(other, Reading(notes, column=column)), name_of(other))
     with packed_output(out, [source, *others], force) as file:
         file.write(f"name{between}sequence\n".encode() if between else b"")
         for name, letters in chain([first], records):
@@ -139,6 +145,7 @@ def encode_file(
         longest_run=run,
         bits_per_letter=8 * len(data) / total,
         file_id=file_id,
+        notes=tuple(notes),
     )
 
 
@@ -150,6 +157,7 @@ def decode_files(
     substitutions: float = 0.0,
     force: bool = False,
     file_id: str | None = None,
+    column: Choice = None,
     progress: Progress | None = None,
 ) -> Decoded:
     """Restore a file from read files. It writes the right bytes, or nothing.
@@ -161,6 +169,8 @@ def decode_files(
         substitutions: For named molecules, the rate of substitutions to correct the counts for.
         force: Replace an output that holds other data.
         file_id: The file to restore, where the reads hold several.
+        column: In a sheet with several that could be meant, the name or the number, from 1, of the
+            column of sequences.
         progress: Called with a stage's name, its work done and its work in all.
 
     Returns:
@@ -172,10 +182,11 @@ def decode_files(
     """
     notes: list[str] = []
     files = read_files(sources, notes)
-    groups = in_mates(files)
+    reading = Reading(notes, column=column, progress=progress)
+    groups = in_mates(files, reading.column)
     pairs = [" and ".join(map(name_of, group)) for group in groups if len(group) == 2]
     notes += [f"Read as mates: {pair}" for pair in pairs]
-    reads = chain.from_iterable(_in_pairs(mates, notes, progress) for mates in groups)
+    reads = chain.from_iterable(_in_pairs(mates, reading) for mates in groups)
     with output(out, files, force) as file:
         try:
             found = decode_reads(
@@ -188,21 +199,21 @@ def decode_files(
     return replace(found, notes=tuple(notes))
 
 
-def _in_pairs(mates: list[Source], notes: list[str], progress: Progress | None) -> Iterator[Record]:
+def _in_pairs(mates: list[Source], reading: Reading) -> Iterator[Record]:
     """An even number of reads: by turns from two files, or else as one file has them."""
     first, *others = mates
-    reads = _named(first, notes, progress)
-    streams = reads, _named(others[0], notes, None) if others else reads
+    reads = _named(first, reading)
+    streams = reads, _named(others[0], replace(reading, progress=None)) if others else reads
     return chain.from_iterable(zip_longest(*streams, fillvalue=_NO_READ))
 
 
-def _named(source: Source, notes: list[str], progress: Progress | None) -> Iterator[Record]:
+def _named(source: Source, reading: Reading) -> Iterator[Record]:
     """A read with no molecule in its name takes its file's. A cut is left to the checksum."""
-    records = read_records(source, notes, progress)
+    records = read_records(source, reading)
     file = name_of(source)
     try:
         if find_molecule(file):
             records = ((f"{name} {file}", letters) for name, letters in records)
         yield from records
     except CutShort as error:
-        notes.append(f"Warning: {error}. Only the reads before the cut were used.")
+        reading.notes.append(f"Warning: {error}. Only the reads before the cut were used.")

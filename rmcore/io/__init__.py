@@ -1,1 +1,1 @@
-"""Text as people save it, whole writes, Arrow columns and progress."""
+"""Text as people save it, the one table reader, whole writes, Arrow columns and progress."""

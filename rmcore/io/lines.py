@@ -1,15 +1,26 @@
-"""The lines of a read file, in bounded memory."""
+"""The lines of a file, in bounded memory. Every reader of text gets them here."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import IO, Any, TextIO
+from typing import IO, Any, NamedTuple, TextIO
 
+from rmcore.errors import InputError
 from rmcore.io.progress import Progress
-from rmcore.io.titles import Line
 
 CHUNK = 1 << 20  # characters
 _PADDING = " \ufeff\x1a"  # a joined file can have a BOM in the middle
+_GAP = re.compile(r"\n\s{16,}")  # blank lines enough to be worth skipping at once
+
+
+class Line(NamedTuple):
+    number: int  # from 1
+    text: str
+
+
+def bad_line(name: str, number: int, cause: str) -> InputError:
+    return InputError(f"{name}, line {number}: {cause}")
 
 
 def report_place(file: IO[Any], name: str, progress: Progress | None) -> None:
@@ -27,22 +38,45 @@ def chunks_of(file: TextIO, name: str, progress: Progress | None) -> Iterator[st
         report_place(file, name, progress)
 
 
-def numbered_lines(chunks: Iterable[str], first: int = 1, cells: bool = False) -> Iterator[Line]:
-    """The lines that are not blank, trimmed. A long line comes in parts with the same number.
+def blocks_of(chunks: Iterable[str], first: int = 1) -> Iterator[Line]:
+    """Runs of whole lines, each with the number of its first. A long line comes in parts, alone."""
+    rest = ""
+    for chunk in chunks:
+        whole, newline, rest = (rest + chunk).rpartition("\n")
+        if newline:
+            if whole.strip():
+                yield Line(first, whole)
+            first += whole.count("\n") + 1
+        if len(rest) > CHUNK:
+            yield Line(first, rest)
+            rest = ""
+    if rest:
+        yield Line(first, rest)
+
+
+def _without_gaps(block: Line) -> Iterator[Line]:
+    number, text = block
+    start = 0
+    for gap in _GAP.finditer(text) if text.count("\n") > len(text) // 16 else ():
+        yield Line(number, text[start : gap.start()])
+        stop = text.rfind("\n", gap.start(), gap.end()) + 1
+        number += text.count("\n", start, stop)
+        start = stop
+    yield Line(number, text[start:])
+
+
+def lines_in(blocks: Iterable[Line], cells: bool = False) -> Iterator[Line]:
+    """The lines that are not blank, trimmed. The parts of a long line have the same number.
 
     With `cells`, tabs are kept, since one at the start of a line stands for an empty cell.
     """
     padding = _PADDING if cells else _PADDING + "\t"
-    rest = ""
-    for chunk in chunks:
-        *lines, rest = (rest + chunk).split("\n")
-        whole = len(lines)
-        if len(rest) > CHUNK:
-            lines = [*lines, rest]
-            rest = ""
-        for number, line in enumerate(lines, first):
-            if text := line.strip(padding):
-                yield Line(number, text)
-        first += whole
-    if text := rest.strip(padding):
-        yield Line(first, text)
+    for block in blocks:
+        for first, run in _without_gaps(block):
+            for number, line in enumerate(run.split("\n"), first):
+                if text := line.strip(padding):
+                    yield Line(number, text)
+
+
+def numbered_lines(chunks: Iterable[str], first: int = 1, cells: bool = False) -> Iterator[Line]:
+    return lines_in(blocks_of(chunks, first), cells)

@@ -39,7 +39,11 @@ def parse_order(
         >>> parse_order("AA<AC<CA<GA<AG<CC<CG<GC<GG")
         (Size(q=3, l=2), (0, 1, 3, 6, 2, 4, 5, 7, 8))
     """
+    text = text if isinstance(text, str) else in_sequence("text", text)
     words = words_of(text)
+    if not isinstance(text, str) and (indices := _integers(text)):
+        size = _size_for_indices(len(indices), q, l, forbid, fold)
+        return size, size.checked_order(indices)
     if model := _model_for(words, q, l, forbid, fold):
         return model, model.checked_order(_grams_in(model, words))
     if size := index_size(words, q, l):
@@ -56,10 +60,13 @@ def parse_order(
 
 
 def parse_chain(
-    text: str, q: int | None = None, l: int | None = None, forbid: Words = (), fold: bool = False
+    text: Any, q: int | None = None, l: int | None = None, forbid: Words = (), fold: bool = False
 ) -> tuple[Size, Order]:
     """Read two or more distinct grams. Without `q`, they must be all, or include T."""
     words = words_of(text)
+    if not isinstance(text, str) and (indices := _integers(text)):
+        given = _size_for_indices(len(indices), q, l, forbid, fold)
+        return given, given.checked_chain(indices)
     size = _model_for(words, q, l, forbid, fold)
     if size is None and (size := index_size(words, q, l)):
         return size, size.checked_chain(map(int, words))
@@ -75,6 +82,30 @@ def parse_chain(
             "with the other counts free, give the number of letters with -q"
         )
     return size, grams
+
+
+def _integers(items: Any) -> list[int] | None:
+    """Python's numbers are always gram indices, however their digits might spell a gram."""
+    listed = in_sequence("text", items)
+    if any(isinstance(item, str) for item in listed):
+        return None
+    return [whole("a gram index", item, 0) for item in listed]
+
+
+def _size_for_indices(count: int, q: int | None, l: int | None, forbid: Words, fold: bool) -> Size:
+    """One of `q` and `l` is enough, if the indices are of all the grams."""
+    if q is not None and l is not None:
+        return model_of(q, l, forbid, fold)
+    windowless = [Size(count, 1)] if 2 <= count <= len(DIGITS) else []
+    fitting = [size for size in (*_sizes_with(count), *windowless) if size.q == q or size.l == l]
+    if not fitting or listed_words(forbid) or fold:
+        raise InputError(f"these are gram indices; {_index_advice(count)}")
+    return fitting[0]
+
+
+def are_numbers(words: list[str]) -> bool:
+    """Whether they could be gram indices, ranks or counts."""
+    return all(map(_INDEX.fullmatch, words))
 
 
 def order_in(size: Size, text: str) -> Order:
@@ -145,8 +176,19 @@ def _index_advice(grams: int) -> str:
 
 
 def reading_note(words: list[str], size: Size, l: int | None) -> str | None:
-    """A warning, if numbers were read as letters only because the window was not given."""
-    if l is not None or size.l > 1 or not all(map(_INDEX.fullmatch, words)):
+    """A warning, if numbers were read as grams in digits and could have been meant as indices."""
+    if not are_numbers(words) or index_size(words, size.q, size.l):
+        return None
+    if size.l > 1:
+        indices = list(map(int, words))
+        grams = list(map(size.index, words))
+        if max(indices) >= size.grams or indices == grams:
+            return None
+        return (
+            f"Read as grams in digits: {size.name_some(grams, between='<')}. If they were meant as "
+            f"gram indices, give {size.name_some(indices, between='<')}."
+        )
+    if l is not None:
         return None
     return (
         f"Read as single letters, at q = {size.q} and l = 1, where every order is feasible. "

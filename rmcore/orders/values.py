@@ -1,6 +1,7 @@
 """Taking values out of whatever holds them: lists, mappings, NumPy, pandas or Arrow."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Set
 from numbers import Real
 from typing import Any
@@ -8,11 +9,34 @@ from typing import Any
 from rmcore.errors import InputError
 
 
+def refuse_ranks(name: str, labels: list[Any], values: Iterable[Any]) -> None:
+    """Numbers that are labelled by grams are ranks or counts, and no order."""
+    numbers = list(values)
+    if len(labels) < 2 or not numbers or not all(isinstance(number, Real) for number in numbers):
+        return
+    texts = list(map(_label, labels))
+    if all(isinstance(text, str) for text in texts):
+        alike = len(set(map(len, texts))) == 1
+        in_digits = any(re.fullmatch("0[0-9a-z]+", text) for text in texts)
+        are_grams = alike and (in_digits or bool(re.fullmatch("(?i)[ACGTU]+", "".join(texts))))
+    else:  # indices as labels, sorted by their ranks
+        places = list(range(len(labels)))
+        are_grams = numbers == places != labels and set(labels) == set(places)
+    if are_grams:
+        raise InputError(
+            f"{name} has numbers that are labelled by grams, so they are ranks or counts. An order "
+            f"lists the grams themselves, from least to most frequent; order_of makes one from "
+            f"such numbers"
+        )
+
+
 def in_sequence(name: str, items: Any) -> Any:
     """Items whose sequence means something. A set has none, and text is not a list."""
     if isinstance(items, (tuple, list)):
         return items
     if getattr(items, "ndim", None) == 1:
+        if hasattr(items, "iloc"):
+            refuse_ranks(name, items.index.tolist(), items.tolist())
         return items.tolist()
     if hasattr(items, "to_pylist"):
         return items.to_pylist()

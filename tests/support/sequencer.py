@@ -50,7 +50,21 @@ def record(read):
     return f"@read\n{read}\n+\n{'I' * len(read)}\n"
 
 
-def bam(reads, flags=77):
+def bgzf(*parts):
+    """Each part in a block of its own. An empty last one is the mark of the file's end."""
+    blocks = []
+    for part in parts:
+        body = gzip.compress(part)[10:]
+        blocks.append(
+            b"\x1f\x8b\x08\x04"
+            + bytes(6)
+            + struct.pack("<H2sHH", 6, b"BC", 2, len(body) + 17)
+            + body
+        )
+    return b"".join(blocks)
+
+
+def bam(reads, flags=77, tags=b""):
     data = b"BAM\1" + struct.pack("<i", 3) + b"@HD" + struct.pack("<i", 0)
     for name, read in reads:
         letters = bytes.fromhex(
@@ -59,6 +73,6 @@ def bam(reads, flags=77):
         fixed = struct.pack(
             "<iiBBHHHiiii", -1, -1, len(name) + 1, 0, 0, 0, flags, len(read), -1, -1, 0
         )
-        record = fixed + name.encode() + b"\0" + letters + bytes(len(read))
+        record = fixed + name.encode() + b"\0" + letters + bytes(len(read)) + tags
         data += struct.pack("<i", len(record)) + record
     return gzip.compress(data)

@@ -1,51 +1,100 @@
 """Tables of k-mer counts, from Jellyfish, KMC or a spreadsheet. None records how it was made."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import partial
-from itertools import chain
 
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.dna.reads.sheets import cells_of, delimiter_of
+from rmcore.dna.reads.sheets import SEQUENCES
 from rmcore.dna.reads.tally import mirror
 from rmcore.errors import InputError
-from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
+from rmcore.io import columns
+from rmcore.io.columns import Choice, Role
+from rmcore.io.lines import Line, bad_line
+from rmcore.io.tables import Row, Subject, Table
 from rmcore.orders.grams import DIGITS, Size
 
-_LONGEST_LINE = 1000
-_COUNT = re.compile(r"(?i)(k-?mer[ _]?|raw[ _])?counts?|n|occurrences|abundance|multiplicity")
-_KMER = re.compile(r"(?i)(k|l|[0-9]+)-?(mers?|grams?)|grams?|word|seq(uence)?")
-_TOTAL = re.compile(r"""(?i)[\s,;"]*+(grand )?(total|sum)\b""")
+_COUNT = re.compile(r"(?i)((k-?mer|raw|read)[ _]?)?counts?|occurrences|abundance|multiplicity")
+_KMER = re.compile(r"(?i)(k|l|[0-9]+)-?(mers?|grams?)|grams?|word|(di|tri|tetra)nucleotides?")
+_KMER_OR_SEQUENCE = re.compile(f"{_KMER.pattern}|seq(uence)?")
+_TOTAL = re.compile(r"(?i)(grand )?(total|sum)\b")
 _CAPS = (255, 65535)
-_CELL = re.compile(r"""[^\s,;"'|]+""")
+_LONGEST_GRAM = 7  # letters, at q = 3
+_LETTERS = re.compile("(?i)[ACGTUN]+")
+_LIKE_A_NUMBER = re.compile(r"[-+]?\.?[0-9][0-9.,' ]*([eE][-+]?[0-9]+)? ?%?")
 _LIKE_A_ROW = re.compile(r'(?!,?0,1$)(\S+ +|.+[,;\t])"?[0-9]+"?[,;]*')
-_GROUPED = re.compile(r"(?<![\w.])[0-9]{1,3}([.,' ][0-9]{3})+(?![0-9eE])")
+_GROUPED = re.compile(r"[0-9]{1,3}([.,' ][0-9]{3})+")
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?([eE]\+?[0-9]{1,2})?")
+COUNTS = Role("counts", _COUNT, _LIKE_A_NUMBER.fullmatch)
 
 
-def _kmer_place(size: Size, cells: list[str]) -> int | None:
-    """The cell that holds a k-mer, after any row number or count."""
-    if size.q in (3, 4):
-        for place, cell in enumerate(cells[:2]):
-            if re.fullmatch("(?i)[ACGTUN]+", cell) and (
-                not place or cells[0].lstrip("#").isdecimal()
-            ):
-                return place
-    spelt = cells and len(cells[0]) == size.l and set(cells[0].lower()) <= set(DIGITS[: size.q])
-    return 0 if spelt else None
+def _in_digits(size: Size, cell: str) -> bool:
+    return len(cell) == size.l and set(cell.lower()) <= set(DIGITS[: size.q])
 
 
-def is_row(size: Size, text: str) -> bool:
-    """Whether a line is meant as a k-mer and its count, however badly."""
-    cells = _CELL.findall(text[:_LONGEST_LINE])
-    if is_comment(text) or len(cells) < 2 or cells == [str(n) for n in range(len(cells))]:
+def _is_record(size: Size, cells: list[str]) -> bool:
+    """A k-mer and a number; or a gram whose count is missing, or is no number."""
+    filled = [cell for cell in cells if cell]
+    if not filled or filled == [str(n) for n in range(len(filled))]:  # pandas' header
         return False
-    counted = len(cells) == 2 and cells[1].isdecimal() and len(cells[0]) == size.l
-    place = _kmer_place(size, cells)
-    return counted or (place is not None and (place > 0 or cells[1][0] in "+-.0123456789"))
+    is_kmer = [
+        bool(size.q in (3, 4) and _LETTERS.fullmatch(one)) or _in_digits(size, one)
+        for one in filled
+    ]
+    is_number = [bool(COUNTS.fits(cell)) for cell in filled]
+    if is_kmer[0] and len(filled) <= 2 and len(filled[0]) == size.l and filled[0].isalpha():
+        return len(cells) > 1
+    has_both = any(is_kmer[at] and sum(is_number) > is_number[at] for at in range(len(filled)))
+    # Among words, as in a title, only a k-mer of the right length counts.
+    is_bare = all(map(bool.__or__, is_kmer, is_number))
+    return has_both and (
+        is_bare
+        or any(
+            len(one) >= size.l
+            for one, flag in zip(filled, is_kmer, strict=True)
+            if flag and one.isalpha()
+        )
+    )
+
+
+def subject(size: Size) -> Subject:
+    heading = re.compile(f"{_KMER_OR_SEQUENCE.pattern}|{_COUNT.pattern.removeprefix('(?i)')}")
+    return Subject(heading, partial(_is_record, size))
+
+
+def _kmers(size: Size, table: Table) -> Role:
+    """Digits spell k-mers only where no column has letters."""
+    lettered = Role("k-mers", _KMER_OR_SEQUENCE, _LETTERS.fullmatch)
+    if size.q in (3, 4) and columns.fitting(table, lettered):
+        return lettered
+    return lettered._replace(fits=partial(_in_digits, size))
+
+
+def holds_counts(size: Size, table: Table) -> bool:
+    """Whether a table gives counts, and is not a sheet of reads. In doubt it does."""
+    kmers = _kmers(size, table)
+    if columns.headed(table, COUNTS) or columns.headed(table, kmers._replace(heading=_KMER)):
+        return True
+    numbers = columns.fitting(table, COUNTS)
+    places = columns.headed(table, kmers) or columns.fitting(table, kmers)
+    lengths = [len(row.cell(place)) for place in places for row in table.sample]
+    if 2 * lengths.count(size.l) >= len(table.sample):
+        return bool(numbers) or not columns.headed(table, SEQUENCES)
+    are_reads = columns.headed(table, SEQUENCES) and max(lengths, default=0) > _LONGEST_GRAM
+    return not are_reads and not all(columns.is_numbering(table, place) for place in numbers)
+
+
+def joined_dump(lines: Iterable[Line]) -> Iterator[Line]:
+    """Jellyfish writes a count and its k-mer on two lines, and here they become one."""
+    rest = (line for line in lines if line.text.strip()[:1] not in "#;")
+    for line in rest:
+        if line.text.startswith(">"):
+            yield Line(line.number, f"{next(rest, Line(0, '')).text} {line.text[1:]}")
+        else:
+            yield line
 
 
 def _whole(text: str) -> int | None:
@@ -57,121 +106,88 @@ def _whole(text: str) -> int | None:
     return None if rounded or value >= 10**15 or value != int(value) else int(value)
 
 
-def _row(size: Size, text: str) -> tuple[int, int]:
-    cells = _CELL.findall(text)
-    place = _kmer_place(size, cells)
-    numbers = [] if place is None else cells[place + 1 :] or cells[:place]
-    after = text.partition(cells[place])[2] if place is not None else ""
-    if grouped := _GROUPED.search(after):
+def _entry(size: Size, word: str, number: str) -> tuple[int, int]:
+    if _GROUPED.fullmatch(number):
         raise InputError(
-            f"the count {grouped[0]!r} is ambiguous; write whole numbers with no separators"
+            f"the count {number!r} is ambiguous; write whole numbers with no separators"
         )
-    alone = numbers and not any(map(str.isdigit, "".join(numbers[1:])))  # the rest is a note
-    count = _whole(numbers[0]) if alone else None
-    if place is None or count is None:
-        raise InputError(f"{text[:40]!r} is not a k-mer and its count, as one whole number")
-    kmer = cells[place].upper().replace("U", "T") if size.q == 4 else cells[place].lower()
-    if len(kmer) != size.l:
-        raise InputError(f"the table counts {len(kmer)}-mers, and l is {size.l}")
-    return size.index(kmer), count
+    count = _whole(number)
+    if count is None or not word.isalnum():
+        row = f"{word} {number}".strip()
+        raise InputError(f"{row[:40]!r} is not a k-mer and its count, as one whole number")
+    if len(word) != size.l:
+        raise InputError(
+            f"the table counts {len(word)}-mers, and l is {size.l}. If each row is one read, give "
+            "--format csv"
+        )
+    return size.index(word.upper().replace("U", "T") if size.q == 4 else word.lower()), count
 
 
-def _joined(lines: Iterable[Line]) -> Iterator[Line]:
-    """The lines that have a cell. Jellyfish's two lines become one."""
-    rest = (line for line in lines if _CELL.search(line.text) and not is_comment(line.text))
-    for line in rest:
-        if line.text.startswith(">"):
-            yield Line(line.number, f"{next(rest, Line(0, '')).text} {line.text[1:]}")
-        else:
-            yield line
-
-
-def _split(text: str, header: str) -> list[str]:
-    delimiter = delimiter_of(header)
-    return cells_of(text, delimiter) if delimiter in header else text.split()
-
-
-def named_columns(header: str) -> tuple[int, int] | None:
-    """The places of the k-mer and of the count, if a header names one of each."""
-    names = _split(header[:_LONGEST_LINE], header)
-    kmers, counts = (
-        [at for at, one in enumerate(names) if kind.fullmatch(one)] for kind in (_KMER, _COUNT)
-    )
-    return (kmers[0], counts[0]) if len(kmers) == len(counts) == 1 else None
-
-
-def _picker(header: str) -> Callable[[str], str]:
-    """What cuts a row down to its k-mer and its count, if the header names them among others."""
-    names = _split(header, header)
-    columns = named_columns(header)
-    if columns is None or sum(map(bool, names)) < 3:
-        return lambda text: text
-    kmer, count = columns
-
-    def pick(text: str) -> str:
-        cells = _split(text, header)
-        if any(cells[len(names) :]) or len(cells) <= max(kmer, count):
-            raise InputError(f"the row has {len(cells)} cells, and the header has {len(names)}")
-        return f"{cells[kmer]} {cells[count]}"
-
-    return pick
-
-
-def _starts_the_table(size: Size, text: str) -> bool:
-    first = _CELL.findall(text[:_LONGEST_LINE])[:1]
-    is_gram = _kmer_place(size, first) == 0 and len(first[0]) == size.l and first[0].isalpha()
-    return is_gram or is_row(size, text) or bool(named_columns(text))
-
-
-def _is_summary(text: str, counts: dict[int, int]) -> bool:
+def _is_summary(row: Row, count: str, counts: dict[int, int]) -> bool:
     """Whether this is the last line that `profile` prints, or a total, which must be right."""
-    if _TOTAL.match(text) and (total := sum(counts.values())) not in map(
-        _whole, _CELL.findall(text)
-    ):
+    is_total = any(map(_TOTAL.match, row.cells))
+    if is_total and _whole(count) != (total := sum(counts.values())):
         raise InputError(f"the rows above add up to {total}, and not to this total")
-    return bool(_TOTAL.match(text)) or text.startswith("Order: ")
+    return is_total or row.cells[0].startswith("Order:")
 
 
-def parse_table(size: Size, lines: Iterable[Line], name: str) -> tuple[Array, list[str]]:
-    """The counts, and notes on the lines that went unused and on any doubts."""
-    titles, rows = split_titles(_joined(lines), partial(_starts_the_table, size))
-    first = next(rows, None)
-    if first and named_columns(first.text):
-        titles.append(first)
-        first = next(rows, None)
-        while (
-            first and not _starts_the_table(size, first.text) and not re.search("[0-9]", first.text)
-        ):
-            titles.append(first)  # units, or the rule under a header
-            first = next(rows, None)
-    rows = chain([first] if first else [], rows)
-    pick = _picker(next((line.text for line in titles if named_columns(line.text)), ""))
-    notes = skipped(name, titles)
+def _unlike_kmers(table: Table, kmers: Role) -> list[int]:
+    """Counts can look like k-mers in digits. They seldom do so in every row, as k-mers must."""
+    places = columns.fitting(table, kmers)
+    rows = [row for row in table.sample if table.subject.is_record(row.cells)]
+    flawed = [place for place in places if not all(kmers.fits(row.cell(place)) for row in rows)]
+    are_numbers = set(flawed) <= set(columns.fitting(table, COUNTS))
+    return flawed if are_numbers and flawed != places else []
+
+
+def _places(size: Size, table: Table, column: Choice) -> dict[int, Role]:
+    """A column that the user names holds the k-mers if it fits them, and otherwise the counts."""
+    kmers = _kmers(size, table)
+    chosen = columns.chosen_places(table, column)
+    of_kmers = [place for place in chosen if place in columns.fitting(table, kmers)][:1]
+    of_counts = [place for place in chosen if place not in of_kmers]
+    kmer = columns.pick(table, kmers, of_kmers, taken=[*of_counts, *_unlike_kmers(table, kmers)])
+    return {kmer: kmers, columns.pick(table, COUNTS, of_counts, taken=[kmer]): COUNTS}
+
+
+def parse_table(size: Size, table: Table, column: Choice = None) -> tuple[Array, list[str]]:
+    """The counts, and any doubts about them."""
+    name = table.name
+    if not table.sample:
+        raise InputError(f"{name} has no row with a k-mer and its count")
+    used = _places(size, table, column)
+    columns.say_used(table, used)
+    kmer_at, count_at = used
     listed: dict[int, int] = {}
-    for line in rows:
+    for row in columns.checked_rows(table, used.values()):
+        text = table.separator.join(row.cells)
+        if not (listed or re.search("[0-9]", text) or table.subject.is_record(row.cells)):
+            table.pass_over(Line(row.number, text), "units, or a rule under the header")
+            continue
         try:
-            if len(line.text) > _LONGEST_LINE and not line.text.startswith("Order: "):
-                raise InputError(f"a row of a table may have up to {_LONGEST_LINE:,} characters")
-            if _is_summary(line.text, listed):
-                notes += skipped(name, [line], "a summary")
+            is_said_elsewhere = _TOTAL.match(row.cell(count_at)) or not row.cell(count_at)
+            total = row.cells[-1] if is_said_elsewhere else row.cell(count_at)
+            if not _LETTERS.fullmatch(row.cell(kmer_at)) and _is_summary(row, total, listed):
+                table.pass_over(Line(row.number, text), "a summary")
                 continue
-            gram, count = _row(size, pick(line.text))
+            gram, count = _entry(size, row.cell(kmer_at), row.cell(count_at))
             if gram in listed:
                 raise InputError(f"the table lists {size.spell(gram)} twice")
         except InputError as error:
-            raise bad_line(name, line.number, str(error)) from None
+            raise bad_line(name, row.number, str(error)) from None
         listed[gram] = count
     if not listed:
         raise InputError(f"{name} has no row with a k-mer and its count")
-    if titles and len(listed) < len(size.ranked):
-        number, text = titles[-1]
-        if _LIKE_A_ROW.fullmatch(text.strip()[:_LONGEST_LINE]):
+    if table.titles and len(listed) < len(size.ranked):
+        number, text = table.titles[-1]
+        if _LIKE_A_ROW.fullmatch(text.strip()[:1000]):
             cause = f"{text[:40]!r} may be a damaged row. If it is a title, start it with #"
             raise bad_line(name, number, cause)
+    notes = []
     counts = np.zeros(size.grams, np.int64)
     counts[list(listed)] = list(listed.values())
     if len(listed) < len(size.ranked) and 1 not in counts:
-        notes.insert(0, f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
+        notes.append(f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
     return counts, _doubts(size, counts, name) + notes
 
 

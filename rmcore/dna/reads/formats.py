@@ -4,112 +4,158 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, tee
 
 from rmcore.dna.reads import bam, count_tables, records, sheets
 from rmcore.dna.reads.records import Piece, SequenceRule
-from rmcore.errors import one_of
-from rmcore.io.lines import chunks_of, numbered_lines
+from rmcore.dna.reads.remarks import Remarks
+from rmcore.errors import InputError, one_of
+from rmcore.io.columns import Choice, choices
+from rmcore.io.lines import CHUNK, Line, bad_line, chunks_of, numbered_lines
 from rmcore.io.progress import Progress
+from rmcore.io.tables import Subject, Table, read_table
 from rmcore.io.text import Source, as_text, name_of, open_bytes
-from rmcore.io.titles import MOST_TITLES, Line, bad_line, is_comment
 from rmcore.orders.grams import Size
 
 FORMATS = ("fasta", "fastq", "csv", "lines", "table")
-_SAM = re.compile(r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|CRAM[\x01-\x04]|[^\t]++\t\d++\t([^\t]*+\t){8}")
+_SAM = re.compile(r"@(HD|SQ|RG|PG|CO)(\t|$)|CRAM[\x01-\x04]|[^\t]++\t\d++\t([^\t]*+\t){8}")
 _LONGEST_KMER = 64
-_HEAD_CHARACTERS, _HEAD_LINES = 1 << 20, 1000
+_HEAD_LINES = 1000
 
 
 @dataclass(frozen=True)
 class Opened:
-    """What a file holds: the pieces of its records, or else the lines of a table."""
+    """What a file holds: the pieces of its records, or else a table of counts."""
 
     pieces: Iterable[Piece] = ()
-    table: Iterable[Line] | None = None
+    counts: Table | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How files are to be read. With no `size`, they are known to hold reads."""
+
+    notes: list[str]  # these name anything that goes unused
+    size: Size | None = None
+    format: str | None = None
+    column: Choice = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            one_of("the format", self.format, FORMATS)
+        object.__setattr__(self, "column", choices(self.column))
 
 
 @contextmanager
-def open_input(
-    source: Source,
-    size: Size | None,
-    format: str | None,
-    notes: list[str],
-    progress: Progress | None,
-) -> Iterator[Opened]:
-    """With no `size`, the file is known to hold reads. `notes` names any unused lines."""
-    if format is not None:
-        one_of("the format", format, FORMATS)
+def open_input(source: Source, reading: Reading) -> Iterator[Opened]:
     name = name_of(source)
+    remarks = Remarks()
     with open_bytes(source) as data:
         if data.peek(4).startswith(bam.MAGIC):
-            yield Opened(bam.bam(data, name, progress))
-            return
-        with as_text(data, name) as file:
-            start = file.read(_HEAD_CHARACTERS)
-            head = list(islice(numbered_lines([start]), _HEAD_LINES))
-            format = format or _format_of(head, name, size)
-            chunks = chain([start], chunks_of(file, name, progress))
-            yield _parsed(format, chunks, SequenceRule(name, size.q if size else 4), notes)
+            yield Opened(bam.bam(data, name, reading.progress, remarks))
+        else:
+            with as_text(data, name) as file:
+                yield _parsed(chunks_of(file, name, reading.progress), name, reading, remarks)
+    reading.notes.extend(remarks.notes(name))
 
 
-def _parsed(format: str, chunks: Iterable[str], rule: SequenceRule, notes: list[str]) -> Opened:
+def _head(chunks: Iterator[str]) -> list[Line]:
+    """The first lines that hold something, up to about one chunk of them."""
+    head = []
+    held = 0
+    for line in islice(numbered_lines(chunks), _HEAD_LINES):
+        head.append(line)
+        if (held := held + len(line.text)) > CHUNK:
+            break
+    return head
+
+
+def _parsed(chunks: Iterator[str], name: str, reading: Reading, remarks: Remarks) -> Opened:
+    size = reading.size
+    first, chunks = _past_blanks(chunks)
+    chunks, ahead = tee(chunks)
+    head = [Line(number + first - 1, text) for number, text in _head(ahead)]
+    del ahead  # or every chunk would be kept for it
+    format = reading.format or _format_of(head, name, size)
+    rule = SequenceRule(name, size.q if size else 4)
+    if format in ("fasta", "fastq", "lines") and reading.column:
+        reading.notes.append(f"{name} has no columns, so --column did not apply to it.")
     if format == "fastq":
-        return Opened(records.fastq(chunks, rule))
-    lines = numbered_lines(chunks, cells=format in ("csv", "table"))
+        return Opened(records.fastq(remarks.from_fastq(chunks), rule, first))
+    if format in ("fasta", "lines"):
+        parse = records.fasta if format == "fasta" else records.plain
+        return Opened(parse(numbered_lines(chunks, first), rule))
+    lines = numbered_lines(chunks, first, cells=True)
+    if format == "table" and next((text for _, text in head if text[0] not in "#;"), " ")[0] == ">":
+        lines = count_tables.joined_dump(lines)
+    table = read_table(lines, name, _subject(size, format), reading.notes)
+    if not table.sample:
+        raise _unknown(head, name, size)
+    if size and format != "csv" and (format == "table" or count_tables.holds_counts(size, table)):
+        return Opened(counts=table)
+    return Opened(sheets.sheet(table, rule, reading.column))
+
+
+def _past_blanks(chunks: Iterator[str]) -> tuple[int, Iterator[str]]:
+    """The number of a line, and the chunks from there: the first that holds something."""
+    first = 1
+    for chunk in chunks:
+        if chunk.strip():
+            return first, chain([chunk], chunks)
+        first += chunk.count("\n")
+    return first, chunks
+
+
+def _subject(size: Size | None, format: str | None) -> Subject:
+    if size is None or format == "csv":
+        return sheets.SHEET
+    counts = count_tables.subject(size)
     if format == "table":
-        return Opened(table=lines)
-    if format == "csv":
-        return Opened(sheets.sheet(lines, rule, notes))
-    return Opened((records.fasta if format == "fasta" else records.plain)(lines, rule))
+        return counts
+    heading = re.compile(
+        f"{sheets.SHEET.heading.pattern}|{counts.heading.pattern.removeprefix('(?i)')}"
+    )
+    return Subject(heading, lambda cells: counts.is_record(cells) or sheets.SHEET.is_record(cells))
 
 
-def read_records(
-    source: Source, notes: list[str] | None = None, progress: Progress | None = None
-) -> Iterator[tuple[str, str]]:
+def read_records(source: Source, reading: Reading | None = None) -> Iterator[tuple[str, str]]:
     """The name and letters of each read of DNA."""
-    with open_input(source, None, None, [] if notes is None else notes, progress) as opened:
+    with open_input(source, reading or Reading([])) as opened:
         yield from records.whole_reads(opened.pieces, name_of(source))
 
 
-def _format_of(head: list[Line], name: str, size: Size | None) -> str:
-    content = [(number, text) for number, text in head if not is_comment(text)]
-    if not any(sheets.sequence_columns(text) for _, text in content[: MOST_TITLES + 1]):
-        content = [
-            (number, text) for number, text in content if text[0] != ";"
-        ]  # old FASTA's comment
+def _unknown(head: list[Line], name: str, size: Size | None, hint: str = "") -> InputError:
+    if not head:
+        return InputError(f"{name} holds no table")
+    number, first = next((line for line in head if line.text[0] != "#"), head[0])
+    tables = "a sheet of sequences or a table of counts" if size else "a sheet of sequences"
+    cause = (
+        f"the file is neither FASTA nor FASTQ, nor {tables} with a row: it starts {first[:30]!r}."
+    )
+    return bad_line(name, number, cause + hint)
+
+
+def _format_of(head: list[Line], name: str, size: Size | None) -> str | None:
+    """None for a table whose columns must tell."""
+    content = [line for line in head if line.text[0] not in "#;"]  # old FASTA's comment is ;
     if not content:
-        return "table" if size and any(count_tables.is_row(size, t) for _, t in head) else "fasta"
+        has_rows = any(re.search("[,;\t ]", line.text.lstrip("#; ")) for line in head)
+        return None if has_rows and not all(re.match(r"#\s", text) for _, text in head) else "fasta"
     number, first = content[0]
     texts = [text for _, text in content]
-    if _SAM.match(first[:100_000]):
+    is_fastq = first[0] == "@" and any(text[0] == "+" for text in texts[2:3])
+    if _SAM.match(first[:100_000]) and not is_fastq:
         raise bad_line(name, number, f"this is SAM or CRAM. {bam.ADVICE}")
     if first[0] == "@":
         return "fastq"
     if first[0] == ">":
         return _fasta_or_dump(texts, name, number, size.l) if size else "fasta"
-    opening = [text for _, text in head[: 2 * MOST_TITLES] if not text.startswith("# ")]
-    is_sheet = any(map(sheets.sequence_columns, opening))
-    if size and _is_table(size, texts[: MOST_TITLES + 1], is_sheet):
-        return "table"
-    if is_sheet:
-        return "csv"
-    bare = not first.upper().strip(records.DNA)
-    if bare and size is None:
+    if first.upper().strip(records.DNA) or sheets.SHEET.heading.fullmatch(first):
+        return None
+    if size is None:
         return "lines"
-    hint = " For one read a line, give --format lines." if bare else ""
-    known = "FASTA nor FASTQ nor a table of counts" if size else "FASTA nor FASTQ"
-    raise bad_line(name, number, f"the file is neither {known}: it starts {first[:30]!r}.{hint}")
-
-
-def _is_table(size: Size, texts: list[str], is_sheet: bool) -> bool:
-    """A sheet's rows may be numbered, so under its header a row needs a gram and then a count."""
-    if is_sheet:
-        counted = re.compile(rf"(?<!\w)[A-Za-z]{{{size.l}}}\W++[0-9]")
-        texts = [text for text in texts if counted.search(text)]
-    elif any(map(count_tables.named_columns, texts)):
-        return True
-    return any(count_tables.is_row(size, text) for text in texts)
+    raise _unknown(content, name, size, " For one read a line, give --format lines.")
 
 
 def _fasta_or_dump(texts: list[str], name: str, number: int, l: int) -> str:

@@ -11,10 +11,11 @@ from rmcore.compiled.arrays import Array
 from rmcore.dna.layout import find_molecule
 from rmcore.dna.reads import count_tables, records
 from rmcore.dna.reads.folders import read_files
-from rmcore.dna.reads.formats import open_input
+from rmcore.dna.reads.formats import Reading, open_input
 from rmcore.dna.reads.tally import folded, mirror, oriented_tally, tally
 from rmcore.dna.strings.tours import UNKNOWN, letter_codes
 from rmcore.errors import InputError
+from rmcore.io.columns import Choice
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source, name_of
 from rmcore.orders.grams import Profile, Size
@@ -105,6 +106,7 @@ def profile_files(
     circular: bool = False,
     molecule: int | None = None,
     format: str | None = None,
+    column: Choice = None,
     progress: Progress | None = None,
 ) -> Counted:
     """Add up the gram counts of some files, in bounded memory.
@@ -117,6 +119,8 @@ def profile_files(
         circular: Close each record into a circle.
         molecule: Count only the reads whose names hold this molecule's number.
         format: "fasta", "fastq", "csv", "lines" or "table". By default it is recognised.
+        column: In a table with several that could be meant, the name or the number, from 1, of the
+            one to use. A list can give one for the k-mers and one for the counts.
         progress: Called with a stage's name, its work done and its work in all.
 
     Returns:
@@ -129,13 +133,14 @@ def profile_files(
     if orient and size.fold:
         raise InputError("folded counts are the same on both strands; give --fold or --orient")
     notes = model_notes(size)
+    reading = Reading(notes, size, format, column, progress)
     texts = _Texts(size, circular, molecule)
 
     def chosen() -> Iterator[str]:
         for source in read_files(sources, notes):
             name = name_of(source)
-            with open_input(source, size, format, notes, progress) as opened:
-                if opened.table is None:
+            with open_input(source, reading) as opened:
+                if opened.counts is None:
                     pieces = opened.pieces
                     if orient:
                         pieces = ((*read, True) for read in records.whole_reads(pieces, name))
@@ -143,9 +148,9 @@ def profile_files(
                 elif orient or circular or molecule is not None:
                     raise InputError(f"{name} is a table of counts, with no reads to pick or turn")
                 else:
-                    counts, doubts = count_tables.parse_table(size, opened.table, name)
+                    counts, doubts = count_tables.parse_table(size, opened.counts, reading.column)
                     total[:] += counts
-                    notes.extend(doubts)
+                    notes[:0] = doubts
 
     counted = (oriented_tally if orient else tally)(size, chosen())
     total += counted

@@ -8,9 +8,8 @@ import dnaio
 
 from rmcore.dna.strings.tours import MAX_LENGTH
 from rmcore.errors import InputError
-from rmcore.io.lines import CHUNK, numbered_lines
+from rmcore.io.lines import CHUNK, Line, bad_line, numbered_lines
 from rmcore.io.text import CutShort
-from rmcore.io.titles import Line, bad_line
 from rmcore.orders.grams import DIGITS
 
 DNA = "ACGTUNRYSWKMBDHV"  # with IUPAC's codes for a letter that is not certain
@@ -80,13 +79,15 @@ def fasta(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
         yield title, "".join(parts), True
 
 
-def fastq(chunks: Iterable[str], rule: SequenceRule) -> Iterator[Piece]:
+def fastq(chunks: Iterable[str], rule: SequenceRule, first: int = 1) -> Iterator[Piece]:
     """dnaio takes records of four lines. From the first chunk that it refuses, we read the rest."""
     waiting = iter(chunks)
     rest = ""
     records = 0
     for chunk in waiting:
         rest += chunk
+        if chunk.isspace():
+            break
         end = len(rest)
         for _ in range(rest.count("\n") % 4 + 1):
             end = rest.rfind("\n", 0, max(end, 0))
@@ -101,7 +102,7 @@ def fastq(chunks: Iterable[str], rule: SequenceRule) -> Iterator[Piece]:
         yield from zip([record.name for record in batch], reads, repeat(True))
         rest = rest[end + 1 :]
         records += len(batch)
-    yield from any_fastq(numbered_lines(chain([rest], waiting), 4 * records + 1), rule, records)
+    yield from any_fastq(numbered_lines(chain([rest], waiting), 4 * records + first), rule, records)
 
 
 def any_fastq(lines: Iterable[Line], rule: SequenceRule, record: int = 0) -> Iterator[Piece]:

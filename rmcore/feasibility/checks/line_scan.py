@@ -10,10 +10,10 @@ BLANK, ORDER, ODD = range(3)  # the kinds of line
 _GAP, _OTHER = 254, 255  # the values of characters that are no letters
 
 
-def letter_table(size: Size) -> Array:
+def letter_table(size: Size, digits: bool) -> Array:
     values = np.full(256, _OTHER, np.uint8)
     values[list(b" \t<,;\"'")] = _GAP
-    for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
+    for alphabet in (size.letters.lower(), size.letters.upper(), *[DIGITS[: size.q]] * digits):
         values[list(alphabet.encode())] = range(size.q)
     return values
 

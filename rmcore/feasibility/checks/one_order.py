@@ -16,6 +16,7 @@ from rmcore.feasibility.verdicts import decide_checked
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import Words, letters_in, model_keys, model_notes
 from rmcore.orders.parsing import parse_chain, reading_note, words_of
+from rmcore.orders.values import in_sequence
 from rmcore.shown import Shown
 
 
@@ -95,7 +96,7 @@ def check(
 
     Args:
         text: Grams from least to most frequent, with `<`, commas or spaces between them,
-            or a list of grams. Given `q` and `l`, they may be indices.
+            or a list of grams. Given `q` and `l`, they may be indices, as integers always are.
         q: The number of letters. It is needed only where the text does not settle it.
         l: The window. By default, the length of the grams.
         solver: "kernel", or "highs" for the slow reference.
@@ -115,9 +116,11 @@ def check(
         36
     """
     one_of("the solver", solver, SOLVERS)
-    words = words_of(text)
-    size, grams = parse_chain(" ".join(words), q, l, forbid, fold)
-    notes = [*filter(None, [reading_note(words, size, l)]), *model_notes(size)]
+    given = text if isinstance(text, str) else in_sequence("text", text)
+    size, grams = parse_chain(given, q, l, forbid, fold)
+    is_text = all(isinstance(item, str) for item in given)
+    reading = reading_note(words_of(given), size, l) if is_text else None
+    notes = [*filter(None, [reading]), *model_notes(size)]
     return replace(_checked(size, grams, solver), note="\n".join(notes) or None)
 
 

@@ -19,10 +19,12 @@ from rmcore.feasibility.checks.order_tables import OrderTable, is_parquet
 from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.verdict_table import verdict_table
 from rmcore.feasibility.verdicts import checked_rows, decide_many
+from rmcore.io.columns import Choice
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.text import Source, name_of, open_text
 from rmcore.orders.grams import Size
 from rmcore.orders.models import Words, label, model_notes
+from rmcore.orders.parsing import parse_order
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ def check_file(
     l: int | None = None,
     solver: str = "kernel",
     force: bool = False,
+    column: Choice = None,
     forbid: Words = (),
     fold: bool = False,
 ) -> CheckedFile:
@@ -69,13 +72,15 @@ def check_file(
 
     Args:
         source: The file, or "-" for standard input. It may have a header, `#` comments and quotes.
-            It may also be Parquet with a column `order`.
+            It may also be Parquet.
         out: Where the verdicts go: a .parquet file, a .csv file, or a stream that takes CSV. The
             columns are `line`, `order`, `feasible`, `profile`, `potential` and `wide_proof`.
         q: The number of letters. By default, that of the first order.
         l: The window. By default, that of the first order.
         solver: "kernel", or "highs" for the slow reference.
         force: Replace an output that holds other data.
+        column: Where several could hold the orders, the name or the number, from 1, of the one to
+            use.
         forbid: Words that no string may hold, as in `Model`.
         fold: Count each gram together with its mirror, as in `Model`.
 
@@ -91,12 +96,13 @@ def check_file(
         raise InputError(f"out must be a path or a binary stream, not {out!r:.60}")
     # The input is closed first, since that is when a cut in it shows, and no output may be left.
     with ExitStack() as stack, ExitStack() as reading:
+        parse = partial(parse_order, q=q, l=l, forbid=forbid, fold=fold)
         lines: OrderLines | OrderTable
         if is_parquet(source):
-            lines = OrderTable(source, q, l, forbid, fold)
+            lines = OrderTable(source, parse, q, l, column)
         else:
             file = reading.enter_context(open_text(source))
-            lines = OrderLines(file, name_of(source), q, l, forbid, fold)
+            lines = OrderLines(file, name_of(source), parse, l, column)
         size = lines.size
         write = None if out is None else stack.enter_context(_writer(size, out, source, force))
         # Writing is the slow part, and Arrow does it without the GIL while the next batch is read.

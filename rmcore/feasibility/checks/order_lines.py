@@ -1,11 +1,8 @@
-"""Reading a file that has one order a line, in batches."""
+"""Reading a text file that has one order a line, in batches."""
 
-import csv
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
-from itertools import chain, count
+from collections.abc import Callable, Iterator
+from itertools import islice, tee
 from typing import TextIO
 
 import numpy as np
@@ -15,149 +12,179 @@ from rmcore.errors import InputError
 from rmcore.feasibility.checks.line_scan import ODD, ORDER, letter_table, scan_lines
 from rmcore.feasibility.kernel.order_check import first_non_order
 from rmcore.feasibility.terms import terms_of
-from rmcore.io.titles import Line, bad_line, is_comment, skipped, split_titles
-from rmcore.orders.models import Words
-from rmcore.orders.parsing import order_in, parse_order, reading_note, words_of
+from rmcore.io import columns
+from rmcore.io.cells import SEPARATORS, cells_of
+from rmcore.io.columns import Choice, Role
+from rmcore.io.lines import CHUNK, Line, bad_line, blocks_of, chunks_of, lines_in
+from rmcore.io.tables import Subject, read_table
+from rmcore.orders.grams import Order, Size
+from rmcore.orders.parsing import are_numbers, order_in, reading_note, words_of
 
-_CHUNK = 1 << 21  # characters; also the longest line
-_CHAIN = re.compile(r"(?<!\w)\w++(?:\s*+<\s*+\w++)++")
-_GRAM = re.compile(r"(?i)[ACGTU]{2,}|[0-9][0-9a-z]*")
-_COMMENT = re.compile(r"(?<!^)#.*")
+_HEADING = re.compile("(?i)order")
+_GRAM = re.compile(r"(?i)[ACGTU]+|[0-9][0-9a-z]*")
+_REMARK = re.compile(r"\s#.*")
+_PADDING = " \t,;\"'\ufeff\x1a"
+_BATCH_GRAMS = 1 << 19
 
-
-def _bare(line: str) -> str:
-    """A line less its comment and its padding."""
-    line = line.lstrip(" \t\ufeff")
-    return "" if is_comment(line) else _COMMENT.sub("", line).strip(" \t\n,;\"'\ufeff\x1a")
-
-
-def _order_text(line: str) -> str:
-    """Of a line with one chain of '<' among other cells, that chain."""
-    line = _bare(line)
-    chains = _CHAIN.findall(line)
-    return chains[0] if len(chains) == 1 and re.search("[,;\t]", line) else line
+Parse = Callable[..., tuple[Size, Order]]
 
 
-def _is_order(text: str, q: int | None, l: int | None) -> bool:
-    """Whether a line is meant as an order, of any size and however badly."""
-    words = re.findall(r"\w+", text[:100_000])
-    with suppress(InputError):
-        return bool(parse_order(text, q, l))
-    grams = sum(bool(_GRAM.fullmatch(word)) for word in words)
-    return "<" in text or 2 * grams > len(words)
+def _has_grams(cell: str) -> bool:
+    """Whether some text is meant as an order, of any size and however badly."""
+    words = re.findall(r"\w+", cell[:100_000])
+    grams = [word for word in words if _GRAM.fullmatch(word)]
+    is_listed = len(words) > 2 and 2 * len(grams) > len(words)
+    return (len(words) > 1 and "<" in cell) or is_listed
 
 
-def _is_column_numbers(text: str) -> bool:
+def _is_record(cells: list[str]) -> bool:
+    return any(map(_has_grams, cells)) or _has_grams(" ".join(cells))
+
+
+_ORDERS = Role("orders", _HEADING, _has_grams)
+
+
+def _is_column_numbers(cells: list[str]) -> bool:
     """The header that pandas gives to a matrix."""
-    words = re.split("[,;\t]", text)
-    return len(words) > 1 and words == list(map(str, range(len(words))))
+    return len(cells) > 1 and cells == list(map(str, range(len(cells))))
 
 
 class OrderLines:
-    """The orders of a file, which all have the size of the first."""
+    """The orders of a file, which all have the size of the first.
+
+    Either one column holds them, or each is a whole line.
+    """
 
     def __init__(
-        self, file: TextIO, name: str, q: int | None, l: int | None, forbid: Words, fold: bool
+        self, file: TextIO, name: str, parse: Parse, l: int | None, column: Choice
     ) -> None:
-        self._file = file
+        self.notes: list[str] = []
         self._name = name
-        self._head: list[str] = []
-        self._column: tuple[int, str] | None = None  # the place and delimiter of one headed "order"
-        titles, lines = split_titles(self._opening(), partial(_is_order, q=q, l=l))
-        first, second = next(lines, None), next(lines, None)
-        if first is None:
-            start = "".join(f": line {line.number} is {line.text[:40]!r}" for line in titles[:1])
+        self._blocks, ahead = tee(blocks_of(chunks_of(file, name, None)))
+        lines = (
+            line._replace(text=self._unremarked(line.text)) for line in lines_in(ahead, cells=True)
+        )
+        self._table = table = read_table(lines, name, Subject(_HEADING, _is_record), self.notes)
+        if not table.sample:
+            start = "".join(f": line {at} is {text[:40]!r}" for at, text in table.titles[:1])
             raise InputError(f"{name} holds no order{start}")
-        doubts = []
-        if second and _is_column_numbers(first.text):
-            if re.search(r"(?i)[a-z<]|\b0[0-9]", second.text):
-                titles.append(first)
-                first = second
-            else:
-                doubts = skipped(name, [first], "an order, though it may be a header")
-        if titles and "<" not in first.text:
-            self._find_column(self._head[titles[-1].number - 1])
-        for title in titles:
-            self._head[title.number - 1] = "\n"
-        text = self._text(self._head[first.number - 1])
+        self._place = self._find_column(column)
+        if self._place is None:
+            self._drop_column_numbers()
+        number, cells = table.sample[0]
+        text = (
+            table.separator.join(cells)
+            if self._place is None
+            else table.sample[0].cell(self._place)
+        )
+        self._first = number
         try:
-            self.size = parse_order(text, q, l, forbid=forbid, fold=fold)[0]
+            self.size = parse(text)[0]
         except InputError as error:
-            raise bad_line(name, first.number, str(error)) from None
-        note = reading_note(words_of(text), self.size, l)
-        self.notes = [*filter(None, [note]), *skipped(name, titles), *doubts]
+            raise bad_line(name, number, str(error)) from None
+        self._is_numbered = are_numbers(words_of(text))
+        self.notes[:0] = filter(None, [reading_note(words_of(text), self.size, l)])
+        if self._place is None:
+            table.release()
+        else:
+            self._blocks = iter(())
 
-    def _opening(self) -> Iterator[Line]:
-        """The lines that hold something. All that are read are kept, to be read again."""
-        for number in count(1):
-            line = self._file.readline(_CHUNK)
-            if not line:
-                return
-            if len(line) == _CHUNK:
-                raise bad_line(self._name, number, f"a line may have up to {_CHUNK:,} characters")
-            text = _bare(line)
-            self._head.append(line if text else "\n")
-            if text:
-                yield Line(number, text)
+    @staticmethod
+    def _unremarked(text: str) -> str:
+        """An order may be followed by a comment."""
+        found = _REMARK.search(text)
+        return text[: found.start()] if found and _has_grams(text[: found.start()]) else text
 
-    def _find_column(self, header: str) -> None:
-        for delimiter in ",;\t":
-            names = [name.strip(' "\n').lower() for name in header.split(delimiter)]
-            if len(names) > 1 and "order" in names:
-                self._column = names.index("order"), delimiter
+    def _find_column(self, column: Choice) -> int | None:
+        table = self._table
+        chosen = columns.chosen_places(table, column)
+        has_one = columns.headed(table, _ORDERS) or any(map(_has_grams, table.sample[0].cells))
+        if not chosen and (table.width == 1 or not has_one):
+            return None
+        place = columns.pick(table, _ORDERS, chosen)
+        columns.say_used(table, {place: _ORDERS})
+        return place
 
-    def _text(self, line: str) -> str:
-        if self._column is None or not _bare(line):
-            return _order_text(line)
-        place, delimiter = self._column
-        with suppress(csv.Error, IndexError):
-            return next(csv.reader([line], delimiter=delimiter))[place] or line
-        return line
+    def _drop_column_numbers(self) -> None:
+        table = self._table
+        if table.header and table.width > 1:
+            table.pass_over(table.titles[-1], "a title or header")
+        if len(table.sample) > 1 and _is_column_numbers(table.sample[0].cells):
+            first, second = (
+                Line(at, table.separator.join(cells)) for at, cells in table.sample[:2]
+            )
+            if re.search(r"(?i)[a-z<]|\b0[0-9]", second.text):
+                table.pass_over(first, "a title or header")
+                del table.sample[0]
+            elif table.separator != " ":
+                table.pass_over(first, "an order, though it may be a header")
 
-    def _parse(self, number: int, text: str) -> Array:
+    def _order(self, number: int, text: str) -> Order:
         try:
-            return np.array(order_in(self.size, text))
+            if are_numbers(words_of(text)) and not self._is_numbered:
+                raise InputError(
+                    f"it has numbers, and line {self._first} has grams. If that is a header over "
+                    f"ranks or counts, write each row as an order: grams from least to most "
+                    f"frequent"
+                )
+            return order_in(self.size, text)
         except InputError as error:
             raise bad_line(self._name, number, str(error)) from None
 
-    def _chunks(self) -> Iterator[bytes]:
-        for text in chain(["".join(self._head)], iter(lambda: self._file.read(_CHUNK), "")):
-            rest = "" if text.endswith("\n") else self._file.readline(_CHUNK)
-            if len(rest) == _CHUNK:
-                raise InputError(f"{self._name} has a line of over {_CHUNK:,} characters")
-            yield (text + rest).removesuffix("\n").encode() + b"\n"
-
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
         """Batches of line numbers, from 1, and their orders."""
+        if self._place is None:
+            yield from map(self._scanned, self._blocks)
+            self._table.close()
+            return
+        rows = columns.checked_rows(self._table, [_ORDERS])
+        while batch := list(islice(rows, 1 + _BATCH_GRAMS // self.size.grams)):
+            orders = [self._order(row.number, row.cell(self._place)) for row in batch]
+            yield np.array([row.number for row in batch]), np.array(orders, np.uint16)
+
+    def _scanned(self, block: Line) -> tuple[Array, Array]:
+        """A compiled scan takes the lines that are only grams. The first bad line raises."""
         size = self.size
         grams = len(size.ranked)
-        values = letter_table(self.size)
-        first = 1
-        for chunk in self._chunks():
-            text = np.frombuffer(chunk, np.uint8)
-            ends = np.flatnonzero(text == ord("\n"))
-            orders = np.empty((len(text) // (grams * (size.l + 1)) + 1, grams), np.uint16)
-            kinds = np.empty(len(ends), np.uint8)
-            scan_lines(text, ends, values, size.q, size.l, orders, kinds)
-            lines = np.flatnonzero(kinds == ORDER)
-            yield self._completed(chunk, first, kinds, lines, orders[: len(lines)])
-            first += len(ends)
-
-    def _completed(
-        self, chunk: bytes, first: int, kinds: Array, lines: Array, orders: Array
-    ) -> tuple[Array, Array]:
-        """Add the lines that the scan left, read one at a time. The first bad line raises."""
-        repeating = first_non_order(terms_of(self.size).edge_of.take(orders))
-        odd = np.union1d(
-            np.flatnonzero(kinds == ODD), lines[repeating:][:1] if repeating >= 0 else lines[:0]
+        text = np.frombuffer(block.text.encode() + b"\n", np.uint8)
+        ends = np.flatnonzero(text == ord("\n"))
+        orders = np.empty((len(text) // (grams * (size.l + 1)) + 1, grams), np.uint16)
+        kinds = np.empty(len(ends), np.uint8)
+        letters = letter_table(size, digits=self._is_numbered or size.l > 1)
+        scan_lines(text, ends, letters, size.q, size.l, orders, kinds)
+        numbers = np.flatnonzero(kinds == ORDER) + block.number
+        orders = orders[: len(numbers)][numbers >= self._first]
+        numbers = numbers[numbers >= self._first]
+        repeating = first_non_order(
+            orders if size.is_plain else terms_of(size).edge_of.take(orders)
         )
-        if not len(odd):
-            return lines + first, orders
-        texts = chunk.decode().split("\n")
-        more = {}
-        for line in odd.tolist():
-            if text := self._text(texts[line]):
-                more[line] = self._parse(first + line, text)
-        lines = np.array([*lines, *more], np.int64)
+        odd = set((np.flatnonzero(kinds == ODD) + block.number).tolist())
+        odd |= {int(numbers[repeating])} if repeating >= 0 else set()
+        if not odd:
+            return numbers, orders
+        texts = block.text.split("\n")
+        lines = (Line(at, texts[at - block.number]) for at in sorted(odd) if at >= self._first)
+        more = {
+            line.number: self._order(line.number, found)
+            for line in lines
+            if (found := self._text(line))
+        }
+        numbers = np.array([*numbers, *more], np.int64)
         orders = np.vstack([orders, *more.values()]).astype(np.uint16)
-        return np.sort(lines) + first, orders[lines.argsort()]
+        return np.sort(numbers), orders[numbers.argsort()]
+
+    def _text(self, line: Line) -> str:
+        """The order in a line that is more than grams. It may be the only cell that fits."""
+        if len(line.text) > CHUNK:
+            raise bad_line(self._name, line.number, f"a line may have up to {CHUNK:,} characters")
+        text = line.text.lstrip(" \t\ufeff")
+        if self._table.is_comment(Line(line.number, text)):
+            return ""
+        text = self._unremarked(text).strip(_PADDING)
+        for separator in SEPARATORS if "<" in text else ():
+            cells = cells_of(text, separator)
+            fitting = [cell for cell in cells if _has_grams(cell)]
+            if len(cells) > 1 and len(fitting) == 1:
+                self._table.pass_over(Line(line.number, text), "an order among other cells")
+                return fitting[0]
+        return text

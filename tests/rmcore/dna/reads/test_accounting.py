@@ -25,7 +25,7 @@ from rmcore.dna.reads import records
 from rmcore.dna.reads.mates import in_mates
 from rmcore.feasibility import check_file
 from rmcore.io import lines
-from rmcore.io.text import zstd
+from rmcore.io.packing import zstd
 
 SIZE = Size(4, 2)
 DATA = random.Random(0).randbytes(400)
@@ -70,7 +70,7 @@ def test_rows_written_are_rows_used_or_named(tmp_path, seed):
     reads = [("first", "ACGT"), *random_reads(rng)[:10]]
     write(["name", "sequence"], reads)
     found = profile_files(SIZE, file)
-    assert found.reads + len(found.notes) == len(titles) + len(reads)
+    assert found.reads + len(found.notes) == len(titles) + len(reads) + 1
     assert found.profile == total([read for read in reads if not read[0].startswith("# ")])
 
     counts = rng.sample(range(1, 200), 16)
@@ -243,3 +243,44 @@ def test_a_collision_is_found_before_synthesis(tmp_path):
 def test_no_oligo_repeats_twenty_letters():
     for _, oligo in encode_bytes(random.Random(1).randbytes(6000), pool=Pool()):
         assert all(oligo.find(oligo[at : at + 20], at + 1) < 0 for at in range(len(oligo) - 19))
+
+
+def test_a_file_beside_its_packed_copy_is_noted(tmp_path):
+    text = fastq([("a 1:Y:0:1", "ACGT")])
+    (tmp_path / "r.fq").write_text(text)
+    (tmp_path / "r.fq.gz").write_bytes(gzip.compress(text.encode()))
+    notes = profile_files(SIZE, tmp_path).notes
+    assert "may hold the same reads" in notes[0]
+    assert "failed quality control" in notes[1]
+
+
+def test_the_sheets_in_a_folder_are_checked_for_a_mix(tmp_path):
+    (tmp_path / "pools").mkdir()
+    (tmp_path / "pools/a.csv").write_text("name,sequence\nx,ACGTACGT")
+    (tmp_path / "file").write_text("b")
+    with pytest.raises(InputError, match=r"a\.csv holds no oligo"):
+        encode_file(tmp_path / "file", tmp_path / "b.csv", pool=Pool(), mix_with=tmp_path / "pools")
+
+
+@pytest.mark.parametrize(
+    "write", [lambda reads: fastq(reads).encode(), sequencer.bam], ids=["fq", "bam"]
+)
+def test_two_interleaved_lanes_are_no_mates(tmp_path, oligos, write):
+    pairs = list(sequencer.pairs(np.random.default_rng(0), oligos))
+    for lane in (1, 2):
+        reads = [(f"m{lane}:{n}", end) for n, pair in enumerate(pairs[lane::2]) for end in pair]
+        (tmp_path / f"lane_{lane}").write_bytes(write(reads))
+    found = decode_files([tmp_path / "lane_1", tmp_path / "lane_2"], tmp_path / "out")
+    assert (found.data, found.notes) == (DATA, ())
+
+
+@pytest.mark.parametrize("title", ["m{}", "read"])
+def test_a_file_of_umis_does_not_part_the_mates(tmp_path, oligos, title):
+    first, second = zip(*sequencer.pairs(np.random.default_rng(0), oligos), strict=True)
+    for name, reads in {"R1": first, "R2": ["ACGTACGTAC"] * len(first), "R3": second}.items():
+        (tmp_path / f"s_{name}.fq").write_text(
+            fastq((title.format(n), one) for n, one in enumerate(reads))
+        )
+    found = decode_files([tmp_path], tmp_path / "out")
+    assert found.data == DATA
+    assert found.notes == (f"Read as mates: {tmp_path}/s_R1.fq and {tmp_path}/s_R3.fq",)

@@ -110,6 +110,7 @@ def test_tables_give_the_right_counts(tmp_path, text):
         ),
         ("ACGTTGCAAC / ACGT", "--format lines"),
         (SAM, "samtools fastq"),
+        (f"@CO\ta remark / {SAM}", "this is SAM"),
         (f"@HD\tVN:1.6 / {SAM}", "samtools fastq"),
         (gzip.compress(b"BAM\1" + bytes(40), mtime=0), "samtools fastq"),
         (b"PK\3\4", "zip archive"),

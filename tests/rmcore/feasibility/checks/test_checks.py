@@ -184,7 +184,8 @@ def test_one_order_gets_what_the_compiled_paths_give(q, l):
         (screen, simplex), de_bruijn(size), np.array(orders, np.uint16), True
     ).closed()
     for row, order in enumerate(orders):
-        assert decide(size, order) == compiled[row]
+        assert decide(size, order).feasible == compiled[row].feasible
+        assert plain.holds(size, order, decide(size, order))
         if size.grams <= 36:
             found = check(size.spell_order(order), q, l)
             assert found.profile == (
