@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import wraps
 from numbers import Real
 from types import NoneType, UnionType
@@ -37,6 +38,14 @@ def _is_plain(kind: Any) -> bool:
     return is_class and kind is not inspect.Parameter.empty and Protocol not in kind.__bases__
 
 
+def _is_raw(value: Any) -> bool:
+    """Whether its memory is its data. That of an array of objects or of text is not."""
+    with suppress(TypeError, ValueError):
+        view = memoryview(value)
+        return view.ndim > 0 and not set(view.format) & set("OwuP")
+    return False
+
+
 def _converted(name: str, kinds: tuple[type, ...], value: Any) -> Any:
     """Take what plainly stands for one of these kinds, and refuse the rest."""
     if Sequence in kinds:
@@ -49,7 +58,7 @@ def _converted(name: str, kinds: tuple[type, ...], value: Any) -> Any:
         return float(value)
     if bool in kinds:
         return flag(name, value)
-    if bytes in kinds and (isinstance(value, bytearray) or hasattr(value, "tobytes")):
+    if bytes in kinds and _is_raw(value):
         return bytes(value)
     names = (_WORDS.get(kind, f"a {kind.__name__}") for kind in kinds if kind is not NoneType)
     wanted = " or ".join(names).replace("a bytes", "bytes")

@@ -78,6 +78,12 @@ class Repository:
         row = range(len(self))[whole("the index", index, None)]
         return Entry(row, tuple(self.orders[row].tolist()), tuple(self.profiles[row].tolist()))
 
+    def __contains__(self, item: Entry | Iterable[int] | str) -> bool:
+        """An entry, or an order as `find` takes it."""
+        if isinstance(item, Entry):
+            return self.find(item.order) == item
+        return self.find(item) is not None
+
     @cached_property
     def indices(self) -> dict[Order, int]:
         """The row of each order."""

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from shell import FIXTURES, ROOT
 
@@ -171,3 +172,67 @@ def test_a_wrong_type_is_an_input_error(tmp_path, monkeypatch):
                 except Exception as error:
                     crashes.append(f"{call.__name__}({name}={wrong!r:.12}): {error!r:.80}")
     assert not crashes, "\n".join(crashes)
+
+
+def test_integers_are_always_indices():
+    assert rm.check([13, 10], q=4, l=2).grams == (13, 10)
+    assert rm.parse_order(range(9), l=2) == (THREE, tuple(range(9)))
+    with pytest.raises(InputError, match="-q 3 -l 2"):
+        rm.check(range(9))
+
+
+def test_text_that_reads_both_ways_leads_with_how_it_was_read():
+    assert str(rm.check("13,10", q=4, l=2)).startswith("Read as grams in digits: CT<CA. If they")
+    assert rm.check("13,01", q=4, l=2).note is None
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda ranks: rm.decide(THREE, ranks),
+        lambda ranks: rm.decide(THREE, ranks.reset_index(drop=True).sort_values()),
+        lambda ranks: rm.shortest_profile(THREE, ranks),
+        lambda ranks: rm.check(ranks, q=3, l=2),
+        lambda ranks: rm.make_code("full", 3, 2).decode(ranks),
+        lambda ranks: rm.decide_many(THREE, [ranks]),
+        lambda ranks: rm.decide_many(THREE, ranks.to_frame().T),
+        lambda ranks: rm.decide_many(THREE, pa.Table.from_pylist([ranks.to_dict()])),
+    ],
+)
+def test_ranks_are_not_taken_for_an_order(call):
+    with pytest.raises(InputError, match="ranks or counts"):
+        call(pd.Series(np.array(PROFILE) - 1, GRAMS))
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"id": [7], "order": [ORDER], "profile": [PROFILE]},
+        {"id": ["a"], "mine": [THREE.spell_order(ORDER)]},
+        {f"place {place}": [gram] for place, gram in enumerate(ORDER)},
+    ],
+)
+@pytest.mark.parametrize("make", [pa.table, pa.record_batch, pd.DataFrame])
+def test_a_table_of_orders(make, columns):
+    assert rm.decide_many(THREE, make(columns)).feasible.tolist() == [True]
+
+
+def test_an_order_is_in_the_repository():
+    repository = rm.load_repository()
+    assert all(item in repository for item in (repository[7], repository[7].order, ORDER))
+    assert list(range(9)) not in repository
+
+
+@pytest.mark.parametrize("data", [np.array([b"a", 1], object), np.array(["a"]), np.int64(5)])
+def test_memory_that_is_not_the_data_is_not_bytes(data):
+    with pytest.raises(InputError, match="must be bytes"):
+        rm.encode_bytes(data)
+
+
+def test_two_strings_are_not_joined_and_a_wrapped_one_is():
+    code = rm.make_code("full", 3, 2)
+    one, other = (rm.encode_message(code, message).sequence for message in (60, 61))
+    for text in f"{one}\n{other}", f"{one} {one}", f">a\n{one}\n>b\n{other}":
+        with pytest.raises(InputError, match="one string is one message"):
+            rm.decode_message(code, text)
+    assert rm.decode_message(code, f"{one[:30]}\n{one[30:]}") == 60

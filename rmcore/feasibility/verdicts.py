@@ -1,8 +1,6 @@
 """`decide` and `decide_many`: orders as users hold them come in, and verdicts go out."""
 
 from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +10,11 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Verdicts
+from rmcore.feasibility.order_frames import as_matrix
 from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.route import decide_on, decide_one
 from rmcore.feasibility.terms import terms_of
 from rmcore.orders.grams import Order, Size, as_size
-from rmcore.orders.parsing import order_in
-from rmcore.orders.values import in_sequence
 
 
 def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
@@ -58,7 +55,7 @@ def decide_many(
 
     Args:
         size: The alphabet and the window, or a `Model`.
-        orders: A matrix of gram indices, with one order a row, or a column of orders.
+        orders: A matrix of gram indices, with one order a row, or a column or a table of orders.
         solver: "kernel", or "highs" for the slow reference.
         proofs: Keep the proofs. Each is checked either way.
 
@@ -77,26 +74,11 @@ def decide_many(
     return decide_on(terms.graph, terms.completed(_as_edges(size, orders)), solver, proofs, terms)
 
 
-def _matrix(size: Size, orders: Any) -> Array:
-    """An integer matrix from rows in any form: a column of lists, a DataFrame, or texts."""
-    with suppress(ValueError, TypeError):  # the rows differ in length
-        rows = np.asarray(orders)
-        if rows.ndim == 1 and rows.dtype == object and len(rows):
-            rows = np.stack(list(rows))
-        if rows.dtype.kind in "iu":
-            return rows
-    listed = in_sequence("orders", orders.to_numpy() if hasattr(orders, "iloc") else orders)
-    checked = [
-        order_in(size, row) if isinstance(row, str) else size.checked_order(row) for row in listed
-    ]
-    return np.array(checked, np.uint16).reshape(-1, len(size.ranked))
-
-
 def _as_edges(size: Size, orders: ArrayLike) -> Array:
     """A C-contiguous uint16 matrix of edges. A row that is no order is refused."""
     from rmcore.feasibility.kernel.order_check import first_non_order, translated
 
-    rows = _matrix(size, orders)
+    rows = as_matrix(size, orders)
     if rows.ndim != 2 or rows.shape[1] != len(size.ranked):
         raise InputError(f"orders of size {size} are rows of {len(size.ranked)} gram indices")
     may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)

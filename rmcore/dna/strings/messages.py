@@ -1,6 +1,7 @@
 """One message as a circular string, and back from whatever text shows its order."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
@@ -133,7 +134,9 @@ def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
         InputError: The text cannot be read.
     """
     size = code.shape
-    text = re.sub(r"\A\s*+>.*+\n", "", text)
+    if (records := len(re.findall(r"(?m)^\s*+>", text))) > 1:
+        raise InputError(f"the text has {records} FASTA records, and one string is one message")
+    text, is_fasta = re.subn(r"\A\s*+>.*+\n", "", text)
     if counts:
         return code.decode_counts(_numbers(text))
     words = text.split()
@@ -141,7 +144,26 @@ def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
         len(words) != 1 and max(map(len, words), default=0) <= 2 * size.l
     ):
         return code.decode(order_in(size, text))
+    if not is_fasta and _are_several(code, words):
+        raise InputError(
+            f"the text seems to hold {len(words)} strings, and one string is one message. If it is "
+            f"one string in pieces, join them, or put a FASTA name above them"
+        )
     return code.decode_counts(profile_of(size, text))
+
+
+def _are_several(code: Code, pieces: list[str]) -> bool:
+    """A wrapped string has pieces of one width, and none of them is a codeword by itself."""
+    if len(pieces) == 1:
+        return False
+    *widths, last = map(len, pieces)
+    if len(set(widths)) > 1 or last > widths[0]:
+        return True
+    for piece in pieces[:100]:
+        with suppress(InputError):
+            code.decode_counts(profile_of(code.shape, piece), tie_breaks=1)
+            return True
+    return False
 
 
 def _numbers(text: str) -> list[float]:
