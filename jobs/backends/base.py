@@ -24,6 +24,7 @@ class Standing:
     fault: str | None = None  # one that is not yet fatal
     is_accepted: bool = True  # whether the work has been taken, so that `--detach` can return
     is_queueing: bool = False  # whether workers may be on their way, so that none is no fault
+    has_frozen_workers: bool = False  # of a suspended job; they hold shards until they are dropped
     batch_jobs: list[dict[str, str | None]] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)  # by job id: why it waits
 
@@ -34,6 +35,9 @@ class Supervisor:
     def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
         """Called about once a second with the shards left, and whether each worker is busy."""
         return Standing()
+
+    def notice_silence(self) -> None:
+        """Called when a worker that is connected falls silent, or is heard again."""
 
     def reject(self, worker: str, fault: str) -> bool:
         """Replace a worker that cannot do the work, and say whether that is in our power."""

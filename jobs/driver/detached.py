@@ -2,6 +2,7 @@
 
 import json
 import logging
+import logging.handlers
 import os
 import select
 import subprocess
@@ -52,7 +53,10 @@ def start_detached(store: Store, plan: Plan, launch: Launch) -> Result:
         except (KeyboardInterrupt, RunFailed):
             driver.terminate()
             raise
-    kind, message = json.loads(reply) if reply else ("", f"the driver has died; its log is {log}")
+    died = "", f"the driver has died; its log is {log}", ()
+    kind, message, warnings = json.loads(reply) if reply else died
+    for warning in warnings:
+        logging.getLogger("rankmod").warning("%s", warning)
     if message:
         with suppress(subprocess.TimeoutExpired):
             driver.wait(10)
@@ -65,11 +69,16 @@ def main() -> None:
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
 
+    early = logging.handlers.BufferingHandler(capacity=100)  # what the user must also hear
+    early.setLevel(logging.WARNING)
+
     def reply(kind: str = "", message: str = "") -> None:
         if not replies.closed:
+            warnings = [record.getMessage() for record in early.buffer]
             with suppress(OSError), replies:
-                print(json.dumps([kind, message]), file=replies)
+                print(json.dumps([kind, message, warnings]), file=replies)
 
+    logging.getLogger("rankmod").addHandler(early)
     logging.getLogger("rankmod").addHandler(logging.StreamHandler())
     logging.getLogger("rankmod").setLevel(logging.INFO)
     try:

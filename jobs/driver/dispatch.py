@@ -19,6 +19,7 @@ from rmcore import __version__
 ATTEMPTS = 3
 _PATIENCE = 30.0  # seconds for the scheduler to answer
 _PROBE_PATIENCE = 60.0
+_SILENCE = 8.0  # seconds; up to 1,000 workers send a heartbeat every 6 s or less
 
 
 class Deadline:
@@ -53,6 +54,7 @@ class Dispatcher:
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._running: dict[Any, int] = {}  # the shard of each future
         self._workers: dict[str, Any] = {}
+        self._silent: set[str] = set()
         self._warm = False
         self._began = self._staffed = time.monotonic()
         self._looked = 0.0
@@ -166,7 +168,7 @@ class Dispatcher:
             while True:
                 done.append(self._finished.get_nowait())
         done = [future for future in done if future in self._running]  # and not abandoned
-        if done or not self._workers:
+        if done or not self._workers or self._heart.standing.has_frozen_workers:
             self._deadline.renew()
         self._deadline.check()
         return [(self._running.pop(future), self._error(future, left)) for future in done]
@@ -193,6 +195,7 @@ class Dispatcher:
         self._workers = info["workers"]
         self._looked = time.monotonic()
         self._heart.workers = len(self._workers)
+        self._listen()
         busy = {
             str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
             for worker in self._workers.values()
@@ -214,6 +217,14 @@ class Dispatcher:
                 f"workers can reach the scheduler at {info['address']}, on the right interface. "
                 f"A job array with --part needs no network.{last}"
             )
+
+    def _listen(self) -> None:
+        """Only a scheduler of our own has a supervisor that cares, and it shares our clock."""
+        lately = time.time() - _SILENCE
+        silent = {name for name, worker in self._workers.items() if worker["last_seen"] < lately}
+        if silent != self._silent:
+            self._supply.supervisor.notice_silence()
+        self._silent = silent
 
     def _lost(self, error: Exception) -> RunFailed:
         cause = f" ({describe(error)})" if isinstance(error, OSError) else ""

@@ -34,6 +34,7 @@ SlurmdPidFile={folder}/slurmd.pid
 NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000
 PartitionName=p Nodes=n1 Default=YES State=UP
 PartitionName=brief Nodes=n1 MaxTime=5 State=UP
+PartitionName=briefer Nodes=n1 MaxTime=2 State=UP
 PartitionName=urgent Nodes=n1 PriorityTier=9 State=UP
 """
 

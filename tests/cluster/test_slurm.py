@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -113,8 +114,9 @@ def test_the_array_script(slurm, tmp_path, built):
     assert jobs.verify(tmp_path / "run").verified
 
 
-def test_a_job_that_can_never_start_says_so_at_once(slurm, tmp_path):
-    words = "--cluster", cluster_file(tmp_path, queue="brief"), "--out", tmp_path / "run"
+@pytest.mark.parametrize("queue, flags", [("brief", []), ("brief,briefer", ["--detach"])])
+def test_a_job_that_can_never_start_says_so_at_once(slurm, tmp_path, queue, flags):
+    words = *flags, "--cluster", cluster_file(tmp_path, queue=queue), "--out", tmp_path / "run"
     said = rankmod("build", *words, code=1).stderr
     assert "can never start (PartitionTimeLimit)" in said
     until(lambda: not slurm(), 30)
@@ -190,4 +192,42 @@ def test_dask_jobqueue_as_the_way_in(slurm, tmp_path):
     (tmp_path / "script.py").write_text(JOBQUEUE)
     said = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, timeout=300)
     assert said == b"30240\n"
+    until(lambda: not slurm(), 30)
+
+
+def hold_the_node():
+    words = "--parsable", "-c", "4", "-o", "/dev/null", "--wrap", "sleep 200"
+    return subprocess.check_output(["sbatch", *words], text=True).strip()
+
+
+@pytest.mark.parametrize("queue", ["p,brief", "brief, p"])
+def test_a_job_waits_if_one_of_its_partitions_allows_it(slurm, tmp_path, queue):
+    other = hold_the_node()
+    until(lambda: subprocess.getoutput(f"squeue -h -o %T -j {other}") == "RUNNING")
+    run = tmp_path / "run"
+    words = "--cluster", cluster_file(tmp_path, queue=queue), "--detach", "--out", run
+    assert "never" not in rankmod("build", *words).stderr
+    (ours,) = set(slurm()) - {other}
+    time.sleep(5)
+    assert jobs.status(run).batch_jobs == ({"id": ours, "cluster": None, "state": "pending"},)
+    subprocess.run(["scancel", other], check=True)
+    assert answer("status", "--watch", run)["state"] == "done"
+    until(lambda: not slurm(), 30)
+
+
+def test_a_suspended_job_is_a_wait(slurm, tmp_path):
+    run = tmp_path / "run"
+    driver = start(*LONG, "--cluster", cluster_file(tmp_path, wait=12), "--out", run)
+    until(lambda: shard_files(run))
+    (ours,) = slurm()
+    subprocess.run(["scontrol", "suspend", ours], check=True)
+    until(lambda: "pending (SUSPENDED)" in str(jobs.status(run)), 20)
+    with pytest.raises(subprocess.TimeoutExpired):
+        driver.wait(14)
+    done = len(shard_files(run))
+    subprocess.run(["scontrol", "resume", ours], check=True)
+    until(lambda: len(shard_files(run)) > done + 2)
+    until(lambda: f"{ours}: running" in str(jobs.status(run)), 20)
+    jobs.cancel(run)
+    driver.communicate(timeout=60)
     until(lambda: not slurm(), 30)

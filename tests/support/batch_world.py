@@ -9,6 +9,8 @@ from jobs.backends.batch.fleet import LAG, Fleet, Limits, Poll, Submit
 from jobs.backends.batch.states import JobId, Listed, Refused, Unanswered
 
 QUEUED, PROLOGUE, WORKING, OVER = "queued", "prologue", "working", "over"
+FROZEN = "frozen"
+TIME_TO_LIVE = 300  # seconds for which the scheduler keeps a silent worker
 TICK = 5
 
 
@@ -19,6 +21,7 @@ class Job:
     phase: str = QUEUED
     until: float = 0.0  # the end of the phase
     ending: str = states.GONE
+    frozen_at: float = 0.0
 
 
 class World:
@@ -29,6 +32,7 @@ class World:
             [None] * 6 + ["no python", "PartitionTimeLimit", "no account", "full"]
         )
         faults = "slow", "failed", "lost", "bad node", "requeue", "evict", "hang", "silent"
+        faults += "suspend", "misleading reason"
         self.chance = {fault: rng.choice([0, 0, 0.1, 0.4]) for fault in faults}
         self.lag = rng.choice([0, 0, LAG * 0.75])
         self.fleet = Fleet(self.limits, "job", lambda name: self.logs.get(name, ""))
@@ -73,7 +77,12 @@ class World:
             return Listed(states.ABSENT)
         if job.phase == QUEUED:
             never = self.cause == "PartitionTimeLimit"
-            return Listed(states.HOPELESS if never else states.PENDING, None, self.cause or "")
+            wait = states.DOUBTFUL if not never and self.happens("misleading reason") else None
+            return Listed(
+                states.HOPELESS if never else states.PENDING, None, self.cause or "", wait
+            )
+        if job.phase == FROZEN:
+            return Listed(states.PENDING, None, "SUSPENDED", states.SUSPENDED)
         return Listed(job.ending if job.phase == OVER else states.RUNNING)
 
     def poll(self, poll):
@@ -103,12 +112,17 @@ class World:
             self.queue(job)
         elif job.phase != QUEUED and self.happens("evict", 0.1):
             self.end(job, 143, ending=states.EVICTED)
+        elif job.phase == WORKING and self.happens("suspend", 0.2):
+            job.phase, job.frozen_at = FROZEN, self.now
+            job.until = self.now + self.rng.uniform(0, 600)
         elif self.now < job.until or self.cause in ("full", "PartitionTimeLimit"):
             pass
         elif job.phase == QUEUED:
             self.exits.pop(job.name, None)
             job.phase = PROLOGUE
             job.until = self.now + (1e9 if self.happens("hang", 0.3) else self.rng.uniform(0, 60))
+        elif job.phase == FROZEN:
+            job.phase, job.until = WORKING, self.now + self.rng.uniform(20, 200)
         elif job.phase == WORKING and self.happens("hang"):  # its workers are lost, and it stays
             job.phase, job.until = PROLOGUE, 1e9
         elif job.phase == WORKING:
@@ -130,6 +144,9 @@ class World:
         workers = {job.name: True for job in self.live().values() if job.phase == WORKING}
         self.left = max(0, self.left - len(workers) * self.limits.cores)
         self.unstaffed = 0 if workers else self.unstaffed + TICK
+        for job in self.live().values():
+            if job.phase == FROZEN and self.now < job.frozen_at + TIME_TO_LIVE:
+                workers[job.name] = True
         for command in self.fleet.step(self.now, self.left, workers, self.exits):
             if isinstance(command, Submit):
                 self.submitting = True
@@ -144,7 +161,9 @@ class World:
         try:
             while self.left:
                 self.tick()
-                assert self.unstaffed <= self.limits.wait + self.limits.queue_wait + TICK
+                longest = self.limits.wait + self.limits.queue_wait
+                longest += TIME_TO_LIVE if self.chance["suspend"] else 0
+                assert self.unstaffed <= longest + TICK
         except RunFailed as error:
             return str(error)
         return None

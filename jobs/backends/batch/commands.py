@@ -15,7 +15,10 @@ from jobs.errors import RunFailed, without_secrets
 ANSWER = 60.0  # seconds for any command
 Done = subprocess.CompletedProcess[str]
 # Settings that would hide our jobs from a listing, rename them, or keep a command waiting.
-_MISLEADING = re.compile(r"SQUEUE_|SCANCEL_|SBATCH_(JOB_NAME|WAIT|ARRAY_INX)$|LSB_BJOBS_FORMAT")
+_MISLEADING = re.compile(
+    r"SQUEUE_|SCANCEL_|SINFO_|SBATCH_(JOB_NAME|WAIT|ARRAY_INX)$|PBS_DPREFIX$"
+    r"|LSB_BJOBS_FORMAT|BSUB_(QUIET|BLOCK|CHK_RESREQ)"
+)
 # The ways in which the systems say that a request, or its answer, was lost on the way.
 _LOST = re.compile(
     r"timed? ?out|temporarily|try again|not responding|connection|communicat|commlib|zero bytes"

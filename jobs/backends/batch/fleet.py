@@ -1,7 +1,7 @@
 """The fleet: a driver's batch jobs, and every decision about them.
 
-The rule: a run goes on while any of its jobs is working or may still start, and stops only with
-the true cause. There is no clock here and no command. `step` is told the time, and says what to
+The rule: a run stops early only if no job of it can possibly start. Otherwise it says what it sees,
+and waits. There is no clock here and no command. `step` is told the time, and says what to
 ask of the batch system; the answers come back through the other methods.
 """
 
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from jobs.backends.batch.states import (
     ABSENT,
+    DOUBTFUL,
     ENDING,
     EVICTED,
     HOPELESS,
@@ -19,6 +20,8 @@ from jobs.backends.batch.states import (
     PENDING,
     RUNNING,
     STUCK,
+    SUSPENDED,
+    UNASSESSED,
     JobId,
     Listed,
     Refused,
@@ -27,10 +30,11 @@ from jobs.backends.batch.states import (
 from jobs.errors import RunFailed
 
 LAG = 60.0  # seconds that a listing may take to show a job
+_ASSESSMENT = 15.0  # seconds for the system to say what it thinks of a job
 _LOST = 10.0  # seconds without its workers before a job is replaced
 _IDLE = 30.0  # seconds without work before a spare job is given back
 _RETRY, _SLOWEST_RETRY = 30.0, 600.0  # the pause after failures doubles from one to the other
-_FIRST_POLL, _SLOWEST_POLL = 1.0, 60.0  # and so does the pause between polls
+_FIRST_POLL, _SLOWEST_POLL = 1.0, 30.0  # and so does the pause between polls
 _BAD_STARTS = 3  # one or two may be a node's fault
 _SIGNALLED = 128  # a script's exit status is above this if it was killed
 
@@ -71,6 +75,10 @@ class _Job:
     def state(self) -> str | None:
         return self.listed.state if self.listed else None
 
+    @property
+    def wait(self) -> str | None:
+        return self.listed.wait if self.listed else None
+
 
 class Fleet:
     def __init__(self, limits: Limits, prefix: str, last_words: Callable[[str], str]) -> None:
@@ -101,12 +109,20 @@ class Fleet:
     def has(self, name: str) -> bool:
         return name in self._jobs
 
+    def is_suspended(self, name: str) -> bool:
+        return name in self._jobs and self._jobs[name].wait == SUSPENDED
+
+    def doubts(self) -> set[str]:
+        """The reasons for which jobs may never start."""
+        listing = self.listing().values()
+        return {listed.reason for listed in listing if listed.wait == DOUBTFUL}
+
     # Answers.
 
     def submitted(self, outcome: JobId | RunFailed, now: float) -> None:
         name, self._submitting = self._submitting, None
         assert name is not None
-        self._poll_soon(now)
+        self.poll_soon(now)
         if isinstance(outcome, JobId):
             self._known.add(outcome.id)
             self._jobs[name] = _Job(now, outcome)
@@ -128,11 +144,17 @@ class Fleet:
         self._next_poll = now + self._pause
         self._pause = min(2 * self._pause, _SLOWEST_POLL)
         for job in self._jobs.values():
-            if job.id and job.id in states and (job.seen is None or job.seen < poll.asked):
-                self._take_state(job, states[job.id], poll.asked, now)
+            if job.id is None or job.id not in states:
+                continue
+            listed = states[job.id]
+            # Workers that are connected say more than a listing, unless they are frozen.
+            if job.seen is None or job.seen < poll.asked or listed.wait == SUSPENDED:
+                self._take_state(job, listed, poll.asked, now)
+            is_early = listed.wait == UNASSESSED and now < job.born + _ASSESSMENT
+            self.is_accepted |= job.state != HOPELESS and not is_early
         if poll.search and self._submitting is None:  # or its job might be taken for a stray
             self._settle_doubt(found, poll.asked, now)
-        self.is_accepted |= any(job.id and job.state != HOPELESS for job in self._jobs.values())
+        self.is_accepted |= any(job.id and not job.listed for job in self._jobs.values())
 
     def cancelled(self, job: JobId, succeeded: bool, now: float) -> None:
         if succeeded:
@@ -151,7 +173,7 @@ class Fleet:
         job.absences = job.absences + 1 if listed.state == ABSENT else 0
         lagging = job.listed is None and asked < job.born + LAG
         if job.absences == 1 or (job.absences and lagging):
-            self._poll_soon(now)
+            self.poll_soon(now)
             return
         if listed.state != job.state:
             job.since = now
@@ -184,6 +206,7 @@ class Fleet:
         `left` counts shards. By name, `workers` has the jobs whose workers are there, with whether
         any is busy, and `exits` has the exit statuses that scripts have recorded.
         """
+        workers = {name: busy for name, busy in workers.items() if not self.is_suspended(name)}
         self._keep_time(now, left, staffed=bool(workers))
         for name, job in list(self._jobs.items()):
             if name in workers:
@@ -222,7 +245,7 @@ class Fleet:
         if job.doubt:
             return
         if job.seen is not None:
-            self._poll_soon(now)  # to learn whether it has been requeued
+            self.poll_soon(now)  # to learn whether it has been requeued
         # A script that was killed may be requeued, so then only the batch system can tell.
         killed = status is not None and status > _SIGNALLED
         ended = job.state in OVER or (status is not None and not killed)
@@ -319,7 +342,7 @@ class Fleet:
         self._submitting = next(self._names)
         return [Submit(self._submitting)]
 
-    def _poll_soon(self, now: float) -> None:
+    def poll_soon(self, now: float) -> None:
         self._pause = min(self._pause, 4 * _FIRST_POLL)
         self._next_poll = min(self._next_poll or now + self._pause, now + self._pause)
 

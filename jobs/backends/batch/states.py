@@ -14,6 +14,11 @@ GONE = "gone"
 ABSENT = "absent"  # not listed: it has ended, or the listing lags behind its submission
 OVER = (EVICTED, GONE, ABSENT)
 
+# Some waits have a cause that we must tell from the others.
+UNASSESSED = "unassessed"  # the system has yet to look at the job
+DOUBTFUL = "doubtful"  # its reason is often final, and sometimes passes
+SUSPENDED = "suspended"  # its workers are frozen, and may still be connected
+
 
 class Refused(RunFailed):
     """A command said no, or could not be run. So a submission has made no job."""
@@ -36,3 +41,4 @@ class Listed(NamedTuple):
     state: str
     name: str | None = None
     reason: str = ""  # in the system's words
+    wait: str | None = None  # its cause, if the job is pending

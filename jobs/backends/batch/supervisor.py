@@ -1,5 +1,7 @@
 """The fleet's clock and hands. They have threads of their own, so no command holds up a shard."""
 
+import logging
+import os
 import queue
 import threading
 import time
@@ -38,6 +40,7 @@ class BatchSupervisor(Supervisor):
         self._left = 0
         self._workers: dict[str, bool] = {}  # by job: whether any of its workers is busy
         self._rejected: set[str] = set()
+        self._doubts: set[str] = set()  # those that the user has been told
         self._standing = Standing(is_accepted=False, is_queueing=True)
         self._fatal: RunFailed | None = None
         self._stirred = time.monotonic()
@@ -58,6 +61,9 @@ class BatchSupervisor(Supervisor):
         if self._loop.ident is None:
             self._loop.start()
         return self._standing
+
+    def notice_silence(self) -> None:
+        self._calls.put(self._fleet.poll_soon)
 
     def reject(self, worker: str, fault: str) -> bool:
         if not worker.startswith(self._prefix):
@@ -88,11 +94,21 @@ class BatchSupervisor(Supervisor):
                 }
                 for command in self._fleet.step(now, self._left, fit, exits):
                     threading.Thread(target=self._carry_out, args=(command,), daemon=True).start()
+                self._voice_doubts()
                 self._standing = self._summary()
                 with suppress(queue.Empty):
                     self._calls.get(timeout=_TICK)(time.monotonic())
         except Exception as error:
             self._fatal = RunFailed(describe(error))
+
+    def _voice_doubts(self) -> None:
+        for reason in self._fleet.doubts() - self._doubts:
+            self._doubts.add(reason)
+            logging.getLogger("rankmod").warning(
+                "A batch job may never start (%s). That can pass, so the run waits. "
+                "`rankmod status` shows its jobs, and `rankmod cancel` gives up.",
+                reason,
+            )
 
     def _summary(self) -> Standing:
         listing = self._fleet.listing().items()
@@ -100,6 +116,7 @@ class BatchSupervisor(Supervisor):
             fault=self._fleet.fault,
             is_accepted=self._fleet.is_accepted,
             is_queueing=True,  # the fleet ends its own waits
+            has_frozen_workers=any(map(self._fleet.is_suspended, self._workers)),
             batch_jobs=[{**job._asdict(), "state": listed.state} for job, listed in listing],
             reasons={job.id: listed.reason for job, listed in listing if listed.reason},
         )
@@ -120,7 +137,7 @@ class BatchSupervisor(Supervisor):
         outcome: JobId | RunFailed
         self._janitor.submitting()
         try:
-            path.write_text(self._script.text(self._scheduler, name))
+            path.write_bytes(os.fsencode(self._script.text(self._scheduler, name)))
             outcome = self._system.submit(path, self._janitor.submitting)
         except OSError as error:
             outcome = Refused(f"cannot write the job script: {describe(error)}")

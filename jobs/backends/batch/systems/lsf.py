@@ -14,6 +14,7 @@ from jobs.backends.batch.states import (
     OVER,
     PENDING,
     RUNNING,
+    SUSPENDED,
     JobId,
     Listed,
 )
@@ -91,7 +92,10 @@ class Lsf(System):
         }
         for number, word, name in re.findall(r"(?m)^(\d+) +([A-Z_]+) +(.*)", done.stdout):
             reason = "" if word in ("PEND", "RUN") else word
-            found[JobId(number)] = Listed(self._STATES.get(word, PENDING), name.strip(), reason)
+            wait = SUSPENDED if word in ("SSUSP", "USUSP") else None
+            found[JobId(number)] = Listed(
+                self._STATES.get(word, PENDING), name.strip(), reason, wait
+            )
         if done.returncode and not found and not re.search("not found|No .*job found", said):
             raise failure(done)
         return found

@@ -9,12 +9,14 @@ from jobs.backends.batch.commands import call, user
 from jobs.backends.batch.request import Request, clock, mebibytes
 from jobs.backends.batch.states import (
     ABSENT,
+    DOUBTFUL,
     ENDING,
     GONE,
-    HOPELESS,
     PENDING,
     RUNNING,
     STUCK,
+    SUSPENDED,
+    UNASSESSED,
     JobId,
     Listed,
 )
@@ -53,13 +55,19 @@ class Pbs(System):
         return ("qdel",)
 
     def _listed(self, fields: dict[str, str]) -> Listed:
-        state = self._STATES.get(fields["job_state"], PENDING)
+        letter = fields["job_state"]
+        state = self._STATES.get(letter, PENDING)
+        name = fields.get("Job_Name")
         reason = "" if state == RUNNING else fields.get("comment", "")
-        if state == PENDING and reason.startswith("Can Never Run"):
-            state = HOPELESS
-        elif state == PENDING and "too many failed attempts" in reason:
-            state = STUCK
-        return Listed(state, fields.get("Job_Name"), reason)
+        if state != PENDING:
+            return Listed(state, name, reason)
+        if letter in ("S", "U"):
+            return Listed(PENDING, name, "suspended", SUSPENDED)
+        if "too many failed attempts" in reason:
+            return Listed(STUCK, name, reason)
+        if reason.startswith("Can Never Run"):  # on the present nodes; a cloud cluster adds more
+            return Listed(PENDING, name, reason, DOUBTFUL)
+        return Listed(PENDING, name, reason, UNASSESSED if letter == "Q" and not reason else None)
 
     def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
         """qstat fails if any job has ended, and may spell the server's name another way."""

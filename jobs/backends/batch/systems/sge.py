@@ -15,6 +15,7 @@ from jobs.backends.batch.states import (
     PENDING,
     RUNNING,
     STUCK,
+    SUSPENDED,
     JobId,
     Listed,
 )
@@ -59,17 +60,20 @@ class Sge(System):
         found = {}
         for entry in root.iter("job_list"):
             letters = entry.findtext("state", "")
+            wait = None
             if "E" in letters:
                 state = STUCK
             elif "d" in letters:
                 state = ENDING
-            elif entry.get("state") == "running" and not set(letters) & set("sST"):
+            elif set(letters) & set("sST"):
+                state, wait = PENDING, SUSPENDED
+            elif entry.get("state") == "running":
                 state = RUNNING
             else:
                 state = PENDING
             reason = "" if letters in ("qw", "r", "t") else letters
             job = JobId(entry.findtext("JB_job_number", ""))
-            found[job] = Listed(state, entry.findtext("JB_name"), reason)
+            found[job] = Listed(state, entry.findtext("JB_name"), reason, wait)
         return found
 
     def _explained(self, job: JobId, listed: Listed) -> Listed:

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from jobs.backends.batch.commands import call, user
 from jobs.backends.batch.request import Request, clock, mebibytes, own_directives
 from jobs.backends.batch.states import (
     ABSENT,
+    DOUBTFUL,
     ENDING,
     EVICTED,
     GONE,
@@ -16,16 +17,37 @@ from jobs.backends.batch.states import (
     PENDING,
     RUNNING,
     STUCK,
+    SUSPENDED,
+    UNASSESSED,
     JobId,
     Listed,
 )
 from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
+from jobs.errors import RunFailed
 
 
 def _size(number: str, unit: str) -> int:
     """In bytes. With no unit it is in mebibytes."""
     power = 1 + "kmgt".index(unit.lower() or "m")
     return int(number) << 10 * power
+
+
+def _seconds(time: str) -> float:
+    """From [[DAYS-]HOURS:]MINUTES:SECONDS, as SLURM prints a time limit."""
+    if time.lower() in ("infinite", "unlimited"):
+        return math.inf
+    fields = reversed(re.split("[-:]", time))
+    return sum(int(field) * unit for field, unit in zip(fields, (1, 60, 3600, 86400), strict=False))
+
+
+class _Row(NamedTuple):
+    """What squeue says of a job."""
+
+    state: str
+    reason: str
+    partitions: str = ""
+    qos: str = ""
+    walltime: str = ""
 
 
 class Slurm(System):
@@ -60,12 +82,14 @@ class Slurm(System):
         **dict.fromkeys(["OUT_OF_MEMORY", "REVOKED"], GONE),
         **dict.fromkeys(["SPECIAL_EXIT", "RESV_DEL_HOLD"], STUCK),
     }
-    # Limits on one job. PartitionNodeLimit is left out, since nodes that are down give it too.
-    _NEVER = re.compile(
-        r"PartitionTimeLimit|PartitionConfig|BadConstraints|MaxMemPerLimit|DependencyNever\w+"
-        r"|Invalid(Account|QOS)|(Account|QOS)NotAllowed|QOSMin\w+"
-        r"|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?"
+    # The limits that one partition, with one QOS, sets on each job. They do not pass with time. A
+    # job that names several shows the reason of any one of them.
+    _PAST_A_LIMIT = re.compile(
+        r"PartitionTimeLimit|MaxMemPerLimit|QOSMin\w+|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?"
+        r"|(Account|QOS)NotAllowed|Job's (account|QOS) not permitted to use this partition.*"
     )
+    # These pass when nodes come up or gain a feature, or when the accounts have been loaded.
+    _OFTEN_FINAL = re.compile(r"Partition(Config|NodeLimit)|BadConstraints|Invalid(Account|QOS)")
     _HELD_BY_FAULT = re.compile(r"JobHoldMaxRequeue|.*failed.requeued.held")
 
     def directives(self, file: Request) -> Iterator[str]:
@@ -104,25 +128,60 @@ class Slurm(System):
             for cluster in {job.cluster for job in jobs}
         ]
 
-    def _listed(self, word: str, reason: str) -> Listed:
-        state = self._STATES.get(word, PENDING)
-        reason = "" if reason == "None" else reason
-        if state == PENDING and self._NEVER.fullmatch(reason):
-            state = HOPELESS
-        elif state == PENDING and self._HELD_BY_FAULT.fullmatch(reason):
-            state = STUCK
-        shown = "" if word in ("PENDING", "RUNNING") else word
-        return Listed(state, None, ", ".join(filter(None, (shown, reason))))
+    def _fits_no_partition(self, row: _Row, where: list[str]) -> bool | None:
+        """Whether the walltime is above the limit of each. None if we cannot learn that."""
+        try:
+            words = "-h", "-a", "-p", row.partitions, "-o", "%R %l"
+            limits = dict(re.findall(r"(?m)^(\S+) (\S+)$", call("sinfo", *where, *words).stdout))
+            longest = max(_seconds(limits[name]) for name in row.partitions.split(","))
+            return _seconds(row.walltime) > longest
+        except (RunFailed, KeyError, ValueError):
+            return None
+
+    def _is_hopeless(self, row: _Row, where: list[str]) -> bool | None:
+        """Whether a pending job can never start. None if its reason says so, and may mislead."""
+        if row.reason == "DependencyNeverSatisfied":
+            return True
+        if self._OFTEN_FINAL.fullmatch(row.reason):
+            return None
+        if not self._PAST_A_LIMIT.fullmatch(row.reason):
+            return False
+        if "," not in row.partitions + row.qos:
+            return True
+        if row.reason == "PartitionTimeLimit" and "," not in row.qos:
+            return self._fits_no_partition(row, where)
+        return None
+
+    def _listed(self, row: _Row, where: list[str]) -> Listed:
+        reason = "" if row.reason == "None" else row.reason
+        shown = "" if row.state in ("PENDING", "RUNNING") else row.state
+        said = ", ".join(filter(None, (shown, reason)))
+        if row.state in self._STATES:
+            return Listed(self._STATES[row.state], None, said)
+        if row.state in ("SUSPENDED", "STOPPED"):
+            return Listed(PENDING, None, said, SUSPENDED)
+        if self._HELD_BY_FAULT.fullmatch(reason):
+            return Listed(STUCK, None, said)
+        is_hopeless = self._is_hopeless(row, where)
+        if is_hopeless is None:
+            return Listed(PENDING, None, said, DOUBTFUL)
+        return Listed(
+            HOPELESS if is_hopeless else PENDING, None, said, None if said else UNASSESSED
+        )
 
     def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
         found: dict[JobId, Listed] = {}
         for where, group in self._by_cluster(jobs):
-            words = "-h", "-a", "-u", user(), "--states=all", "-o", "%i %T %r"
-            lines = re.findall(
-                r"(?m)^ *(\d+) ([A-Z_]+)\b(.*)", call("squeue", *where, *words).stdout
-            )
-            listed = {number: self._listed(word, rest.strip()) for number, word, rest in lines}
-            found |= {job: listed.get(job.id, Listed(ABSENT)) for job in group}
+            words = "-h", "-a", "-u", user(), "--states=all", "-o", "%i %T %r|%P|%q|%l"
+            said = call("squeue", *where, *words).stdout
+            rows = {
+                number: _Row(state, *rest.strip().rsplit("|", 3))
+                for number, state, rest in re.findall(r"(?m)^ *(\d+) ([A-Z_]+)\b(.*)", said)
+            }
+            ours = {rows[job.id] for job in group if job.id in rows}
+            listed = {row: self._listed(row, where) for row in ours}
+            for job in group:
+                found[job] = listed[rows[job.id]] if job.id in rows else Listed(ABSENT)
         return found
 
     def _numbers(self, where: list[str], field: str) -> list[tuple[str, str]]:

@@ -6,11 +6,14 @@ from jobs import RunFailed
 from jobs.backends.batch.fleet import Cancel, Fleet, Limits, Poll, Submit
 from jobs.backends.batch.states import (
     ABSENT,
+    DOUBTFUL,
     EVICTED,
     GONE,
     HOPELESS,
     PENDING,
     RUNNING,
+    SUSPENDED,
+    UNASSESSED,
     JobId,
     Listed,
     Refused,
@@ -37,8 +40,8 @@ class Day:
         self.listing[job] = Listed(state)
         return job
 
-    def show(self, number, state, reason=""):
-        self.listing[JobId(str(number))] = Listed(state, None, reason)
+    def show(self, number, state, reason="", wait=None):
+        self.listing[JobId(str(number))] = Listed(state, None, reason, wait)
 
     def finish_a_shard(self, name="job-0"):
         self.workers[name] = True
@@ -183,11 +186,11 @@ def test_a_job_whose_workers_cannot_do_the_work_is_replaced():
 def test_a_job_that_can_never_start_stops_the_run_once_no_other_is_left():
     day = Day(max_jobs=2)
     day.wait(2)
-    day.show(2, HOPELESS, "InvalidQOS")
+    day.show(2, HOPELESS, "QOSNotAllowed")
     day.wait(600)
     assert (len(day.submitted), day.cancelled) == (2, ["2"])
-    day.show(1, HOPELESS, "InvalidQOS")
-    with pytest.raises(RunFailed, match=r"can never start \(InvalidQOS\)"):
+    day.show(1, HOPELESS, "QOSNotAllowed")
+    with pytest.raises(RunFailed, match=r"can never start \(QOSNotAllowed\)"):
         day.wait(65)
 
 
@@ -216,3 +219,46 @@ def test_a_run_does_not_stop_while_a_submission_is_in_flight():
     day.fleet.submitted(Refused("too many jobs"), day.now)
     with pytest.raises(RunFailed, match="too many jobs"):
         day.wait(1)
+
+
+def test_a_job_that_may_never_start_is_named_and_keeps_its_place():
+    day = Day()
+    day.wait(1)
+    day.show(1, PENDING, "Can Never Run", DOUBTFUL)
+    day.wait(60)
+    assert day.fleet.doubts() == {"Can Never Run"}
+    day.wait(7000)
+    assert (len(day.submitted), day.cancelled) == (1, [])
+
+
+def test_a_suspended_job_waits_though_its_workers_are_connected():
+    day = Day()
+    day.wait(1)
+    day.finish_a_shard()
+    day.show(1, PENDING, "SUSPENDED", SUSPENDED)
+    day.wait(300)
+    assert day.fleet.listing()[JobId("1")].state == PENDING
+    day.show(1, RUNNING)
+    day.wait(35)
+    assert day.fleet.listing()[JobId("1")].state == RUNNING
+    assert (len(day.submitted), day.cancelled) == (1, [])
+
+
+def test_a_suspension_ends_the_run_only_after_the_queue_wait():
+    day = Day()
+    day.wait(1)
+    day.finish_a_shard()
+    day.show(1, PENDING, "SUSPENDED", SUSPENDED)
+    day.wait(7200)
+    with pytest.raises(RunFailed, match=r"still pending \(SUSPENDED\)"):
+        day.wait(40)
+
+
+def test_the_work_is_accepted_once_the_system_has_had_time_to_object():
+    day = Day()
+    day.wait(1)
+    day.show(1, PENDING, wait=UNASSESSED)
+    day.wait(10)
+    assert not day.fleet.is_accepted
+    day.wait(30)
+    assert day.fleet.is_accepted

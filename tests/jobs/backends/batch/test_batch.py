@@ -231,3 +231,14 @@ def test_a_job_that_dies_early_gets_its_likely_cause(tmp_path, sbatch, advice):
     words = "--cluster", cluster_file(tmp_path, death_timeout=1), "--out", tmp_path / "run"
     said = rankmod("build", *words, code=1, env=with_commands(tmp_path / "bin", **commands)).stderr
     assert advice in said
+
+
+def test_a_doubt_reaches_the_user_who_detaches(tmp_path):
+    listing = r"printf 'Job Id: 7.s\n job_state = Q\n comment = Can Never Run: no ncpus'"
+    commands = {"qsub": "echo 7.s", "qstat": listing, "qdel": "true"}
+    words = "--cluster", cluster_file(tmp_path, system="pbs"), "--detach", "--out", tmp_path / "run"
+    said = rankmod("build", *words, env=with_commands(tmp_path / "bin", **commands)).stderr
+    state = jobs.status(tmp_path / "run").state
+    jobs.cancel(tmp_path / "run")
+    assert "may never start (Can Never Run: no ncpus)" in said
+    assert state == "running"

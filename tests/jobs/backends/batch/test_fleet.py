@@ -2,12 +2,16 @@
 
 from collections import Counter
 
-from batch_world import PROLOGUE, QUEUED, TICK, WORKING, World
+from batch_world import FROZEN, PROLOGUE, QUEUED, TICK, WORKING, World
 
 
 def may_start(world, job):
     hangs = job.phase == PROLOGUE and job.until > 1e8
-    return job.phase in (QUEUED, PROLOGUE) and not hangs and world.cause != "PartitionTimeLimit"
+    return (
+        job.phase in (QUEUED, PROLOGUE, FROZEN)
+        and not hangs
+        and world.cause != "PartitionTimeLimit"
+    )
 
 
 def test_random_histories():
@@ -40,3 +44,12 @@ def test_pre_emption_and_slow_calls_alone_never_end_a_run():
         world.cause = None
         world.chance = dict.fromkeys(world.chance, 0) | {"requeue": 0.4, "slow": 0.4}
         assert world.play() is None, seed
+
+
+def test_suspensions_and_misleading_reasons_alone_cost_no_job_its_place():
+    for seed in range(300):
+        world = World(seed)
+        world.cause = None
+        world.chance = dict.fromkeys(world.chance, 0) | {"suspend": 0.4, "misleading reason": 0.4}
+        assert world.play() is None, seed
+        assert world.fleet.fault is None, seed

@@ -95,7 +95,7 @@ PBS_NEVER = "printf 'Job Id: 7.s\\n job_state = Q\\n comment = Can Never Run: In
         ("lsf", "echo 7 ZOMBI ours", "evicted", "ZOMBI"),
         ("lsf", "echo 7 SSUSP ours", "pending", "SSUSP"),
         ("sge", SGE_ERROR, "stuck", "Eqw: can't chdir to /gone"),
-        ("pbs", PBS_NEVER, "hopeless", "Insufficient"),
+        ("pbs", PBS_NEVER, "pending", "Insufficient"),
     ],
 )
 def test_a_state_comes_with_the_systems_reason(commands, system, listing, state, reason):
@@ -123,3 +123,46 @@ def test_only_jobs_that_are_certainly_ours_are_found(commands):
     assert SYSTEMS["slurm"].find(Marks("ours", False, "/keys/a")) == {JobId("3")}
     assert SYSTEMS["pbs"].find(Marks("ours", True, "/keys/a")) == {JobId("5.s")}
     assert not SYSTEMS["pbs"].find(Marks("ours", False, "/keys/a"))
+
+
+@pytest.mark.parametrize(
+    "row, state, wait",
+    [
+        ("PartitionTimeLimit|short|normal|1:00:00", "hopeless", None),
+        ("PartitionTimeLimit|long,short|normal|1:00:00", "pending", None),
+        ("PartitionTimeLimit|long,short|normal|2-00:00:00", "pending", None),
+        ("PartitionTimeLimit|long,short|normal|2-00:00:01", "hopeless", None),
+        ("PartitionTimeLimit|short,endless|normal|UNLIMITED", "pending", None),
+        ("PartitionTimeLimit|short,unlisted|normal|1:00:00", "pending", "doubtful"),
+        ("QOSMaxCpuPerJobLimit|short|normal|1:00", "hopeless", None),
+        ("QOSMaxCpuPerJobLimit|long,short|normal|1:00", "pending", "doubtful"),
+        ("QOSMaxCpuPerJobLimit|short|low,high|1:00", "pending", "doubtful"),
+        ("DependencyNeverSatisfied|long,short|normal|1:00", "hopeless", None),
+        ("InvalidAccount|short|normal|1:00", "pending", "doubtful"),
+        ("BadConstraints|short|normal|1:00", "pending", "doubtful"),
+        ("PartitionConfig|short|normal|1:00", "pending", "doubtful"),
+        ("None|short|normal|1:00", "pending", "unassessed"),
+    ],
+)
+def test_a_reason_is_final_only_if_it_holds_wherever_the_job_may_run(commands, row, state, wait):
+    limits = r"printf 'short 5:00\nlong 2-00:00:00\nendless infinite\n'"
+    commands(squeue=f"echo '7 PENDING {row}'", sinfo=limits)
+    (listed,) = SYSTEMS["slurm"].poll([JobId("7")]).values()
+    assert (listed.state, listed.wait) == (state, wait)
+
+
+@pytest.mark.parametrize(
+    "system, listing, wait",
+    [
+        ("slurm", "echo 7 SUSPENDED None", "suspended"),
+        ("slurm", "echo 7 STOPPED None", "suspended"),
+        ("lsf", "echo 7 USUSP ours", "suspended"),
+        ("pbs", r"printf 'Job Id: 7.s\n job_state = S'", "suspended"),
+        ("sge", SGE_ERROR.replace("Eqw", "S"), "suspended"),
+        ("pbs", PBS_NEVER, "doubtful"),
+    ],
+)
+def test_a_wait_has_its_cause(commands, system, listing, wait):
+    commands(squeue=listing, qstat=listing, bjobs=listing)
+    (listed,) = SYSTEMS[system].poll([JobId("7")]).values()
+    assert (listed.state, listed.wait) == ("pending", wait)
