@@ -13,6 +13,9 @@ from clusters import cluster_file, daemon
 from shell import RANKMOD, ROOT, answer, rankmod, start, until
 
 import jobs
+from jobs.backends.batch.states import JobId
+from jobs.backends.batch.systems import SYSTEMS
+from jobs.backends.batch.systems.system import Marks
 
 SHARE = Path("/usr/share/gridengine")
 
@@ -120,3 +123,20 @@ def test_a_job_in_the_error_state_gives_the_engines_reason(engine, tmp_path):
     assert "cannot start (Eqw: " in error
     assert "/no/such/folder" in error
     until(lambda: not engine(), 30)
+
+
+@pytest.mark.parametrize("defaults", ["-s r", "-u nobody", "-q none", "-l arch=none", "-g c", "-f"])
+def test_default_options_of_qstat_hide_no_job(engine, defaults):
+    """The cell's file is read as the user's is, and is ours to write."""
+    file = Path(os.environ["SGE_ROOT"], "default", "common", "sge_qstat")
+    job = JobId(said("qsub", "-terse", "-h", "-N", "ours", "-b", "y", "true").strip())
+    gone = JobId("999")
+    file.write_text(f"{defaults}\n")
+    try:
+        states = SYSTEMS["sge"].poll([job, gone])
+        found = SYSTEMS["sge"].find(Marks("ours", True, ""))
+        SYSTEMS["sge"].cancel([job], "ours")
+    finally:
+        file.unlink()
+    assert (states[job].state, states[gone].state, found) == ("pending", "absent", {job})
+    assert not engine()

@@ -231,3 +231,15 @@ def test_a_suspended_job_is_a_wait(slurm, tmp_path):
     jobs.cancel(run)
     driver.communicate(timeout=60)
     until(lambda: not slurm(), 30)
+
+
+def test_the_cluster_file_beats_the_sites_variables(slurm, tmp_path):
+    settings = {"SBATCH_PARTITION": "brief", "SBATCH_TIMELIMIT": "3", "SBATCH_MEM_PER_CPU": "10"}
+    settings |= {"SBATCH_ACCOUNT": "site"}
+    changes = {"queue": "p", "walltime": "00:20:00", "job_extra_directives": ["--hold"]}
+    words = "--cluster", cluster_file(tmp_path, **changes), "--detach", "--out", tmp_path / "run"
+    rankmod("build", *words, env=os.environ | settings)
+    listed = subprocess.getoutput("squeue -h -o '%P %l %m %a'")
+    jobs.cancel(tmp_path / "run")
+    assert listed == "p 20:00 954M site"
+    until(lambda: not slurm(), 30)

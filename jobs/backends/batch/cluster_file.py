@@ -52,7 +52,7 @@ def read_cluster_file(path: str) -> Request:
         values = _checked(_entries(text))
         system = SYSTEMS[values["system"]]
         system.check(values)
-        walltime = _seconds(values.get("walltime", "00:30:00"), system)
+        walltime = _walltime(values, system)
         return Request(values, walltime, system.own_memory(values) or _bytes(values["memory"]))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -109,7 +109,13 @@ def _expanded(key: str, path: str) -> str:
     return VARIABLE.sub(value, os.path.expanduser(path))
 
 
-def _seconds(text: str, system: System) -> float:
+def _walltime(values: dict[str, Any], system: System) -> float:
+    if "walltime" not in values and (text := os.environ.get(system.walltime_variable)):
+        return _seconds(text, system, system.walltime_variable)
+    return _seconds(values.get("walltime", "00:30:00"), system, "walltime")
+
+
+def _seconds(text: str, system: System, name: str) -> float:
     """H:M:S and D-H:M:S mean the same everywhere. Shorter forms keep their system's meaning."""
     if system.has_unlimited_time and text.lower() in ("unlimited", "infinite", "infinity", "0"):
         return math.inf
@@ -121,7 +127,7 @@ def _seconds(text: str, system: System) -> float:
             units = list(system.short_times[len(fields) - 1])
         seconds = 86400 * int(found[1] or 0) + sum(map(int.__mul__, fields, units))
     if not seconds:
-        raise InputError(f"walltime is {text!r}; write hours:minutes:seconds, such as 01:30:00")
+        raise InputError(f"{name} is {text!r}; write hours:minutes:seconds, such as 01:30:00")
     return seconds
 
 

@@ -6,7 +6,7 @@ import pwd
 import re
 import signal
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 
 from jobs.backends.batch.states import Refused, Unanswered
@@ -34,6 +34,14 @@ def user() -> str:
         return getpass.getuser()
 
 
+def environment(without: Collection[str] = ()) -> dict[str, str]:
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if name not in without and not _MISLEADING.match(name)
+    }
+
+
 def failure(done: Done) -> RunFailed:
     said = (done.stderr or done.stdout).strip()
     kind = Unanswered if done.returncode < 0 or _LOST.search(said) else Refused
@@ -43,6 +51,7 @@ def failure(done: Done) -> RunFailed:
 def call(
     *words: str,
     text: str = "",
+    without: Collection[str] = (),
     check: bool = True,
     started: Callable[[int], None] = lambda pid: None,
 ) -> Done:
@@ -53,9 +62,7 @@ def call(
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            text=True,
-            errors="replace",
-            env={key: value for key, value in os.environ.items() if not _MISLEADING.match(key)},
+            env=environment(without),
             start_new_session=True,  # Ctrl-C must not lose the id of a job that was accepted
         )
     except (FileNotFoundError, PermissionError) as error:
@@ -65,14 +72,16 @@ def call(
     with process:
         try:
             started(process.pid)
-            output, errors = process.communicate(text, timeout=ANSWER)
+            output, errors = process.communicate(os.fsencode(text), timeout=ANSWER)
         except BaseException as error:
             with suppress(OSError):
                 os.killpg(process.pid, signal.SIGKILL)
             if isinstance(error, subprocess.TimeoutExpired):
                 raise Unanswered(f"{words[0]} has not answered in {ANSWER:g} s") from None
             raise
-    done = subprocess.CompletedProcess(words, process.returncode, output, errors)
+    done = subprocess.CompletedProcess(
+        words, process.returncode, os.fsdecode(output), os.fsdecode(errors)
+    )
     if check and done.returncode:
         raise failure(done)
     return done

@@ -1,5 +1,6 @@
 """Job scripts: the header, the record of how a job ended, and the workers' command."""
 
+import json
 import os
 import re
 import shlex
@@ -65,6 +66,14 @@ class JobScript:
         lines = [line for line in lines if not any(text in line for text in skipped)]
         return lines + [f"{prefix} {one}" for one in file.get("job_extra_directives", [])]
 
+    def _inheritance(self) -> list[str]:
+        """Comments that name the variables which apply as well."""
+        names = self.system.inherited("\n".join(self._header("")))
+        if not self.file.get("walltime"):
+            names |= {self.system.walltime_variable} & os.environ.keys()
+        shown = {name: json.dumps(os.environ[name])[1:-1] for name in sorted(names)}
+        return [f"# From the environment: {name}={value}" for name, value in shown.items()]
+
     @cached_property
     def marks(self) -> Marks:
         naming = self.system.naming
@@ -95,6 +104,7 @@ class JobScript:
         lines = [
             self.file.get("shebang", "#!/usr/bin/env bash"),
             *self._header(name),
+            *self._inheritance(),
             f"test -d {shlex.quote(str(self.folder))} ||",
             f'    {{ echo "The node $(hostname)" {shlex.quote(hidden)}; exit 1; }}',
             f"exec >>{shlex.quote(str(self.log(name)))} 2>&1",

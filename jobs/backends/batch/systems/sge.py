@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import ClassVar
 from xml.etree import ElementTree
 
-from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.commands import call, failure, user
 from jobs.backends.batch.request import Request, clock, mebibytes
 from jobs.backends.batch.states import (
     ABSENT,
@@ -52,7 +52,8 @@ class Sge(System):
         return "qdel", "-u", user()
 
     def _listing(self) -> dict[JobId, Listed]:
-        said = call("qstat", "-xml", "-u", user()).stdout
+        """Our options beat those in a sge_qstat file. It may still hide jobs with others."""
+        said = call("qstat", "-xml", "-u", user(), "-s", "prs", "-q", "*").stdout
         try:
             root = ElementTree.fromstring(said[said.find("<job_info") : said.rfind(">") + 1])
         except ElementTree.ParseError:
@@ -84,11 +85,20 @@ class Sge(System):
                 return listed._replace(reason=": ".join([listed.reason, *errors[:1]]))
         return listed
 
+    def _named(self, name_or_id: str) -> set[JobId]:
+        """The jobs of this name or id, whatever the listing hides."""
+        done = call("qstat", "-j", name_or_id, check=False)
+        numbers = re.findall(r"(?m)^job_number: +(\d+)|<JB_job_number>(\d+)", done.stdout)
+        if not numbers and not re.search("do not exist|unknown_jobs", done.stderr + done.stdout):
+            raise failure(done)
+        return {JobId("".join(number)) for number in numbers}
+
+    def _unlisted(self, job: JobId) -> Listed:
+        return Listed(PENDING, None, "hidden from qstat") if self._named(job.id) else Listed(ABSENT)
+
     def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
         found = self._listing()
-        return {job: self._explained(job, found.get(job, Listed(ABSENT))) for job in jobs}
+        return {job: self._explained(job, found.get(job) or self._unlisted(job)) for job in jobs}
 
     def find(self, marks: Marks) -> set[JobId]:
-        if not marks.is_unique:
-            return set()
-        return {job for job, listed in self._listing().items() if listed.name == marks.name}
+        return self._named(marks.name) if marks.is_unique else set()

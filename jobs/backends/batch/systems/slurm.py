@@ -1,11 +1,12 @@
 """SLURM: its directives, states and commands."""
 
 import math
+import os
 import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from jobs.backends.batch.commands import call, user
+from jobs.backends.batch.commands import call, environment, user
 from jobs.backends.batch.request import Request, clock, mebibytes, own_directives
 from jobs.backends.batch.states import (
     ABSENT,
@@ -22,6 +23,7 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
+from jobs.backends.batch.systems import sbatch_variables
 from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
 from jobs.errors import RunFailed
 
@@ -54,6 +56,7 @@ class Slurm(System):
     keys: ClassVar = {"account": str, "job_cpu": int, "job_mem": str}
     has_unlimited_time = True
     short_times = (60,), (60, 1)
+    walltime_variable = "SBATCH_TIMELIMIT"
     array_directive = r"\s(-a|--array)"
     prefix = "#SBATCH"
     naming = "-J"
@@ -117,7 +120,14 @@ class Slurm(System):
 
     def cluster_in(self, directives: str) -> str | None:
         found = re.search(r"\s(?:-M *|--clusters?[= ])([\w.-]+)(?!\S)", directives)
-        return found[1] if found else None
+        named = os.environ.get("SBATCH_CLUSTERS", "")
+        return found[1] if found else named if re.fullmatch(r"[\w.-]+", named) else None
+
+    def overridden(self, script: str) -> set[str]:
+        return sbatch_variables.overridden(script)
+
+    def inherited(self, script: str) -> set[str]:
+        return sbatch_variables.options_set().keys() & environment(self.overridden(script)).keys()
 
     def _canceller(self) -> Sequence[str]:
         return "scancel", f"--user={user()}"

@@ -1,5 +1,6 @@
 """What every batch system must tell us, and the steps that they all share."""
 
+import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -48,6 +49,7 @@ class System(ABC):
     has_unlimited_time: ClassVar[bool] = False
     # The seconds in each field of a short walltime, such as 90 or 1:30.
     short_times: ClassVar[tuple[tuple[int, ...], ...]] = (1,), (60, 1)
+    walltime_variable: ClassVar[str] = ""  # gives the walltime, if the file does not
     array_directive: ClassVar[str]  # a pattern
 
     # The script.
@@ -89,13 +91,28 @@ class System(ABC):
         return None
 
     def cluster_in(self, directives: str) -> str | None:
-        """The other cluster that the user's directives send a job to."""
+        """The other cluster that the user's directives, or variables, send a job to."""
         return None
+
+    def overridden(self, script: str) -> set[str]:
+        """The environment variables that would beat the script's directives."""
+        return set()
+
+    def inherited(self, script: str) -> set[str]:
+        """The environment variables that add to them."""
+        return set()
 
     def submit(self, script: Path, started: Callable[[int], None] = lambda pid: None) -> JobId:
         """Raises `Refused`, `Unanswered` or `Unreadable`. `started` gets the command's pid."""
-        words, text = ([], script.read_text()) if self.piped else ([str(script)], "")
-        done = call(self.submitter, *words, text=text, check=False, started=started)
+        text = os.fsdecode(script.read_bytes())
+        done = call(
+            self.submitter,
+            *([] if self.piped else [str(script)]),
+            text=text if self.piped else "",
+            without=self.overridden(text),
+            check=False,
+            started=started,
+        )
         # A wrapper can fail after the job was accepted. Only the system's own line shows that.
         if done.returncode and not re.search(f"(?m)^{self.id_lines[0]}\\s*$", done.stdout):
             raise failure(done)

@@ -242,3 +242,29 @@ def test_a_doubt_reaches_the_user_who_detaches(tmp_path):
     jobs.cancel(tmp_path / "run")
     assert "may never start (Can Never Run: no ncpus)" in said
     assert state == "running"
+
+
+@pytest.mark.parametrize(
+    "variable, changes, applies",
+    [
+        ("SBATCH_PARTITION", {}, True),
+        ("SBATCH_PARTITION", {"queue": "p"}, False),
+        ("SBATCH_PARTITION", {"job_extra_directives": ["--part=p"]}, False),
+        ("SBATCH_PARTITION", {"job_name": "a -p b"}, True),
+        ("SBATCH_TIMELIMIT", {}, True),
+        ("SBATCH_TIMELIMIT", {"walltime": "10"}, False),
+        ("SBATCH_MEM_PER_CPU", {}, False),
+        ("SBATCH_MEM_BIND", {}, True),
+        ("SBATCH_QOS", {"job_extra_directives": ["-q high"]}, False),
+        ("SBATCH_NO_REQUEUE", {"job_extra_directives": ["--requeue"]}, False),
+        ("SBATCH_OUTPUT", {}, False),
+        ("SBATCH_ARRAY_INX", {}, False),
+        ("SLURM_CLUSTERS", {}, True),
+    ],
+)
+def test_a_variable_applies_where_the_file_is_silent(
+    tmp_path, monkeypatch, variable, changes, applies
+):
+    monkeypatch.setenv(variable, "77")
+    script = BatchBackend(str(cluster_file(tmp_path, **changes))).script()
+    assert (f"{variable}=77" in script) == applies

@@ -111,6 +111,7 @@ def test_a_state_comes_with_the_systems_reason(commands, system, listing, state,
 )
 def test_a_lost_answer_is_not_a_refusal(commands, tmp_path, said, kind):
     commands(sbatch=f"echo {said} >&2; exit 1")
+    (tmp_path / "job.sh").touch()
     with pytest.raises(kind):
         SYSTEMS["slurm"].submit(tmp_path / "job.sh")
 
