@@ -62,7 +62,7 @@ def run(job: Job, out: Location, *, shard_size: int | None = None, **options: An
     launch = Launch(**options)
     store = Store(out)
     plan = propose_plan(store, job, shard_size)
-    if store.is_unused():
+    if drivers.is_unstarted(store):
         job.check()
     launch.place.check(plan)
     if launch.dry_run:

@@ -1,5 +1,7 @@
 """Watching and stopping a run from outside its driver. No shard is opened."""
 
+import os
+import shlex
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,6 +11,7 @@ from jobs.folder import drivers, shards
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
 from rmcore.arguments import typed
+from rmcore.errors import InputError
 from rmcore.shown import Shown, duration
 
 
@@ -17,7 +20,7 @@ class Status(Shown):
     """How far a run has come.
 
     Attributes:
-        kind: The kind of job.
+        kind: The kind of job, or "not started" for a run that was cancelled before it began.
         state: "running", "stalled", "failed", "interrupted", "cancelled", "incomplete" or "done".
         shards_done: The shard files that are there.
         shards_total: The shards in the plan.
@@ -66,7 +69,7 @@ class Status(Shown):
             lines.append(f"Last error: {self.last_error}")
         if self.resume:
             lines.append(drivers.resume_hint(self.resume))
-        if self.parts and self.state == "cancelled":
+        if (self.parts or not self.shards_total) and self.state == "cancelled":
             lines.append("To let a job array go on, first run: rankmod cancel --undo RUN")
         return "\n".join(lines)
 
@@ -98,7 +101,13 @@ def status(run: Location, *, watch: Callable[[Status], None] | None = None) -> S
     return found
 
 
+def _before_the_start(state: str) -> Status:
+    return Status("not started", state, 0, 0, 0, 0, rate=None, seconds_left=None, last_error=None)
+
+
 def _status(store: Store) -> Status:
+    if drivers.is_unstarted(store) and drivers.is_cancelled(store):
+        return _before_the_start("cancelled")
     load_plan(store)
     # A driver writes its result before it ends, so look at the drivers before the files.
     live = list(drivers.live_drivers(store).values())
@@ -149,8 +158,9 @@ def _status(store: Store) -> Status:
 def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Status:
     """Stop every driver of a run, on whatever host, and leave the run ready to resume.
 
-    The cancel holds, so that the waiting tasks of a job array stop as they start. Attached the job
-    again without `part` lifts it, and so does `undo`.
+    The cancel holds, so that the waiting tasks of a job array stop as they start. Starting the job
+    again without `part` lifts it, and so does `undo`. If no task has started yet, make the run's
+    folder, and cancel that.
 
     Args:
         run: The run's folder, or an fsspec URL.
@@ -165,6 +175,8 @@ def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Statu
         RunFailed: A driver has not stopped in time. The request stands.
     """
     store = Store(run)
+    if drivers.is_unstarted(store):
+        return _cancel_ahead(store, undo)
     plan = load_plan(store)
     if undo:
         store.remove(drivers.HOLD)
@@ -181,6 +193,27 @@ def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Statu
             raise RunFailed(f"a driver has not stopped after {timeout:g} s; the request stands")
         time.sleep(0.5)
     return status(run)
+
+
+def _cancel_ahead(store: Store, undo: bool) -> Status:
+    """A folder that is not there may be a slip of the finger, so the user must make it."""
+    if undo and drivers.is_cancelled(store):
+        store.remove(drivers.HOLD)
+        return _before_the_start("incomplete")
+    if undo:
+        raise InputError(f"{store.name} is not a run, and has not been cancelled")
+    if store.remote or not os.path.isdir(store.url):
+        run = shlex.quote(store.name)
+        holding = (
+            f"make its tasks stop as they start:\n  mkdir -p {run} && rankmod cancel {run}\nOr "
+        )
+        raise InputError(
+            f"{store.name} is not a run yet. If a job array for it is still waiting, "
+            f"{'' if store.remote else holding}remove the array: find its ID with squeue --me, "
+            "qstat or bjobs, and run scancel ID, qdel ID or bkill ID."
+        )
+    store.write(drivers.HOLD, b"")
+    return _before_the_start("cancelled")
 
 
 def _ranges(numbers: tuple[int, ...]) -> str:

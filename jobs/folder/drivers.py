@@ -42,6 +42,11 @@ def is_cancelled(store: Store) -> bool:
     return store.read(HOLD) is not None
 
 
+def is_unstarted(store: Store) -> bool:
+    """Whether no run is there yet. A cancel may be."""
+    return store.is_unused(but=HOLD)
+
+
 def _read(store: Store, name: str) -> Record | None:
     record = store.read_json(f"{FOLDER}/{name}.json")
     return record if record and record.keys() >= _FIELDS else None

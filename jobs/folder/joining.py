@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from jobs.errors import RunFailed
 from jobs.fields import goal_of, parameters_of
-from jobs.folder.drivers import FOLDER
+from jobs.folder.drivers import FOLDER, is_unstarted
 from jobs.folder.plan import PLAN, RESULT, Plan, at_revision, first_units, load_plan, plan_from_json
 from jobs.folder.store import Store
 from jobs.job import Job
@@ -40,7 +40,7 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     """The plan that `job` would have in `store`, given what is there. Writes nothing."""
     if shard_size is not None:
         shard_size = whole("the shard size", shard_size, 1)
-    if store.is_unused():
+    if is_unstarted(store):
         return Plan(job, (), shard_size).extended(first_units(job))
     if PLAN not in store.names():
         held = "".join(f" (it holds {name})" for name in sorted(store.names())[:1])
@@ -58,7 +58,7 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
 
 def open_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     """Start the run, or join or extend the one that is there."""
-    if store.is_unused():
+    if is_unstarted(store):
         # If two drivers start at once, one plan wins, and the other is checked against it.
         propose_plan(store, job, shard_size).save(store, replace=False)
     while True:

@@ -167,10 +167,15 @@ class Store:
     def remove(self, name: str) -> None:
         self._do("remove", name, self._files.rm_file if self.remote else os.unlink)
 
-    def is_unused(self) -> bool:
+    def is_unused(self, but: str) -> bool:
+        """Whether it holds nothing, except perhaps the file FOLDER/NAME."""
         if not self.remote and Path(self.url).is_file():
             return False
-        return all(_TEMPORARY.fullmatch(name) for name in self.names())
+        folder, _, file = but.partition("/")
+        if not self.remote and Path(self.url, folder).is_file():
+            return False
+        others = {*self.names()} - {folder} | {*self.names(folder)} - {file}
+        return all(map(_TEMPORARY.fullmatch, others))
 
     def sweep(self, *folders: str) -> None:
         """Remove what killed writers left behind."""

@@ -243,3 +243,18 @@ def test_the_cluster_file_beats_the_sites_variables(slurm, tmp_path):
     jobs.cancel(tmp_path / "run")
     assert listed == "p 20:00 954M site"
     until(lambda: not slurm(), 30)
+
+
+def test_an_array_is_cancelled_before_any_task_starts(slurm, tmp_path):
+    environment = os.environ | {"PATH": f"{os.path.dirname(RANKMOD)}:{os.environ['PATH']}"}
+    words = "--array=1-2", ROOT / "cluster" / "array.sh", "build", "--out", "a run"
+    here = {"cwd": tmp_path, "env": environment, "check": True, "timeout": 300}
+    array = subprocess.run(["sbatch", "--parsable", "-H", *words], stdout=subprocess.PIPE, **here)
+    advice = rankmod("cancel", "a run", code=2, cwd=tmp_path).stderr
+    subprocess.run(["sh", "-c", advice.splitlines()[1]], **here)
+    subprocess.run(["scontrol", "release", array.stdout.strip()], check=True)
+    until(lambda: not slurm())
+    assert os.listdir(tmp_path / "a run") == ["drivers"]
+    rankmod("cancel", "--undo", "a run", cwd=tmp_path)
+    subprocess.run(["sbatch", "--wait", *words], **here)
+    assert jobs.status(tmp_path / "a run").state == "done"

@@ -128,3 +128,15 @@ def test_a_cancel_holds_until_it_is_lifted_on_purpose(tmp_path, monkeypatch, cli
     assert jobs.run(JOB, tmp_path, part="auto")["shards_done"] == 6
     jobs.cancel(tmp_path)
     assert jobs.resume(tmp_path, client=client)["state"] == "done"
+
+
+def test_a_cancel_holds_a_run_that_has_not_started(tmp_path):
+    job, run = jobs.Sample(3, 2, 100), tmp_path / "run"
+    with pytest.raises(InputError, match=r"mkdir -p .*/run && rankmod cancel "):
+        jobs.cancel(run)
+    run.mkdir()
+    assert jobs.cancel(run).state == jobs.status(run).state == "cancelled"
+    with pytest.raises(jobs.Interrupted, match="cancel --undo"):
+        jobs.run(job, run, part="1/1")
+    jobs.cancel(run, undo=True)
+    assert jobs.run(job, run, part="1/1")["state"] == "done"
