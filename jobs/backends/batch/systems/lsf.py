@@ -42,7 +42,6 @@ class Lsf(System):
     array_variables = (
         ArrayVariables(
             "LSB_JOBINDEX",
-            first="LSB_JOBINDEX_START",
             last="LSB_JOBINDEX_END",
             step="LSB_JOBINDEX_STEP",
             has_zero=False,
@@ -60,14 +59,13 @@ class Lsf(System):
     }
 
     def directives(self, file: Request) -> Iterator[str]:
-        """Many sites reserve `rusage` once for each task. The run limit has no seconds."""
+        """Sites reserve `rusage` by the host or the task, so we say which. `-W` has no seconds."""
         yield from file.given(queue="-q {}", project='-P "{}"')
-        tasks = file.get("ncpus", file.get("cores"))
-        yield f"-n {tasks}"
+        yield f"-n {file.get('ncpus', file.get('cores'))}"
         yield '-R "span[hosts=1]"'
         yield f"-M {_size(file, file.memory)}"
         if not re.search(r"rusage\[[^]]*mem=", file.directives):
-            yield f'-R "rusage[mem={_size(file, file.memory / tasks)}]"'
+            yield f'-R "rusage[mem={_size(file, file.memory)}/host]"'
         hours, minutes = divmod(math.ceil(file.walltime / 60), 60)
         yield f"-W {hours:02}:{minutes:02}"
 

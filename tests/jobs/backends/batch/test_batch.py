@@ -112,7 +112,7 @@ def test_jobs_fit_the_work_and_are_cancelled_after_sigkill(tmp_path):
     "system, changes, lines",
     [
         ("slurm", {"walltime": "90"}, ["-t 01:30:00", "--cpus-per-task=4", "--mem=4096M"]),
-        ("lsf", {}, ['-R "rusage[mem=1024MB]"']),
+        ("lsf", {}, ['-R "rusage[mem=4096MB/host]"']),
         ("slurm", {"walltime": "1-12"}, ["-t 36:00:00"]),
         ("slurm", {"walltime": "10:30", "job_mem": "3G"}, ["-t 00:10:30", "--mem=3G"]),
         (
@@ -123,7 +123,7 @@ def test_jobs_fit_the_work_and_are_cancelled_after_sigkill(tmp_path):
         ("sge", {"walltime": "5400"}, ["-l h_rt=01:30:00", "-pe smp 4", "-l mem_free=1024M"]),
         ("sge", {"parallel_environment": "omp"}, ["-pe omp 4", "-S /bin/bash"]),
         ("lsf", {"walltime": "01:29:01"}, ["-W 01:30", "-n 4", '-R "span[hosts=1]"', "-M 4096MB"]),
-        ("lsf", {"walltime": "1:30", "lsf_units": "GB"}, ["-W 01:30", '-R "rusage[mem=1]"']),
+        ("lsf", {"walltime": "1:30", "lsf_units": "GB"}, ["-W 01:30", '-R "rusage[mem=4/host]"']),
     ],
 )
 def test_each_system_gets_its_own_forms(tmp_path, system, changes, lines):
