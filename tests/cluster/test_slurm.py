@@ -258,3 +258,15 @@ def test_an_array_is_cancelled_before_any_task_starts(slurm, tmp_path):
     rankmod("cancel", "--undo", "a run", cwd=tmp_path)
     subprocess.run(["sbatch", "--wait", *words], **here)
     assert jobs.status(tmp_path / "a run").state == "done"
+
+
+def test_names_arrive_whole_under_the_c_locale(slurm, tmp_path):
+    settings = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    changes = {"job_name": "Zählung #2", "account": "lab one", "job_extra_directives": ["--hold"]}
+    words = "--cluster", cluster_file(tmp_path, **changes), "--out", tmp_path / "run"
+    assert "Zählung" in rankmod("build", *words, "--dry-run", env=os.environ | settings).stdout
+    rankmod("build", *words, "--detach", env=os.environ | settings)
+    listed = subprocess.getoutput("squeue -h -o '%j|%a'")
+    jobs.cancel(tmp_path / "run")
+    assert listed == "Zählung #2|lab one"
+    until(lambda: not slurm(), 30)

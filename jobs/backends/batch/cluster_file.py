@@ -41,6 +41,7 @@ _KEYS = {
     "job_directives_skip": list,
     "worker_extra_args": list,
 }
+_NAMES = ("queue", "account", "project", "job_name", "parallel_environment")  # in directives
 _PATHS = ("python", "log_directory", "shared_temp_directory")
 
 
@@ -92,11 +93,31 @@ def _checked(entries: dict[str, Any]) -> dict[str, Any]:
             values[key] = _typed(key, value, known[key])
     if missing := [key for key in ("system", "cores", "memory") if key not in values]:
         raise InputError(f"it needs {' and '.join(missing)}")
+    for key in values.keys() & _NAMES:
+        values[key] = _name(key, values[key])
     for key in values.keys() & _PATHS:
         values[key] = _expanded(key, values[key])
         if key != "python":
             values[key] = os.path.abspath(values[key])
     return values | {"system": system}
+
+
+def _name(key: str, text: str) -> str:
+    """A name that a directive can hold. It may come with the quotes that it needs there."""
+    if inside := re.fullmatch(r"""(["'])(.+)\1""", text):
+        text = inside[2]
+    if found := re.search(r'["\\]', text):
+        raise InputError(f"{key} has the character {found[0]}, which a directive cannot hold")
+    return re.sub(" *, *", ",", text.strip()) if key == "queue" else text.strip()
+
+
+def _native(text: str) -> str:
+    """Text that this locale cannot write goes into scripts, commands and paths as UTF-8."""
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode(errors="replace"))
+    return text
 
 
 def _expanded(key: str, path: str) -> str:
@@ -148,10 +169,10 @@ def _typed(key: str, value: Any, kind: type) -> Any:
             raise InputError(
                 f"{key} must be a list of lines; put quotes round any that has a colon"
             )
-        return items
+        return list(map(_native, items))
     if not isinstance(value, str) or not value.isprintable():
         raise InputError(f"{key} must be one value, on one line")
     if kind is int:
         most = 65535 if key == "scheduler_port" else 10**9
         return whole(key, int(value) if re.fullmatch("[0-9]{1,18}", value) else value, 1, most)
-    return value
+    return _native(value)

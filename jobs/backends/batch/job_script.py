@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from jobs.backends.batch.cluster_file import VARIABLE
-from jobs.backends.batch.request import Request
+from jobs.backends.batch.request import Request, quoted
 from jobs.backends.batch.systems import SYSTEMS
 from jobs.backends.batch.systems.system import Marks, System
 from jobs.backends.processes import python_command
@@ -58,7 +58,7 @@ class JobScript:
         file = self.file
         prefix = self.system.prefix
         job_name = file.get("job_name", f"rankmod-{self.token}")
-        ours = [f"{self.system.naming} {job_name}", *self.system.directives(file)]
+        ours = [f"{self.system.naming} {quoted(job_name)}", *self.system.directives(file)]
         if not re.search(r"\s(-o|--output)", file.directives):
             ours.append(f"-o {self.output(name) or '/dev/null'}")
         skipped = file.get("job_directives_skip", [])

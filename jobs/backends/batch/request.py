@@ -1,6 +1,7 @@
 """What a cluster file asks for, once it has been checked."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,7 @@ class Request:
 
     def given(self, **flags: str) -> Iterator[str]:
         """The flag of each key that has a value, with the value in place of {}."""
-        return (flag.format(self.get(key)) for key, flag in flags.items() if self.get(key))
+        return (flag.format(quoted(self.get(key))) for key, flag in flags.items() if self.get(key))
 
     @property
     def directives(self) -> str:
@@ -27,6 +28,11 @@ class Request:
     @property
     def shared_folder(self) -> Path:
         return Path(self.get("shared_temp_directory") or Path.home() / ".rankmod")
+
+
+def quoted(value: str) -> str:
+    """One word of a directive. All four systems take double quotes, and the value has none."""
+    return value if re.fullmatch(r"[\w@%+=:,./*-]+", value, re.ASCII) else f'"{value}"'
 
 
 def own_directives(values: dict[str, Any]) -> str:

@@ -38,6 +38,7 @@ class Lsf(System):
     array_directive = r"\s-J *\S+\["
     prefix = "#BSUB"
     naming = "-J"
+    not_in_names = r"[][*]"  # an array, or a pattern
     job_variable = "LSB_JOBID"
     array_variables = (
         ArrayVariables(
@@ -60,7 +61,7 @@ class Lsf(System):
 
     def directives(self, file: Request) -> Iterator[str]:
         """Sites reserve `rusage` by the host or the task, so we say which. `-W` has no seconds."""
-        yield from file.given(queue="-q {}", project='-P "{}"')
+        yield from file.given(queue="-q {}", project="-P {}")
         yield f"-n {file.get('ncpus', file.get('cores'))}"
         yield '-R "span[hosts=1]"'
         yield f"-M {_size(file, file.memory)}"

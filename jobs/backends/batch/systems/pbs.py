@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import ClassVar
 
 from jobs.backends.batch.commands import call, user
-from jobs.backends.batch.request import Request, clock, mebibytes
+from jobs.backends.batch.request import Request, clock, mebibytes, quoted
 from jobs.backends.batch.states import (
     ABSENT,
     DOUBTFUL,
@@ -28,6 +28,7 @@ class Pbs(System):
     array_directive = r"\s-[Jt]\s"
     prefix = "#PBS"
     naming = "-N"
+    not_in_names = r"[^!-~]|[#']"
     job_variable = "PBS_JOBID"
     array_variables = ArrayVariables("PBS_ARRAY_INDEX"), ArrayVariables("PBS_ARRAYID")
     submitter = "qsub"
@@ -42,7 +43,7 @@ class Pbs(System):
     def directives(self, file: Request) -> Iterator[str]:
         yield from file.given(queue="-q {}")
         if account := file.get("account", os.environ.get("PBS_ACCOUNT")):
-            yield f"-A {account}"
+            yield f"-A {quoted(account)}"
         chunk = f"select=1:ncpus={file.get('cores')}:mem={mebibytes(file.memory)}mb"
         yield f"-l {file.get('resource_spec', chunk)}"
         yield f"-l walltime={clock(file.walltime)}"

@@ -8,7 +8,7 @@ from typing import ClassVar
 from xml.etree import ElementTree
 
 from jobs.backends.batch.commands import call, failure, user
-from jobs.backends.batch.request import Request, clock, mebibytes
+from jobs.backends.batch.request import Request, clock, mebibytes, quoted
 from jobs.backends.batch.states import (
     ABSENT,
     ENDING,
@@ -29,6 +29,7 @@ class Sge(System):
     array_directive = r"\s-t\s"
     prefix = "#$"
     naming = "-N"
+    not_in_names = r"[^!-~]|[#'/:@*?]|^[0-9]"
     job_variable = "SGE_TASK_ID"
     array_variables = (
         ArrayVariables(
@@ -43,7 +44,7 @@ class Sge(System):
         yield from file.given(queue="-q {}", project="-P {}")
         cores = file.get("cores")
         if cores > 1 and not re.search(r"\s-pe\s", file.directives):
-            yield f"-pe {file.get('parallel_environment', 'smp')} {cores}"
+            yield f"-pe {quoted(file.get('parallel_environment', 'smp'))} {cores}"
         yield f"-l {file.get('resource_spec', f'mem_free={mebibytes(file.memory / cores)}M')}"
         yield f"-l h_rt={'INFINITY' if math.isinf(file.walltime) else clock(file.walltime)}"
         yield from ("-cwd", "-j y", "-S /bin/bash")

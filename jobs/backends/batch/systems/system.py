@@ -55,6 +55,7 @@ class System(ABC):
     # The script.
     prefix: ClassVar[str]
     naming: ClassVar[str]  # the flag for a job's name
+    not_in_names: ClassVar[str] = ""  # a pattern
 
     # Inside a job.
     job_variable: ClassVar[str]
@@ -72,7 +73,8 @@ class System(ABC):
         """Ours, but for the name and the output."""
 
     def check(self, values: dict[str, Any]) -> None:
-        """A script runs once, on one node. Anything more would be paid for and left idle."""
+        self._check_words(values)
+        # A script runs once, on one node. Anything more would be paid for and left idle.
         requests = f"{own_directives(values)} {values.get('resource_spec', '')}"
         if found := self._several_nodes(requests):
             raise InputError(
@@ -82,6 +84,14 @@ class System(ABC):
             )
         if re.search(self.array_directive, requests):
             raise InputError("a directive makes each job an array. Set `max_jobs`, or use --part.")
+
+    def _check_words(self, values: dict[str, Any]) -> None:
+        name = values.get("job_name", "")
+        if self.not_in_names and (found := re.search(self.not_in_names, name)):
+            raise InputError(f"job_name has {found[0]!r} where {values['system']} allows none")
+        for key in values.keys() & {"resource_spec", "job_mem"}:  # they go in as written
+            if not re.fullmatch(r"\S+( +-\w+( +[^-\s]\S*)*)*", values[key]):
+                raise InputError(f"{key} is {values[key]!r}; write it with no space")
 
     def _several_nodes(self, requests: str) -> re.Match[str] | None:
         return None

@@ -268,3 +268,38 @@ def test_a_variable_applies_where_the_file_is_silent(
     monkeypatch.setenv(variable, "77")
     script = BatchBackend(str(cluster_file(tmp_path, **changes))).script()
     assert (f"{variable}=77" in script) == applies
+
+
+@pytest.mark.parametrize(
+    "system, changes, line",
+    [
+        ("slurm", {"account": "lab one"}, '#SBATCH -A "lab one"'),
+        ("slurm", {"account": '"lab one"'}, '#SBATCH -A "lab one"'),
+        ("slurm", {"job_name": "run#2"}, '#SBATCH -J "run#2"'),
+        ("slurm", {"queue": "long, short"}, "#SBATCH -p long,short"),
+        ("pbs", {"account": "lab one"}, '#PBS -A "lab one"'),
+        ("pbs", {"resource_spec": "mem=1gb -l place=excl"}, "#PBS -l mem=1gb -l place=excl"),
+        ("sge", {"project": "lab one"}, '#$ -P "lab one"'),
+        ("lsf", {"queue": "long short"}, '#BSUB -q "long short"'),
+    ],
+)
+def test_a_value_is_one_word_of_its_directive(tmp_path, system, changes, line):
+    script = BatchBackend(str(cluster_file(tmp_path, system=system, **changes))).script()
+    assert line in script.splitlines()
+
+
+@pytest.mark.parametrize(
+    "system, key, value",
+    [
+        ("slurm", "account", 'a"b'),
+        ("slurm", "job_mem", "4 GB"),
+        ("pbs", "job_name", "my run"),
+        ("pbs", "resource_spec", "select=1: ncpus=2"),
+        ("sge", "job_name", "Zählung"),
+        ("sge", "job_name", "2nd"),
+        ("lsf", "job_name", "run[1-4]"),
+    ],
+)
+def test_a_value_that_no_directive_can_hold_is_refused(tmp_path, system, key, value):
+    with pytest.raises(InputError, match=key):
+        read_cluster_file(str(cluster_file(tmp_path, system=system, **{key: value})))
