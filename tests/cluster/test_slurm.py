@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -176,23 +177,19 @@ def test_a_job_whose_answer_was_lost_is_adopted(slurm, tmp_path, naming):
     subprocess.run(["scancel", other], check=True)
 
 
-JOBQUEUE = """
-import sys, rankmod
-from dask_jobqueue import SLURMCluster
-
-if __name__ == "__main__":
-    options = {"dashboard_address": "127.0.0.1:0"}
-    with SLURMCluster(cores=1, memory="1GB", interface="lo", scheduler_options=options) as cluster:
-        cluster.adapt(maximum_jobs=1)
-        print(rankmod.run(rankmod.Build(), "run", client=cluster)["feasible"])
-"""
-
-
-def test_dask_jobqueue_as_the_way_in(slurm, tmp_path):
-    (tmp_path / "script.py").write_text(JOBQUEUE)
+def test_the_manuals_script_for_dask_jobqueue(slurm, tmp_path):
+    manual = (ROOT / "docs" / "clusters.md").read_text()
+    (script,) = re.findall(r"(?s)```python\n(.*?)```", manual)
+    (tmp_path / "script.py").write_text(script)
     said = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, timeout=300)
     assert said == b"30240\n"
     until(lambda: not slurm(), 30)
+
+    (cluster,) = re.findall(r"`(HTCondorCluster\(.*\))`", manual)
+    script = re.sub(r"SLURMCluster\(.*\)", cluster, script).replace("SLURM", "HTCondor")
+    script = script.partition("cluster.adapt")[0] + "print(cluster.job_script())"
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, timeout=100)
+    assert b"RequestDisk" in said
 
 
 def hold_the_node():
