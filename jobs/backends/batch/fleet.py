@@ -177,8 +177,10 @@ class Fleet:
             return
         if listed.state != job.state:
             job.since = now
-        if listed.state == PENDING:
-            job.seen = None  # if it had workers, it has been requeued or suspended
+        if job.wait == SUSPENDED and job.seen is not None:
+            job.seen = asked  # its workers were not lost, only frozen
+        if listed.state == PENDING and listed.wait != SUSPENDED:
+            job.seen = None  # if it had workers, it has been requeued
         job.listed = listed
 
     def _settle_doubt(self, found: set[JobId] | None, asked: float, now: float) -> None:
@@ -242,7 +244,7 @@ class Fleet:
 
     def _judge(self, name: str, job: _Job, status: int | None, now: float) -> None:
         """Drop a job that has no workers, unless they may still come."""
-        if job.doubt:
+        if job.doubt or job.wait == SUSPENDED:
             return
         if job.seen is not None:
             self.poll_soon(now)  # to learn whether it has been requeued
