@@ -17,6 +17,7 @@ from jobs.folder.plan import Plan
 from rmcore import __version__
 
 ATTEMPTS = 3
+COMPILING = 300.0  # seconds, on a slow node
 _PATIENCE = 30.0  # seconds for the scheduler to answer
 _PROBE_PATIENCE = 60.0
 _SILENCE = 8.0  # seconds; up to 1,000 workers send a heartbeat every 6 s or less
@@ -26,7 +27,7 @@ class Deadline:
     """The end of the wait for workers that are there, and finish nothing."""
 
     def __init__(self, plan: Plan, wait: float) -> None:
-        self._seconds = wait + 300 + 30 * plan.shard_seconds  # time to compile, and a wide margin
+        self._seconds = wait + COMPILING + 30 * plan.shard_seconds  # a wide margin
         self.renew()
 
     def renew(self) -> None:

@@ -214,13 +214,16 @@ def test_a_job_waits_if_one_of_its_partitions_allows_it(slurm, tmp_path, queue):
 
 def test_a_suspended_job_is_a_wait(slurm, tmp_path):
     run = tmp_path / "run"
-    driver = start(*LONG, "--cluster", cluster_file(tmp_path, wait=12), "--out", run)
+    script = "from jobs.driver import dispatch; dispatch.COMPILING = 5"  # so silence counts soon
+    script += "; from rankmod.__main__ import main; main()"
+    words = *LONG, "--cluster", cluster_file(tmp_path, wait=12), "--out", run
+    driver = subprocess.Popen([sys.executable, "-c", script, *map(str, words)])
     until(lambda: shard_files(run))
     (ours,) = slurm()
     subprocess.run(["scontrol", "suspend", ours], check=True)
     until(lambda: "pending (SUSPENDED)" in str(jobs.status(run)), 20)
     with pytest.raises(subprocess.TimeoutExpired):
-        driver.wait(14)
+        driver.wait(16)
     done = len(shard_files(run))
     subprocess.run(["scontrol", "resume", ours], check=True)
     until(lambda: len(shard_files(run)) > done + 2)

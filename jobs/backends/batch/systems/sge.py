@@ -22,6 +22,9 @@ from jobs.backends.batch.states import (
 from jobs.backends.batch.systems.system import ArrayVariables, Marks, System
 from jobs.errors import RunFailed
 
+_NUMBER = re.compile(r"(?m)(?:^job_number: +|<JB_job_number>)(\d+)")
+_ERROR = re.compile(r"(?m)^error reason +\d+: +(.*)")
+
 
 class Sge(System):
     keys: ClassVar = {"project": str, "resource_spec": str, "parallel_environment": str}
@@ -54,7 +57,7 @@ class Sge(System):
 
     def _listing(self) -> dict[JobId, Listed]:
         """Our options beat those in a sge_qstat file. It may still hide jobs with others."""
-        said = call("qstat", "-xml", "-u", user(), "-s", "prs", "-q", "*").stdout
+        said = call("qstat", "-xml", "-u", user(), "-s", "prs").stdout
         try:
             root = ElementTree.fromstring(said[said.find("<job_info") : said.rfind(">") + 1])
         except ElementTree.ParseError:
@@ -78,28 +81,36 @@ class Sge(System):
             found[job] = Listed(state, entry.findtext("JB_name"), reason, wait)
         return found
 
+    def _details(self, name_or_id: str) -> str:
+        """All about the jobs of this name or id, which no option hides. "" if there is none."""
+        done = call("qstat", "-j", name_or_id, check=False)
+        if _NUMBER.search(done.stdout) or _ERROR.search(done.stdout):
+            return done.stdout
+        if not re.search("do not exist|unknown_jobs", done.stderr + done.stdout):
+            raise failure(done)
+        return ""
+
     def _explained(self, job: JobId, listed: Listed) -> Listed:
         if listed.state == STUCK:
             with suppress(RunFailed):
-                said = call("qstat", "-j", job.id).stdout
-                errors = re.findall(r"(?m)^error reason +\d+: +(.*)", said)
+                errors = _ERROR.findall(self._details(job.id))
                 return listed._replace(reason=": ".join([listed.reason, *errors[:1]]))
         return listed
 
-    def _named(self, name_or_id: str) -> set[JobId]:
-        """The jobs of this name or id, whatever the listing hides."""
-        done = call("qstat", "-j", name_or_id, check=False)
-        numbers = re.findall(r"(?m)^job_number: +(\d+)|<JB_job_number>(\d+)", done.stdout)
-        if not numbers and not re.search("do not exist|unknown_jobs", done.stderr + done.stdout):
-            raise failure(done)
-        return {JobId("".join(number)) for number in numbers}
-
     def _unlisted(self, job: JobId) -> Listed:
-        return Listed(PENDING, None, "hidden from qstat") if self._named(job.id) else Listed(ABSENT)
+        details = self._details(job.id)
+        if _ERROR.search(details):
+            return Listed(STUCK, None, "Eqw")
+        if re.search(r"(?m)^usage +\d+:", details):
+            return Listed(RUNNING)
+        return Listed(PENDING if details else ABSENT)
 
     def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
-        found = self._listing()
+        found = {}
+        with suppress(RunFailed):  # as when a default option names no queue
+            found = self._listing()
         return {job: self._explained(job, found.get(job) or self._unlisted(job)) for job in jobs}
 
     def find(self, marks: Marks) -> set[JobId]:
-        return self._named(marks.name) if marks.is_unique else set()
+        details = self._details(marks.name) if marks.is_unique else ""
+        return set(map(JobId, _NUMBER.findall(details)))

@@ -141,7 +141,7 @@ class Slurm(System):
     def _fits_no_partition(self, row: _Row, where: list[str]) -> bool | None:
         """Whether the walltime is above the limit of each. None if we cannot learn that."""
         try:
-            words = "-h", "-a", "-p", row.partitions, "-o", "%R %l"
+            words = "-h", "-p", row.partitions, "-o", "%R %l"
             limits = dict(re.findall(r"(?m)^(\S+) (\S+)$", call("sinfo", *where, *words).stdout))
             longest = max(_seconds(limits[name]) for name in row.partitions.split(","))
             return _seconds(row.walltime) > longest
