@@ -6,8 +6,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import dnaio
 import numpy as np
-from measure import Timed, command, show
+from lengths import glpk_seconds
+from measure import Timed, command, fastest, show
+
+from rmcore import Size
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 import sequencer
@@ -84,6 +88,34 @@ def pools() -> None:
         show(f"{step}: time, 1 MB / 100 kB", b.seconds / a.seconds, high=12, note=note)
         note = f"{a.driver_mb:.0f} MB, {b.driver_mb:.0f} MB"
         show(f"{step}: memory, 1 MB / 100 kB", b.driver_mb / a.driver_mb, high=10, note=note)
+
+
+def _read_with_dnaio(paths: list[Path]) -> None:
+    with dnaio.open(*paths, open_threads=0) as pairs:
+        for _ in pairs:
+            pass
+
+
+def pool_speed() -> None:
+    """Each time is a whole command on one core, and the best of five."""
+    data = random.Random(0).randbytes(200_000)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "file").write_bytes(data)
+        words = "encode", folder / "file", "--pool", "-o", folder / "pool", "--force"
+        ours = fastest(lambda: command(*words), command(*words).answer["molecules"])
+        theirs = glpk_seconds(Size(4, 2))
+        note = f"{ours * 1e6:.0f} us, {theirs * 1e6:.0f} us"
+        show("`encode --pool`, an oligo in GLPK solves", ours / theirs, high=1, note=note)
+        plain = _sequenced(folder, (folder / "pool").read_text().split()[1::2], "pairs")
+        paths = [path.with_suffix(".fastq.gz") for path in plain]
+        for source, target in zip(plain, paths, strict=True):
+            target.write_bytes(gzip.compress(source.read_bytes(), 4))
+        ours = fastest(lambda: command("decode", *paths, "-o", folder / "back", "--force"), 1)
+        assert (folder / "back").read_bytes() == data
+        theirs = fastest(lambda: _read_with_dnaio(paths), 1)
+    note = f"{ours:.1f} s, {theirs:.1f} s"
+    show("`decode` from gzipped pairs, in readings by dnaio", ours / theirs, high=4, note=note)
 
 
 def long_record() -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from codes import codes
 from counts import chambers, counts, coverage, fma, gluings
-from files import files, long_record, pools
+from files import files, long_record, pool_speed, pools
 from lengths import census, draws, gaps, shortest
 from scale import scale
 from solvers import solvers
@@ -27,6 +27,7 @@ _OTHERS = (
     scale,
     files,
     pools,
+    pool_speed,
     long_record,
 )
 SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}

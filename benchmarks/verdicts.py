@@ -9,6 +9,7 @@ from pathlib import Path
 
 import highspy
 import numpy as np
+from lengths import drawn
 from measure import command, fastest, job, show, uniform_orders
 from peers import Daqp
 
@@ -73,7 +74,14 @@ def compare(name: str, ours: float, peer: float, target: float = 0) -> None:
 
 
 def many() -> None:
-    _many({Size(4, 2): 20, Size(8, 2): 14})
+    _many({Size(4, 2): 26, Size(8, 2): 14, Size(12, 2): 9, Size(3, 3): 10, Size(4, 3): 8})
+    for size, target in ((Size(4, 3), 12), (Size(5, 3), 7)):
+        peer, orders = Daqp(size), drawn(size)
+        assert all(peer.solve_all(orders))
+        assert decide_many(size, orders).feasible.all()
+        ours = fastest(partial(decide_many, size, orders), len(orders))
+        theirs = fastest(partial(peer.solve_all, orders), len(orders))
+        compare(f"`decide_many` on feasible orders at {size}, x DAQP", ours, theirs, target)
 
 
 def models() -> None:
@@ -113,16 +121,25 @@ def kernel() -> None:
         compare(f"`sample` at {size}, x highspy", ours, highspy_seconds(size, 2000))
 
 
+def one_seconds(size: Size, orders: Array) -> float:
+    rows = list(orders)
+    return fastest(lambda: list(map(partial(decide, size), rows)), len(rows))
+
+
 def one_order() -> None:
     size = Size(4, 2)
     peer, uniform = Daqp(size), uniform_orders(size, 20_000)
     verdicts = decide_many(size, uniform).feasible
     assert list(map(peer.is_feasible, uniform)) == verdicts.tolist()
-    for name, rows, target in (("uniform", uniform, 1), ("feasible", uniform[verdicts], 0)):
-        orders = list(rows)
-        ours = fastest(lambda orders=orders: list(map(partial(decide, size), orders)), len(orders))
-        theirs = fastest(lambda orders=orders: list(map(peer.is_feasible, orders)), len(orders))
-        compare(f"`decide` on one {name} order at {size}, x DAQP", ours, theirs, target)
+    theirs = fastest(lambda: list(map(peer.is_feasible, uniform)), len(uniform))
+    compare(
+        f"`decide` on one uniform order at {size}, x DAQP", one_seconds(size, uniform), theirs, 1
+    )
+    for other in size, Size(4, 3):
+        orders = drawn(other)
+        theirs = fastest(partial(Daqp(other).solve_all, orders), len(orders))
+        name = f"`decide` on one feasible order at {other}, x DAQP with a batch's matrices"
+        compare(name, one_seconds(other, orders), theirs, 1)
     with tempfile.TemporaryDirectory() as cache:
         words = "check", size.spell_order(uniform[verdicts][0])
         first, *later = (command(*words, NUMBA_CACHE_DIR=cache).seconds for _ in range(4))
