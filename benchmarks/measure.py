@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +30,12 @@ def show(measure: str, value: float, low: float = 0, high: float = np.inf, note:
 
 def fastest(call: Callable[[], object], count: int) -> float:
     return min(timeit.repeat(call, number=1, repeat=5)) / count
+
+
+def in_turns(calls: Sequence[Callable[[], object]], count: int) -> list[float]:
+    """The best time of each. They take turns, so that the machine's drift falls on all alike."""
+    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(9)]
+    return [min(times) / count for times in zip(*rounds, strict=True)]
 
 
 def uniform_orders(size: Size, count: int) -> Array:

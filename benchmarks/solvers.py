@@ -12,8 +12,7 @@ from measure import fastest, show, uniform_orders
 
 from rmcore import Size
 from rmcore.compiled import stream
-from rmcore.feasibility import decide, route
-from rmcore.feasibility.exact import one_screen
+from rmcore.feasibility import route
 from rmcore.feasibility.graph import loop_free
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.lengths import route as searches
@@ -58,15 +57,6 @@ def _batches() -> None:
         less = less if route.screen in less else (route.no_screen, *less)
         calls = (partial(route.follow, one, graph, orders, True) for one in (whole, less))
         compare(name, f"`decide_many` at {size}", *calls)
-
-
-def _one_order() -> None:
-    orders = uniform_orders(SIZE, 5000).tolist()
-    ours = fastest(lambda: [decide(SIZE, order) for order in orders], 1)
-    most, one_screen.MOST_EDGES = one_screen.MOST_EDGES, 0
-    without = fastest(lambda: [decide(SIZE, order) for order in orders], 1)
-    one_screen.MOST_EDGES = most
-    worth("the screen in Python", "`decide` at (4,2)", ours, without)
 
 
 def _first_call(statement: str, change: str = "pass") -> float:
@@ -115,5 +105,5 @@ def _gluings() -> None:
 
 
 def solvers() -> None:
-    for section in (_batches, _one_order, _first_calls, _lengths, _gluings):
+    for section in (_batches, _first_calls, _lengths, _gluings):
         section()

@@ -10,7 +10,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 from lengths import drawn
-from measure import command, fastest, job, show, uniform_orders
+from measure import command, fastest, in_turns, job, show, uniform_orders
 from peers import Daqp
 
 from rmcore import Model, Size
@@ -19,7 +19,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility import check_file, decide, decide_many
 from rmcore.feasibility.graph import running_sums
 from rmcore.feasibility.kernel import sieve
-from rmcore.feasibility.kernel.stages import screen_rows
+from rmcore.feasibility.kernel.screen import screen_rows
 from rmcore.feasibility.route import decide_on, follow, screen, simplex
 from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings.trials import count_sound
@@ -50,16 +50,22 @@ def highspy_seconds(size: Size, count: int = 5000) -> float:
     return (time.perf_counter() - began) / count
 
 
-def batch_seconds(size: Size, decide_batch: Callable[[Array], object]) -> float:
-    """The time for an order, at whichever length of batch suits this call best."""
+def batch_seconds(size: Size, *deciders: Callable[[Array], object]) -> list[float]:
+    """The time for an order, at whichever length of batch suits each call best."""
     orders = uniform_orders(size, 200_000)
-    splits = (orders.reshape(-1, rows, len(size.ranked)) for rows in BATCH_ROWS)
-    return min(fastest(lambda x=x: list(map(decide_batch, x)), len(orders)) for x in splits)
+    splits = [orders.reshape(-1, rows, len(size.ranked)) for rows in BATCH_ROWS]
+    times = [in_turns([each(one, split) for one in deciders], len(orders)) for split in splits]
+    return list(map(min, zip(*times, strict=True)))
 
 
-def many_seconds(size: Size) -> float:
-    """`decide_many` checks each order, and returns each proof."""
-    return batch_seconds(size, lambda batch: decide_many(size, batch).feasible.any())
+def each(call: Callable[[Array], object], items: Array) -> Callable[[], object]:
+    listed = list(items)
+    return lambda: list(map(call, listed))
+
+
+def any_feasible(size: Size, orders: Array) -> bool:
+    """`decide_many` checks each order and each proof. It keeps the proofs, and we read none."""
+    return bool(decide_many(size, orders).feasible.any())
 
 
 def sample_seconds(size: Size) -> float:
@@ -79,8 +85,8 @@ def many() -> None:
         peer, orders = Daqp(size), drawn(size)
         assert all(peer.solve_all(orders))
         assert decide_many(size, orders).feasible.all()
-        ours = fastest(partial(decide_many, size, orders), len(orders))
-        theirs = fastest(partial(peer.solve_all, orders), len(orders))
+        calls = partial(decide_many, size, orders), partial(peer.solve_all, orders)
+        ours, theirs = in_turns(calls, len(orders))
         compare(f"`decide_many` on feasible orders at {size}, x DAQP", ours, theirs, target)
 
 
@@ -98,10 +104,8 @@ def _many(targets: dict[Size, float]) -> None:
     for size, target in targets.items():
         peer, orders = Daqp(size), uniform_orders(size, 50_000)
         assert (peer.are_feasible(orders) == decide_many(size, orders).feasible).all()
-        theirs = batch_seconds(size, peer.are_feasible)
-        compare(
-            f"`decide_many` at {size}, x the screen with DAQP", many_seconds(size), theirs, target
-        )
+        ours, theirs = batch_seconds(size, partial(any_feasible, size), peer.are_feasible)
+        compare(f"`decide_many` at {size}, x the screen with DAQP", ours, theirs, target)
 
 
 def drawing_peer_seconds(size: Size) -> float:
@@ -121,25 +125,18 @@ def kernel() -> None:
         compare(f"`sample` at {size}, x highspy", ours, highspy_seconds(size, 2000))
 
 
-def one_seconds(size: Size, orders: Array) -> float:
-    rows = list(orders)
-    return fastest(lambda: list(map(partial(decide, size), rows)), len(rows))
-
-
 def one_order() -> None:
     size = Size(4, 2)
     peer, uniform = Daqp(size), uniform_orders(size, 20_000)
     verdicts = decide_many(size, uniform).feasible
     assert list(map(peer.is_feasible, uniform)) == verdicts.tolist()
-    theirs = fastest(lambda: list(map(peer.is_feasible, uniform)), len(uniform))
-    compare(
-        f"`decide` on one uniform order at {size}, x DAQP", one_seconds(size, uniform), theirs, 1
-    )
+    calls = each(partial(decide, size), uniform), each(peer.is_feasible, uniform)
+    compare(f"`decide` on one uniform order at {size}, x DAQP", *in_turns(calls, len(uniform)), 1)
     for other in size, Size(4, 3):
         orders = drawn(other)
-        theirs = fastest(partial(Daqp(other).solve_all, orders), len(orders))
+        calls = each(partial(decide, other), orders), partial(Daqp(other).solve_all, orders)
         name = f"`decide` on one feasible order at {other}, x DAQP with a batch's matrices"
-        compare(name, one_seconds(other, orders), theirs, 1)
+        compare(name, *in_turns(calls, len(orders)), 1)
     with tempfile.TemporaryDirectory() as cache:
         words = "check", size.spell_order(uniform[verdicts][0])
         first, *later = (command(*words, NUMBA_CACHE_DIR=cache).seconds for _ in range(4))
@@ -150,7 +147,7 @@ def one_order() -> None:
 def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
     graph, family = de_bruijn(size), stream.key("benchmark")
     orders = sieve.survivors(size, family, 0, count)[1]
-    cuts, rows = np.empty(len(orders), np.int16), np.empty(len(orders) + 1, np.int64)
+    cuts, rows = np.empty(len(orders), np.int16), np.empty(len(orders), np.uint64)
     times = {
         "floor": fastest(lambda: uniform_orders(size, count).max(), count),
         "sieve": fastest(lambda: sieve.survivors(size, family, 0, count), count),
@@ -212,7 +209,8 @@ def order_files() -> None:
         for out in (None, "out.parquet", "out.csv"):
             target = out and folder / out
             check_file(folder / "few", target, force=True)
-            deciding, began = many_seconds(size), time.perf_counter()
+            (deciding,) = batch_seconds(size, partial(any_feasible, size))
+            began = time.perf_counter()
             check_file(folder / "many", target, force=True)
             seconds, written = (time.perf_counter() - began) / len(orders), out or "nothing"
             note = f"{seconds * 1e9:.0f} ns a line, {deciding * 1e9:.0f} ns"

@@ -1,6 +1,7 @@
 """How rankmod compiles: no GIL, no allocation, and IEEE arithmetic that is the same on any CPU."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -29,6 +30,11 @@ def compiled(function: F) -> F:
 def inner(function: F) -> F:
     """Compile a function that only compiled code calls."""
     return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def bound(function: Any, *arguments: Any) -> Callable[[], Any]:
+    """A compiled function with its arguments fixed. Finding their types is most of a short call."""
+    return partial(function.compile(tuple(map(numba.typeof, arguments))), *arguments)
 
 
 def start_numba() -> None:

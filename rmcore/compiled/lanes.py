@@ -55,10 +55,13 @@ class _Model(extending.models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
 
+def _element(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+
+
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    vector = context.get_value_type(lanes)
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
+    first = _element(context, builder, signature.args[0], *arguments[:2])
+    return builder.bitcast(first, context.get_value_type(lanes).as_pointer())
 
 
 def _shuffle(builder: Any, vector: Any, picks: list[int]) -> Any:
@@ -91,6 +94,41 @@ def loader(count: int | None = None) -> Any:
 
 
 load = loader()
+
+
+@_intrinsic
+def word_at(_: Any, array: Any, offset: Any) -> Any:
+    """The 64 bits from this element on, in the machine's byte order."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = _element(context, builder, array, *arguments)
+        return builder.load(builder.bitcast(first, ir.IntType(64).as_pointer()), align=1)
+
+    return types.uint64(array, types.intp), emit
+
+
+def picker(count: int) -> Any:
+    """A function of an array, a base, a table and a start, which loads `count` lanes one by one.
+
+    Lane i is the array's element at `base + table[start + i]`. The table is unsigned.
+    """
+
+    def pick(_: Any, array: Any, base: Any, table: Any, start: Any) -> Any:
+        lanes = Lanes(array.dtype, count)
+
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            values = _element(context, builder, array, *arguments[:2])
+            offsets = _element(context, builder, table, *arguments[2:])
+            vector = ir.Constant(context.get_value_type(lanes), None)
+            for lane in map(ir.IntType(32), range(count)):
+                offset = builder.zext(builder.load(builder.gep(offsets, [lane])), ir.IntType(64))
+                value = builder.load(builder.gep(values, [offset]))
+                vector = builder.insert_element(vector, value, lane)
+            return vector
+
+        return lanes(array, types.intp, table, types.intp), emit
+
+    return _intrinsic(pick)
 
 
 @_intrinsic
@@ -262,6 +300,12 @@ def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
     return operate
 
 
+def _saturating_sum(builder: Any, element: Any, left: Any, right: Any) -> Any:
+    shape = ir.FunctionType(left.type, [left.type] * 2)
+    name = f"llvm.sadd.sat.v{left.type.count}i{element.bitwidth}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), [left, right])
+
+
 def _comparison(sign: str) -> Callable[..., Any]:
     def compare(builder: Any, element: Any, left: Any, right: Any) -> Any:
         if isinstance(element, types.Float):
@@ -292,3 +336,4 @@ less = _binary(lambda left, right: ..., _comparison("<"), flags=True)
 equal = _binary(lambda left, right: ..., _comparison("=="), flags=True)
 minimum = _binary(lambda left, right: ..., _choice("<"))
 maximum = _binary(lambda left, right: ..., _choice(">"))
+saturating_add = _binary(lambda left, right: ..., _saturating_sum)  # of signed integers

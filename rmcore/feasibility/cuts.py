@@ -11,7 +11,7 @@ from rmcore.compiled.arrays import Array
 CUT_LANES = 32  # bytes in an AVX2 register
 _GROUP = 64  # a large graph gets its single vertices, and pairs up to a multiple of this
 _MOST_CUTS = 320  # a small one gets these, which are all the cuts of up to nine vertices
-_SMALL = 16  # rows
+_SMALL = 12  # rows; past this, later cuts reject too few to pay for their time on a feasible order
 _LARGEST_VALUE = 3
 
 Cut = dict[int, int]  # by vertex, its values that are not 0
@@ -45,15 +45,16 @@ def _uneven(rows: int, is_signed: bool) -> Iterator[Cut]:
 
 
 def cuts_for(rows: int, is_signed: bool) -> Array:
-    """An int8 matrix with a potential in each row, whose last entry is the root's.
+    """An int8 matrix with a potential in each row, whose last entry is the root's. Each is
+    followed by its negative.
 
     Where the sets leave lanes of the last block unused, other potentials fill them at no cost.
     """
     most = _MOST_CUTS if rows <= _SMALL else -(-(rows + 1) // _GROUP) * _GROUP
     sets = list(islice(_signed_sets(rows) if is_signed else _sets(rows), most))
-    spare = islice(_uneven(rows, is_signed), -len(sets) % CUT_LANES if rows > 1 else 0)
+    spare = islice(_uneven(rows, is_signed), -len(sets) % (CUT_LANES // 2) if rows > 1 else 0)
     listed = list(chain(sets, spare))
     cuts = np.zeros((len(listed), rows + 1), np.int8)
     for number, cut in enumerate(listed):
         cuts[number, list(cut)] = list(cut.values())
-    return cuts
+    return np.stack([cuts, -cuts], axis=1).reshape(-1, rows + 1)

@@ -73,9 +73,7 @@ class Docket:
         self.graph = graph
         self.orders = orders
         self.keeps_proofs = keeps_proofs
-        self.cuts: Array = np.empty(
-            0, np.int16
-        )  # by row: 1 + the cut's number, with its sign; or 0
+        self.cuts: Array = np.empty(0, np.int16)  # by row: 1 + the cut's number; or 0
         self.wide: dict[int, Verdict] = {}  # by row
 
     def open_cases(self, cuts: Array, rows: Array) -> None:
@@ -126,8 +124,7 @@ class Docket:
             )
             self._fill(profiles, FEASIBLE)
             return terms.witnesses(profiles) if terms else profiles
-        cuts = self.graph.cuts.astype(np.int64)
-        by_number = np.vstack([np.zeros(cuts.shape[1], np.int64), cuts, -cuts[::-1]])
+        by_number = np.pad(self.graph.cuts.astype(np.int64), ((1, 0), (0, 0)))
         potentials = by_number.take(self.cuts if self.keeps_proofs else self.cuts[:0], axis=0)
         self._fill(potentials, INFEASIBLE)
         return terms.potentials(potentials) if terms else potentials

@@ -105,11 +105,17 @@ def graph_of(columns: Sequence[Column], rows: int, is_signed: bool = False) -> G
 
 
 def _in_blocks(weights: Array) -> Array:
-    """From a matrix by edge and cut. A cut with a weight that no byte holds is left out."""
+    """From a matrix by edge and cut. A cut that cannot be used gets weights that never reject.
+
+    Such is one whose weights are all 0, or whose running sum might not fit a byte.
+    """
     edges, cuts = weights.shape
     blocks = max(1, -(-cuts // CUT_LANES))
-    padded = np.zeros((edges, blocks * CUT_LANES), np.int8)
-    padded[:, :cuts] = weights * (abs(weights) < 128).all(axis=0)
+    rise = np.maximum(weights, 0).sum(axis=0)
+    fits = (abs(weights) < 128).all(axis=0) & (rise > 0) & (rise < 256)
+    usable = np.flatnonzero(fits & (weights.sum(axis=0) == 0))
+    padded = np.ones((edges, blocks * CUT_LANES), np.int8)
+    padded[:, usable] = weights[:, usable]
     table = aligned((blocks, edges, CUT_LANES), np.int8)
     table[:] = padded.reshape(edges, blocks, CUT_LANES).swapaxes(0, 1)
     return table

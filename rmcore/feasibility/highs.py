@@ -1,4 +1,4 @@
-"""The reference solver: the same screen and LP, with NumPy and SciPy's HiGHS."""
+"""The reference solver: the same LP, with SciPy's HiGHS."""
 
 from fractions import Fraction
 from math import lcm
@@ -10,17 +10,6 @@ from scipy.optimize import linprog
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices
 from rmcore.feasibility.graph import Graph, running_sums
-
-
-def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
-    sums = graph.weights[:, np.asarray(order)].cumsum(axis=1)
-    rises = (sums > 0).any(axis=1).ravel()
-    falls = (sums < 0).any(axis=1).ravel()
-    hits = np.flatnonzero(rises != falls)
-    if not len(hits):
-        return None
-    sign = 1 if rises[hits[0]] else -1
-    return Verdict(potential=tuple((sign * graph.cuts[hits[0]]).tolist()))
 
 
 def solve_with_highs(graph: Graph, edges: ArrayLike) -> Verdict | None:

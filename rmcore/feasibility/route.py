@@ -11,8 +11,7 @@ from typing import Any
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Docket, Verdicts
-from rmcore.feasibility.exact import one_screen
-from rmcore.feasibility.exact.one_screen import screen_in_python
+from rmcore.feasibility.exact.plain_screen import screen_in_numpy
 from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.terms import Terms
@@ -22,17 +21,20 @@ from rmcore.orders.grams import Order
 Route = tuple[Callable[[Graph, Any], Any], ...]
 
 MOST_UNCOMPILED = 36  # edges; plain Python takes milliseconds on these, and compiling seconds
-_MOST_LANE_ROWS = 16  # past this, float32 leaves too many orders in doubt
+_MOST_LANE_ROWS = 32  # past this, float32 leaves too many orders in doubt
 _MOST_LANE_EDGES = 300  # past this, the lanes' columns no longer stay in cache
 
 # These load numba or SciPy, and a route that ends sooner never does.
 screen = deferred("rmcore.feasibility.kernel.decider:screen")
 simplex_in_lanes = deferred("rmcore.feasibility.kernel.decider:simplex_in_lanes")
 simplex = deferred("rmcore.feasibility.kernel.decider:simplex")
-screen_one = deferred("rmcore.feasibility.kernel.decider:screen_one")
-simplex_one = deferred("rmcore.feasibility.kernel.decider:simplex_one")
-screen_in_numpy = deferred("rmcore.feasibility.highs:screen_in_numpy")
+screen_and_simplex = deferred("rmcore.feasibility.kernel.decider:screen_and_simplex")
 solve_with_highs = deferred("rmcore.feasibility.highs:solve_with_highs")
+
+# The kernel's route for one order starts so. It takes anything, and leaves in doubt what is no
+# order. A caller in a hurry can try it before checking, since the check takes longer than the
+# verdict.
+first_try: Callable[[Graph, tuple[Any, ...]], Verdict | None] = screen_and_simplex
 
 
 def route_for(graph: Graph, orders: Order | Array, solver: str, *, once: bool = False) -> Route:
@@ -46,11 +48,9 @@ def route_for(graph: Graph, orders: Order | Array, solver: str, *, once: bool = 
         reference = screen_in_numpy, solve_with_highs, decide_unbounded
         return reference if is_one else (no_screen, *map(row_by_row, reference))
     if is_one and once and edges <= MOST_UNCOMPILED:
-        return screen_in_python, decide_unbounded
-    if is_one and edges <= one_screen.MOST_EDGES:
-        return screen_in_python, simplex_one, decide_unbounded
+        return screen_in_numpy, decide_unbounded
     if is_one:
-        return screen_one, simplex_one, decide_unbounded
+        return screen_and_simplex, decide_unbounded
     last_resort = row_by_row(decide_unbounded)
     if not (1 <= graph.rows <= _MOST_LANE_ROWS and edges <= _MOST_LANE_EDGES):
         return screen, simplex, last_resort

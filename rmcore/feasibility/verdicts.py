@@ -12,9 +12,10 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Verdicts
 from rmcore.feasibility.order_frames import as_matrix
 from rmcore.feasibility.planning import SOLVERS
-from rmcore.feasibility.route import decide_on, decide_one
+from rmcore.feasibility.route import decide_on, decide_one, first_try
 from rmcore.feasibility.terms import terms_of
 from rmcore.orders.grams import Order, Size, as_size
+from rmcore.orders.values import in_sequence
 
 
 def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
@@ -37,8 +38,12 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     """
     size = as_size(size)
     one_of("the solver", solver, SOLVERS)
-    grams = size.checked_order(order)
-    return decide_checked(size, grams, solver)
+    items = tuple(in_sequence("order", order))
+    terms = terms_of(size)
+    verdict = first_try(terms.graph, items) if terms.is_identity and solver == "kernel" else None
+    if verdict is None:
+        return decide_checked(size, size.checked_order(items), solver)
+    return verdict._about(size, items)
 
 
 def decide_checked(size: Size, grams: Order, solver: str, once: bool = False) -> Verdict:

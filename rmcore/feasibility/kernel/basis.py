@@ -44,7 +44,7 @@ class SimplexWork(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _floors_and_norms(edges: int) -> tuple[Array, Array]:
+def floors_and_norms(edges: int) -> tuple[Array, Array]:
     # Generic floors keep the simplex away from degenerate pivots.
     draw = random.Random(0).random
     gaps = np.array([1 + draw() for _ in range(ATTEMPTS * edges)]).reshape(ATTEMPTS, edges)
@@ -69,7 +69,7 @@ def make_work(graph: Graph) -> SimplexWork:
         prices,
         perturbation,
         column,
-        *_floors_and_norms(edges),
+        *floors_and_norms(edges),
         np.zeros(edges),
         np.ones(1),
         balance,

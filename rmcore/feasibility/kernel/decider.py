@@ -1,46 +1,61 @@
 """The compiled solvers as `route` calls them, in arrays that each thread keeps between calls."""
 
+import struct
 import threading
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 
+from rmcore.compiled.jit import bound
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, batch, stages
-from rmcore.orders.grams import Order
+from rmcore.feasibility.kernel.screen import screen_rows
 
-_kept = threading.local()
 _MOST_KEPT = 300  # edges; a larger graph's arrays would hold megabytes, and take no time to make
-_FIRST_ROW = np.zeros(1, np.int64)
-_UNKEPT = np.zeros((0, 0), np.int64)
 
 
 class _Arrays:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.simplex = basis.make_work(graph)
-        self.verdict = np.zeros(1, np.int8)
+        edges = len(graph.tail)
+        self.order = np.zeros(edges, np.uint16)
+        # For so few numbers, struct is quicker than NumPy.
+        self.put_order = partial(struct.Struct(f"{edges}H").pack_into, self.order.data, 0)
+        self.profile = partial(struct.Struct(f"{edges}q").unpack, self.simplex.profile.data)
+        root_and_rows = struct.Struct(f"{graph.rows + 1}q")
+        self.potential = partial(root_and_rows.unpack_from, self.simplex.potential.data)
 
     @cached_property
     def lanes(self) -> batch.LaneWork:
         return batch.make_batch(self.graph)
 
+    @cached_property
+    def solve_one(self) -> Callable[[], int]:
+        return bound(stages.solve_one, self.graph, self.order, self.simplex)
+
+
+class _Kept(threading.local):
+    def __init__(self) -> None:
+        self.arrays = lru_cache(maxsize=4)(_Arrays)
+
+
+_kept = _Kept()
+
 
 def _arrays_for(graph: Graph) -> _Arrays:
-    arrays: _Arrays | None = getattr(_kept, "arrays", None)
-    if arrays is None or arrays.graph is not graph:
-        arrays = _Arrays(graph)
-        _kept.arrays = arrays if len(graph.tail) <= _MOST_KEPT else None
-    return arrays
+    return _kept.arrays(graph) if len(graph.tail) <= _MOST_KEPT else _Arrays(graph)
 
 
 def screen(graph: Graph, docket: Docket) -> None:
     cuts = np.empty(len(docket.orders), np.int16)
-    rows = np.empty(len(docket.orders) + 1, np.int64)
-    left = stages.screen_rows(graph.weights, docket.orders, cuts, rows)
-    docket.open_cases(cuts, rows[:left].copy())
+    rows = np.empty(len(docket.orders), np.uint64)
+    left = screen_rows(graph.weights, docket.orders, cuts, rows)
+    docket.open_cases(cuts, rows[:left].astype(np.int64))
 
 
 def _cases(docket: Docket) -> stages.Cases:
@@ -48,8 +63,7 @@ def _cases(docket: Docket) -> stages.Cases:
 
 
 def simplex_in_lanes(graph: Graph, docket: Docket) -> None:
-    arrays = _arrays_for(graph)
-    stages.solve_in_lanes(graph, _cases(docket), arrays.simplex, arrays.lanes)
+    stages.solve_in_lanes(graph, _cases(docket), _arrays_for(graph).lanes)
     docket.drop_settled()
 
 
@@ -60,25 +74,15 @@ def simplex(graph: Graph, docket: Docket) -> None:
     docket.drop_settled()
 
 
-def screen_one(graph: Graph, order: Order) -> Verdict | None:
-    docket = Docket(graph, np.array([order], np.uint16), keeps_proofs=True)
-    screen(graph, docket)
-    cut = docket.cuts.item()
-    if not cut:
-        return None
-    return Verdict(potential=tuple((np.sign(cut) * graph.cuts[abs(cut) - 1]).tolist()))
-
-
-def simplex_one(graph: Graph, order: Order) -> Verdict | None:
+def screen_and_simplex(graph: Graph, order: tuple[Any, ...]) -> Verdict | None:
     arrays = _arrays_for(graph)
-    work = arrays.simplex
-    orders = np.array([order], np.uint16)
-    stages.solve_singly(
-        graph, stages.Cases(orders, _FIRST_ROW, _FIRST_ROW, arrays.verdict, _UNKEPT), work
-    )
-    verdict = arrays.verdict.item()
+    try:
+        arrays.put_order(*order)
+    except (struct.error, TypeError):
+        return None
+    verdict = arrays.solve_one()
     if verdict == FEASIBLE:
-        return Verdict(profile=tuple(work.profile.tolist()))
+        return Verdict(arrays.profile())
     if verdict == INFEASIBLE:
-        return Verdict(potential=tuple(work.potential[: graph.rows + 1].tolist()))
+        return Verdict(None, arrays.potential())
     return None

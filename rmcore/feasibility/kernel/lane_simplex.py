@@ -1,4 +1,4 @@
-"""A phase-1 simplex in float32 on sixteen orders at once, one in each lane.
+"""A phase-1 simplex in float32 on many orders at once, one in each lane.
 
 It solves the LP of `simplex`, and like it only proposes. Masks take the place of branches: a lane
 that is done pivots on a column of zeros, which changes nothing. So no lane depends on another.
@@ -12,100 +12,97 @@ from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.basis import SimplexWork
-from rmcore.feasibility.kernel.batch import LANES, LaneWork, Shape, get, head_of, put, tail_of
+from rmcore.feasibility.kernel.batch import LANES, LaneWork, at_place, get, pick, put, weigh, zeros
 
-_ZERO = np.float32(0)
 # Above float32's rounding after a few pivots. A wrong call costs a doubt, and never a verdict.
 _LEAST_GAIN = 2e-5
 _LEAST_PIVOT = 1e-4
 
 
 @inner
-def _step(codes: Any, vertex: int) -> Any:
-    """1 where the edge leaves the vertex, and -1 where it enters."""
-    zero = lanes.splat(_ZERO)
-    leaves = lanes.where(lanes.equal(tail_of(codes), vertex), 1, zero)
-    return leaves - lanes.where(lanes.equal(head_of(codes), vertex), 1, zero)
-
-
-@inner
-def _start(graph: Graph, batch: LaneWork, floors: Array) -> None:
-    """Sum the columns, and make the basis all artificial."""
+def _start(batch: LaneWork) -> None:
+    """Make the basis all artificial, with the floors' imbalance for its values."""
     rows = len(batch.shape)
-    columns = batch.columns
-    imbalances = batch.direction
-    zero = lanes.splat(_ZERO)
     for row in range(rows):
-        running = imbalance = zero
-        for k in range(len(columns)):
-            put(columns, k * rows + row, running)
-            step = _step(get(batch.codes, k), row)
-            running = running + step
-            imbalance = imbalance + step * floors[k]
-        put(imbalances, row, imbalance)
-    for alias, row, factor in graph.aliases:
-        if row < rows:
-            running = imbalance = zero
-            for k in range(len(columns)):
-                put(columns, k * rows + row, get(columns, k * rows + row) + running)
-                step = _step(get(batch.codes, k), alias) * factor
-                running = running + step
-                imbalance = imbalance + step * floors[k]
-            put(imbalances, row, get(imbalances, row) + imbalance)
-    for row in range(rows):
-        sign = lanes.where(lanes.less(get(imbalances, row), 0), -1, zero + 1)
-        for vertex in range(rows):
-            put(batch.tableau, row * (rows + 1) + vertex, sign if vertex == row else zero)
-        put(batch.tableau, row * (rows + 1) + rows, get(imbalances, row) * sign)
-        put(batch.basic, row, zero)
+        imbalance = zeros()
+        for term in range(batch.row_edges.shape[1]):
+            height = get(batch.heights, batch.row_edges[row, term])
+            imbalance = imbalance + height * batch.row_factors[row, term]
+        sign = lanes.where(lanes.less(imbalance, 0), -1, zeros() + 1)
+        for other in range(rows):
+            put(batch.tableau, row * (rows + 1) + other, sign if other == row else zeros())
+        put(batch.tableau, row * (rows + 1) + rows, imbalance * sign)
+        put(batch.tableau, rows * (rows + 1) + row, 0 - sign)
+        put(batch.basic, row, zeros())
+    put(batch.tableau, rows * (rows + 1) + rows, zeros())
 
 
 @inner
-def _add_rows(
-    shape: Shape, tableau: Array, basic: Array, artificial: float, real: float, out: Array
-) -> None:
+def unfinished(batch: LaneWork) -> Any:
+    """The lanes that have an artificial column left. The others look feasible."""
+    least = get(batch.basic, 0)
+    for row in range(1, len(batch.shape)):
+        least = lanes.minimum(least, get(batch.basic, row))
+    return lanes.bits(lanes.equal(least, 0))
+
+
+@inner
+def add_rows(batch: LaneWork, artificial: float, real: float, out: Array) -> None:
     """Add up the rows of the inverse, with one weight for each kind of basic column."""
-    rows = len(shape)
-    zero = lanes.splat(_ZERO)
+    rows = len(batch.shape)
     for vertex in range(rows):
-        put(out, vertex, zero)
+        put(out, vertex, zeros())
     for row in range(rows):
-        weight = lanes.where(lanes.equal(get(basic, row), 0), artificial, zero + real)
+        weight = lanes.where(lanes.equal(get(batch.basic, row), 0), artificial, zeros() + real)
         for vertex in range(rows):
-            put(out, vertex, get(out, vertex) + weight * get(tableau, row * (rows + 1) + vertex))
+            entry = get(batch.tableau, row * (rows + 1) + vertex)
+            put(out, vertex, get(out, vertex) + weight * entry)
 
 
 @inner
-def _price(shape: Shape, columns: Array, prices: Array, norms: Array) -> Any:
-    """The column k with the most negative prices . P(k) for its size, or 0."""
-    rows = len(shape)
-    entering = lanes.splat(_ZERO)
-    best = entering - _LEAST_GAIN
-    for k in range(1, len(columns)):
-        score = get(prices, 0) * get(columns, k * rows)
-        for vertex in range(1, rows):
-            score = score + get(prices, vertex) * get(columns, k * rows + vertex)
-        score = score * norms[k]
-        entering = lanes.where(lanes.less(score, best), k, entering)
+def _price(graph: Graph, batch: LaneWork, active: Any) -> Any:
+    """The floor of the k with the most negative prices . P(k) for its size, or 0."""
+    rows = len(batch.shape)
+    for row in range(rows):
+        put(batch.prices, row, get(batch.tableau, rows * (rows + 1) + row))
+    weigh(graph, batch.prices, batch.by_edge)
+    running = entering = zeros()
+    best = zeros() - _LEAST_GAIN
+    for k in range(1, len(batch.by_edge)):
+        running = running + at_place(batch, batch.by_edge, k - 1)
+        score = running * batch.norms[k]
+        entering = lanes.where(lanes.less(score, best), batch.floors[k], entering)
         best = lanes.minimum(score, best)
-    return entering
+    return lanes.where(lanes.from_bits(active, entering), entering, 0)
 
 
 @inner
-def _leaving(shape: Shape, tableau: Array, entering: Array, direction: Array) -> tuple[Any, Any]:
-    """The row whose variable falls to zero first, or -1; and the pivot there, or 1."""
-    rows = len(shape)
-    zero = lanes.splat(_ZERO)
-    leaving = zero - 1
-    pivot = zero + 1
-    nearest = zero + np.inf
+def _express(batch: LaneWork, entering: Any) -> None:
+    """Sum the edges below the entering floor, and put that column in terms of the basis."""
+    rows = len(batch.shape)
     for row in range(rows):
-        rate = zero
-        for vertex in range(rows):
-            rate = rate + get(tableau, row * (rows + 1) + vertex) * get(entering, vertex)
-        put(direction, row, rate)
-        ratio = get(tableau, row * (rows + 1) + rows) / rate
+        entry = zeros()
+        for term in range(batch.row_edges.shape[1]):
+            is_below = lanes.less(get(batch.heights, batch.row_edges[row, term]), entering)
+            entry = entry + lanes.where(is_below, batch.row_factors[row, term], zeros())
+        put(batch.column, row, entry)
+    for row in range(rows + 1):
+        rate = get(batch.tableau, row * (rows + 1)) * get(batch.column, 0)
+        for other in range(1, rows):
+            rate = rate + get(batch.tableau, row * (rows + 1) + other) * get(batch.column, other)
+        put(batch.direction, row, rate)
+
+
+@inner
+def _leaving(batch: LaneWork) -> tuple[Any, Any]:
+    """The row whose variable falls to zero first, or -1; and the pivot there, or 1."""
+    rows = len(batch.shape)
+    leaving = zeros() - 1
+    pivot = zeros() + 1
+    nearest = zeros() + np.inf
+    for row in range(rows):
+        rate = get(batch.direction, row)
+        ratio = get(batch.tableau, row * (rows + 1) + rows) / rate
         sooner = lanes.less(_LEAST_PIVOT, rate) & lanes.less(ratio, nearest)
         leaving = lanes.where(sooner, row, leaving)
         pivot = lanes.where(sooner, rate, pivot)
@@ -114,45 +111,45 @@ def _leaving(shape: Shape, tableau: Array, entering: Array, direction: Array) ->
 
 
 @inner
-def _pivot(
-    shape: Shape, tableau: Array, basic: Array, direction: Array, k: Any, leaving: Any, pivot: Any
-) -> None:
-    rows = len(shape)
-    zero = lanes.splat(_ZERO)
-    for row in range(rows):
-        here = lanes.equal(leaving, row)
-        put(basic, row, lanes.where(here, k, get(basic, row)))
-        put(direction, row, (get(direction, row) - lanes.where(here, 1, zero)) / pivot)
+def _pivot(batch: LaneWork, entering: Any, leaving: Any, pivot: Any) -> None:
+    rows = len(batch.shape)
+    pivot_row = batch.column
+    put(pivot_row, 0, lanes.maximum(leaving, 0))
+    for lane in range(LANES):
+        batch.leaving[0, lane] = np.int32(pivot_row[0, lane]) * (rows + 1) * LANES + lane
     for column in range(rows + 1):
-        entry = zero
-        for row in range(rows):
-            candidate = get(tableau, row * (rows + 1) + column)
-            entry = lanes.where(lanes.equal(leaving, row), candidate, entry)
-        for row in range(rows):
+        entries = pick(batch.tableau, column * LANES, batch.leaving, 0)
+        put(pivot_row, column, lanes.where(lanes.less(leaving, 0), 0, entries))
+    for row in range(rows):
+        put(
+            batch.basic,
+            row,
+            lanes.where(lanes.equal(leaving, row), entering, get(batch.basic, row)),
+        )
+    scale = 1 / pivot
+    for row in range(rows + 1):
+        own = lanes.where(lanes.equal(leaving, row), 1, zeros())
+        factor = (get(batch.direction, row) - own) * scale
+        for column in range(rows + 1):
             at = row * (rows + 1) + column
-            put(tableau, at, get(tableau, at) - get(direction, row) * entry)
+            put(batch.tableau, at, get(batch.tableau, at) - factor * get(pivot_row, column))
 
 
 @inner
-def solve(graph: Graph, batch: LaneWork, work: SimplexWork) -> None:
-    """Pivot until no lane can gain. A lane with no artificial column left looks feasible."""
-    tableau = batch.tableau
-    basic = batch.basic
-    rows = len(batch.shape)
-    _start(graph, batch, work.floors[0])
-    determinant = lanes.splat(_ZERO) + 1
-    for _ in range(10 + 5 * rows):  # about twice what an order needs; a slow lane is left in doubt
-        _add_rows(batch.shape, tableau, basic, -1.0, 0.0, batch.prices)
-        k = _price(batch.shape, batch.columns, batch.prices, work.norms)
-        if not lanes.bits(lanes.less(0, k)):
+def solve(graph: Graph, batch: LaneWork, active: Any) -> None:
+    """Pivot until no lane can gain. `active` has a bit for each lane that holds an order."""
+    _start(batch)
+    determinant = zeros() + 1
+    for _ in range(10 + 5 * len(batch.shape)):  # twice the usual need; a slow lane is left in doubt
+        entering = _price(graph, batch, active)
+        if not lanes.bits(lanes.less(0, entering)):
             break
-        put(batch.chosen, 0, k)
-        for lane in range(LANES):
-            chosen = np.uint32(batch.chosen[0, lane])
-            for vertex in range(rows):
-                batch.entering[vertex, lane] = batch.columns[chosen, vertex, lane]
-        leaving, pivot = _leaving(batch.shape, tableau, batch.entering, batch.direction)
-        _pivot(batch.shape, tableau, basic, batch.direction, k, leaving, pivot)
+        _express(batch, entering)
+        leaving, pivot = _leaving(batch)
+        moving = lanes.bits(lanes.less(-1, leaving))
+        _pivot(batch, entering, leaving, pivot)
         determinant = determinant * pivot
+        active = moving & unfinished(batch)
+        if not active:
+            break
     put(batch.determinant, 0, determinant)
-    _add_rows(batch.shape, tableau, basic, 0.0, 1.0, batch.perturbation)

@@ -1,36 +1,105 @@
-"""The screen: the paper's matching lemma, for 32 cuts at once in vector lanes."""
+"""The screen: the paper's matching lemma, for 32 cuts at once in vector lanes.
+
+A cut's running sum starts at the least value of a byte, which saturates. So all that it would fall
+below its start is lost. The weights add up to zero, and so it ends where it began exactly if it was
+never negative. Then the cut is a potential, and this pass is its check.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.jit import inner
+from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.cuts import CUT_LANES
 
+_FLOOR = -128
+_8, _16, _32, _LOW_16, _LOW_32 = map(np.uint64, (8, 16, 32, 0xFFFF, 0xFFFF_FFFF))
 _load = lanes.loader(CUT_LANES)
 
 
 @inner
-def screen(weights: Array, order: Array) -> int:
-    """For the first cut whose running sum moves but keeps one sign, 1 more than its number, with
-    that sign; or 0.
+def _start(table: Array) -> Any:
+    return _load(table, 0) & 0 | _FLOOR
 
-    The cut with that sign is a potential, and this pass is its check. A sum that overflows its byte
-    seems to change sign, so it proves nothing. Loops have weight 0.
-    """
-    edges = weights.shape[1]
-    for block in range(weights.shape[0]):
+
+@inner
+def _add(running: Any, table: Array, offset: Any) -> Any:
+    return lanes.saturating_add(running, _load(table, offset))
+
+
+@inner
+def _add_four(running: Any, table: Array, order: Array, place: int) -> Any:
+    """Loads bound the speed, so four edges come in one. An address can be scaled by 8 for free."""
+    eighths = lanes.word_at(order, place) * np.uint64(CUT_LANES // 8)
+    for pair in eighths & _LOW_32, eighths >> _32:
+        running = _add(running, table, (pair & _LOW_16) * _8)
+        running = _add(running, table, (pair >> _16) * _8)
+    return running
+
+
+@inner
+def _first_cut(running: Any, block: int) -> int:
+    holding = lanes.bits(lanes.equal(running, _FLOOR))
+    number: int = 1 + block * CUT_LANES + lanes.lowest_bit(holding)
+    return number if holding else 0
+
+
+@inner
+def _cuts_in(weights: Array, block: int, one: Array, other: Array) -> tuple[int, int]:
+    """Two orders abreast take little longer than one, which waits for each sum."""
+    table = weights[block]
+    edges = len(table)
+    first = second = _start(table)
+    for place in range(0, edges - 3, 4):
+        first = _add_four(first, table, one, place)
+        second = _add_four(second, table, other, place)
+    for place in range(edges & -4, edges):
+        first = _add(first, table, one[np.uint64(place)] * CUT_LANES)
+        second = _add(second, table, other[np.uint64(place)] * CUT_LANES)
+    return _first_cut(first, block), _first_cut(second, block)
+
+
+@inner
+def screen(weights: Array, order: Array) -> int:
+    """1 more than the number of the first cut that rejects the order; or 0."""
+    for block in range(len(weights)):
         table = weights[block]
-        running = lowest = highest = _load(weights, 0) & 0
-        for place in range(edges):
-            running = running + _load(table, order[place] * CUT_LANES)
-            lowest = lanes.minimum(lowest, running)
-            highest = lanes.maximum(highest, running)
-        never_below = lanes.bits(lanes.equal(lowest, 0))
-        one_signed = never_below ^ lanes.bits(lanes.equal(highest, 0))
-        if one_signed:
-            lane = lanes.lowest_bit(one_signed)
-            is_never_below = never_below >> np.uint64(lane) & 1
-            number: int = 1 + block * CUT_LANES + lane
-            return number if is_never_below else -number
+        running = _start(table)
+        for place in range(len(table)):
+            running = _add(running, table, order[place] * CUT_LANES)
+        cut = _first_cut(running, block)
+        if cut:
+            return cut
     return 0
+
+
+@inner
+def _note(cut: int, row: int, cuts: Array, rows: Array, kept: int) -> int:
+    """With no branch, since none could be predicted."""
+    cuts[row] = cut
+    rows[np.uint64(kept)] = row
+    return kept + (cut == 0)
+
+
+@compiled
+def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
+    """Fill in each order's cut, list the rows that have none, and count those.
+
+    Each block of cuts takes what the last one left. `rows` is unsigned.
+    """
+    left = len(orders)
+    for row in range(left):
+        rows[row] = row
+    for block in range(len(weights)):
+        kept = 0
+        for at in range(0, left, 2):
+            one = rows[np.uint64(at)]
+            other = rows[np.uint64(min(at + 1, left - 1))]
+            first, second = _cuts_in(weights, block, orders[one], orders[other])
+            kept = _note(first, one, cuts, rows, kept)
+            if at + 1 < left:
+                kept = _note(second, other, cuts, rows, kept)
+        left = kept
+    return left

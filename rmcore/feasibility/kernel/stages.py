@@ -9,7 +9,7 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.graph import DOUBT, FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, lane_proofs, lane_simplex
 from rmcore.feasibility.kernel.basis import ATTEMPTS, SimplexWork
-from rmcore.feasibility.kernel.batch import LANES, LaneWork
+from rmcore.feasibility.kernel.batch import LANES, LaneWork, take_order
 from rmcore.feasibility.kernel.proofs import prove_feasible, prove_infeasible
 from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.kernel.simplex import simplex
@@ -26,41 +26,26 @@ class Cases(NamedTuple):
 
 
 @compiled
-def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
-    """Fill in each order's cut, list the rows that have none, and count those."""
-    left = 0
-    for row in range(len(orders)):
-        cut = screen(weights, orders[row])
-        cuts[row] = cut
-        rows[left] = row
-        left += cut == 0
-    return left
-
-
-@inner
-def _keep_profile(counts: Array, order: Array, profile: Array) -> None:
-    for place in range(len(order)):
-        profile[order[place]] = counts[place]
-
-
-@compiled
-def solve_in_lanes(graph: Graph, cases: Cases, work: SimplexWork, batch: LaneWork) -> None:
+def solve_in_lanes(graph: Graph, cases: Cases, batch: LaneWork) -> None:
     orders, rows, doubted, verdicts, proofs = cases
     for first in range(0, len(doubted), LANES):
         used = min(LANES, len(doubted) - first)
         for lane in range(used):
-            order = orders[rows[doubted[first + lane]]]
-            for place in range(len(order)):
-                batch.codes[place, lane] = batch.edge_codes[order[place]]
-        lane_simplex.solve(graph, batch, work)
-        feasible = lane_proofs.prove_feasible(graph, batch, work.floors[0])
-        infeasible = lane_proofs.prove_infeasible(batch)
+            take_order(batch, lane, orders[rows[doubted[first + lane]]])
+        filled = np.uint64((1 << used) - 1)
+        lane_simplex.solve(graph, batch, filled)
+        infeasible = filled & lane_simplex.unfinished(batch)
+        feasible = filled & ~infeasible
+        if feasible:
+            feasible = lane_proofs.prove_feasible(graph, batch, feasible)
+        if infeasible:
+            infeasible = lane_proofs.prove_infeasible(graph, batch, infeasible)
         for lane in range(used):
             case = doubted[first + lane]
             if feasible >> np.uint64(lane) & 1:
                 verdicts[case] = FEASIBLE
-                if len(proofs):
-                    _keep_profile(batch.counts[:, lane], orders[rows[case]], proofs[case])
+                for edge in range(len(batch.counts) if len(proofs) else 0):
+                    proofs[case, edge] = batch.counts[edge, lane]
             elif infeasible >> np.uint64(lane) & 1:
                 verdicts[case] = INFEASIBLE
                 for vertex in range(graph.rows + 1 if len(proofs) else 0):
@@ -99,3 +84,27 @@ def solve_singly(graph: Graph, cases: Cases, work: SimplexWork) -> None:
         if len(proofs) and verdicts[case] == INFEASIBLE:
             for vertex in range(graph.rows + 1):
                 proofs[case, vertex] = work.potential[vertex]
+
+
+@inner
+def _is_order(order: Array, seen: Array) -> bool:
+    for edge in range(len(order)):
+        seen[edge] = 0
+    for edge in order:
+        if edge >= len(order) or seen[edge]:
+            return False
+        seen[edge] = 1
+    return True
+
+
+@compiled
+def solve_one(graph: Graph, order: Array, work: SimplexWork) -> int:
+    """The screen and then the simplex, in one call. A proof is left in `work`."""
+    if not _is_order(order, work.profile):
+        return DOUBT
+    cut = screen(graph.weights, order)
+    if not cut:
+        return settle(graph, order, work, False)
+    for vertex in range(graph.rows + 1):
+        work.potential[vertex] = graph.cuts[cut - 1, vertex]
+    return INFEASIBLE

@@ -18,8 +18,8 @@ from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.lengths.best import Tariff
-from rmcore.feasibility.terms import Terms
-from rmcore.feasibility.verdicts import decide_checked
+from rmcore.feasibility.route import decide_one
+from rmcore.feasibility.terms import Terms, terms_of
 from rmcore.orders.grams import Order, Profile, Size, mirrors
 
 # Stored climbs depend on these. They did best of those that we tried, from (5,2) to (4,3).
@@ -144,6 +144,11 @@ def _climb(graph: Graph, climb: Climb, family: Array, number: int, most_steps: i
     return lp.solve(graph, climb.best, letters, floors, climb.tableau)
 
 
+def _witness(size: Size, order: Order) -> Profile:
+    terms = terms_of(size)
+    return terms.verdict(decide_one(terms.graph, terms.order(order))).profile or ()
+
+
 def climb_from(size: Size, start: Order, family: Array, number: int, most_steps: int) -> Summit:
     terms, tariff = _relaxed(size)
     graph = terms.graph
@@ -165,7 +170,7 @@ def climb_from(size: Size, start: Order, family: Array, number: int, most_steps:
     order = tuple(size.ranked[edge] for edge in climb.best[1:].tolist())
     return Summit(
         order=order,
-        profile=decide_checked(size, order, "kernel").profile or (),
+        profile=_witness(size, order),
         bound=-(-sum(reduced[1:]) // (determinant * strands)),
         potential=tuple(terms.potentials(values)),
         denominator=determinant * graph.scale,

@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-import threading
 from itertools import permutations
 
 import numpy as np
@@ -13,7 +12,7 @@ from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many, shortest_profile
 from rmcore.feasibility.exact.unbounded import decide_unbounded
 from rmcore.feasibility.highs import solve_with_highs
-from rmcore.feasibility.kernel import basis, sieve
+from rmcore.feasibility.kernel import basis, decider, sieve
 from rmcore.feasibility.route import decide_on, follow, screen, simplex
 from rmcore.feasibility.terms import de_bruijn
 
@@ -131,7 +130,8 @@ def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
         return decide_unbounded(graph, order)
 
     monkeypatch.setattr(basis, "make_work", spoiled)
-    monkeypatch.setattr("rmcore.feasibility.kernel.decider._kept", threading.local())
+    monkeypatch.setattr("rmcore.feasibility.route._MOST_LANE_ROWS", 0)
+    monkeypatch.setattr("rmcore.feasibility.kernel.decider._kept", decider._Kept())
     monkeypatch.setattr("rmcore.feasibility.route.decide_unbounded", counted)
     found = decide_many(size, orders)
     assert len(calls) >= 5

@@ -31,16 +31,20 @@ def holds_potential(graph, order, potential):
 
 
 @compiled
-def lanes_that_hold(filled):
-    return lane_proofs.profiles_hold(filled), lane_proofs.potentials_hold(filled)
+def lanes_that_hold(graph, filled, lane, order):
+    batch.take_order(filled, lane, order)
+    every = np.uint64((1 << batch.LANES) - 1)
+    return lane_proofs.profiles_hold(filled, every), lane_proofs.potentials_hold(
+        graph, filled, every
+    )
 
 
 def hold_in_a_lane(order, profile=(0,) * 9, potential=(0,) * 3):
     filled, lane = batch.make_batch(GRAPH), 11
-    filled.columns[1:, :, lane] = running_sums(GRAPH, order).T
-    filled.counts[:, lane] = np.array(profile)[order]
+    filled.counts[:, lane] = profile
     filled.potential[:, lane] = np.array(potential) - potential[-1]
-    return tuple({0: False, 1 << lane: True}[bits] for bits in lanes_that_hold(filled))
+    holding = lanes_that_hold(GRAPH, filled, lane, order)
+    return tuple({0: False, 1 << lane: True}[bits] for bits in holding)
 
 
 @pytest.mark.parametrize(
@@ -86,10 +90,11 @@ def test_every_check_of_a_potential(order, potential, holds):
     assert hold_in_a_lane(order, potential=potential) == (False, holds)
 
 
-@pytest.mark.parametrize("large", [2.0**44, np.inf, np.nan])
+@pytest.mark.parametrize("large", [2.0**38, np.inf, np.nan])
 def test_lanes_refuse_a_proof_that_could_be_rounded(large):
     profile = [1, 2, 5, 3, 6, 7, 4, 8, large]
     assert hold_in_a_lane(FEASIBLE, profile=profile) == (False, False)
+    assert hold_in_a_lane(FEASIBLE, profile=[1, 2, 5, 3, large, 7, 4, 8, 9]) == (False, False)
     assert hold_in_a_lane(FIGURE_2, potential=[-large, 0, 0]) == (False, False)
 
 

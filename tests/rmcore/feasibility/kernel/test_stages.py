@@ -4,11 +4,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from rmcore import Size
+from rmcore import InputError, Model, Size
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many
+from rmcore.feasibility.exact.plain_screen import screen_in_numpy
+from rmcore.feasibility.graph import make_graph
 from rmcore.feasibility.kernel.order_check import first_non_order
+from rmcore.feasibility.route import follow, screen, simplex_in_lanes
 from rmcore.feasibility.terms import de_bruijn
+from rmcore.gluings.draws import feasible_orders
 
 
 def uniform(count, grams):
@@ -31,7 +35,7 @@ def test_the_first_row_that_is_no_order_is_found(grams):
 def test_the_screen_has_every_cut(q):
     graph = de_bruijn(Size(q, 2))
     weights = graph.weights.swapaxes(1, 2)
-    found = {tuple(sign * cut) for cut in weights.reshape(-1, q * q) for sign in (1, -1)}
+    found = {tuple(cut) for cut in weights.reshape(-1, q * q)}
     every = {
         tuple((tail in cut) - (head in cut) for tail in range(q) for head in range(q))
         for count in range(q + 1)
@@ -57,3 +61,40 @@ def test_kept_arrays_carry_nothing_between_calls_or_threads():
     expected = [ThreadPoolExecutor(1).submit(answers, call).result() for call in calls]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(answers, calls * 5)) == expected * 5
+
+
+def assert_screens_agree(graph, orders):
+    cuts = follow((screen,), graph, orders, True).cuts
+    found = [tuple(graph.cuts[cut - 1]) if cut else None for cut in cuts]
+    plain = (screen_in_numpy(graph, order) for order in orders)
+    assert found == [None if verdict is None else verdict.potential for verdict in plain]
+
+
+@pytest.mark.parametrize(
+    "size", [Size(2, 2), Size(3, 3), Size(7, 2), Size(4, 6), Model(4, 3, "CG", True)], ids=str
+)
+def test_the_screen_finds_the_plain_screens_cut(size):
+    graph = de_bruijn(size)
+    assert_screens_agree(graph, uniform(3 if size.l == 6 else 301, len(graph.tail)))
+
+
+def test_a_running_sum_that_would_saturate_proves_nothing():
+    """It dips below zero, and then rises by 299. A byte would end where it began."""
+    graph = make_graph(np.repeat([0, 1], 300), np.repeat([1, 0], 300), 1)
+    order = np.array([[300, *range(300), *range(301, 600)]], np.uint16)
+    assert follow((screen,), graph, order, True).cuts.tolist() == [0]
+
+
+@pytest.mark.parametrize("size", [Size(4, 2), Size(4, 3), Size(5, 3)], ids=str)
+def test_the_lanes_settle_feasible_orders_each_by_itself(size):
+    graph = de_bruijn(size)
+    orders = np.array(list(feasible_orders(size, 0, 0, 21)), np.uint16)
+    together = follow((screen, simplex_in_lanes), graph, orders, True).closed()
+    assert together.feasible.all()
+    assert decide_many(size, orders[::-2]).profiles.tolist() == together.profiles[::-2].tolist()
+
+
+@pytest.mark.parametrize("wrong", [0, 9, 65535, 65536 + 8, -1, 8.5, None])
+def test_one_order_is_checked_though_the_kernel_goes_first(wrong):
+    with pytest.raises(InputError):
+        decide(Size(3, 2), [0, 1, 3, 6, 2, 4, 5, 7, wrong])
