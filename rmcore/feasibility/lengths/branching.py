@@ -15,7 +15,7 @@ from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.proofs import holds_profile
-from rmcore.feasibility.lengths.best import Tariff
+from rmcore.feasibility.lengths.best import Bests, Tariff
 
 _TINY = 1e-7  # above the rounding in an inverse that has been updated many times
 _REFRESH = 2048  # nodes between fresh inverses, which shed that rounding
@@ -38,13 +38,12 @@ class Tree(NamedTuple):
     best: Array  # int64, by edge: the shortest profile found, or zeros
 
 
-def make_tree(graph: Graph, order: Array, tariff: Tariff) -> Tree:
+def make_tree(graph: Graph, tariff: Tariff) -> Tree:
     edges = len(graph.tail)
-    low, high, best = np.zeros((3, edges), np.int64)
+    letters, low, high, best = np.zeros((4, edges), np.int64)
     costs, counts = np.zeros((2, edges))
     at_high, in_basis = np.zeros((2, edges), np.bool_)
     stack = np.empty(_MAX_DEPTH, _BRANCH)
-    letters = np.append(0, tariff.costs(order)[1:])
     return Tree(tariff.floors, letters, low, high, costs, counts, at_high, in_basis, stack, best)
 
 
@@ -286,8 +285,8 @@ def _explore(
     return False, 0
 
 
-@compiled
-def search(graph: Graph, order: Array, work: SimplexWork, tree: Tree, nodes: int) -> bool:
+@inner
+def _search(graph: Graph, order: Array, work: SimplexWork, tree: Tree, nodes: int) -> bool:
     """Leave the shortest profile found in `tree.best`, and say whether none is shorter.
 
     The cost allowed grows in rounds from the LP's, which keeps the search out of deep, poor boxes.
@@ -307,3 +306,26 @@ def search(graph: Graph, order: Array, work: SimplexWork, tree: Tree, nodes: int
             return complete
         slack += slack // 2 + 1
     return False
+
+
+@compiled
+def search_rows(
+    graph: Graph,
+    orders: Array,
+    letters: Array,
+    work: SimplexWork,
+    tree: Tree,
+    nodes: int,
+    bests: Bests,
+) -> None:
+    """Fill in each order's profile, and its length as the bound if none is shorter."""
+    for row in range(len(orders)):
+        order = orders[row]
+        above = 0
+        for k in range(len(order) - 1, 0, -1):
+            above += letters[order[k]]
+            tree.letters[k] = above
+        is_least = _search(graph, order, work, tree, nodes)
+        for edge in range(len(order)):
+            bests.profiles[row, edge] = tree.best[edge]
+            bests.bounds[row] += is_least * letters[edge] * tree.best[edge]

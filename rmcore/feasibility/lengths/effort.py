@@ -27,15 +27,23 @@ _CORNER_WORK = 3 * 10**9  # attempts, times the work in an LP: a few seconds
 _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom worth having
 
 
+def branch_many(
+    graph: Graph, orders: Array, tariff: Tariff, bests: Bests, work: int = _BRANCHING_WORK
+) -> None:
+    nodes = work // max(_LEAST_ENTRIES, graph.rows * orders.shape[1])
+    arrays = basis.make_work(graph), branching.make_tree(graph, tariff)
+    branching.search_rows(graph, orders, tariff.letters, *arrays, nodes, bests)
+
+
 def branch(
     graph: Graph, order: Array, tariff: Tariff, best: Best, work: int = _BRANCHING_WORK
 ) -> Best:
-    tree = branching.make_tree(graph, order, tariff)
-    nodes = work // max(_LEAST_ENTRIES, graph.rows * len(order))
-    is_least = branching.search(graph, order, basis.make_work(graph), tree, nodes)
-    if not tree.best[0]:
+    bests = Bests(np.zeros((1, len(order)), np.int64), np.zeros(1, np.int64))
+    branch_many(graph, order[None], tariff, bests, work)
+    if not bests.profiles.any():
         return best
-    profile = tuple(tree.best.tolist())
+    profile = tuple(bests.profiles[0].tolist())
+    is_least = bests.bounds.any()
     return proved(tariff, profile) if is_least else best.with_profile(tariff, profile)
 
 

@@ -27,22 +27,31 @@ _CLOSING_ROWS = 63  # up to this, it can still close a narrow gap
 
 # These load numba, and a route that ends sooner never does.
 branch = deferred("rmcore.feasibility.lengths.effort:branch")
+branch_many = deferred("rmcore.feasibility.lengths.effort:branch_many")
 close_gap = deferred("rmcore.feasibility.lengths.effort:close_gap")
 corner_one = deferred("rmcore.feasibility.lengths.effort:corner_one")
 corner_many = deferred("rmcore.feasibility.lengths.effort:corner_many")
 
 
 def searches_for(
-    graph: Graph, orders: Array, *, once: bool = False, revision: int = REVISION
+    graph: Graph,
+    orders: Array,
+    *,
+    once: bool = False,
+    as_one: bool = False,
+    revision: int = REVISION,
 ) -> tuple[Callable[..., Any], ...]:
     """The searches for one order, or for a matrix of orders.
 
     `once` says that the caller may never ask again, so that the time to compile counts. Branch and
-    bound goes before the corner, since released answers rest on its choice among equals.
+    bound goes before the corner, since released answers rest on its choice among equals. With
+    `as_one`, the rows of a matrix get that choice too, which is slower.
     """
+    is_small = graph.rows <= _BRANCHING_ROWS
     if orders.ndim == 2:
-        return corner_many, _each_unproved
-    branching = (branch,) if graph.rows <= _BRANCHING_ROWS else ()
+        first = (branch_many,) if is_small else ()
+        return *(first if as_one else (corner_many,)), _each_unproved
+    branching = (branch,) if is_small else ()
     if revision == 1:
         return *branching, round_if_none
     uncompiled = (search_in_python,) if once and len(orders) <= MOST_UNCOMPILED else ()
@@ -62,10 +71,10 @@ def shortest_one(
     return best
 
 
-def shortest_on(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+def shortest_on(graph: Graph, orders: Array, tariff: Tariff, as_one: bool = False) -> Bests:
     """Search on each row of a uint16 matrix. The answers are int64."""
     bests = Bests(np.zeros(orders.shape, np.int64), np.zeros(len(orders), np.int64))
-    for search in searches_for(graph, orders):
+    for search in searches_for(graph, orders, as_one=as_one):
         search(graph, orders, tariff, bests)
     return bests
 
