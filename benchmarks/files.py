@@ -4,12 +4,13 @@ import gzip
 import random
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import dnaio
 import numpy as np
 from lengths import glpk_seconds
-from measure import Timed, command, fastest, show
+from measure import Timed, command, fastest, in_turns, show
 
 from rmcore import Size
 
@@ -97,7 +98,7 @@ def _read_with_dnaio(paths: list[Path]) -> None:
 
 
 def pool_speed() -> None:
-    """Each time is a whole command on one core, and the best of five."""
+    """Our times are those of whole commands, on one core."""
     data = random.Random(0).randbytes(200_000)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -111,9 +112,9 @@ def pool_speed() -> None:
         paths = [path.with_suffix(".fastq.gz") for path in plain]
         for source, target in zip(plain, paths, strict=True):
             target.write_bytes(gzip.compress(source.read_bytes(), 4))
-        ours = fastest(lambda: command("decode", *paths, "-o", folder / "back", "--force"), 1)
+        decode = partial(command, "decode", *paths, "-o", folder / "back", "--force")
+        ours, theirs = in_turns([decode, partial(_read_with_dnaio, paths)], 1)
         assert (folder / "back").read_bytes() == data
-        theirs = fastest(lambda: _read_with_dnaio(paths), 1)
     note = f"{ours:.1f} s, {theirs:.1f} s"
     show("`decode` from gzipped pairs, in readings by dnaio", ours / theirs, high=4, note=note)
 

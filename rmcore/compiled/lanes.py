@@ -243,6 +243,14 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 @_intrinsic
+def bit_count(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), emit
+
+
+@_intrinsic
 def where(_: Any, flags: Any, chosen: Any, other: Any) -> Any:
     """`chosen` in the flagged lanes, and `other` in the rest. One of them must be a vector."""
     lanes = chosen if isinstance(chosen, Lanes) else other

@@ -1,13 +1,13 @@
 """Whole files as DNA, and back from reads, in either format."""
 
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from rmcore.arguments import typed
 from rmcore.codes import Code, make_code
+from rmcore.dna.batches import Reads, batched, evened
 from rmcore.dna.decoded import Decoded
-from rmcore.dna.layout import FORMAT, Record, find_molecule
+from rmcore.dna.layout import FORMAT, MARK, Record, find_molecule
 from rmcore.dna.named.coding import NamedReads, named_records
 from rmcore.dna.pools.design import Pool
 from rmcore.errors import InputError, real
@@ -93,29 +93,44 @@ def decode_reads(
         InputError: The reads hold no file, or several.
         Unrecoverable: Too many molecules are lost or wrong.
     """
-    substitutions = real("the substitution rate", substitutions, 0, 0.5)
     if isinstance(reads, str):
         raise InputError("reads must be a list of reads, not text; decode_files takes a path")
     if hasattr(reads, "itertuples"):
         reads = reads.itertuples(index=False)
     elif hasattr(reads, "items"):
         reads = ((str(name), letters) for name, letters in reads.items())
+    return decode_batches(evened(batched(map(_record, reads))), substitutions, file_id, progress)
+
+
+def _nameless(batch: Reads, named: NamedReads) -> list[str]:
+    """Give `named` its reads, and leave them empty."""
+    if MARK not in "".join(batch.names).lower():
+        return batch.letters
+    left = list(batch.letters)
+    for at, name in enumerate(batch.names):
+        found = find_molecule(name)
+        if found and not found[0].startswith(f"{FORMAT}/"):
+            named.add(*found, left[at])
+            left[at] = ""
+    return left
+
+
+def decode_batches(
+    batches: Iterable[Reads], substitutions: float, file_id: str | None, progress: Progress | None
+) -> Decoded:
+    """In each batch, reads 2i and 2i + 1 may be mates."""
+    substitutions = real("the substitution rate", substitutions, 0, 0.5)
     named = NamedReads()
     sorter = None
     total = 0
-    records = map(_record, reads)
-    for pair in zip_longest(records, records, fillvalue=("", "")):
-        nameless = []
-        for name, letters in pair:
-            total += bool(name or letters)
-            found = find_molecule(name)
-            if found and not found[0].startswith(f"{FORMAT}/"):
-                named.add(*found, letters)
-            elif letters:
-                nameless.append(letters)
-        if nameless:
+    for batch in batches:
+        total += len(batch.names)
+        if not all(batch.letters):
+            total -= sum(not (name or letters) for name, letters in zip(*batch, strict=True))
+        nameless = _nameless(batch, named)
+        if any(nameless):
             sorter = sorter or _sorter()
-            sorter.add(*nameless)
+            sorter.add(nameless)
     most_named = max(map(len, named.files.values()), default=0)
     if sorter and sorter.shows_a_pool(most_named):
         from rmcore.dna.pools.restore import restore

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain, zip_longest
+from itertools import chain
 
 from rmcore.arguments import typed
 from rmcore.codes import Code
-from rmcore.dna.container import decode_reads, encode_bytes
+from rmcore.dna.batches import Reads, by_turns, evened
+from rmcore.dna.container import decode_batches, encode_bytes
 from rmcore.dna.decoded import Decoded, Unjoined, Unrecoverable
-from rmcore.dna.layout import MAX_BYTES, Record, find_molecule, id_in
+from rmcore.dna.layout import MARK, MAX_BYTES, find_molecule, id_in
 from rmcore.dna.pools.design import Pool
 from rmcore.dna.reads.folders import READS, SHEETS, read_files
-from rmcore.dna.reads.formats import Reading, read_records
+from rmcore.dna.reads.formats import Reading, read_batches, read_records
 from rmcore.dna.reads.mates import in_mates
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
@@ -22,7 +23,6 @@ from rmcore.io.text import CutShort, Source, name_of
 from rmcore.shown import Shown
 
 _SHEETS = {".csv": ",", ".tsv": "\t"}
-_NO_READ = ("", "")
 
 
 @dataclass(frozen=True)
@@ -182,16 +182,14 @@ def decode_files(
     """
     notes: list[str] = []
     files = read_files(sources, notes)
-    reading = Reading(notes, column=column, progress=progress)
+    reading = Reading(notes, column=column, progress=progress, mark=MARK)
     groups = in_mates(files, reading.column)
     pairs = [" and ".join(map(name_of, group)) for group in groups if len(group) == 2]
     notes += [f"Read as mates: {pair}" for pair in pairs]
     reads = chain.from_iterable(_in_pairs(mates, reading) for mates in groups)
     with output(out, files, force) as file:
         try:
-            found = decode_reads(
-                reads, substitutions=substitutions, file_id=file_id, progress=progress
-            )
+            found = decode_batches(reads, substitutions, file_id, progress)
         except Unrecoverable as error:
             said = error.out_of_step if isinstance(error, Unjoined) and pairs else str(error)
             raise Unrecoverable("\n".join([said, *notes])) from None
@@ -199,21 +197,20 @@ def decode_files(
     return replace(found, notes=tuple(notes))
 
 
-def _in_pairs(mates: list[Source], reading: Reading) -> Iterator[Record]:
-    """An even number of reads: by turns from two files, or else as one file has them."""
+def _in_pairs(mates: list[Source], reading: Reading) -> Iterator[Reads]:
+    """Batches with even numbers of reads: by turns from two files, or else as one file has them."""
     first, *others = mates
-    reads = _named(first, reading)
-    streams = reads, _named(others[0], replace(reading, progress=None)) if others else reads
-    return chain.from_iterable(zip_longest(*streams, fillvalue=_NO_READ))
+    if others:
+        return by_turns(_named(first, reading), _named(others[0], replace(reading, progress=None)))
+    return evened(_named(first, reading))
 
 
-def _named(source: Source, reading: Reading) -> Iterator[Record]:
+def _named(source: Source, reading: Reading) -> Iterator[Reads]:
     """A read with no molecule in its name takes its file's. A cut is left to the checksum."""
-    records = read_records(source, reading)
     file = name_of(source)
+    is_named = find_molecule(file)
     try:
-        if find_molecule(file):
-            records = ((f"{name} {file}", letters) for name, letters in records)
-        yield from records
+        for names, letters in read_batches(source, reading):
+            yield Reads([f"{name} {file}" for name in names] if is_named else names, letters)
     except CutShort as error:
         reading.notes.append(f"Warning: {error}. Only the reads before the cut were used.")

@@ -9,6 +9,7 @@ from functools import lru_cache
 from rmcore.errors import InputError, check_format, real
 
 FORMAT = 2  # a pool; named molecules are version 1
+MARK = "rankmod"  # starts the name of every record of ours
 MAX_BYTES = 16 * 2**20
 BLOCK = 255  # symbols in a Reed-Solomon codeword over bytes
 MAX_MOLECULES = 30_000_000

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 
 SHORTEST, LONGEST = 121, 248  # letters in a payload
@@ -13,26 +14,18 @@ _CHECK, _FIELDS = np.uint64(20), np.uint64(44)  # bits
 _TAG_AT, _NUMBER_AT, _SALT_AT = 36, 13, 7  # each field's lowest bit
 
 
-class Address(NamedTuple):
-    tag: int  # 8 bits that tell files apart
-    number: int  # 23 bits: the oligo's place in its file
-    salt: int  # 6 bits: which of the oligo's words this is
-    length: int  # 7 bits: the letters in the payload
+class Addresses(NamedTuple):
+    """An array for each field."""
 
-    @property
-    def word(self) -> int:
-        fields = self.tag << _TAG_AT | self.number << _NUMBER_AT | self.salt << _SALT_AT
-        fields |= self.length - SHORTEST
-        return int(_sealed(np.uint64(fields)))
-
-    @property
-    def letters(self) -> str:
-        word = self.word
-        return "".join(["ACGT"[word >> shift & 3] for shift in range(62, -2, -2)])
+    tag: Array  # 8 bits that tell files apart
+    number: Array  # 23 bits: the oligo's place in its file
+    salt: Array  # 6 bits: which of the oligo's words this is
+    length: Array  # 7 bits: the letters in the payload
 
     @classmethod
-    def of(cls, word: int) -> "Address":
-        fields = int(fields_of(np.uint64(word)))
+    def of(cls, words: Array) -> "Addresses":
+        fields = np.empty(len(words), np.int64)
+        _unseal(words, fields)
         return cls(
             tag=fields >> _TAG_AT,
             number=(fields >> _NUMBER_AT) % INDICES,
@@ -46,15 +39,22 @@ def _hash(value: Any) -> Any:
     return stream.word(value)[1]
 
 
-@compiled
-def _sealed(fields: Any) -> Any:
+@inner
+def word_for(tag: int, number: int, salt: int, length: int) -> Any:
+    fields = np.uint64(tag << _TAG_AT | number << _NUMBER_AT | salt << _SALT_AT | length - SHORTEST)
     check = _hash(fields) >> _FIELDS
     return (fields ^ _hash(check) >> _CHECK) << _CHECK | check
 
 
-@compiled
+@inner
 def fields_of(word: Any) -> Any:
     return word >> _CHECK ^ _hash(word << _FIELDS >> _FIELDS) >> _CHECK
+
+
+@compiled
+def _unseal(words: Array, fields: Array) -> None:
+    for at in range(len(words)):
+        fields[at] = fields_of(words[at])
 
 
 @inner

@@ -3,12 +3,15 @@
 import hashlib
 import struct
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 
-from rmcore.codes import Code, make_code
+import numpy as np
+
+from rmcore.codes.systematic import SystematicCode
+from rmcore.compiled.arrays import Array
 from rmcore.dna.layout import BLOCK, FORMAT, Layout, outer_code
-from rmcore.dna.pools.addresses import INDICES, Address
+from rmcore.dna.pools.addresses import INDICES
 from rmcore.errors import InputError, check_format
 
 WIDTH = 4  # bytes
@@ -17,8 +20,8 @@ _LEAST_PARITY = 16  # a small pool loses more than its share by chance
 
 
 @cache
-def pool_code() -> Code:
-    return make_code("systematic", 4, 2)
+def pool_code() -> SystematicCode:
+    return SystematicCode(4, 2)
 
 
 def layout_for(payload: bytes, tolerance: float) -> Layout:
@@ -62,14 +65,11 @@ def layouts_in(tag: int, pieces: Mapping[int, list[bytes]]) -> list[Layout]:
     return found if name[0] == FORMAT and found[0].is_sound else []
 
 
-def _mask(address: Address) -> int:
-    text = f"pool/{address.tag}/{address.number}/{address.salt}"
-    return int.from_bytes(hashlib.shake_256(text.encode()).digest(WIDTH))
+def masks(tags: Iterable[int], numbers: Iterable[int], salts: Iterable[int]) -> Array:
+    """An oligo's message is its piece, as a number, XOR the mask of its address."""
+    texts = (b"pool/%d/%d/%d" % fields for fields in zip(tags, numbers, salts, strict=False))
+    return as_numbers(hashlib.shake_256(text).digest(WIDTH) for text in texts)
 
 
-def message_for(address: Address, piece: bytes) -> int:
-    return int.from_bytes(piece) ^ _mask(address)
-
-
-def piece_for(address: Address, message: int) -> bytes | None:
-    return None if message >> 8 * WIDTH else (message ^ _mask(address)).to_bytes(WIDTH)
+def as_numbers(pieces: Iterable[bytes]) -> Array:
+    return np.frombuffer(b"".join(pieces), f">u{WIDTH}").astype(np.int64)

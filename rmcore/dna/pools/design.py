@@ -9,10 +9,12 @@ from rmcore.errors import InputError, whole
 
 ADDRESS_LETTERS = 32
 END = "TCAGTAGC"  # follows the payload
-_RUN = re.compile("AAAAAA|CCCCCC|GGGGGG|TTTTTT")
+LONGEST_RUN = 5
+LEAST_GC, MOST_GC = 35, 65  # per cent
+REPEAT = 20  # letters
+_RUN = re.compile("|".join(letter * (LONGEST_RUN + 1) for letter in "ACGT"))
 _LEAST_ROOM = 145  # for a payload. About half the words fit it, so 64 tries are enough
 _LONGEST_PRIMER = 60
-_REPEAT = 20  # letters
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,6 @@ class Pool:
     def _ending(self) -> str:
         return END + other_strand(self.reverse_primer)
 
-    def _around(self, address: str, payload: str) -> str | None:
-        """The whole oligo, if it is within the limits."""
-        oligo = self.forward_primer + address + payload + self._ending
-        strong = 100 * (oligo.count("G") + oligo.count("C"))
-        fits = len(oligo) <= self.max_length and 35 * len(oligo) <= strong <= 65 * len(oligo)
-        if not fits or _RUN.search(oligo) or oligo.count(END) > 1:
-            return None
-        return None if _repeats(oligo) > self._own_repeats else oligo
-
     @cached_property
     def _own_repeats(self) -> int:
         """Those that the primers bring, and that no choice of ours avoids."""
@@ -72,5 +65,5 @@ class Pool:
 
 
 def _repeats(letters: str) -> int:
-    starts = range(len(letters) - _REPEAT + 1)
-    return len(starts) - len({letters[start : start + _REPEAT] for start in starts})
+    starts = range(len(letters) - REPEAT + 1)
+    return len(starts) - len({letters[start : start + REPEAT] for start in starts})

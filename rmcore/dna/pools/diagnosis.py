@@ -14,7 +14,7 @@ def failure(sorter: Sorter, counts: str, seen: int, unreadable: int, lost: int) 
     """`counts` says how far decoding came. The other numbers are of oligos."""
     strays, partial, counted = sorter.outcomes.tolist()
     typical = int(np.searchsorted(sorter.lengths.cumsum(), sorter.lengths.sum() / 2))
-    oligos = np.array([address.length + _AROUND for address in sorter.addresses()] or [0])
+    oligos = np.array((sorter.addresses().length + _AROUND).tolist() or [0])
     too_long = float(np.mean(oligos > 2 * typical))
     if 10 * partial > counted and too_long > 0.05:
         return Unrecoverable(

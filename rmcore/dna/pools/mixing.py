@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from rmcore.dna.batches import batched
 from rmcore.dna.layout import Record
 from rmcore.dna.pools.sorter import Sorter
 from rmcore.errors import InputError
@@ -11,14 +12,14 @@ def check_mix(file_id: str, others: Iterable[Record], name: str) -> None:
     """An address holds only the id's first byte. The oligos decide, since names can be changed."""
     sorter = Sorter()
     found = False
-    for title, letters in others:
-        if f".{file_id}." in title:  # the same file again
-            found = True
-        else:
-            sorter.add(letters)
+    for batch in batched(others):
+        records = zip(*batch, strict=True)
+        theirs = [letters for title, letters in records if f".{file_id}." not in title]
+        found |= len(theirs) < len(batch.names)  # the same file again
+        sorter.add([read for letters in theirs for read in (letters, "")])
     if not (sorter.finish() or found):
         raise InputError(f"{name} holds no oligo of a pool, so there is nothing to check against")
-    if any(address.tag == int(file_id[:2], 16) for address, _ in sorter):
+    if int(file_id[:2], 16) in sorter.counted()[0].tag:
         raise InputError(
             f"this file's id is {file_id}, and a file in {name} has one that also starts with "
             f"{file_id[:2]}. They could not be told apart in one pool. A larger --tolerance gives "

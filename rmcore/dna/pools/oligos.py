@@ -1,37 +1,59 @@
-"""From a file to its oligos, each checked against what a vendor accepts."""
+"""From a file to its oligos, a batch at a time."""
 
 import hashlib
 from collections.abc import Iterator
+from itertools import chain, repeat
 
+import numpy as np
+
+from rmcore.codes.batches import SystematicBatches
+from rmcore.compiled.arrays import Array
 from rmcore.dna import outer
 from rmcore.dna.layout import FORMAT, Record, checked_tolerance, framed
-from rmcore.dna.pools.addresses import LONGEST, SALTS, Address
+from rmcore.dna.pools.addresses import SALTS
 from rmcore.dna.pools.contents import (
     HEADERS,
     WIDTH,
+    as_numbers,
     header_pieces,
     layout_for,
-    message_for,
+    masks,
     pool_code,
 )
 from rmcore.dna.pools.design import Pool
-from rmcore.dna.strings.tours import euler_string
+from rmcore.dna.pools.synthesis import make_bench, write_oligos
+from rmcore.dna.strings.tours import spelt
 from rmcore.errors import InputError
+from rmcore.feasibility.lengths.forms import form_of
+from rmcore.feasibility.lengths.route import shortest_on
 from rmcore.io.progress import Progress, reporting
 
+_BATCH = 8192  # oligos; with 64 salts each, one bench can check them
 
-def _oligo(pool: Pool, tag: int, number: int, piece: bytes) -> str:
-    """The oligo from the lowest salt that gives one within the limits."""
+
+def _oligos(pool: Pool, tag: int, numbers: Array, pieces: Array) -> list[str]:
+    """For each number, the oligo from the lowest salt that gives one within the limits."""
     code = pool_code()
+    batches = SystematicBatches(code)
+    terms, tariff = form_of(code.shape)
+    bench = make_bench(pool)
+    made: dict[int, str] = {}
+    left = numbers
     for salt in range(SALTS):
-        word = code.codeword(message_for(Address(tag, number, salt, 0), piece), allow_absent=True)
-        if word.length < LONGEST:
-            circle = euler_string(code.shape, word.profile)
-            address = Address(tag, number, salt, len(circle) + 1)
-            if oligo := pool._around(address.letters, circle + circle[0]):
-                return oligo
+        messages = pieces[left] ^ masks(repeat(tag), left.tolist(), repeat(salt))
+        positive = shortest_on(terms.graph, batches.orders(messages), tariff, as_one=True).profiles
+        values = np.zeros((len(left), bench.max_length), np.uint8)
+        ends = np.zeros(len(left), np.int64)
+        write_oligos(bench, tag, left, salt, positive - 1, values, ends)
+        text = spelt(code.shape, values)
+        starts = range(0, len(text), bench.max_length)
+        for number, start, end in zip(left.tolist(), starts, ends.tolist(), strict=True):
+            made[number] = text[start : start + end]
+        left = left[ends == 0]
+        if not len(left):
+            return [made[number] for number in numbers.tolist()]
     raise InputError(
-        f"none of the {SALTS} words for oligo {number} is within the limits; allow a greater "
+        f"none of the {SALTS} words for oligo {left[0]} is within the limits; allow a greater "
         "length, or choose primers with GC content nearer a half"
     )
 
@@ -41,13 +63,13 @@ def pool_records(
 ) -> Iterator[Record]:
     payload = framed(data)
     layout = layout_for(payload, checked_tolerance(tolerance))
-    pieces = header_pieces(layout) + outer.protect(layout, payload, WIDTH, progress)
+    pieces = as_numbers(header_pieces(layout) + outer.protect(layout, payload, WIDTH, progress))
     numbers = list(range(HEADERS, len(pieces)))
     for header in range(HEADERS):  # scattered, so that losing a stretch of the sheet loses few
         place = int.from_bytes(hashlib.shake_256(f"header/{header}".encode()).digest(8))
         numbers.insert(place % len(numbers), header)
     tag = int(layout.tag[:2], 16)
-    return (
-        (f"rankmod{FORMAT}.{layout.tag}.m{number}", _oligo(pool, tag, number, pieces[number]))
-        for number in reporting(numbers, "encoding: oligos", len(numbers), progress)
-    )
+    batches = (np.array(numbers[at : at + _BATCH]) for at in range(0, len(numbers), _BATCH))
+    oligos = chain.from_iterable(_oligos(pool, tag, batch, pieces) for batch in batches)
+    names = (f"rankmod{FORMAT}.{layout.tag}.m{number}" for number in numbers)
+    return reporting(zip(names, oligos, strict=True), "encoding: oligos", len(numbers), progress)

@@ -4,17 +4,22 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
 from rmcore.codes import DecodeError
+from rmcore.codes.batches import SystematicBatches
+from rmcore.compiled.arrays import Array
 from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, Layout
 from rmcore.dna.pools import scan
-from rmcore.dna.pools.contents import HEADERS, WIDTH, layouts_in, piece_for, pool_code
+from rmcore.dna.pools.contents import HEADERS, WIDTH, layouts_in, masks, pool_code
 from rmcore.dna.pools.diagnosis import failure
 from rmcore.dna.pools.sorter import Sorter
 from rmcore.errors import InputError
-from rmcore.io.progress import Progress, reporting
+from rmcore.io.progress import Progress
 
+_BATCH = 8192  # oligos
 _TIE_BREAKS = 4  # an oligo with more ties is cheaper to leave to the outer code
 Pieces = dict[int, list[bytes]]  # by number, for each oligo that was seen: what its reads gave
 
@@ -24,13 +29,37 @@ class _File(NamedTuple):
     pieces: Pieces  # files whose tags collide share these
 
 
-def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> Decoded:
-    tags: dict[int, Pieces] = defaultdict(dict)
-    for address, counts in reporting(sorter, "decoding: oligos", sorter.finish(), progress):
-        readings = tags[address.tag].setdefault(address.number, [])
+def _messages(counts: Array) -> Array:
+    """By row, what `decode_counts` gives, or -1. Only the rows with a tie go one by one."""
+    code = pool_code()
+    messages = SystematicBatches(code).messages(counts.argsort(axis=1))
+    ties = (np.diff(np.sort(counts, axis=1), axis=1) == 0).sum(axis=1)
+    for row in np.flatnonzero(ties).tolist():
+        messages[row] = -1
         with suppress(DecodeError):
-            if piece := piece_for(address, pool_code().decode_counts(counts, _TIE_BREAKS)):
-                readings.append(piece)
+            messages[row] = code.decode_counts(counts[row].tolist(), _TIE_BREAKS)
+    return messages
+
+
+def _readings(sorter: Sorter, progress: Progress | None) -> dict[int, Pieces]:
+    """By tag."""
+    addresses, counts = sorter.counted()
+    tags: dict[int, Pieces] = defaultdict(dict)
+    for first in range(0, len(counts), _BATCH):
+        part = slice(first, first + _BATCH)
+        own_tags, numbers, salts, _ = (field[part].tolist() for field in addresses)
+        values = _messages(counts[part]) ^ masks(own_tags, numbers, salts)
+        for tag, number, value in zip(own_tags, numbers, values.tolist(), strict=True):
+            readings = tags[tag].setdefault(number, [])
+            if not value >> 8 * WIDTH:  # nor is it negative
+                readings.append(value.to_bytes(WIDTH))
+        if progress:
+            progress("decoding: oligos", first + len(values), len(counts))
+    return tags
+
+
+def restore(sorter: Sorter, file_id: str | None, progress: Progress | None) -> Decoded:
+    tags = _readings(sorter, progress)
     files = [_File(one, pieces) for tag, pieces in tags.items() for one in layouts_in(tag, pieces)]
     if not files:
         best: Pieces = max(tags.values(), key=len, default={})

@@ -1,8 +1,4 @@
-"""Compiled passes over reads, which find each one's address and count its payload's grams.
-
-A batch is the letters' values, 0 to 3 or UNKNOWN, with the reads end to end. The reverse
-complement of the whole batch follows it, so each read has a span on either strand.
-"""
+"""Compiled passes over reads, which find each one's address and count its payload's grams."""
 
 from typing import Any, NamedTuple
 
@@ -13,6 +9,7 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import is_address, payload_length
 from rmcore.dna.pools.design import ADDRESS_LETTERS as LETTERS
 from rmcore.dna.pools.design import END
+from rmcore.dna.pools.strands import count_grams, nearest_match, span, word_from
 
 _END = np.uint64(int(END.translate(str.maketrans("ACGT", "0123")), 4))
 _END_LETTERS = len(END)
@@ -37,24 +34,29 @@ class Known(NamedTuple):
     reads: Array  # uint32, by slot: the reads that were counted
 
 
-@inner
-def _span(text: Array, ends: Array, read: int, strand: int) -> tuple[int, int]:
-    start = ends[read]
-    stop = ends[read + 1]
-    return (len(text) - stop, len(text) - start) if strand else (start, stop)
+@compiled
+def words_at(text: Array, ends: Array, place: int, words: Array, intact: Array) -> None:
+    """For each read and strand, the 32 letters at this place; and again if they are an address."""
+    for read in range(len(words)):
+        for strand in range(2):
+            start, stop = span(text, ends, read, strand)
+            if start + place + LETTERS <= stop:
+                word = words[read, strand] = word_from(text, start + place, LETTERS)
+                intact[read, strand] = word if is_address(word) else np.uint64(0)
 
 
 @compiled
-def find_addresses(text: Array, ends: Array, found: Array) -> None:
-    """For each read and strand, the first 32 letters that pass an address's check, or 0."""
-    for read in range(len(ends) - 1):
-        for strand in range(2):
-            start, stop = _span(text, ends, read, strand)
-            word = found[read, strand] = np.uint64(0)
+def find_addresses(text: Array, ends: Array, settled: Array, found: Array, places: Array) -> None:
+    """For each strand of a read not yet settled, the first 32 letters that are an address."""
+    for read in range(len(settled)):
+        for strand in range(0 if settled[read] else 2):
+            start, stop = span(text, ends, read, strand)
+            word = np.uint64(0)
             for at in range(start, stop):
-                word = word << _TWO | np.uint64(text[at]) & _THREE
+                word = word << _TWO | np.uint64(text[np.uint64(at)]) & _THREE
                 if at - start >= LETTERS - 1 and is_address(word):
                     found[read, strand] = word
+                    places[read, strand] = at + 1 - LETTERS - start
                     break
 
 
@@ -105,36 +107,6 @@ def _entry(known: Known, half: Any) -> int:
 
 
 @inner
-def _best_end(
-    pattern: Any, letters: int, text: Array, start: int, stop: int, expected: int
-) -> tuple[int, int]:
-    """Where the pattern's nearest match ends, and its edits, by the bit vectors of Myers (1999).
-
-    Of equal matches, the one that ends nearest to `expected` wins.
-    """
-    low = high = np.uint64(0)  # the two bits of each letter, first letter lowest
-    for at in range(letters):
-        value = pattern >> np.uint64(2 * (letters - 1 - at))
-        low |= (value & _ONE) << np.uint64(at)
-        high |= (value >> _ONE & _ONE) << np.uint64(at)
-    rises = ~np.uint64(0)
-    falls = np.uint64(0)
-    top = np.uint64(letters - 1)
-    edits, best, fewest = letters, start, letters
-    for at in range(start, stop):
-        equal = (low if text[at] & 1 else ~low) & (high if text[at] & 2 else ~high)
-        same = (((equal & rises) + rises) ^ rises) | equal | falls
-        up = falls | ~(same | rises)
-        down = rises & same
-        edits += int(np.int64(up >> top & _ONE) - np.int64(down >> top & _ONE))
-        rises = down << _ONE | ~(same | up << _ONE)
-        falls = up << _ONE & same
-        if edits < fewest or (edits == fewest and abs(at + 1 - expected) < abs(best - expected)):
-            best, fewest = at + 1, edits
-    return best, fewest
-
-
-@inner
 def _locate(known: Known, text: Array, start: int, stop: int) -> tuple[int, int]:
     """The slot of the nearest address that has one half here intact, and where it ends; or -1.
 
@@ -153,7 +125,7 @@ def _locate(known: Known, text: Array, start: int, stop: int) -> tuple[int, int]
             low = expected - LETTERS - _ADDRESS_EDITS
             high = expected + _ADDRESS_EDITS
             window = max(start, low), min(stop, high)
-            end, edits = _best_end(known.words[entry >> 1], LETTERS, text, *window, expected)
+            end, edits = nearest_match(known.words[entry >> 1], LETTERS, text, *window, expected)
             known.tokens[entry] -= 1
             if edits == 0:
                 known.tokens[entry] += TOKENS
@@ -168,33 +140,21 @@ def _locate(known: Known, text: Array, start: int, stop: int) -> tuple[int, int]
 
 
 @inner
-def _count(counts: Array, slot: int, text: Array, start: int, stop: int, before: int) -> None:
-    """Count the grams that end in these letters, which follow the letter `before`."""
-    for at in range(start, stop):
-        if before < 4 and text[at] < 4:
-            counts[slot, 4 * before + text[at]] += 1
-        before = text[at]
-
-
-@inner
 def _payload_end(text: Array, start: int, stop: int, length: int) -> int:
     """Where the marker starts, in a read whose payload begins at `start`; or -1."""
     expected = start + length + _END_LETTERS
     window = expected - _END_LETTERS - _DRIFT, min(stop, expected + _DRIFT)
-    end, edits = _best_end(_END, _END_LETTERS, text, *window, expected)
+    end, edits = nearest_match(_END, _END_LETTERS, text, *window, expected)
     near = abs(end - expected) <= _DRIFT // 2
     return end - _END_LETTERS if edits == 0 or (edits == 1 and near) else -1
 
 
 @inner
 def _last_marker(text: Array, start: int, stop: int) -> int:
-    word = np.uint64(0)
-    found = -1
-    for at in range(start, stop):
-        word = (word << _TWO | np.uint64(text[at]) & _THREE) & np.uint64(4**_END_LETTERS - 1)
-        if word == _END and at - start >= _END_LETTERS - 1:
-            found = at + 1 - _END_LETTERS
-    return found
+    for at in range(stop - _END_LETTERS, start - 1, -1):
+        if word_from(text, at, _END_LETTERS) == _END:
+            return at
+    return -1
 
 
 @inner
@@ -215,43 +175,99 @@ def _count_pair(
         return False
     differing = 0
     for at in range(low, high):
-        differing += text[at] != text[at + shift]
+        differing += text[np.uint64(at)] != text[np.uint64(at + shift)]
     allowed = 1 + (high - low) // 8  # far above a sequencer's errors, and far below chance
     if differing > allowed:
         return False
     middle = (low + high) // 2
-    _count(known.counts, slot, text, start + 1, middle, text[start])
-    _count(known.counts, slot, text, middle + shift, marker, text[middle - 1])
+    count_grams(known.counts[slot], text, start, middle)
+    count_grams(known.counts[slot], text, middle + shift, marker)
+    before, after = text[middle - 1], text[middle + shift]
+    if middle + shift < marker and before < 4 and after < 4:
+        known.counts[slot, 4 * before + after] += 1
     return True
 
 
 @inner
-def _count_read(known: Known, text: Array, ends: Array, read: int, strand: int) -> tuple[int, bool]:
-    """What came of one strand of a read, and whether that took its mate."""
-    start, stop = _span(text, ends, read, strand)
-    slot, start = _locate(known, text, start, stop)
-    if slot < 0:
-        return NO_ADDRESS, False
+def _count_read(
+    known: Known, slot: int, text: Array, ends: Array, read: int, strand: int, start: int
+) -> tuple[int, bool]:
+    """What came of a strand whose payload begins at `start`, and whether that took its mate."""
+    _, stop = span(text, ends, read, strand)
     end = _payload_end(text, start, stop, payload_length(known.words[slot]))
     if end >= 0:
-        _count(known.counts, slot, text, start + 1, end, text[start])
-    elif not _count_pair(known, slot, text, start, stop, _span(text, ends, read ^ 1, 1 - strand)):
+        count_grams(known.counts[slot], text, start, end)
+    elif not _count_pair(known, slot, text, start, stop, span(text, ends, read ^ 1, 1 - strand)):
         return PARTIAL, False
     known.reads[slot] += 1
     return COUNTED, end < 0
 
 
-@compiled
-def count_payloads(known: Known, text: Array, ends: Array, intact: Array, outcomes: Array) -> None:
-    """Reads 2i and 2i + 1 may be mates.
+@inner
+def _note(outcomes: Array, read: int, outcome: int, took_its_mate: bool) -> None:
+    outcomes[read] = max(outcomes[read], outcome)
+    if took_its_mate:
+        outcomes[read ^ 1] = COUNTED
 
-    Strands with an `intact` address go first, which spares a search of their mates and reverses.
+
+@inner
+def _near(known: Known, word: Any) -> int:
+    """The slot of an address that differs from this word by up to two substitutions; or -1.
+
+    A difference in the last four letters could be an insertion, which moves the payload.
+    """
+    for half in word >> _WORD_HALF, word & _LOW:
+        entry = _entry(known, half)
+        if entry >= 0:
+            bits = known.words[entry >> 1] ^ word
+            letters = (bits | bits >> _ONE) & np.uint64(0x5555_5555_5555_5555)
+            for _ in range(2):
+                letters &= letters - _ONE
+            if not letters and not bits & np.uint64(255):
+                known.tokens[entry] += TOKENS * (bits == 0)
+                known.tokens[entry ^ 1] += TOKENS * (bits == 0)
+                return entry >> 1
+    return -1
+
+
+@compiled
+def count_at(
+    known: Known, text: Array, ends: Array, place: int, words: Array, outcomes: Array
+) -> int:
+    """Count the reads whose `words` at this place are known, and return how many took a mate.
+
+    Reads 2i and 2i + 1 may be mates.
+    """
+    pairs = 0
+    for read in range(len(outcomes)):
+        for strand in range(2):
+            if outcomes[read] == COUNTED or not words[read, strand]:
+                continue
+            slot = _near(known, words[read, strand])
+            if slot >= 0:
+                start = span(text, ends, read, strand)[0] + place + LETTERS
+                outcome, took_its_mate = _count_read(known, slot, text, ends, read, strand, start)
+                _note(outcomes, read, outcome, took_its_mate)
+                pairs += took_its_mate
+    return pairs
+
+
+@compiled
+def count_payloads(
+    known: Known, text: Array, ends: Array, settled: Array, intact: Array, outcomes: Array
+) -> None:
+    """Search the reads that are not settled for an address, wherever it is.
+
+    Strands with an `intact` one go first, which spares a search of their mates and reverses.
     """
     for sure in (True, False):
         for read in range(len(outcomes)):
             for strand in range(2):
-                if outcomes[read] != COUNTED and (intact[read, strand] != 0) == sure:
-                    outcome, paired = _count_read(known, text, ends, read, strand)
-                    outcomes[read] = max(outcomes[read], outcome)
-                    if paired:
-                        outcomes[read ^ 1] = COUNTED
+                is_done = settled[read] or outcomes[read] == COUNTED
+                if is_done or (intact[read, strand] != 0) != sure:
+                    continue
+                slot, start = _locate(known, text, *span(text, ends, read, strand))
+                if slot >= 0:
+                    _note(
+                        outcomes, read, *_count_read(known, slot, text, ends, read, strand, start)
+                    )

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice, tee
 
+from rmcore.dna.batches import Reads
 from rmcore.dna.reads import bam, count_tables, records, sheets
 from rmcore.dna.reads.records import Piece, SequenceRule
 from rmcore.dna.reads.remarks import Remarks
@@ -25,10 +26,14 @@ _HEAD_LINES = 1000
 
 @dataclass(frozen=True)
 class Opened:
-    """What a file holds: the pieces of its records, or else a table of counts."""
+    """What a file holds: its records in batches or in pieces, or else a table of counts."""
 
-    pieces: Iterable[Piece] = ()
+    parts: Iterable[Reads | Piece] = ()
     counts: Table | None = None
+
+    @property
+    def pieces(self) -> Iterator[Piece]:
+        return records.in_pieces(self.parts)
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ class Reading:
     format: str | None = None
     column: Choice = None
     progress: Progress | None = None
+    mark: str = ""  # in lower case. The names that lack it are not needed, which saves time
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -82,7 +88,7 @@ def _parsed(chunks: Iterator[str], name: str, reading: Reading, remarks: Remarks
     if format in ("fasta", "fastq", "lines") and reading.column:
         reading.notes.append(f"{name} has no columns, so --column did not apply to it.")
     if format == "fastq":
-        return Opened(records.fastq(remarks.from_fastq(chunks), rule, first))
+        return Opened(records.fastq(remarks.from_fastq(chunks), rule, first, reading.mark))
     if format in ("fasta", "lines"):
         parse = records.fasta if format == "fasta" else records.plain
         return Opened(parse(numbered_lines(chunks, first), rule))
@@ -123,6 +129,12 @@ def read_records(source: Source, reading: Reading | None = None) -> Iterator[tup
     """The name and letters of each read of DNA."""
     with open_input(source, reading or Reading([])) as opened:
         yield from records.whole_reads(opened.pieces, name_of(source))
+
+
+def read_batches(source: Source, reading: Reading) -> Iterator[Reads]:
+    """The same reads, many at a time."""
+    with open_input(source, reading) as opened:
+        yield from records.in_batches(opened.parts, name_of(source))
 
 
 def _unknown(head: list[Line], name: str, size: Size | None, hint: str = "") -> InputError:

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
 import dnaio
+import numpy as np
 
+from rmcore.dna.batches import Reads, batched
 from rmcore.dna.strings.tours import MAX_LENGTH
 from rmcore.errors import InputError
 from rmcore.io.lines import CHUNK, Line, bad_line, numbered_lines
@@ -79,30 +81,48 @@ def fasta(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
         yield title, "".join(parts), True
 
 
-def fastq(chunks: Iterable[str], rule: SequenceRule, first: int = 1) -> Iterator[Piece]:
-    """dnaio takes records of four lines. From the first chunk that it refuses, we read the rest."""
+def _parsed(data: bytes, mark: str) -> Reads:
+    """No record is kept, since thousands of them would keep the garbage collector busy."""
+    reader = dnaio.FastqReader(io.BytesIO(data))
+    if not all(letter.encode() in data or letter.upper().encode() in data for letter in mark):
+        letters = [record.sequence for record in reader]
+        return Reads([""] * len(letters), letters)
+    batch = Reads([], [])
+    for record in reader:
+        batch.names.append(record.name)
+        batch.letters.append(record.sequence)
+    return batch
+
+
+def fastq(
+    chunks: Iterable[str], rule: SequenceRule, first: int = 1, mark: str = ""
+) -> Iterator[Reads | Piece]:
+    """dnaio takes records of four lines. From the first chunk that it refuses, we read the rest.
+
+    A name that lacks `mark`, in either case, may be left empty.
+    """
     waiting = iter(chunks)
-    rest = ""
+    rest = b""
     records = 0
     for chunk in waiting:
-        rest += chunk
+        rest += chunk.encode()
         if chunk.isspace():
             break
         end = len(rest)
-        for _ in range(rest.count("\n") % 4 + 1):
-            end = rest.rfind("\n", 0, max(end, 0))
+        for _ in range(np.count_nonzero(np.frombuffer(rest, np.uint8) == ord("\n")) % 4 + 1):
+            end = rest.rfind(b"\n", 0, max(end, 0))
         try:
-            batch = list(dnaio.FastqReader(io.BytesIO(rest[: end + 1].encode())))
-            reads = [record.sequence for record in batch]
-            letters = "".join(reads)
+            batch = _parsed(rest[: end + 1], mark)
+            letters = "".join(batch.letters)
             if not letters or rule.letters(0, letters) != letters:
                 break
         except (dnaio.FileFormatError, ValueError):
             break
-        yield from zip([record.name for record in batch], reads, repeat(True))
+        yield batch
         rest = rest[end + 1 :]
-        records += len(batch)
-    yield from any_fastq(numbered_lines(chain([rest], waiting), 4 * records + first), rule, records)
+        records += len(batch.names)
+    lines = numbered_lines(chain([rest.decode()], waiting), 4 * records + first)
+    yield from any_fastq(lines, rule, records)
 
 
 def any_fastq(lines: Iterable[Line], rule: SequenceRule, record: int = 0) -> Iterator[Piece]:
@@ -169,3 +189,21 @@ def whole_reads(pieces: Iterable[Piece], name: str) -> Iterator[tuple[str, str]]
         if ends:
             yield title, held
             held = ""
+
+
+def in_pieces(parts: Iterable[Reads | Piece]) -> Iterator[Piece]:
+    for part in parts:
+        if isinstance(part, Reads):
+            yield from zip(part.names, part.letters, repeat(True))
+        else:
+            yield part
+
+
+def in_batches(parts: Iterable[Reads | Piece], name: str) -> Iterator[Reads]:
+    """A reader gives all its batches before any piece."""
+    rest = iter(parts)
+    for part in rest:
+        if isinstance(part, Reads):
+            yield part
+        else:
+            yield from batched(whole_reads(in_pieces(chain([part], rest)), name))

@@ -12,9 +12,9 @@ class Remarks:
     def from_fastq(self, chunks: Iterable[str]) -> Iterator[str]:
         """A mark in a name has white space before it, which qualities never have."""
         for chunk in chunks:
-            if ":Y:" in chunk:
+            if "Y" in chunk and ":Y:" in chunk:  # one letter is far quicker to look for
                 self.failed += chunk.count(" 1:Y:") + chunk.count(" 2:Y:")
-            if "dx:i:-1" in chunk:
+            if "x" in chunk and "dx:i:-1" in chunk:
                 self.parents += chunk.count("\tdx:i:-1") + chunk.count(" dx:i:-1")
             yield chunk
 

@@ -89,7 +89,7 @@ def _unfolded(size: Size, counts: list[int]) -> list[int]:
     return list(own.tolist())
 
 
-def _tree(size: Size, counts: list[int]) -> tuple[int, Array]:
+def tree_of(size: Size, counts: Sequence[int]) -> tuple[int, Array]:
     """A vertex in use, and for each other one the next letter on a way to it."""
     root = next(gram for gram, count in enumerate(counts) if count) // size.q
 
@@ -135,7 +135,7 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
 
     if size.fold:
         counts = _unfolded(size, counts)
-    root, held = _tree(size, counts)
+    root, held = tree_of(size, counts)
     exits = np.array(counts).reshape(-1, size.q)
     letters = np.empty(length, np.uint8)
     even_tour(exits, np.zeros_like(exits), held, root, letters)
@@ -164,7 +164,7 @@ def markov_string(size: Size, profile: Sequence[int], length: int, seed: int = 0
             "Euler tour does, so drop --markov"
         )
     counts = _checked_profile(size, profile)
-    _tree(size, counts)
+    tree_of(size, counts)
     letters = np.empty(whole("the length", length, 1, MAX_LENGTH), np.uint8)
 
     from rmcore.compiled import stream

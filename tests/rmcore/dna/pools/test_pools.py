@@ -11,6 +11,7 @@ from itertools import chain
 import numba
 import numpy as np
 import plain
+import plain_pools
 import pytest
 import sequencer
 from reedsolo import RSCodec
@@ -19,8 +20,7 @@ from shell import FIXTURES, answer, rankmod
 from rmcore import InputError, Size, order_of
 from rmcore.codes import make_code
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
-from rmcore.dna.pools import contents, scan, sorter
-from rmcore.dna.pools.addresses import Address
+from rmcore.dna.pools import contents, scan, sorter, strands
 
 DATA = random.Random(0).randbytes(1500)
 ADAPTERS = "AATGTACTTCGTTCAGTTACGTATTGCT", "AGATCGGAAGAGCACACGTCTGAACTCCAGTCA"
@@ -61,15 +61,12 @@ def test_every_oligo_keeps_the_limits(data, pool):
 
 
 def test_the_stored_pool_is_what_the_format_page_says():
-    def h(value):
-        return plain.mix(value + 0x9E3779B97F4A7C15)
-
     rows = list(csv.reader((FIXTURES / "pool-v2.csv").read_text().splitlines()))
     code, pieces = make_code("systematic", 4, 2), {}
     for _, oligo in rows[1:]:
         word, payload = int(oligo[20:52].translate(str.maketrans("ACGT", "0123")), 4), oligo[52:-28]
-        fields = word >> 20 ^ h(word % 2**20) >> 20
-        assert h(fields) >> 44 == word % 2**20
+        fields = plain_pools.fields_of(word)
+        assert plain_pools.word_for(fields) == word
         assert (len(payload), oligo[-28:-20]) == (121 + fields % 128, "TCAGTAGC")
         number = (fields >> 13) % 2**23
         mask = hashlib.shake_256(f"pool/{fields >> 36}/{number}/{(fields >> 7) % 64}".encode())
@@ -137,7 +134,8 @@ def test_a_chance_address_on_the_primer_takes_no_reads(oligos, misread):
     tails = "ACAGGATGAAAC", "ATACAGATTTCC", "ATATTGTTGTCC", "ATTCAGGCGGTT"
     strays = [Pool().forward_primer + tail for tail in tails]
     for stray in strays:
-        assert Address.of(int(stray.translate(str.maketrans("ACGT", "0123")), 4)).letters == stray
+        word = int(stray.translate(str.maketrans("ACGT", "0123")), 4)
+        assert plain_pools.word_for(plain_pools.fields_of(word)) == word
     reads = oligos
     if misread:  # only a piece shows each address intact
         reads = [one[20:52] for one in oligos]
@@ -151,8 +149,8 @@ def test_an_address_earns_its_comparisons_by_being_seen_intact(oligos, misread):
     def counted(intact):
         one, sorted_reads = oligos[0], sorter.Sorter()
         near = one[:misread] + plain.other_strand(one[misread]) + one[misread + 1 :]
-        for read in [near] * 2000 + [one] * intact:
-            sorted_reads.add(read)
+        for number, read in enumerate([near] * 2000 + [one] * intact):
+            sorted_reads.add(["T" * (number % 50) + read, ""])  # so each needs a search
         sorted_reads.finish()
         return sorted_reads.outcomes[scan.COUNTED] - intact
 
@@ -210,7 +208,7 @@ def test_what_a_pool_cannot_be(make, fault):
 
 
 def test_the_nearest_match_against_a_table_of_distances(rng):
-    best_end = numba.njit(scan._best_end.py_func)
+    best_end = numba.njit(strands.nearest_match.py_func)
     for letters in (8, 32) * 30:
         pattern, text = rng.integers(4, size=letters), rng.integers(4, size=60).astype(np.uint8)
         text[10 : 10 + letters - 1] = np.delete(pattern, rng.integers(letters))
