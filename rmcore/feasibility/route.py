@@ -21,8 +21,8 @@ from rmcore.orders.grams import Order
 Route = tuple[Callable[[Graph, Any], Any], ...]
 
 MOST_UNCOMPILED = 36  # edges; plain Python takes milliseconds on these, and compiling seconds
-_MOST_LANE_ROWS = 32  # past this, float32 leaves too many orders in doubt
-_MOST_LANE_EDGES = 300  # past this, the lanes' columns no longer stay in cache
+_MOST_LANE_ROWS = 26  # past this, the lanes' tableau leaves the cache, and float32 many doubts
+_MOST_LANE_EDGES = 300  # past this, few orders reach a simplex, and its arrays are not kept
 
 # These load numba or SciPy, and a route that ends sooner never does.
 screen = deferred("rmcore.feasibility.kernel.decider:screen")

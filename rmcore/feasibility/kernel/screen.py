@@ -75,14 +75,6 @@ def screen(weights: Array, order: Array) -> int:
     return 0
 
 
-@inner
-def _note(cut: int, row: int, cuts: Array, rows: Array, kept: int) -> int:
-    """With no branch, since none could be predicted."""
-    cuts[row] = cut
-    rows[np.uint64(kept)] = row
-    return kept + (cut == 0)
-
-
 @compiled
 def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
     """Fill in each order's cut, list the rows that have none, and count those.
@@ -93,13 +85,14 @@ def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
     for row in range(left):
         rows[row] = row
     for block in range(len(weights)):
-        kept = 0
         for at in range(0, left, 2):
             one = rows[np.uint64(at)]
             other = rows[np.uint64(min(at + 1, left - 1))]
-            first, second = _cuts_in(weights, block, orders[one], orders[other])
-            kept = _note(first, one, cuts, rows, kept)
-            if at + 1 < left:
-                kept = _note(second, other, cuts, rows, kept)
+            cuts[one], cuts[other] = _cuts_in(weights, block, orders[one], orders[other])
+        kept = 0  # in a pass of its own, so that no load above waits to learn where a row goes
+        for at in range(left):
+            if not cuts[rows[at]]:
+                rows[kept] = rows[at]
+                kept += 1
         left = kept
     return left
