@@ -21,7 +21,7 @@ from rmcore.orders.grams import Order
 Route = tuple[Callable[[Graph, Any], Any], ...]
 
 MOST_UNCOMPILED = 36  # edges; plain Python takes milliseconds on these, and compiling seconds
-_MOST_LANE_ROWS = 26  # past this, the lanes' tableau leaves the cache, and float32 many doubts
+_MOST_LANE_ROWS = 35  # past this, the lanes' tableau outgrows the cache, and they gain little
 _MOST_LANE_EDGES = 300  # past this, few orders reach a simplex, and its arrays are not kept
 
 # These load numba or SciPy, and a route that ends sooner never does.

@@ -36,13 +36,15 @@ class LaneWork(NamedTuple):
     # float32
     heights: Array  # by edge
     by_edge: Array  # the edges' weights under the prices
-    tableau: Array  # (rows + 1, rows + 1): the basis inverse and its values; then the prices
+    tableau: Array  # (rows + 1, rows + 1): the basis inverse and its values; a spare row
     basic: (
         Array  # by row: the floor of k, for the column P(k) in the basis; 0 for an artificial one
     )
     prices: Array  # by vertex
     perturbation: Array  # by row: prices that give 1 on each real column of the basis
-    column: Array  # by row: the entering column, or the pivot's row
+    column: Array  # by row: the entering column
+    pivot_row: Array  # of the pivot that the tableau still awaits, over the pivot
+    factors: Array  # by row: the multiple of that to take off
     direction: Array  # by row: the entering column in terms of the basis
     determinant: Array  # one row: that of the last basis
     # float64
@@ -86,6 +88,8 @@ def make_batch(graph: Graph) -> LaneWork:
         prices=single(graph.vertices),
         perturbation=single(rows),
         column=single(rows + 1),
+        pivot_row=single(rows + 1),
+        factors=single(rows + 1),
         direction=single(rows + 1),
         determinant=single(1),
         raises=double(rows),

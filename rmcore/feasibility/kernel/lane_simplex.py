@@ -32,9 +32,11 @@ def _start(batch: LaneWork) -> None:
         for other in range(rows):
             put(batch.tableau, row * (rows + 1) + other, sign if other == row else zeros())
         put(batch.tableau, row * (rows + 1) + rows, imbalance * sign)
-        put(batch.tableau, rows * (rows + 1) + row, 0 - sign)
+        put(batch.prices, row, 0 - sign)
         put(batch.basic, row, zeros())
-    put(batch.tableau, rows * (rows + 1) + rows, zeros())
+        put(batch.factors, row, zeros())
+    for column in range(rows + 1):
+        put(batch.pivot_row, column, zeros())
 
 
 @inner
@@ -62,9 +64,6 @@ def add_rows(batch: LaneWork, artificial: float, real: float, out: Array) -> Non
 @inner
 def _price(graph: Graph, batch: LaneWork, active: Any) -> Any:
     """The floor of the k with the most negative prices . P(k) for its size, or 0."""
-    rows = len(batch.shape)
-    for row in range(rows):
-        put(batch.prices, row, get(batch.tableau, rows * (rows + 1) + row))
     weigh(graph, batch.prices, batch.by_edge)
     running = entering = zeros()
     best = zeros() - _LEAST_GAIN
@@ -77,20 +76,48 @@ def _price(graph: Graph, batch: LaneWork, active: Any) -> Any:
 
 
 @inner
-def _express(batch: LaneWork, entering: Any) -> None:
-    """Sum the edges below the entering floor, and put that column in terms of the basis."""
-    rows = len(batch.shape)
-    for row in range(rows):
+def _sum_column(batch: LaneWork, entering: Any) -> Any:
+    """Add up the edges below the entering floor, and return that column's price."""
+    price = zeros()
+    for row in range(len(batch.shape)):
         entry = zeros()
         for term in range(batch.row_edges.shape[1]):
             is_below = lanes.less(get(batch.heights, batch.row_edges[row, term]), entering)
             entry = entry + lanes.where(is_below, batch.row_factors[row, term], zeros())
         put(batch.column, row, entry)
-    for row in range(rows + 1):
-        rate = get(batch.tableau, row * (rows + 1)) * get(batch.column, 0)
-        for other in range(1, rows):
-            rate = rate + get(batch.tableau, row * (rows + 1) + other) * get(batch.column, other)
-        put(batch.direction, row, rate)
+        price = price + entry * get(batch.prices, row)
+    return price
+
+
+@inner
+def _updated(batch: LaneWork, row: int, column: int, change: Any) -> Any:
+    at = row * (len(batch.shape) + 1) + column
+    entry = get(batch.tableau, at) - change
+    put(batch.tableau, at, entry)
+    return entry
+
+
+@inner
+def _sweep(batch: LaneWork) -> None:
+    """Carry out the last pivot, and put the entering column in terms of the basis.
+
+    Loads bound the speed, so one pass does both, and takes two rows at a time.
+    """
+    rows = len(batch.shape)
+    for upper in range(0, rows, 2):
+        lower = upper + 1
+        upper_factor, lower_factor = get(batch.factors, upper), get(batch.factors, lower)
+        upper_rate = lower_rate = zeros()
+        for column in range(rows + 1):
+            pivot_entry, entry = get(batch.pivot_row, column), get(batch.column, column)
+            upper_rate = upper_rate + entry * _updated(
+                batch, upper, column, upper_factor * pivot_entry
+            )
+            lower_rate = lower_rate + entry * _updated(
+                batch, lower, column, lower_factor * pivot_entry
+            )
+        put(batch.direction, upper, upper_rate)
+        put(batch.direction, lower, lower_rate)
 
 
 @inner
@@ -111,28 +138,21 @@ def _leaving(batch: LaneWork) -> tuple[Any, Any]:
 
 
 @inner
-def _pivot(batch: LaneWork, entering: Any, leaving: Any, pivot: Any) -> None:
+def _pivot(batch: LaneWork, entering: Any, price: Any, leaving: Any, pivot: Any) -> None:
+    """Change the basis and the prices. The tableau follows in the next sweep."""
     rows = len(batch.shape)
-    pivot_row = batch.column
-    put(pivot_row, 0, lanes.maximum(leaving, 0))
+    put(batch.factors, 0, lanes.maximum(leaving, 0))
     for lane in range(LANES):
-        batch.leaving[0, lane] = np.int32(pivot_row[0, lane]) * (rows + 1) * LANES + lane
+        batch.leaving[0, lane] = np.int32(batch.factors[0, lane]) * (rows + 1) * LANES + lane
+    scale = lanes.where(lanes.less(leaving, 0), 0, 1 / pivot)
     for column in range(rows + 1):
-        entries = pick(batch.tableau, column * LANES, batch.leaving, 0)
-        put(pivot_row, column, lanes.where(lanes.less(leaving, 0), 0, entries))
+        entry = pick(batch.tableau, column * LANES, batch.leaving, 0) * scale
+        put(batch.pivot_row, column, entry)
     for row in range(rows):
-        put(
-            batch.basic,
-            row,
-            lanes.where(lanes.equal(leaving, row), entering, get(batch.basic, row)),
-        )
-    scale = 1 / pivot
-    for row in range(rows + 1):
-        own = lanes.where(lanes.equal(leaving, row), 1, zeros())
-        factor = (get(batch.direction, row) - own) * scale
-        for column in range(rows + 1):
-            at = row * (rows + 1) + column
-            put(batch.tableau, at, get(batch.tableau, at) - factor * get(pivot_row, column))
+        is_leaving = lanes.equal(leaving, row)
+        put(batch.basic, row, lanes.where(is_leaving, entering, get(batch.basic, row)))
+        put(batch.factors, row, get(batch.direction, row) - lanes.where(is_leaving, 1, zeros()))
+        put(batch.prices, row, get(batch.prices, row) - price * get(batch.pivot_row, row))
 
 
 @inner
@@ -140,16 +160,18 @@ def solve(graph: Graph, batch: LaneWork, active: Any) -> None:
     """Pivot until no lane can gain. `active` has a bit for each lane that holds an order."""
     _start(batch)
     determinant = zeros() + 1
-    for _ in range(10 + 5 * len(batch.shape)):  # twice the usual need; a slow lane is left in doubt
-        entering = _price(graph, batch, active)
+    pivots_left = 10 + 5 * len(batch.shape)  # twice the usual need; a slow lane is left in doubt
+    while True:
+        entering = price = zeros()
+        if active and pivots_left:
+            entering = _price(graph, batch, active)
+            price = _sum_column(batch, entering)
+        _sweep(batch)
         if not lanes.bits(lanes.less(0, entering)):
             break
-        _express(batch, entering)
         leaving, pivot = _leaving(batch)
-        moving = lanes.bits(lanes.less(-1, leaving))
-        _pivot(batch, entering, leaving, pivot)
+        _pivot(batch, entering, price, leaving, pivot)
         determinant = determinant * pivot
-        active = moving & unfinished(batch)
-        if not active:
-            break
+        active = lanes.bits(lanes.less(-1, leaving)) & unfinished(batch)
+        pivots_left -= 1
     put(batch.determinant, 0, determinant)
