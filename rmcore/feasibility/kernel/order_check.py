@@ -9,6 +9,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 
 _WIDTH = 8  # lanes of 32 bits in an AVX2 register
+_CACHED_ROWS = 32  # so few stay in the nearest cache from one pass to the next
 _load = lanes.loader(_WIDTH)
 
 
@@ -18,9 +19,12 @@ def _ticks(rows: Array, offset: int, base: int) -> Any:
     return lanes.where(lanes.less(bit, 32), 1 << bit, 0)
 
 
-@compiled
-def _first_lacking(rows: Array, edges: int) -> int:
-    """Edges are ticked off in the bits of a word, 32 to a pass. The last load may overlap."""
+@inner
+def _whole_rows(rows: Array, edges: int) -> int:
+    """How many rows come before the first that lacks an edge.
+
+    Edges are ticked off in the bits of a word, 32 to a pass. The last load may overlap.
+    """
     length = rows.shape[1]
     good = len(rows)
     for base in range(0, edges, 32):
@@ -32,7 +36,17 @@ def _first_lacking(rows: Array, edges: int) -> int:
             if lanes.union(seen) & wanted != wanted:
                 good = row
                 break
-    return good if good < len(rows) else -1
+    return good
+
+
+@compiled
+def _first_lacking(rows: Array, edges: int) -> int:
+    for first in range(0, len(rows), _CACHED_ROWS):
+        some = rows[first : first + _CACHED_ROWS]
+        good = _whole_rows(some, edges)
+        if good < len(some):
+            return first + good
+    return -1
 
 
 def first_non_order(orders: Array) -> int:

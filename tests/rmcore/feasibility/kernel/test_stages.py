@@ -22,11 +22,11 @@ def uniform(count, grams):
 @pytest.mark.parametrize("grams", [2, 4, 7, 8, 9, 16, 27, 32, 33, 64, 100, 256])
 def test_the_first_row_that_is_no_order_is_found(grams):
     rng = np.random.default_rng(grams)
-    for _ in range(300):
-        rows = uniform(6, grams)
+    for _ in range(100):
+        rows = uniform(70, grams)
         for _ in range(rng.integers(3)):
             wrong = rng.choice([rng.integers(grams), grams, rng.integers(grams) + 32, 65535])
-            rows[rng.integers(6), rng.integers(grams)] = wrong
+            rows[rng.integers(70), rng.integers(grams)] = wrong
         bad = [n for n, row in enumerate(rows.tolist()) if sorted(row) != list(range(grams))]
         assert first_non_order(rows) == min(bad, default=-1)
 
