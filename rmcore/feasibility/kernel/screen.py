@@ -47,18 +47,20 @@ def _first_cut(running: Any, block: int) -> int:
 
 
 @inner
-def _cuts_in(weights: Array, block: int, one: Array, other: Array) -> tuple[int, int]:
-    """Two orders abreast take little longer than one, which waits for each sum."""
+def _screen_four(weights: Array, block: int, orders: Array, rows: Any, cuts: Array) -> None:
+    """Four orders abreast take far less than four in turn, as each would wait for its last sum."""
     table = weights[block]
     edges = len(table)
-    first = second = _start(table)
+    first = second = third = fourth = _start(table)
     for place in range(0, edges - 3, 4):
-        first = _add_four(first, table, one, place)
-        second = _add_four(second, table, other, place)
-    for place in range(edges & -4, edges):
-        first = _add(first, table, one[np.uint64(place)] * CUT_LANES)
-        second = _add(second, table, other[np.uint64(place)] * CUT_LANES)
-    return _first_cut(first, block), _first_cut(second, block)
+        first = _add_four(first, table, orders[rows[0]], place)
+        second = _add_four(second, table, orders[rows[1]], place)
+        third = _add_four(third, table, orders[rows[2]], place)
+        fourth = _add_four(fourth, table, orders[rows[3]], place)
+    for at, running in enumerate((first, second, third, fourth)):
+        for place in range(edges & -4, edges):
+            running = _add(running, table, orders[rows[at], np.uint64(place)] * CUT_LANES)
+        cuts[rows[at]] = _first_cut(running, block)
 
 
 @inner
@@ -85,10 +87,15 @@ def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
     for row in range(left):
         rows[row] = row
     for block in range(len(weights)):
-        for at in range(0, left, 2):
-            one = rows[np.uint64(at)]
-            other = rows[np.uint64(min(at + 1, left - 1))]
-            cuts[one], cuts[other] = _cuts_in(weights, block, orders[one], orders[other])
+        last = left - 1
+        for at in range(0, left, 4):
+            four = (
+                rows[np.uint64(at)],
+                rows[np.uint64(min(at + 1, last))],
+                rows[np.uint64(min(at + 2, last))],
+                rows[np.uint64(min(at + 3, last))],
+            )
+            _screen_four(weights, block, orders, four, cuts)
         kept = 0  # in a pass of its own, so that no load above waits to learn where a row goes
         for at in range(left):
             if not cuts[rows[at]]:
