@@ -48,7 +48,7 @@ def _batches() -> None:
     for name, solver, size, rows in (
         ("the compiled screen", route.screen, SIZE, 20_000),
         ("the simplex in lanes", route.simplex_in_lanes, SIZE, 20_000),
-        ("the float64 simplex", route.simplex, Size(6, 3), 5),
+        ("the float64 simplex", route.simplex, Size(7, 3), 3),
     ):
         graph = de_bruijn(size)
         orders = uniform_orders(size, rows) if size == SIZE else drawn(size, rows)

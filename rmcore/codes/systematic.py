@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 from math import comb
+from operator import itemgetter
 from typing import ClassVar
 
 import numpy as np
@@ -20,7 +21,7 @@ from rmcore.errors import InputError
 from rmcore.feasibility.terms import terms_of
 from rmcore.orders.balance import balance_of, dimensions
 from rmcore.orders.grams import Order, Profile, Size
-from rmcore.orders.mending import Mending, mending_for
+from rmcore.orders.mending import Mender, Mending, mending_for
 from rmcore.orders.models import Words
 from rmcore.orders.trees import Link, breadth_first_tree
 
@@ -93,10 +94,13 @@ class SystematicCode(Code):
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
     ) -> None:
         super().__init__(q, l, distance, forbid=forbid, fold=fold)
-        self._columns = balance_of(self.shape).columns
-        self._mending = _mending(self.shape)
-        self._free = sorted(set(self.shape.ranked) - {step.edge for step in self._mending.steps})
+        balance = balance_of(self.shape)
+        mending = _mending(self.shape)
+        self._mender = Mender(mending, balance.columns, balance.rows)
+        self._free = sorted(set(self.shape.ranked) - {step.edge for step in mending.steps})
         self._places = {gram: place for place, gram in enumerate(self._free)}
+        # From the free grams' values with a 0 after them, this picks a count for each ranked gram.
+        self._spread = itemgetter(*(self._places.get(gram, -1) for gram in self.shape.ranked))
         self._rankings = _rankings(len(self._free), self.distance)
         self.size = self._rankings.count
         self._ties = self._tie_breaker()
@@ -119,8 +123,7 @@ class SystematicCode(Code):
 
     def _flow(self, values: Sequence[int]) -> list[int]:
         """By ranked gram, a flow of any sign whose free grams have the order of these values."""
-        counts = dict(zip(self._free, values, strict=True))
-        return list(self._mending.mended(self._columns, counts).values())
+        return self._mender.flow(self._spread((*values, 0)))
 
     def _tie_breaker(self) -> list[int]:
         """A fixed pseudo-random flow with no two entries equal."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from rmcore.orders.forbidding import pieces_of
 from rmcore.orders.grams import Order, Size, mirrors
-from rmcore.orders.mending import Column, mending_for, sum_of
+from rmcore.orders.mending import Column, Mender, mending_for, sum_of
 
 
 class Dimensions(NamedTuple):
@@ -67,11 +67,11 @@ class Balance:
 
         A flow of random 256-bit values shows them. It could tie others with a chance below 2^-230.
         """
-        mending = mending_for(self.columns, self.rows)
+        mender = Mender(mending_for(self.columns, self.rows), self.columns, self.rows)
         draw = random.Random(0).getrandbits
-        flow = mending.mended(self.columns, {gram: draw(256) for gram in self.columns})
+        flow = mender.flow([draw(256) for _ in self.columns])
         first_with: dict[int, int] = {}
-        for gram, value in flow.items():
+        for gram, value in zip(self.columns, flow, strict=True):
             if first_with.setdefault(value, gram) != gram:
                 return first_with[value], gram
         return None

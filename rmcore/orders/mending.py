@@ -6,7 +6,7 @@ there, it goes round a cycle whose signs do not cancel, and that takes even coun
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rmcore.orders.trees import breadth_first_tree
@@ -28,12 +28,27 @@ class Mending(NamedTuple):
     scale: int
     steps: list[Step]  # by edge
 
-    def mended(self, columns: Mapping[int, Column], counts: Mapping[int, int]) -> dict[int, int]:
-        """A flow, of any sign. An edge with no count starts at 0."""
-        imbalance = sum_of(columns, counts)
-        flow = {edge: self.scale * counts.get(edge, 0) for edge in columns}
-        for edge, row, factor in self.steps:
-            flow[edge] -= factor * imbalance.get(row, 0)
+
+class Mender:
+    """A mending, ready for many lists of counts. They follow the sequence of `columns`."""
+
+    def __init__(self, mending: Mending, columns: Mapping[int, Column], rows: int) -> None:
+        places = {edge: place for place, edge in enumerate(columns)}
+        self._rows = rows
+        self._scale = mending.scale
+        self._steps = [(places[edge], row, factor) for edge, row, factor in mending.steps]
+        self._entries = [
+            (places[edge], row, entry) for edge in columns for row, entry in columns[edge].items()
+        ]
+
+    def flow(self, counts: Sequence[int]) -> list[int]:
+        """The mended counts, of any sign."""
+        imbalance = [0] * (self._rows + 1)  # the last is the root's
+        for place, row, entry in self._entries:
+            imbalance[row] += entry * counts[place]
+        flow = list(counts) if self._scale == 1 else [self._scale * count for count in counts]
+        for place, row, factor in self._steps:
+            flow[place] -= factor * imbalance[row]
         return flow
 
 

@@ -10,7 +10,7 @@ from plain_models import LARGER, SMALL
 
 from rmcore import InputError, Model, Size, parse_order
 from rmcore.orders.balance import balance_of, dimensions
-from rmcore.orders.mending import mending_for, sum_of
+from rmcore.orders.mending import Mender, mending_for, sum_of
 
 
 def random_models(count):
@@ -63,8 +63,9 @@ def test_mending_restores_the_balance():
     for model in [*LARGER, *random_models(150)]:
         columns = balance_of(model).columns
         mending = mending_for(columns, balance_of(model).rows)
-        flow = mending.mended(columns, {gram: rng.randrange(100) for gram in columns})
-        assert not sum_of(columns, flow), model
+        mender = Mender(mending, columns, balance_of(model).rows)
+        flow = mender.flow([rng.randrange(100) for _ in columns])
+        assert not sum_of(columns, dict(zip(columns, flow, strict=True))), model
         assert len({step.edge for step in mending.steps}) == dimensions(model).rank
 
 
