@@ -1,9 +1,8 @@
 """The compiled solvers as `route` calls them, in arrays that each thread keeps between calls."""
 
 import struct
-import threading
 from collections.abc import Callable
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,8 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, batch, stages
+from rmcore.feasibility.kernel.kept import kept
 from rmcore.feasibility.kernel.screen import screen_rows
-
-_MOST_KEPT = 300  # edges; a larger graph's arrays would hold megabytes, and take no time to make
 
 
 class _Arrays:
@@ -39,16 +37,7 @@ class _Arrays:
         return bound(stages.solve_one, self.graph, self.order, self.simplex)
 
 
-class _Kept(threading.local):
-    def __init__(self) -> None:
-        self.arrays = lru_cache(maxsize=4)(_Arrays)
-
-
-_kept = _Kept()
-
-
-def _arrays_for(graph: Graph) -> _Arrays:
-    return _kept.arrays(graph) if len(graph.tail) <= _MOST_KEPT else _Arrays(graph)
+_arrays_for = kept(_Arrays)
 
 
 def screen(graph: Graph, docket: Docket) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
+from rmcore.feasibility.kernel.kept import kept
 from rmcore.feasibility.lengths import branching, corner
 from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
 
@@ -26,12 +27,14 @@ _CORNER_SLOTS = 1 << 20  # 16 MB
 _CORNER_WORK = 3 * 10**9  # attempts, times the work in an LP: a few seconds
 _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom worth having
 
+_simplex_work = kept(basis.make_work)
+
 
 def branch_many(
     graph: Graph, orders: Array, tariff: Tariff, bests: Bests, work: int = _BRANCHING_WORK
 ) -> None:
     nodes = work // max(_LEAST_ENTRIES, graph.rows * orders.shape[1])
-    arrays = basis.make_work(graph), branching.make_tree(graph, tariff)
+    arrays = _simplex_work(graph), branching.make_tree(graph, tariff)
     branching.search_rows(graph, orders, tariff.letters, *arrays, nodes, bests)
 
 

@@ -131,7 +131,7 @@ def test_overflow_and_doubt_reach_the_exact_path(monkeypatch, spoil):
 
     monkeypatch.setattr(basis, "make_work", spoiled)
     monkeypatch.setattr("rmcore.feasibility.route._MOST_LANE_ROWS", 0)
-    monkeypatch.setattr("rmcore.feasibility.kernel.decider._kept", decider._Kept())
+    monkeypatch.setattr(decider, "_arrays_for", decider._Arrays)
     monkeypatch.setattr("rmcore.feasibility.route.decide_unbounded", counted)
     found = decide_many(size, orders)
     assert len(calls) >= 5

@@ -6,7 +6,7 @@ import pytest
 
 from rmcore import InputError, Model, Size
 from rmcore.compiled import stream
-from rmcore.feasibility import decide, decide_many
+from rmcore.feasibility import decide, decide_many, shortest_profile
 from rmcore.feasibility.exact.plain_screen import screen_in_numpy
 from rmcore.feasibility.graph import make_graph
 from rmcore.feasibility.kernel.order_check import first_non_order
@@ -56,7 +56,9 @@ def test_kept_arrays_carry_nothing_between_calls_or_threads():
 
     def answers(call):
         size, orders = call
-        return decide_many(size, orders), [decide(size, order) for order in orders[:80]]
+        many = decide_many(size, orders)
+        shortest = [shortest_profile(size, order) for order in orders[many.feasible][:20]]
+        return many, [decide(size, order) for order in orders[:80]], shortest
 
     expected = [ThreadPoolExecutor(1).submit(answers, call).result() for call in calls]
     with ThreadPoolExecutor(4) as pool:
