@@ -45,7 +45,7 @@ def draw_gluing(parents: Array, law: Law, state: Any) -> Any:
         blocks = law.first
         for edge in range(law.first, len(parents)):
             state, parent = stream.below(state, edge + law.tilt)
-            parents[edge] = parent if parent < edge else RELEASED
+            parents[np.uint64(edge)] = parent if parent < edge else RELEASED  # no sign to test
             blocks += parent >= edge
         drawn = 0
         while blocks > law.fewest and drawn == 0:
