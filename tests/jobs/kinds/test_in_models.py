@@ -17,7 +17,7 @@ import jobs
 import rankmod as rm
 from jobs.inspections import inspection
 from rmcore.counting.shares import share_summary
-from rmcore.feasibility.graph import loop_free
+from rmcore.feasibility.graph import DOUBT, loop_free
 from rmcore.gluings import positive, trials
 from rmcore.gluings.draws import feasible_orders
 from rmcore.gluings.orders import order_for, order_in_wide_integers
@@ -92,6 +92,20 @@ def test_the_last_resort_for_a_positive_flow_agrees(monkeypatch):
             usual -= 1
             expected = positive.is_positive_unbounded(graph, work.column)
             assert positive.has_positive_flow(graph, work, lp) == expected
+
+
+def test_a_flow_that_does_not_balance_decides_nothing():
+    """As when the minors are too large to be their own residues."""
+    graph = loop_free(LARGER[2])
+    work, lp = make_factors(graph), positive.make_work(graph)
+    rng = np.random.default_rng(0)
+    for _ in range(100_000):
+        parents = np.array([rng.integers(e) if e and rng.random() < 0.7 else -1 for e in range(52)])
+        if (parents < 0).sum() == graph.rows + 1 and is_sound(work, parents, np.uint64(1)):
+            break
+    assert positive.positive_verdict(graph, work, lp) != DOUBT
+    work.inverses[:] += 12345
+    assert positive.positive_verdict(graph, work, lp) == DOUBT
 
 
 @pytest.mark.parametrize("model", [SMALL[0], rm.Model(3, 2, "CG,AA,CC")], ids=str)

@@ -92,6 +92,15 @@ def test_the_outer_code(data, parity):
         assert (None if found is None else bytes(found)) == codec.correct(bytes(word), lost)
 
 
+def test_noise_is_never_corrected_into_a_word_that_is_no_codeword():
+    codec, rng = ReedSolomon(3), np.random.default_rng(0)
+    for count in range(600):
+        word = rng.integers(256, size=(1, 200), dtype=np.uint8)
+        word[0, : count % 3] = 0
+        found = codec.correct_many(word, [list(range(count % 3))])
+        assert found is None or codec.encode(bytes(found[0, :-3])) == bytes(found)
+
+
 @compiled
 def count_grams(counts, text, start, stop):
     strands.count_grams(counts, text, start, stop)

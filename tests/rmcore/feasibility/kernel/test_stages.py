@@ -8,8 +8,9 @@ from rmcore import InputError, Model, Size
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many, shortest_profile
 from rmcore.feasibility.exact.plain_screen import screen_in_numpy
-from rmcore.feasibility.graph import make_graph
+from rmcore.feasibility.graph import _in_blocks, make_graph
 from rmcore.feasibility.kernel.order_check import first_non_order
+from rmcore.feasibility.kernel.screen import screen_rows
 from rmcore.feasibility.route import follow, screen, simplex_in_lanes
 from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings.draws import feasible_orders
@@ -87,6 +88,17 @@ def test_a_running_sum_that_would_saturate_proves_nothing():
     assert follow((screen,), graph, order, True).cuts.tolist() == [0]
 
 
+@pytest.mark.parametrize(
+    "weights, cut",
+    [([1, 0, -1], 1), ([0, 0, 0], 0), ([1, -1, -1], 0), ([-100, -100, 200], 0)],
+    ids=["potential", "always zero", "ends below zero", "wraps"],
+)
+def test_only_a_cut_that_a_byte_can_check_is_used(weights, cut):
+    cuts, order = np.empty(1, np.int16), np.arange(3, dtype=np.uint16)
+    screen_rows(_in_blocks(np.array([weights]).T), order[None], cuts, np.empty(1, np.uint64))
+    assert cuts.tolist() == [cut]
+
+
 @pytest.mark.parametrize("size", [Size(4, 2), Size(4, 3), Size(5, 3)], ids=str)
 def test_the_lanes_settle_feasible_orders_each_by_itself(size):
     graph = de_bruijn(size)
@@ -96,7 +108,8 @@ def test_the_lanes_settle_feasible_orders_each_by_itself(size):
     assert decide_many(size, orders[::-2]).profiles.tolist() == together.profiles[::-2].tolist()
 
 
-@pytest.mark.parametrize("wrong", [0, 9, 65535, 65536 + 8, -1, 8.5, None])
-def test_one_order_is_checked_though_the_kernel_goes_first(wrong):
-    with pytest.raises(InputError):
-        decide(Size(3, 2), [0, 1, 3, 6, 2, 4, 5, 7, wrong])
+@pytest.mark.parametrize("start", [[0, 1, 3, 6, 2, 4, 5, 7], range(8)], ids=["feasible", "cut"])
+def test_one_order_is_checked_though_the_kernel_goes_first(start):
+    for wrong in 0, *range(9, 100), 65535, 65536 + 8, -1, 8.5, None:
+        with pytest.raises(InputError):
+            decide(Size(3, 2), [*start, wrong])
