@@ -114,9 +114,8 @@ class Sample(SizedJob):
         grams = self.size.grams
         if self.keep == "counts":
             return Cost(seconds)
-        kept = (
-            1.0 if self.keep == "all" or self.l == 1 or not self.size.is_plain else 0.1
-        )  # at most about a tenth
+        may_keep_all = self.keep == "all" or self.l == 1 or not self.size.is_plain
+        kept = 1.0 if may_keep_all else 0.1  # otherwise at most about a tenth are feasible
         return Cost(
             (12 if self.keep == "all" else 4) * seconds,
             disk=kept * (1.2 * grams + 4),

@@ -144,9 +144,8 @@ def errors(figure: Figure, rows: list[Row]) -> None:
         shown = sorted(set(map(scheme_of, here)))
         for place, scheme in enumerate(schemes):
             if line := [row for row in here if scheme_of(row) == scheme]:
-                shift = 1.04 ** (
-                    shown.index(scheme) - len(shown) / 2 + 0.5
-                )  # so that the bars do not overlap
+                from_middle = shown.index(scheme) - len(shown) / 2 + 0.5
+                shift = 1.04**from_middle  # so that the bars do not overlap
                 entries[scheme] = _error_line(axes, line, place, shift)
         coverages = sorted({row["coverage"] for row in here})
         axes.set(

@@ -73,10 +73,8 @@ def positive_verdict(graph: Graph, factors: Factors, work: PositiveWork) -> int:
     for row in range(graph.rows):
         lp.start_row(tableau, row, work.floors, columns, False)
     tableau.entries[graph.rows, 0] = 0.0
-    for k in range(1, columns):
-        tableau.entries[graph.rows, k] = (
-            k  # any costs will do; small blocks keep the tableau sparse
-        )
+    for k in range(1, columns):  # any costs will do; small blocks keep the tableau sparse
+        tableau.entries[graph.rows, k] = k
     tableau.sizes[graph.rows] = columns * columns
     determinant = lp.optimise(tableau, columns)
     if determinant == lp.GAVE_UP:

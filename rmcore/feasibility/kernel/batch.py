@@ -37,9 +37,7 @@ class LaneWork(NamedTuple):
     heights: Array  # by edge
     by_edge: Array  # the edges' weights under the prices
     tableau: Array  # (rows + 1, rows + 1): the basis inverse and its values; a spare row
-    basic: (
-        Array  # by row: the floor of k, for the column P(k) in the basis; 0 for an artificial one
-    )
+    basic: Array  # by row: the floor of k for a column P(k), or 0 for an artificial one
     prices: Array  # by vertex
     perturbation: Array  # by row: prices that give 1 on each real column of the basis
     column: Array  # by row: the entering column
