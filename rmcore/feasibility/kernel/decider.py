@@ -12,7 +12,7 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, batch, stages
-from rmcore.feasibility.kernel.kept import kept
+from rmcore.feasibility.kernel.per_thread import per_thread
 from rmcore.feasibility.kernel.screen import screen_rows
 
 
@@ -37,7 +37,7 @@ class _Arrays:
         return bound(stages.solve_one, self.graph, self.order, self.simplex)
 
 
-_arrays_for = kept(_Arrays)
+_arrays_for = per_thread(_Arrays)
 
 
 def screen(graph: Graph, docket: Docket) -> None:

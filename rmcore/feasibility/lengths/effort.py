@@ -8,7 +8,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
-from rmcore.feasibility.kernel.kept import kept
+from rmcore.feasibility.kernel.per_thread import per_thread
 from rmcore.feasibility.lengths import branching, corner
 from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
 
@@ -27,7 +27,7 @@ _CORNER_SLOTS = 1 << 20  # 16 MB
 _CORNER_WORK = 3 * 10**9  # attempts, times the work in an LP: a few seconds
 _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom worth having
 
-_simplex_work = kept(basis.make_work)
+_simplex_work = per_thread(basis.make_work)
 
 
 def branch_many(

@@ -12,7 +12,7 @@ T = TypeVar("T")
 _MOST_EDGES = 300  # a larger graph's arrays would hold megabytes, and take no time to make
 
 
-def kept(make: Callable[[Graph], T]) -> Callable[[Graph], T]:
+def per_thread(make: Callable[[Graph], T]) -> Callable[[Graph], T]:
     """`make`, with each thread's results for its last few graphs used again."""
 
     class ByThread(threading.local):
