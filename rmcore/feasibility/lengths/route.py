@@ -48,9 +48,10 @@ def searches_for(
     `as_one`, the rows of a matrix get that choice too, which is slower.
     """
     is_small = graph.rows <= _BRANCHING_ROWS
+    if orders.ndim == 2 and not as_one:
+        return corner_many, _each_unproved
     if orders.ndim == 2:
-        first = (branch_many,) if is_small else ()
-        return *(first if as_one else (corner_many,)), _each_unproved
+        return (branch_many, _each_unproved) if is_small else (_each_unproved,)
     branching = (branch,) if is_small else ()
     if revision == 1:
         return *branching, round_if_none
