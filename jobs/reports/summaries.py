@@ -12,6 +12,7 @@ from jobs.kinds.lengths import Lengths
 from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
 from jobs.reports import wording
+from rmcore.counting.longest import rounded_up
 from rmcore.orders.balance import dimensions
 
 
@@ -72,7 +73,7 @@ def _lengths(job: Lengths, result: Result, run: str) -> str:
     if job.is_search:
         return (
             f"len(F{job.size}) is at least {result['longest']:,} and at most "
-            f"2^{math.ceil(100 * result['log2_longest_high']) / 100:.2f}; both ends are proved\n"
+            f"2^{rounded_up(result['log2_longest_high']):.2f}; both ends are proved\n"
             f"The best of {result['climbs']:,} climbs needs that many letters: "
             f"{'<'.join(result['longest_order'])}\n"
             "A longer order may exist. Raise --climbs to go on."

@@ -10,6 +10,7 @@ from itertools import chain, starmap
 from jobs.reports import wording
 from jobs.reports.pooling import channel_of, label_of, scheme_of, width
 from jobs.reports.rows import Row
+from rmcore.counting.longest import rounded_up
 
 Cells = list[list[str]]  # the first row is the heading
 _NUMBER = re.compile(r"[0-9][0-9,.]*(e[-+][0-9]+)?")
@@ -104,7 +105,7 @@ def census_cells(rows: list[Row]) -> Cells:
 def search_cells(rows: list[Row]) -> Cells:
     cells = [["size", "climbs", "len(F) is at least", "log2 of its upper bound"]]
     for row in rows:
-        high = math.ceil(100 * row["log2_longest_high"]) / 100
+        high = rounded_up(row["log2_longest_high"])
         cells.append([label_of(row), f"{row['climbs']:,}", f"{row['longest']:,}", f"{high:.2f}"])
     return cells
 

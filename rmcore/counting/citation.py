@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rmcore.counting.factorials import log2_factorial
-from rmcore.counting.longest import log2_longest_bound
+from rmcore.counting.longest import log2_longest_bound, rounded_up
 from rmcore.feasibility.planning import MOST_CODED
 from rmcore.gluings import MOST_GRAMS
 from rmcore.gluings.numbering import gluing_messages
@@ -145,7 +145,7 @@ def _length_rows(found: dict[str, Any]) -> dict[str, str]:
         rows["len(F)"] = f"{found['longest']:,}, by the census"
     else:
         low = f"{found['longest_low']:,}, by a search," if found["longest_low"] else fewest
-        high = _power(math.ceil(100 * found["log2_longest_high"]) / 100)
+        high = _power(rounded_up(found["log2_longest_high"]))
         rows["len(F)"] = f"from {low} to {high}; both ends are proved"
     if found["log2_length"] is None:
         return rows
