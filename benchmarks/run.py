@@ -7,6 +7,7 @@ from pathlib import Path
 from codes import codes
 from counts import chambers, counts, coverage, fma, gluings
 from files import files, long_record, pool_speed, pools
+from first_runs import first_runs
 from lengths import census, draws, gaps, shortest
 from scale import scale
 from solvers import solvers
@@ -14,6 +15,7 @@ from verdicts import build, kernel, many, models, one_order, order_files, sample
 
 _VERDICTS = many, models, kernel, one_order, stages, solvers, twins, build, sample, order_files
 _OTHERS = (
+    first_runs,
     shortest,
     census,
     gaps,

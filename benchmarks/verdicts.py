@@ -180,10 +180,7 @@ def twins() -> None:
 
 
 def build() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        first, *later = (job("build", NUMBA_CACHE_DIR=cache).seconds for _ in range(4))
-    show("`build`, seconds", statistics.median(later))
-    show("`build` with compiling, seconds", first)
+    show("`build`, seconds", statistics.median(job("build").seconds for _ in range(5)))
 
 
 def sample() -> None:
