@@ -7,12 +7,11 @@ from typing import Any, TypeVar, cast
 import numba
 
 from rmcore.compiled.cache import cache_on_disk
+from rmcore.compiled.inlining import inline
+from rmcore.compiled.pipeline import OPTIONS, Pipeline
 from rmcore.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-# Without numba's runtime a function cannot allocate, and passing an array costs no refcount.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -22,14 +21,15 @@ if numba.config.DISABLE_JIT:
 
 def compiled(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk where that is possible."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=Pipeline, **OPTIONS)(function)
     cache_on_disk(dispatcher)
     return cast(F, dispatcher)
 
 
 def inner(function: F) -> F:
-    """Compile a function that only compiled code calls."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    """Mark a function that only compiled code calls. It reads a named tuple by its fields."""
+    inline(function)
+    return function
 
 
 def bound(function: Any, *arguments: Any) -> Callable[[], Any]:

@@ -74,7 +74,7 @@ def _value(graph: Graph, order: Array, climb: Climb) -> float:
     """The LP's value; or 0 if the order is infeasible, or the tableau's numbers grow too large."""
     if screen(graph.weights, order):
         return 0.0
-    letters, floors = climb.tariff
+    letters, floors = climb.tariff.letters, climb.tariff.floors
     determinant = lp.solve(graph, order, letters, floors, climb.tableau)
     if determinant <= 0:
         return 0.0

@@ -129,6 +129,6 @@ def test_residues_without_a_fused_step():
         [0, 0, 8 * half],
     ]
     for left, right, addend in cases:
-        residue = modular._split.py_func(float(left), float(right), float(addend))
+        residue = modular._split(float(left), float(right), float(addend))
         assert (left * right + addend - int(residue)) % modular.PRIME == 0
         assert abs(residue) < 0.6 * modular.PRIME

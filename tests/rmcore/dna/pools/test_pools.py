@@ -208,7 +208,7 @@ def test_what_a_pool_cannot_be(make, fault):
 
 
 def test_the_nearest_match_against_a_table_of_distances(rng):
-    best_end = numba.njit(strands.nearest_match.py_func)
+    best_end = numba.njit(strands.nearest_match)
     for letters in (8, 32) * 30:
         pattern, text = rng.integers(4, size=letters), rng.integers(4, size=60).astype(np.uint8)
         text[10 : 10 + letters - 1] = np.delete(pattern, rng.integers(letters))

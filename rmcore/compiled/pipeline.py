@@ -1,0 +1,56 @@
+"""numba's compiler, less the steps that gain our kernels nothing. It needs numba's private parts.
+
+numba optimises each function by itself, then twice more as a module, and makes machine code for
+it. It does all that again in each caller. Here the optimiser sees a kernel only when it is whole.
+"""
+
+from typing import Any
+
+from numba.core import codegen, compiler, typed_passes, untyped_passes
+
+# Without numba's runtime a function cannot allocate, and passing an array costs no refcount.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# These look for what no kernel has: closures, array expressions, `with`, `raise` and `literally`.
+_IDLE_PASSES = (
+    untyped_passes.WithLifting,
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+    untyped_passes.DeadBranchPrune,
+    untyped_passes.RewriteSemanticConstants,
+    untyped_passes.RewriteDynamicRaises,
+    typed_passes.NopythonRewrites,
+)
+
+
+class _Kernel(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of a function that Python calls, with all that it calls."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Part(_Kernel):
+    """The code of a function that is only ever linked into its callers."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class Pipeline(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        library = _Part if state.flags.no_compile else _Kernel
+        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        (manager,) = super().define_pipelines()
+        manager.passes = [step for step in manager.passes if step[0] not in _IDLE_PASSES]
+        manager.finalize()
+        return [manager]
