@@ -58,4 +58,5 @@ $(BIN)/python:
 # One stamp for each extra that has been installed.
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(filter-out [base],[$*])'
+	$(BIN)/python -m compileall -q rankmod rmcore jobs cli  # as an install that is not editable does
 	touch $@

@@ -13,7 +13,8 @@ from measure import fastest, show, uniform_orders
 from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.feasibility import route
-from rmcore.feasibility.graph import loop_free
+from rmcore.feasibility.docket import Docket
+from rmcore.feasibility.graph import Graph, loop_free
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.lengths import route as searches
 from rmcore.feasibility.lengths.census import census_at
@@ -35,6 +36,10 @@ def compare(
     worth(solver, call, fastest(ours, 1), fastest(without, 1))
 
 
+def no_screen(graph: Graph, docket: Docket) -> None:
+    docket.open_cases(np.zeros(len(docket.orders), np.int16), np.arange(len(docket.orders)))
+
+
 def _batches() -> None:
     family = stream.key("benchmark")
     count = 200_000
@@ -54,7 +59,7 @@ def _batches() -> None:
         orders = uniform_orders(size, rows) if size == SIZE else drawn(size, rows)
         whole = route.route_for(graph, orders, "kernel")
         less = tuple(other for other in whole if other is not solver)
-        less = less if route.screen in less else (route.no_screen, *less)
+        less = less if route.screen in less else (no_screen, *less)
         calls = (partial(route.follow, one, graph, orders, True) for one in (whole, less))
         compare(name, f"`decide_many` at {size}", *calls)
 
@@ -63,18 +68,49 @@ def _first_call(statement: str, change: str = "pass") -> float:
     """The seconds of a statement in a fresh process with nothing compiled."""
     script = (
         "import time; began = time.perf_counter()\n"
-        "import rankmod; from rmcore.feasibility.lengths import route\n"
+        "import rankmod; from rmcore.compiled import allowance\n"
         f"{change}\n{statement}\nprint(time.perf_counter() - began)"
     )
     with tempfile.TemporaryDirectory() as cache:
         words = [sys.executable, "-c", script]
-        return float(subprocess.check_output(words, env={"NUMBA_CACHE_DIR": cache}))
+        return float(
+            subprocess.check_output(
+                words, env={"NUMBA_CACHE_DIR": cache}, stderr=subprocess.DEVNULL
+            )
+        )
 
 
 def _first_calls() -> None:
+    """Here the time to compile counts."""
     check = f"rankmod.check({SIZE.spell_order(drawn(SIZE)[0])!r})"
-    without = _first_call(check, "route.MOST_UNCOMPILED = 0")
-    worth("the search in Python", "the first `check`", _first_call(check), without)
+    for call, statement in ("`check`", check), ("`build`", "rankmod.Build().compute(0, 362880)"):
+        without = _first_call(statement, "allowance.SECONDS = 0")
+        worth("plain Python", f"the first {call}", _first_call(statement), without)
+
+
+def _compile_times() -> None:
+    start = "import numpy as np; from rmcore.compiled import jit, stream; jit.start_numba()\n"
+    start += "from rmcore.feasibility import route, terms; size = rankmod.Size(4, 2)\n"
+    start += "graph = terms.de_bruijn(size)\n"
+    start += f"orders = np.array({drawn(SIZE)[:1].tolist()}, np.uint16)\n"
+    start += "from rmcore.feasibility.lengths import census, forms, route as searches\n"
+    start += (
+        "from rmcore.feasibility.kernel import sieve; from rmcore.gluings import orders as of\n"
+    )
+    start += "tariff = forms.form_of(size).tariff\n"
+    screening = "docket = route.follow([route.screen_rows_in_numpy], graph, orders, True)\n"
+    for solver, statement in {
+        "the sieve": "sieve.survivors(size, stream.key(), 0, 1)",
+        "the compiled screen": "route.follow([route.screen], graph, orders, True)",
+        "the simplex in lanes": screening + "route.simplex_in_lanes(graph, docket)",
+        "the float64 simplex": screening + "route.simplex(graph, docket)",
+        "branch and bound": "searches.branch_many(graph, orders, tariff)",
+        "the corner": "searches.corner_many(graph, orders, tariff)",
+        "the census's programs": "census.census_at(size).solve(1)",
+        "placing": "of.order_for(census.loop_free(size), [-1] * 12)",
+    }.items():
+        seconds = _first_call(statement, start + "began = time.perf_counter()")
+        show(f"{solver}: seconds to compile", seconds)
 
 
 def _lengths() -> None:
@@ -105,5 +141,5 @@ def _gluings() -> None:
 
 
 def solvers() -> None:
-    for section in (_batches, _first_calls, _lengths, _gluings):
+    for section in (_batches, _first_calls, _compile_times, _lengths, _gluings):
         section()

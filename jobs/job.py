@@ -1,8 +1,9 @@
 """What a kind of job tells the runner."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict
 
 from jobs.rounds import Rounds
@@ -54,6 +55,7 @@ class Cost:
     memory: float = 0.0  # bytes that a shard holds until it is written
     workspace: float = 0.0  # bytes that a worker needs whatever the shard's size
     needs_workers: bool = True  # if not, the driver does the work itself
+    compiles: bool = True  # if not, its workers load no compiler
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,7 @@ class Job(ABC):
         """Refuse bad parameters that are slow to notice. It is called once, as a run starts."""
         return
 
-    def warm_up(self) -> None:
-        """Compile what `compute` needs."""
-        self.compute(0, 1)
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        """Quick calls that together compile what `compute` needs. Each may get its own worker."""
+        return [partial(self.compute, 0, 1)] if self.cost.compiles else []

@@ -1,7 +1,26 @@
+from collections import Counter
+
 import pytest
 from distributed import Client
 
 import jobs
+from rmcore.compiled import allowance
+from rmcore.dna.strings import tours
+from rmcore.feasibility.lengths import route
+
+# A test must not meet other solvers for running early. test_small_jobs.py asks for plain Python.
+route._IN_PYTHON.covers(2 * allowance.SECONDS)
+tours._IN_PYTHON.covers(2 * allowance.SECONDS)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    seen = Counter()
+    for item in items:
+        if quick := item.get_closest_marker("quick_cases"):
+            seen[item.function] += 1
+            if seen[item.function] > quick.args[0]:
+                item.add_marker("long")
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ from jobs.backends.scheduler import PATIENCE, close
 from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
 from jobs.folder.store import Store
+from jobs.job import Cost
 from rmcore.errors import InputError
 from rmcore.io.text import read_text
 
@@ -83,7 +84,7 @@ class Attached(Backend):
         self._address()
 
     @contextmanager
-    def open(self, shards: int, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
         address = self._address()
         security = None
         with quiet_dask():

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from jobs.folder.plan import Plan
 from jobs.folder.store import Store
+from jobs.job import Cost
 from rmcore.errors import missing_extra
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class Backend(ABC):
         return
 
     @abstractmethod
-    def open(self, shards: int, store: Store) -> AbstractContextManager[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> AbstractContextManager[Supply]:
         """Workers for at most this many shards."""
 
 

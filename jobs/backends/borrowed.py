@@ -9,6 +9,7 @@ from jobs.backends.base import DEFAULT_WAIT, Backend, Supply
 from jobs.backends.scheduler import PATIENCE, close
 from jobs.errors import RunFailed, describe
 from jobs.folder.store import Store
+from jobs.job import Cost
 
 _QUEUE_WAIT = 86400.0  # for a cluster that has asked for workers, which may stand in a queue
 
@@ -27,7 +28,7 @@ class Borrowed(Backend):
     wait: float | None = None
 
     @contextmanager
-    def open(self, shards: int, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
         from distributed import Client
 
         with ExitStack() as stack:

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 from jobs.backends.base import Backend, Standing, Supervisor, Supply, check_dashboard
+from jobs.backends.nursery import COMPILES
 from jobs.backends.processes import python_command
 from jobs.backends.resources import check_open_files, default_workers
 from jobs.backends.scheduler import own_scheduler
@@ -16,6 +17,7 @@ from jobs.backends.settings import WORKER_ENVIRONMENT
 from jobs.errors import RunFailed, without_secrets
 from jobs.folder.plan import Plan
 from jobs.folder.store import Store
+from jobs.job import Cost
 from rmcore.errors import whole
 
 MAX_WORKERS = 1024
@@ -37,9 +39,9 @@ class Local(Backend):
         check_open_files(self.workers or 1)
 
     @contextmanager
-    def open(self, shards: int, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
         with ExitStack() as stack:
-            nursery = _Nursery()  # it imports while we do
+            nursery = _Nursery(cost.compiles)  # it imports while we do
             stack.callback(nursery.close)
             workers = self.workers or min(default_workers(), shards)
             places = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
@@ -54,14 +56,15 @@ class Local(Backend):
 class _Nursery(Supervisor):
     """Our end of `jobs.backends.nursery`."""
 
-    def __init__(self) -> None:
+    def __init__(self, compiles: bool) -> None:
+        self._arguments = [COMPILES] if compiles else []
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as we do)
         self._orders, self._restarts = "", 0
         self._start()
 
     def _start(self) -> None:
         self._process = subprocess.Popen(
-            python_command("jobs.backends.nursery"),
+            [*python_command("jobs.backends.nursery"), *self._arguments],
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,

@@ -19,6 +19,7 @@ from typing import NoReturn
 
 from jobs.backends.settings import use_own_settings
 
+COMPILES = "--compiles"  # the argument that says that the job needs numba
 _MOST_CRASHES = 3
 _BLAS = "scipy.linalg.cython_blas"
 
@@ -65,12 +66,14 @@ def main() -> None:
     use_own_settings()
     logging.disable(logging.WARNING)
 
-    from jobs.backends.tasks import load_libraries
+    from jobs.backends.tasks import load_arrow, load_compiler
 
-    # numba would load SciPy's BLAS, which no kernel of ours uses, just to see if it is there.
-    sys.modules[_BLAS] = None  # type: ignore[assignment]
-    load_libraries()
-    del sys.modules[_BLAS]
+    load_arrow()
+    if COMPILES in sys.argv:
+        # numba would load SciPy's BLAS, which no kernel of ours uses, just to see if it is there.
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        load_compiler()
+        del sys.modules[_BLAS]
     gc.freeze()
     if not (line := sys.stdin.readline()):
         return

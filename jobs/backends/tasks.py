@@ -3,13 +3,15 @@
 import json
 import time
 from collections.abc import Callable
-from functools import lru_cache
+from contextlib import AbstractContextManager
+from functools import lru_cache, partial
 from typing import Any
 
 from jobs.errors import RunFailed, describe
 from jobs.folder import shards
 from jobs.folder.plan import Plan, plan_from_json
 from jobs.folder.store import Store
+from rmcore.compiled import waits
 
 
 def make_task() -> Callable[..., None]:
@@ -62,10 +64,12 @@ def _open(url: str, token: str, plan: str) -> tuple[Store, Plan]:
 def probe(url: str, token: str, plan: str) -> None:
     """Check that this worker can see the run, and start on the slow imports."""
     try:
-        _open(url, token, plan)
+        _, opened = _open(url, token, plan)
     except RunFailed as error:
         raise RuntimeError(f"a worker cannot see the run's folder: {error}") from None
-    load_libraries()
+    load_arrow()
+    if opened.job.cost.compiles:
+        load_compiler()
 
 
 def load_arrow() -> None:
@@ -73,20 +77,29 @@ def load_arrow() -> None:
     import pyarrow.parquet  # noqa: F401
 
 
-def load_libraries() -> None:
+def load_compiler() -> None:
     from rmcore.compiled.jit import start_numba
 
-    load_arrow()
     start_numba()
 
 
-def warm_up(url: str, token: str, plan: str) -> None:
-    _open(url, token, plan)[1].job.warm_up()
+def _telling_of_waits(token: str) -> AbstractContextManager[None]:
+    """The driver listens to the topic that is named after its file."""
+    from distributed import get_worker
+
+    return waits.told_by(partial(get_worker().log_event, token, "compiling"))
+
+
+def warm_up(url: str, token: str, plan: str, number: int) -> None:
+    _, opened = _open(url, token, plan)
+    with _telling_of_waits(token):
+        opened.job.warm_ups[number]()
 
 
 def write_shard(url: str, token: str, plan: str, shard: int) -> None:
     store, opened = _open(url, token, plan)
     try:
-        shards.write(store, opened, shard)
+        with _telling_of_waits(token):
+            shards.write(store, opened, shard)
     except Exception as error:
         raise RunFailed(describe(error)) from None

@@ -5,8 +5,8 @@ import queue
 import time
 import uuid
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from jobs.backends import Supply
@@ -15,6 +15,7 @@ from jobs.driver.heartbeat import Heartbeat
 from jobs.errors import RunFailed, describe
 from jobs.folder.plan import Plan
 from rmcore import __version__
+from rmcore.compiled import waits
 
 ATTEMPTS = 3
 COMPILING = 300.0  # seconds, on a slow node
@@ -66,19 +67,32 @@ class Dispatcher:
         self._staffed = time.monotonic()
         self._deadline = Deadline(plan, self._supply.wait)
         try:
-            if not self._warm:
-                self._prepare(run, len(shards))
-            self._feed(run, deque(shards), advance)
+            with self._hearing_of_waits():
+                if not self._warm:
+                    self._prepare(run, len(plan.job.warm_ups), len(shards))
+                self._feed(run, deque(shards), advance)
         finally:
             self._abandon(list(self._running))
+
+    @contextmanager
+    def _hearing_of_waits(self) -> Iterator[None]:
+        """Pass on a worker's word that it is compiling. A lost client is reported elsewhere."""
+        client: Any = self._supply.client
+        with suppress(Exception):
+            client.subscribe_topic(self._heart.file, lambda _: waits.tell())
+        try:
+            yield
+        finally:
+            with suppress(Exception):
+                client.unsubscribe_topic(self._heart.file)
 
     def _abandon(self, futures: list[Any]) -> None:
         for future in futures:
             del self._running[future]
             future.release()
 
-    def _prepare(self, run: tuple[str, ...], left: int) -> None:
-        """Check every worker, then compile on one, so that the rest find numba's cache filled."""
+    def _prepare(self, run: tuple[str, ...], warm_ups: int, left: int) -> None:
+        """Check every worker, then compile each kernel on one, to fill the cache for the rest."""
         load_arrow()  # the result needs it, and the workers are still starting
         self._submit("probe", run, [-1])  # an adaptive cluster starts no worker until it has a task
         while not self._workers:
@@ -92,7 +106,7 @@ class Dispatcher:
             late = time.monotonic() > patience
             lost = [probe for one, probe in probes.items() if late or one not in self._workers]
             self._abandon([probe for probe in lost if probe in self._running])
-        self._submit("warm_up", run, [-1])
+        self._submit("warm_up", run, list(range(warm_ups)))
         while self._running:
             self._collect_checks(left)
         self._warm = True
@@ -141,7 +155,7 @@ class Dispatcher:
 
     def _submit(self, action: str, run: tuple[str, ...], shards: list[int], **where: Any) -> Any:
         task = self._task
-        numbered = action == "write_shard"
+        numbered = action != "probe"
         arguments = (__version__, action, *run)
         batch = uuid.uuid4().hex
         try:

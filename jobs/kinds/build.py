@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _SIZE = Size(3, 2)
+_PROGRAMS = 420  # that pass the screen, up to symmetry: too few to be worth the compiler
 
 
 class BuildResult(RunResult):
@@ -58,7 +59,7 @@ class Build(Job):
 
     @property
     def cost(self) -> Cost:
-        return Cost(1e-4 if self.solver == "highs" else 2e-6, disk=4, memory=400)
+        return Cost(1e-4 if self.solver == "highs" else 2e-6, disk=4, memory=400, compiles=False)
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np
@@ -71,8 +72,8 @@ class Build(Job):
 
         orders = permutation_range(start, stop, _SIZE.grams)
         graph = de_bruijn(_SIZE)
-        verdicts = decide_on(graph, orders, self.solver)
-        least = shortest_rows(_SIZE, orders[verdicts.feasible])
+        verdicts = decide_on(graph, orders, self.solver, whole_job=_PROGRAMS)
+        least = shortest_rows(_SIZE, orders[verdicts.feasible], whole_job=_PROGRAMS)
         verdicts.profiles[verdicts.feasible] = least.profiles
         return verdict_table(np.arange(start, stop), orders, verdicts, keep_all=True)
 

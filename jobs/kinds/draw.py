@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from math import comb
 from typing import TYPE_CHECKING, ClassVar
@@ -13,6 +13,7 @@ from jobs.sized import SizedJob
 from rmcore.counting.intervals import quantile_summary
 from rmcore.counting.shares import cost_of_draws
 from rmcore.errors import InputError
+from rmcore.feasibility.planning import search_warm_ups
 from rmcore.gluings import MOST_GRAMS
 from rmcore.orders.models import tie_in
 
@@ -105,6 +106,10 @@ class Draw(SizedJob):
         if not self.size.is_plain:
             seconds *= 5  # two harder programs
         return Cost(seconds, disk=4 * grams, memory=100 * grams)
+
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        return [*super().warm_ups, *search_warm_ups(self.units)]
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         import numpy as np

@@ -1,7 +1,7 @@
 """`estimate`: the feasible fraction where it is too small to sample."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar, cast
 
@@ -156,8 +156,9 @@ class Estimate(SizedJob):
         seconds = 1e-3 + levels * effort * move
         return Cost(seconds, disk=20 + 3 * levels, memory=50 * levels, workspace=survivors)
 
-    def warm_up(self) -> None:
-        Estimate(4, 2, particles=8, moves=8).compute(0, 1)
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        return [lambda: Estimate(4, 2, particles=8, moves=8).compute(0, 1)]
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore.counting.splitting import levels

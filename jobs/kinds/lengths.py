@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TYPE_CHECKING, ClassVar, NotRequired
@@ -146,11 +146,9 @@ class Lengths(SizedJob):
         seconds = 0.05 if self.size in BLOCKS else 1e-6 * listed_block(self.size)
         return Cost(seconds, disk=2500, memory=1e5, workspace=6e7)
 
-    def warm_up(self) -> None:
-        if self.is_search:
-            self._climbs(0, 1, steps=1)
-        else:
-            super().warm_up()
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        return [lambda: self._climbs(0, 1, steps=1)] if self.is_search else super().warm_ups
 
     def compute(self, start: int, stop: int) -> "pa.Table":
         if self.is_search:

@@ -1,6 +1,6 @@
 """`sample`: uniform random orders, and the feasible fraction."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
@@ -121,6 +121,21 @@ class Sample(SizedJob):
             disk=kept * (1.2 * grams + 4),
             memory=kept * (12 * grams + 32),
         )
+
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        """Drawing and deciding take about as long to compile."""
+        return [lambda: next(self._candidates(0, 1)), self._decide_any]
+
+    def _decide_any(self) -> None:
+        import numpy as np
+
+        from rmcore.feasibility.route import decide_on
+        from rmcore.feasibility.terms import terms_of
+
+        terms = terms_of(self.size)
+        orders = np.arange(len(self.size.ranked), dtype=np.uint16)[None]
+        decide_on(terms.graph, terms.completed(orders), self.solver)
 
     def _candidates(self, start: int, stop: int) -> Iterator[tuple["Array", "Array"]]:
         """The numbers of the samples to decide, and their orders as places in `ranked`."""

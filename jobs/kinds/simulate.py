@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, ClassVar
 
@@ -12,6 +12,7 @@ from jobs.sized import SizedJob
 from rmcore.codes.catalogue import CODES
 from rmcore.counting.intervals import binomial_interval
 from rmcore.errors import InputError, flag, one_of, real
+from rmcore.feasibility.planning import search_warm_ups
 from rmcore.orders.grams import MAX_MARGIN
 
 if TYPE_CHECKING:
@@ -146,6 +147,10 @@ class Simulate(SizedJob):
         seconds, letters = self._rough_cost
         return Cost(seconds + 2e-8 * letters, disk=3, memory=300)
 
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        return [*super().warm_ups, *search_warm_ups(self.units)]
+
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore.compiled import stream
         from rmcore.dna.named import molecules
@@ -163,8 +168,8 @@ class Simulate(SizedJob):
             digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
             message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
             order = code._order(message)
-            profile = shortest_at_revision(code.shape, order, self.margin, self.revision).profile
-            molecule = euler_string(code.shape, profile)
+            short = shortest_at_revision(code.shape, order, self.margin, self.revision)
+            molecule = euler_string(code.shape, short.profile)
             if self.linear:
                 molecule = molecules.cut_open(code.shape, molecule)
             family = stream.key("reads", self.seed, number)

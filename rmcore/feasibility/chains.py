@@ -50,7 +50,7 @@ def decide_chain(size: Size, grams: Iterable[int], solver: str = "kernel") -> Ve
 
 def _by_pairs(size: Size, chain: Order, solver: str) -> Verdict:
     terms = Terms(size, chain, free=tuple(sorted(set(size.ranked) - set(chain))))
-    return terms.verdict(decide_one(terms.graph, terms.order(chain), solver, once=True))
+    return terms.verdict(decide_one(terms.graph, terms.order(chain), solver, whole_job=1))
 
 
 def _by_contraction(size: Size, grams: Order, solver: str) -> Verdict:
@@ -59,7 +59,7 @@ def _by_contraction(size: Size, grams: Order, solver: str) -> Verdict:
     free = np.setdiff1d(np.arange(size.grams), chain)
     pieces = scipy.sparse.csgraph.connected_components(_links(graph, free), directed=False)[1]
     small = make_graph(pieces[graph.tail[chain]], pieces[graph.head[chain]], int(pieces.max()))
-    verdict = decide_one(small, tuple(range(len(chain))), solver, once=True)
+    verdict = decide_one(small, tuple(range(len(chain))), solver, whole_job=1)
     if verdict.potential is not None:
         potential = tuple(verdict.potential[piece] for piece in pieces)
         return Verdict(potential=potential)

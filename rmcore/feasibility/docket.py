@@ -84,9 +84,6 @@ class Docket:
         width = max(len(self.graph.tail), self.graph.rows + 1)  # for a profile or a potential
         self.proofs = np.empty((len(rows) if self.keeps_proofs else 0, width), np.int64)
 
-    def open_all(self) -> None:
-        self.open_cases(np.zeros(len(self.orders), np.int16), np.arange(len(self.orders)))
-
     def record(self, case: int, verdict: Verdict | None) -> None:
         if verdict is None:
             self.verdicts[case] = DOUBT

@@ -3,9 +3,11 @@
 Every command imports every kind of job, so these stand apart from the solvers, which load NumPy.
 """
 
+from collections.abc import Callable
 from math import factorial
 from typing import NamedTuple
 
+from rmcore.lazy import deferred
 from rmcore.orders.balance import dimensions
 from rmcore.orders.grams import Size
 
@@ -37,6 +39,15 @@ def verdict_seconds(size: Size, solver: str = "kernel") -> float:
     if not size.is_plain:  # no sieve, and often more orders that are feasible
         return 5e-8 + 4e-9 * len(size.ranked)
     return 5e-9 + (1.7e-9 if size.grams <= 256 else 3e-9) * size.grams
+
+
+def search_warm_ups(orders: int) -> list[Callable[[], object]]:
+    """What to compile for a job that finds the shortest profiles of so many orders, one by one.
+
+    The search in Python leaves one order in a hundred to the compiled one, which is not worth
+    waiting for beforehand unless that is likely to happen.
+    """
+    return [deferred("rmcore.feasibility.lengths.effort:compile_branching")] if orders > 20 else []
 
 
 class ClimbEffort(NamedTuple):

@@ -4,15 +4,17 @@ A route is a tuple of solvers. Each takes what the one before left in doubt, and
 nothing. A solver for one order returns its verdict or None. A solver for many works on a `Docket`.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rmcore.compiled import allowance
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.docket import Docket, Verdicts
-from rmcore.feasibility.exact.plain_screen import screen_in_numpy
-from rmcore.feasibility.exact.unbounded import decide_unbounded
+from rmcore.feasibility.exact.plain_screen import screen_in_numpy, screen_rows_in_numpy
+from rmcore.feasibility.exact.unbounded import decide_unbounded, prove_alike_feasible
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.terms import Terms
 from rmcore.lazy import deferred
@@ -20,7 +22,7 @@ from rmcore.orders.grams import Order
 
 Route = tuple[Callable[[Graph, Any], Any], ...]
 
-MOST_UNCOMPILED = 36  # edges; plain Python takes milliseconds on these, and compiling seconds
+_MOST_UNCOMPILED = 36  # edges; past these, the time of plain Python is hard to foretell
 _MOST_LANE_ROWS = 35  # past this, the lanes' tableau outgrows the cache, and they gain little
 _MOST_LANE_EDGES = 300  # past this, few orders reach a simplex, and its arrays are not kept
 
@@ -37,28 +39,34 @@ solve_with_highs = deferred("rmcore.feasibility.highs:solve_with_highs")
 first_try: Callable[[Graph, tuple[Any, ...]], Verdict | None] = screen_and_simplex
 
 
-def route_for(graph: Graph, orders: Order | Array, solver: str, *, once: bool = False) -> Route:
+def seconds_in_python(graph: Graph, programs: int) -> float:
+    """About what the solvers that need no compiler take, for verdicts or for shortest profiles."""
+    edges = len(graph.tail)
+    return programs * max(4e-4, 1e-7 * edges**3) if edges <= _MOST_UNCOMPILED else math.inf
+
+
+def route_for(
+    graph: Graph, orders: Order | Array, solver: str, whole_job: int | None = None
+) -> Route:
     """The solvers for one order, given as a tuple, or for a matrix of them.
 
-    `once` says that the caller may never ask again, so that the time to compile counts.
+    `whole_job` is the number of different programs that the caller will ask about in all. A small
+    job is spared the compiler. It gets other proofs, so a caller that does not say gets the kernel.
     """
-    edges = len(graph.tail)
     is_one = isinstance(orders, tuple)
-    if solver == "highs":
-        reference = screen_in_numpy, solve_with_highs, decide_unbounded
-        return reference if is_one else (no_screen, *map(row_by_row, reference))
-    if is_one and once and edges <= MOST_UNCOMPILED:
-        return screen_in_numpy, decide_unbounded
-    if is_one:
-        return screen_and_simplex, decide_unbounded
+    is_small = whole_job is not None and seconds_in_python(graph, whole_job) <= allowance.SECONDS
     last_resort = row_by_row(decide_unbounded)
-    if not (1 <= graph.rows <= _MOST_LANE_ROWS and edges <= _MOST_LANE_EDGES):
-        return screen, simplex, last_resort
-    return screen, simplex_in_lanes, simplex, last_resort
-
-
-def no_screen(graph: Graph, docket: Docket) -> None:
-    docket.open_all()
+    if solver == "highs" and is_one:
+        return screen_in_numpy, solve_with_highs, decide_unbounded
+    if solver == "highs":
+        return screen_rows_in_numpy, row_by_row(solve_with_highs), last_resort
+    if is_one:
+        return screen_in_numpy if is_small else screen_and_simplex, decide_unbounded
+    if is_small:
+        return screen_rows_in_numpy, prove_alike_feasible, last_resort
+    if 1 <= graph.rows <= _MOST_LANE_ROWS and len(graph.tail) <= _MOST_LANE_EDGES:
+        return screen, simplex_in_lanes, simplex, last_resort
+    return screen, simplex, last_resort
 
 
 def row_by_row(solve: Callable[[Graph, Any], Verdict | None]) -> Callable[[Graph, Docket], None]:
@@ -72,9 +80,11 @@ def _each_row(solve: Callable[[Graph, Any], Verdict | None], graph: Graph, docke
     docket.drop_settled()
 
 
-def decide_one(graph: Graph, order: Order, solver: str = "kernel", once: bool = False) -> Verdict:
+def decide_one(
+    graph: Graph, order: Order, solver: str = "kernel", whole_job: int | None = None
+) -> Verdict:
     """Decide what is known to be an order of the graph's edges."""
-    for solve in route_for(graph, order, solver, once=once):
+    for solve in route_for(graph, order, solver, whole_job):
         verdict: Verdict | None = solve(graph, order)
         if verdict is not None:
             return verdict
@@ -87,9 +97,11 @@ def decide_on(
     solver: str = "kernel",
     proofs: bool = True,
     terms: Terms | None = None,
+    whole_job: int | None = None,
 ) -> Verdicts:
     """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
-    return follow(route_for(graph, orders, solver), graph, orders, proofs).closed(terms)
+    route = route_for(graph, orders, solver, whole_job)
+    return follow(route, graph, orders, proofs).closed(terms)
 
 
 def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> Docket:

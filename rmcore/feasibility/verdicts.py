@@ -46,9 +46,9 @@ def decide(size: Size, order: Iterable[int], solver: str = "kernel") -> Verdict:
     return verdict._about(size, items)
 
 
-def decide_checked(size: Size, grams: Order, solver: str, once: bool = False) -> Verdict:
+def decide_checked(size: Size, grams: Order, solver: str, whole_job: int | None = None) -> Verdict:
     terms = terms_of(size)
-    verdict = decide_one(terms.graph, terms.order(grams), solver, once)
+    verdict = decide_one(terms.graph, terms.order(grams), solver, whole_job)
     return terms.verdict(verdict)._about(size, grams)
 
 

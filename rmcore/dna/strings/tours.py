@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
+from types import ModuleType
 
 import numpy as np
 
 from rmcore.arguments import typed
+from rmcore.compiled.allowance import Allowance
 from rmcore.compiled.arrays import Array
+from rmcore.dna.strings import euler
 from rmcore.errors import InputError, brief, whole
 from rmcore.orders.balance import even_sums, is_joined
 from rmcore.orders.grams import DIGITS, Profile, Size, mirrors
@@ -16,6 +19,8 @@ from rmcore.orders.trees import breadth_first_tree
 
 MAX_LENGTH = 20_000_000
 UNKNOWN = 255  # the value of a character that is no letter
+_EXIT_SECONDS = 1e-6  # for Python to weigh one way out of a vertex
+_IN_PYTHON = Allowance()
 
 
 @lru_cache(maxsize=16)
@@ -71,10 +76,18 @@ def _check_in_model(size: Size, counts: Sequence[int]) -> None:
         )
 
 
+def _walks(size: Size, letters: int) -> ModuleType:
+    """The Euler tours in Python or compiled, whichever gives these letters sooner."""
+    if _IN_PYTHON.covers(letters * size.q * _EXIT_SECONDS):
+        return euler
+
+    from rmcore.dna.strings import walks
+
+    return walks
+
+
 def _unfolded(size: Size, counts: list[int]) -> list[int]:
     """The counts in one string that has this folded profile."""
-    from rmcore.dna.strings.walks import unfold
-
     for grams in even_sums(size):
         if sum(counts[gram] for gram in grams) % 2:
             named = size.name_some(grams, between=" + ")
@@ -85,7 +98,9 @@ def _unfolded(size: Size, counts: list[int]) -> list[int]:
     folded = np.array(counts)
     own = np.zeros_like(folded)
     visited = np.arange(size.vertices) == min(used) // size.q
-    unfold(folded, np.array(mirrors(size.l)), folded.copy(), visited, own)
+    _walks(size, sum(counts) // 2).unfold(
+        folded, np.array(mirrors(size.l)), folded.copy(), visited, own
+    )
     return list(own.tolist())
 
 
@@ -131,14 +146,12 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
             f"the string would have {brief(length)} letters, and the limit is {MAX_LENGTH:,}; "
             "--shortest finds a short one with the same order"
         )
-    from rmcore.dna.strings.walks import even_tour
-
     if size.fold:
         counts = _unfolded(size, counts)
     root, held = tree_of(size, counts)
     exits = np.array(counts).reshape(-1, size.q)
     letters = np.empty(length, np.uint8)
-    even_tour(exits, np.zeros_like(exits), held, root, letters)
+    _walks(size, length).even_tour(exits, np.zeros_like(exits), held, root, letters)
     return spelt(size, letters)
 
 

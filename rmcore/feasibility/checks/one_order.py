@@ -129,7 +129,7 @@ def _checked(size: Size, grams: Order, solver: str) -> Checked:
     if is_chain:
         verdict = decide_chain(size, grams, solver)
     else:
-        verdict = decide_checked(size, grams, solver, once=True)
+        verdict = decide_checked(size, grams, solver, whole_job=1)
     if verdict.profile is None:
         return Checked(size, grams, potential=_simplify(size, grams, verdict.potential or ()))
     if is_chain:
@@ -137,7 +137,7 @@ def _checked(size: Size, grams: Order, solver: str) -> Checked:
         # Distinct counts add up to 0 + 1 + 2 + ... or more. Folded, a letter can add 2 to one.
         bound = -(-comb(len(grams), 2) // (2 if size.fold else 1))
         return Checked(size, grams, profile, letters_in(size, lowest), shortest_length_bound=bound)
-    found = shortest_at_revision(size, grams, once=True)
+    found = shortest_at_revision(size, grams, whole_job=1)
     lengths = found.shortest_length, found.proved
     return Checked(
         size, grams, found.profile, *lengths, shortest_length_bound=found.shortest_length_bound

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmcore.feasibility.certificates import Verdict
+from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import Graph
 
 
@@ -12,3 +13,21 @@ def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
     sums = graph.weights[:, np.asarray(order)].cumsum(axis=1)
     hits = np.flatnonzero((sums >= 0).all(axis=1) & sums.any(axis=1) & (sums[:, -1] == 0))
     return Verdict(potential=tuple(graph.cuts[hits[0]].tolist())) if len(hits) else None
+
+
+def screen_rows_in_numpy(graph: Graph, docket: Docket) -> None:
+    """The same for many orders. Each cut takes what the last one left."""
+    cuts = np.zeros(len(docket.orders), np.int16)
+    rows = np.arange(len(cuts))
+    by_place = np.ascontiguousarray(docket.orders.T)
+    by_cut = graph.weights.transpose(0, 2, 1).reshape(-1, len(by_place)).astype(np.int16)
+    for number, weights in enumerate(by_cut, 1):
+        sums = weights.take(by_place)
+        for place in range(1, len(sums)):  # NumPy's cumsum is slower along this axis
+            sums[place] += sums[place - 1]
+        holds = (sums.min(axis=0) == 0) & sums.any(axis=0) & (sums[-1] == 0)
+        cuts[rows[holds]] = number
+        rows, by_place = rows[~holds], by_place[:, ~holds]
+        if not len(rows):
+            break
+    docket.open_cases(cuts, rows)

@@ -5,8 +5,10 @@ from numpy.typing import ArrayLike
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
+from rmcore.feasibility.docket import Docket
+from rmcore.feasibility.exact.alike import profiles_by_program
 from rmcore.feasibility.exact.bareiss import pivoted
-from rmcore.feasibility.graph import Graph, running_sums
+from rmcore.feasibility.graph import DOUBT, FEASIBLE, Graph, running_sums
 
 
 def decide_unbounded(graph: Graph, edges: ArrayLike) -> Verdict:
@@ -37,6 +39,21 @@ def decide_unbounded(graph: Graph, edges: ArrayLike) -> Verdict:
     for column, value in zip(basic[basic >= 0], tableau[basic >= 0, -1], strict=True):
         gaps[column] += value
     return _sure(from_gaps(graph, order, gaps))
+
+
+def prove_alike_feasible(graph: Graph, docket: Docket) -> None:
+    """Solve each program of a small graph once. The infeasible orders stay in doubt."""
+    profiles = profiles_by_program(
+        graph,
+        docket.orders[docket.rows[docket.doubted]],
+        solve=lambda order: decide_unbounded(graph, order).profile,
+        question="any profile",
+        letters=np.ones(len(graph.tail), np.int64),
+    )
+    docket.verdicts[docket.doubted] = np.where(profiles.any(axis=1), FEASIBLE, DOUBT)
+    if docket.keeps_proofs:
+        docket.proofs[docket.doubted, : len(graph.tail)] = profiles
+    docket.drop_settled()
 
 
 def _leaving(values: Array, direction: Array, basic: Array) -> int:

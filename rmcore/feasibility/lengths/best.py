@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
 from rmcore.compiled.arrays import Array
 from rmcore.orders.grams import Profile
 
@@ -46,6 +48,15 @@ class Bests(NamedTuple):
 
     profiles: Array  # zeros, where none is known
     bounds: Array
+
+    @classmethod
+    def unknown(cls, orders: Array) -> "Bests":
+        return cls(np.zeros(orders.shape, np.int64), np.zeros(len(orders), np.int64))
+
+    def unproved(self, tariff: Tariff) -> Array:
+        """Those rows' numbers."""
+        is_proved = (self.profiles @ tariff.letters == self.bounds) & (self.profiles[:, 0] > 0)
+        return np.flatnonzero(~is_proved)
 
 
 def proved(tariff: Tariff, profile: Profile) -> Best:

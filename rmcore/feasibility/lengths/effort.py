@@ -11,6 +11,8 @@ from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.per_thread import per_thread
 from rmcore.feasibility.lengths import branching, corner
 from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
+from rmcore.feasibility.lengths.forms import form_of
+from rmcore.orders.grams import Size
 
 _BRANCHING_WORK = 10**9  # nodes, times the entries of the LP: a few seconds
 _LEAST_ENTRIES = 1000  # a node of a smaller LP is no quicker
@@ -30,19 +32,24 @@ _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom
 _simplex_work = per_thread(basis.make_work)
 
 
-def branch_many(
-    graph: Graph, orders: Array, tariff: Tariff, bests: Bests, work: int = _BRANCHING_WORK
-) -> None:
+def branch_many(graph: Graph, orders: Array, tariff: Tariff, work: int = _BRANCHING_WORK) -> Bests:
+    bests = Bests.unknown(orders)
     nodes = work // max(_LEAST_ENTRIES, graph.rows * orders.shape[1])
     arrays = _simplex_work(graph), branching.make_tree(graph, tariff)
     branching.search_rows(graph, orders, tariff.letters, *arrays, nodes, bests)
+    return bests
+
+
+def compile_branching() -> None:
+    """One compiled function serves every graph."""
+    terms, tariff = form_of(Size(3, 2))
+    branch_many(terms.graph, np.zeros((0, 9), np.uint16), tariff)
 
 
 def branch(
     graph: Graph, order: Array, tariff: Tariff, best: Best, work: int = _BRANCHING_WORK
 ) -> Best:
-    bests = Bests(np.zeros((1, len(order)), np.int64), np.zeros(1, np.int64))
-    branch_many(graph, order[None], tariff, bests, work)
+    bests = branch_many(graph, order[None], tariff, work)
     if not bests.profiles.any():
         return best
     profile = tuple(bests.profiles[0].tolist())
@@ -63,14 +70,15 @@ def corner_one(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
     lp_work = 1 + graph.rows**2 * len(order)
     attempts = min(_MOST_ATTEMPTS, 1 + _CORNER_WORK // lp_work)
     work = corner.make_corner(graph, tariff, _CORNER_SLOTS)
-    profiles = np.zeros((1, len(order)), np.int64)
-    bounds = np.zeros(1, np.int64)
+    profiles, bounds = Bests.unknown(order[None])
     corner.shorten_rows(graph, order[None], work, _CORNER_STEPS, attempts, profiles, bounds)
     if profiles.any():
         best = best.with_profile(tariff, tuple(profiles[0].tolist()))
     return best._replace(bound=bounds.item(), determinant=work.problem["determinant"].item())
 
 
-def corner_many(graph: Graph, orders: Array, tariff: Tariff, bests: Bests) -> None:
+def corner_many(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+    bests = Bests.unknown(orders)
     work = corner.make_corner(graph, tariff, _QUICK_SLOTS)
     corner.shorten_rows(graph, orders, work, _QUICK_STEPS, 1, *bests)
+    return bests

@@ -1,6 +1,7 @@
 """The shortest profiles of many orders at once."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,9 +66,12 @@ def shortest_many(size: Size, orders: ArrayLike, margin: int = 1) -> ShortestMan
     return ShortestMany(found.profiles, found.shortest_lengths, found.proved, found.bounds)
 
 
-def shortest_rows(size: Size, orders: Array, margin: int = 1) -> Found:
+def shortest_rows(
+    size: Size, orders: Array, margin: int = 1, whole_job: int | None = None
+) -> Found:
     """For a uint16 matrix whose rows are known to be orders of the ranked grams."""
-    return shortest_in(size, orders, margin, shortest_on, _are_feasible)
+    search = partial(shortest_on, whole_job=whole_job)
+    return shortest_in(size, orders, margin, search, _are_feasible)
 
 
 def _are_feasible(graph: Graph, orders: Array) -> Array:

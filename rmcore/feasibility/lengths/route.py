@@ -1,22 +1,21 @@
 """The one place that chooses the searches for a short profile. docs/architecture.md has the table.
 
 A search for one order takes the `Best` so far and returns it, improved if it can. They run in turn
-until the length is proved. A search for many fills in `Bests`.
+until the length is proved. A search for many returns `Bests`, and the next takes its unproved rows.
 """
 
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from rmcore.compiled import allowance
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.lengths.best import Best, Bests, Tariff
 from rmcore.feasibility.lengths.chain_search import ShortChain, shorten_chain
 from rmcore.feasibility.lengths.rounding import round_if_none
-from rmcore.feasibility.lengths.small import search_in_python
-from rmcore.feasibility.route import MOST_UNCOMPILED
+from rmcore.feasibility.lengths.small import search_in_python, search_rows_in_python
+from rmcore.feasibility.route import seconds_in_python
 from rmcore.lazy import deferred
 from rmcore.orders.grams import Order, Profile, Size
 
@@ -24,6 +23,7 @@ REVISION = 2  # revision 1 had no corner. A stored `draw` or `simulate` run keep
 _MOST_CHAINED = 64  # grams of a chain; past that, HiGHS can search for minutes
 _BRANCHING_ROWS = 48  # past this, branch and bound seldom finds a profile unaided
 _CLOSING_ROWS = 63  # up to this, it can still close a narrow gap
+_IN_PYTHON = allowance.Allowance()
 
 # These load numba, and a route that ends sooner never does.
 branch = deferred("rmcore.feasibility.lengths.effort:branch")
@@ -33,50 +33,66 @@ corner_one = deferred("rmcore.feasibility.lengths.effort:corner_one")
 corner_many = deferred("rmcore.feasibility.lengths.effort:corner_many")
 
 
+def _spares_the_compiler(graph: Graph, programs: int, whole_job: int | None) -> bool:
+    """The search in Python gives the compiled ones' answer or none, so any caller may have it."""
+    if whole_job is None:
+        return _IN_PYTHON.covers(seconds_in_python(graph, programs))
+    return seconds_in_python(graph, whole_job) <= allowance.SECONDS
+
+
 def searches_for(
     graph: Graph,
     orders: Array,
     *,
-    once: bool = False,
+    whole_job: int | None = None,
     as_one: bool = False,
     revision: int = REVISION,
 ) -> tuple[Callable[..., Any], ...]:
     """The searches for one order, or for a matrix of orders.
 
-    `once` says that the caller may never ask again, so that the time to compile counts. Branch and
-    bound goes before the corner, since released answers rest on its choice among equals. With
-    `as_one`, the rows of a matrix get that choice too, which is slower.
+    `whole_job` is the number of different programs that the caller will ask about in all, if it
+    knows. Branch and bound goes before the corner, since released answers rest on its choice among
+    equals. With `as_one`, the rows of a small graph's matrix get that choice too, which is slower.
     """
-    is_small = graph.rows <= _BRANCHING_ROWS
-    if orders.ndim == 2 and not as_one:
-        return corner_many, _each_unproved
     if orders.ndim == 2:
-        return (branch_many, _each_unproved) if is_small else (_each_unproved,)
-    branching = (branch,) if is_small else ()
+        is_small = _spares_the_compiler(graph, len(orders), whole_job)
+        in_python = (search_rows_in_python,) if is_small else ()
+        return *in_python, branch_many if as_one else corner_many
+    branching = (branch,) if graph.rows <= _BRANCHING_ROWS else ()
     if revision == 1:
         return *branching, round_if_none
-    uncompiled = (search_in_python,) if once and len(orders) <= MOST_UNCOMPILED else ()
+    uncompiled = (search_in_python,) if _spares_the_compiler(graph, 1, whole_job) else ()
     closing = (close_gap,) if _BRANCHING_ROWS < graph.rows <= _CLOSING_ROWS else ()
     return *uncompiled, *branching, corner_one, round_if_none, *closing
 
 
 def shortest_one(
-    graph: Graph, order: Array, tariff: Tariff, *, once: bool = False, revision: int = REVISION
+    graph: Graph,
+    order: Array,
+    tariff: Tariff,
+    *,
+    whole_job: int | None = None,
+    revision: int = REVISION,
 ) -> Best:
     """Search on a uint16 order of the graph's edges."""
     best = Best()
-    for search in searches_for(graph, order, once=once, revision=revision):
+    for search in searches_for(graph, order, whole_job=whole_job, revision=revision):
         best = search(graph, order, tariff, best)
         if best.is_proved:
             break
     return best
 
 
-def shortest_on(graph: Graph, orders: Array, tariff: Tariff, as_one: bool = False) -> Bests:
+def shortest_on(
+    graph: Graph, orders: Array, tariff: Tariff, as_one: bool = False, whole_job: int | None = None
+) -> Bests:
     """Search on each row of a uint16 matrix. The answers are int64."""
-    bests = Bests(np.zeros(orders.shape, np.int64), np.zeros(len(orders), np.int64))
-    for search in searches_for(graph, orders, as_one=as_one):
-        search(graph, orders, tariff, bests)
+    first, *later = searches_for(graph, orders, whole_job=whole_job, as_one=as_one)
+    bests: Bests = first(graph, orders, tariff)
+    for search in later:
+        if len(rows := bests.unproved(tariff)):
+            bests.profiles[rows], bests.bounds[rows] = search(graph, orders[rows], tariff)
+    _each_unproved(graph, orders, tariff, bests)
     return bests
 
 
@@ -90,8 +106,7 @@ def shortest_for_chain(size: Size, chain: Order, known: Profile) -> ShortChain:
 
 
 def _each_unproved(graph: Graph, orders: Array, tariff: Tariff, bests: Bests) -> None:
-    is_proved = (bests.profiles @ tariff.letters == bests.bounds) & (bests.profiles[:, 0] > 0)
-    for row in np.flatnonzero(~is_proved).tolist():
+    for row in bests.unproved(tariff).tolist():
         try:
             best = shortest_one(graph, orders[row], tariff)
             bests.profiles[row] = best.profile

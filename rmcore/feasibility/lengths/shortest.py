@@ -91,22 +91,27 @@ def shortest_profile(size: Size, order: Iterable[int], margin: int = 1) -> Short
 
 
 def shortest_at_revision(
-    size: Size, order: Order, margin: int = 1, revision: int = REVISION, once: bool = False
+    size: Size,
+    order: Order,
+    margin: int = 1,
+    revision: int = REVISION,
+    whole_job: int | None = None,
 ) -> Shortest:
     """A stored `draw` or `simulate` run goes on with the searches that it began with."""
     if size.is_plain:
         terms, tariff = form_of(size, margin)
         edges = np.array(order, np.uint16)
-        best = shortest_one(terms.graph, edges, tariff, once=once, revision=revision)
+        best = shortest_one(terms.graph, edges, tariff, whole_job=whole_job, revision=revision)
         return Shortest(best.profile or (), best.is_proved, best.bound - size.grams)
 
     def search(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
-        bests = [shortest_one(graph, edges, tariff, once=once) for edges in orders]
+        bests = [shortest_one(graph, edges, tariff, whole_job=whole_job) for edges in orders]
         profiles = np.array([best.profile for best in bests], object).reshape(orders.shape)
         return Bests(profiles, np.array([best.bound for best in bests], object))
 
     def decide(graph: Graph, orders: Array) -> Array:
-        return np.array([decide_one(graph, tuple(orders[0].tolist()), once=once).feasible])
+        verdict = decide_one(graph, tuple(orders[0].tolist()), whole_job=whole_job)
+        return np.array([verdict.feasible])
 
     found = shortest_in(size, np.array([order], np.uint16), margin, search, decide)
     profile, lowest, _, proved, bound = (part[0] for part in found)

@@ -1,4 +1,4 @@
-"""The shortest profile of one small order in plain Python, so that no compiler need be waited for.
+"""The shortest profile of a small order in plain Python, so that no compiler need be waited for.
 
 It is the LP of `tableau` and the search of `corner`, in unbounded integers. It answers only where
 one profile is shorter than all others, and so it always agrees with the compiled search.
@@ -11,9 +11,10 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import is_profile
+from rmcore.feasibility.exact.alike import profiles_by_program
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.lengths.best import Best, Tariff, proved
+from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
 from rmcore.orders.grams import Profile
 
 # Past these, the search would take a good share of the time that compiling does.
@@ -60,6 +61,17 @@ def _choices(costs: list[tuple[int, int]], budget: int) -> Iterator[tuple[int, .
 def search_in_python(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
     profile = _only_shortest(graph, order, tariff)
     return proved(tariff, profile) if profile else best
+
+
+def search_rows_in_python(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+    profiles = profiles_by_program(
+        graph,
+        orders,
+        solve=lambda order: _only_shortest(graph, order, tariff),
+        question=tariff.floors.tobytes(),
+        letters=tariff.letters,
+    )
+    return Bests(profiles, bounds=profiles @ tariff.letters)
 
 
 def _only_shortest(graph: Graph, order: Array, tariff: Tariff) -> Profile | None:
