@@ -56,6 +56,13 @@ def _root(
     pass
 
 
+class _Notes(logging.Handler):
+    """It looks up standard error each time, so that a note goes above a progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
 def _fail(message: str, code: int) -> NoReturn:
     print(message if code == 130 else f"Error: {message}", file=sys.stderr)
     if "--json" in sys.argv:
@@ -68,7 +75,7 @@ def run_command() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ["NUMBA_DISABLE_JIT"] = "0"  # our kernels exist only as compiled code
     log = logging.getLogger("rankmod")
-    log.addHandler(logging.StreamHandler())
+    log.addHandler(_Notes())
     log.setLevel(logging.INFO)
     try:
         app(prog_name="rankmod")

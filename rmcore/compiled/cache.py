@@ -42,7 +42,7 @@ def _digest_at_import(file: Path) -> bytes:
 def _warn_once() -> None:
     logging.getLogger("rankmod").warning(
         "rankmod cannot keep its compiled code, so each command compiles it again, which takes "
-        "10 to 20 seconds. Set NUMBA_CACHE_DIR to a folder with room to write; if it is one, this "
+        "some seconds. Set NUMBA_CACHE_DIR to a folder with room to write; if it is one, this "
         "version of numba is not supported."
     )
 

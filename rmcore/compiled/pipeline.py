@@ -4,9 +4,12 @@ numba optimises each function by itself, then twice more as a module, and makes 
 it. It does all that again in each caller. Here the optimiser sees a kernel only when it is whole.
 """
 
+from contextlib import nullcontext
 from typing import Any
 
 from numba.core import codegen, compiler, typed_passes, untyped_passes
+
+from rmcore.compiled import waits
 
 # Without numba's runtime a function cannot allocate, and passing an array costs no refcount.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -33,6 +36,12 @@ class _Kernel(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
+    def _optimize_final_module(self) -> None:
+        """numba's earlier round is there to prune refcounts, and a kernel has none."""
+        passes = self._codegen._module_pass_manager()
+        manager, *builder = passes if isinstance(passes, tuple) else [passes]  # before numba 0.62
+        manager.run(self._final_module, *builder)
+
 
 class _Part(_Kernel):
     """The code of a function that is only ever linked into its callers."""
@@ -45,6 +54,10 @@ class _Part(_Kernel):
 
 
 class Pipeline(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        with nullcontext() if self.state.flags.no_compile else waits.compiling():
+            return super().compile_extra(function)
+
     def define_pipelines(self) -> list[Any]:
         state = self.state
         library = _Part if state.flags.no_compile else _Kernel
