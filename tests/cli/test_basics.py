@@ -42,6 +42,7 @@ def test_check_explains_either_answer():
         ("build --workers 0", "workers"),
     ],
 )
+@pytest.mark.quick_cases(2)
 def test_bad_input_is_refused_before_anything_is_written(tmp_path, words, fault):
     assert fault in rankmod(*words.split(), "--out", tmp_path / "run", code=2).stderr
     assert not (tmp_path / "run").exists()

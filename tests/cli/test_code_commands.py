@@ -2,6 +2,7 @@ import gzip
 import subprocess
 
 import plain
+import pytest
 from shell import RANKMOD, answer, rankmod
 
 from rmcore import Size
@@ -20,6 +21,7 @@ def test_an_integer_goes_to_dna_and_back(built):
     assert subprocess.run(command, input=saved, capture_output=True).stdout == b"123456789\n"
 
 
+@pytest.mark.long
 def test_a_long_codeword_has_no_sequence():
     word = answer("code", "encode", "-q", 4, "-l", 3, 5)
     assert (word["sequence"], word["length"]) == (None, sum(word["profile"]))

@@ -31,6 +31,7 @@ def test_build_stores_every_verdict(built):
     assert jobs.verify(built).verified
 
 
+@pytest.mark.long
 def test_build_is_the_same_for_any_shard_size_and_solver(built, tmp_path, client):
     jobs.run(Build(), tmp_path, client=client, shard_size=33333)
     assert pq.read_table(tmp_path / "shards").equals(pq.read_table(built / "shards"))

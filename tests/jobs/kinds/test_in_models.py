@@ -45,6 +45,7 @@ def test_three_letters_with_no_letter_twice():
 
 
 @pytest.mark.parametrize("model", SMALL, ids=str)
+@pytest.mark.quick_cases(2)
 def test_gluings_that_pass_match_the_feasible_orders(model):
     graph, shape = loop_free(model), dimensions(model)
     work, lp = make_factors(graph), positive.make_work(graph)
@@ -69,6 +70,7 @@ def test_gluings_that_pass_match_the_feasible_orders(model):
 
 
 @pytest.mark.parametrize("model", [*SMALL, *LARGER[:2], LARGER[-1]], ids=str)
+@pytest.mark.quick_cases(3)
 def test_gluings_agree_with_sampling(model):
     glued = share_summary(model, trials.count_sound(model, 0, 0, 40_000), 40_000)
     sampled = result_of(make(jobs.Sample, model, 200_000))
@@ -142,6 +144,7 @@ def test_the_cost_is_told_where_few_gluings_pass(caplog):
     assert "on one core" in caplog.text
 
 
+@pytest.mark.long
 def test_a_folded_code_reads_both_strands_as_well_as_one():
     options = {"code": "full", "substitutions": 0.01, "strings": 200}
     one, both = (
@@ -150,6 +153,7 @@ def test_a_folded_code_reads_both_strands_as_well_as_one():
     assert result_of(one)["wrong"] == result_of(both)["wrong"] == 0
 
 
+@pytest.mark.long
 def test_a_report_keeps_models_apart(tmp_path, client):
     runs = []
     for number, model in enumerate([rm.Size(4, 2), FOLDED, NO_CG, rm.Model(4, 2, "12")]):
@@ -191,11 +195,13 @@ def test_a_stored_run_verifies_and_is_made_again(stored, tmp_path, client):
         "simulate --code paper --out run",
     ],
 )
+@pytest.mark.quick_cases(3)
 def test_what_takes_no_model_says_so(words, tmp_path):
     assert "takes no model" in rankmod(*words.split(), "--fold", code=2, cwd=tmp_path).stderr
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.long
 def test_the_flags_add_up(tmp_path):
     words = "count", "-q", 3, "-l", 2, "--forbid", "AA,CC", "--forbid", "gg", "--part", "1/1"
     found = answer(*words, "--out", tmp_path / "run")

@@ -26,6 +26,7 @@ def result_of(job):
 
 
 @pytest.mark.parametrize("size, longest", [(Size(3, 2), 86), (Size(4, 2), 1363), (SMALL[0], 21)])
+@pytest.mark.quick_cases(1)
 def test_it_finds_what_the_census_does(size, longest):
     found = result_of(search(size, 30))
     assert (found["longest"], found["exact"]) == (longest, False)

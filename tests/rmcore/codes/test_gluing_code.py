@@ -48,6 +48,7 @@ def test_sound_gluings_and_loops_give_each_row_of_the_repository_once():
 
 
 @pytest.mark.parametrize("q, l, count", [(4, 2, 12), (5, 2, 3), (3, 3, 3)])
+@pytest.mark.quick_cases(1)
 def test_the_map_is_the_one_that_highs_gives(q, l, count):
     size = Size(q, l)
     for parents in sound_gluings(size, count):

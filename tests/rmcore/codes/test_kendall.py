@@ -22,6 +22,7 @@ def least_distance(orders):
 @pytest.mark.parametrize(
     "q, l, distance", [(3, 2, 3), (3, 2, 4), (3, 2, 36), (4, 2, 9), (4, 2, 12), (5, 2, 25)]
 )
+@pytest.mark.quick_cases(2)
 def test_the_minimum_distance_by_brute_force(q, l, distance):
     code = PaperCode(q, l, distance)
     assert 2 <= code.size < 6000
@@ -39,6 +40,7 @@ def test_the_minimum_distance_of_algorithm_2(distance):
     "q, l, distance",
     [(3, 2, 5), (4, 2, 8), (6, 2, 5), (9, 2, 3), (6, 2, 41), (3, 3, 3), (3, 4, 9), (4, 3, 16)],
 )
+@pytest.mark.quick_cases(3)
 def test_swaps_within_reach_are_corrected(q, l, distance):
     code, rng = PaperCode(q, l, distance), random.Random(distance)
     for _ in range(150):
@@ -78,6 +80,7 @@ def test_the_largest_distance(q, l, most):
 
 
 @pytest.mark.parametrize("distance", [1, 2, 3, 4, 5, 7, 21])
+@pytest.mark.quick_cases(2)
 def test_the_systematic_code_has_its_distance_at_3_2(distance):
     code = make_code("systematic", 3, 2, distance=distance)
     orders = [order_of(code.encode(message)) for message in range(code.size)]
@@ -102,6 +105,7 @@ def test_the_systematic_code_has_its_distance_at_3_2(distance):
         (4, 4, 15, 1000),
     ],
 )
+@pytest.mark.quick_cases(2)
 def test_the_systematic_code_corrects_swaps_among_any_grams(q, l, distance, bits):
     code, rng = make_code("systematic", q, l, distance=distance), random.Random(distance)
     assert code.bits >= bits

@@ -16,6 +16,7 @@ from rmcore.repository import load_repository
 
 
 @pytest.mark.parametrize("limit", [36, 40])
+@pytest.mark.quick_cases(1)
 def test_three_letters_give_exactly_the_orders_that_fit(limit):
     code = make_code("full", 3, 2, max_length=limit)
     fitting = {entry.order for entry in load_repository() if sum(entry.profile) - 9 <= limit}

@@ -77,6 +77,7 @@ def test_algorithm_2_is_the_printed_one(q, l):
     assert code.message(information) == message
 
 
+@pytest.mark.long
 def test_every_message_at_3_2():
     code, repository = PaperCode(3, 2), load_repository()
     assert code.size == 30240

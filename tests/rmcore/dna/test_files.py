@@ -41,6 +41,7 @@ def test_any_code_from_the_other_strand(name, q, l, distance):
 
 @pytest.mark.parametrize("harm", ["lost", "another codeword", "noise"])
 @pytest.mark.parametrize("where", ["start", "spread", "random"])
+@pytest.mark.quick_cases(3)
 def test_one_molecule_in_twenty_can_go(records, harm, where):
     rng, count, damaged = random.Random(1), math.ceil(len(records) / 20), list(records)
     places = {"start": range(count), "spread": range(0, len(records), 20)}

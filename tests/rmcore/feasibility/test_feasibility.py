@@ -149,6 +149,7 @@ def test_figure_2():
 
 
 @pytest.mark.parametrize("solver", ["kernel", "highs"])
+@pytest.mark.long
 def test_degenerate_sizes(solver):
     assert decide_many(Size(4, 1), list(permutations(range(4))), solver).feasible.all()
     assert not decide_many(Size(2, 2), list(permutations(range(4))), solver).feasible.any()

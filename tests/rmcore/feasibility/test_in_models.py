@@ -30,6 +30,7 @@ def mixed_orders(model, count):
 
 
 @MODELS
+@pytest.mark.quick_cases(8)
 def test_every_route_gives_the_verdict_with_a_proof(model):
     orders = mixed_orders(model, 12)
     many = rm.decide_many(model, orders)
@@ -44,8 +45,9 @@ def test_every_route_gives_the_verdict_with_a_proof(model):
     assert (audit.potentials_hold(*arguments, many.potentials, model.fold) != many.feasible).all()
 
 
-@MODELS
 @pytest.mark.parametrize("solver", [simplex, simplex_in_lanes], ids=["float64", "lanes"])
+@MODELS
+@pytest.mark.quick_cases(16)
 def test_a_compiled_simplex_leaves_little_in_doubt(model, solver):
     terms = terms_of(model)
     orders = terms.orders(np.array(mixed_orders(model, 20), np.uint16))
@@ -75,6 +77,7 @@ def test_check_explains_itself_in_the_model_s_terms(model):
 
 @MODELS
 @pytest.mark.parametrize("margin", [1, 2])
+@pytest.mark.quick_cases(7)
 def test_a_length_is_that_of_the_shortest_real_string(model, margin):
     rng = np.random.default_rng(margin)
     orders = [plain.feasible_order(model, rng) for _ in range(12 if model.l == 2 else 2)]

@@ -115,6 +115,7 @@ def test_the_bounds_are_in_order(q, l):
 
 
 @pytest.mark.parametrize("size, count", [(Size(4, 2), 200), (Size(3, 3), 40), (Size(4, 3), 10)])
+@pytest.mark.quick_cases(1)
 def test_the_compiled_placing_matches_wide_integers(size, count, monkeypatch):
     fast = list(draws.feasible_orders(size, 5, 0, count))
     monkeypatch.setattr(draws, "order_for", order_in_wide_integers)

@@ -66,6 +66,7 @@ def verdicts(path):
 
 
 @pytest.mark.parametrize("kind", ["counts", "sheet", "orders"])
+@pytest.mark.quick_cases(1)
 def test_columns_permuted_and_added_give_the_same_answer_or_a_refusal(saved, kind):
     answered = 0
     for seed in range(400):

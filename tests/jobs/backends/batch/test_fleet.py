@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from batch_world import FROZEN, PROLOGUE, QUEUED, TICK, WORKING, World
 
 
@@ -14,9 +15,11 @@ def may_start(world, job):
     )
 
 
-def test_random_histories():
+@pytest.mark.quick_cases(1)
+@pytest.mark.parametrize("histories", [400, 3000])
+def test_random_histories(histories):
     outcomes = Counter()
-    for seed in range(3000):
+    for seed in range(histories):
         world = World(seed)
         error = world.play()
         live = world.live()
@@ -46,6 +49,7 @@ def test_pre_emption_and_slow_calls_alone_never_end_a_run():
         assert world.play() is None, seed
 
 
+@pytest.mark.long
 def test_suspensions_and_misleading_reasons_alone_cost_no_job_its_place():
     for seed in range(300):
         world = World(seed)

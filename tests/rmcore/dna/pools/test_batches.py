@@ -92,6 +92,7 @@ def test_the_outer_code(data, parity):
         assert (None if found is None else bytes(found)) == codec.correct(bytes(word), lost)
 
 
+@pytest.mark.long
 def test_noise_is_never_corrected_into_a_word_that_is_no_codeword():
     codec, rng = ReedSolomon(3), np.random.default_rng(0)
     for count in range(600):

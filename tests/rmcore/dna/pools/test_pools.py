@@ -248,6 +248,7 @@ def test_no_output_replaces_an_input(tmp_path):
     assert (source.read_bytes(), dna.read_text()[0]) == (b"x", ">")
 
 
+@pytest.mark.long
 def test_the_commands_and_their_progress(tmp_path):
     (tmp_path / "in").write_bytes(b"sheet")
     flags = "--forward-primer", "ACGTACGTAC", "--max-length", 250

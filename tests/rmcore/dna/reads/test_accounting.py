@@ -206,6 +206,7 @@ def test_a_full_disk_is_not_blamed_on_the_input(tmp_path):
 
 
 @pytest.mark.parametrize("out", ["-", "/dev/stdout"])
+@pytest.mark.quick_cases(1)
 def test_standard_output_gets_only_the_data(tmp_path, out):
     dna = rankmod("encode", "-", "-o", out, "--tolerance", "1%", input="text", cwd=tmp_path).stdout
     done = rankmod("decode", "-", "-o", out, input=dna, cwd=tmp_path)

@@ -183,6 +183,7 @@ PARSERS = {
 
 
 @pytest.mark.parametrize("name", PARSERS)
+@pytest.mark.quick_cases(5)
 def test_damage_gives_an_answer_or_an_input_error(tmp_path, name):
     (sample, parse), rng, path = PARSERS[name], random.Random(name), tmp_path / "input"
     data = sample if isinstance(sample, bytes) else sample.read_bytes()

@@ -48,6 +48,7 @@ def test_figure_2():
             check(text)
 
 
+@pytest.mark.long
 def test_a_chain_is_feasible_when_some_row_of_the_repository_has_it():
     profiles, edges = load_repository().profiles, (1, 2, 3, 5, 6, 7)
     for chain in [*permutations((0, *edges), 2), *permutations(edges, 4), *permutations(edges, 5)]:
@@ -96,6 +97,7 @@ def test_no_string_is_shorter_than_the_shortest_length():
         assert order_of(plain.profile_of(THREE, string)) == order
 
 
+@pytest.mark.long
 def test_the_commands_give_both_lengths():
     assert answer("check", EXAMPLE).items() >= {"length": 45, "shortest_length": 36}.items()
     word = answer("code", "encode", "-q", 3, "-l", 2, "--allow-absent", 60)
@@ -109,6 +111,7 @@ def test_the_commands_give_both_lengths():
 
 
 @pytest.mark.parametrize("q, l, count", [(4, 2, 60_000), (3, 3, 300), (12, 2, 50), (5, 1, 5)])
+@pytest.mark.quick_cases(1)
 def test_a_file_gets_the_verdicts_of_decide_many(tmp_path, q, l, count):
     size, rng = Size(q, l), np.random.default_rng(q)
     orders = rng.permuted(np.tile(np.arange(size.grams), (count, 1)), axis=1)

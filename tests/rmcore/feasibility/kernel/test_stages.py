@@ -7,7 +7,7 @@ import pytest
 from rmcore import InputError, Model, Size
 from rmcore.compiled import stream
 from rmcore.feasibility import decide, decide_many, shortest_profile
-from rmcore.feasibility.exact.plain_screen import screen_in_numpy
+from rmcore.feasibility.exact.plain_screen import screen_in_numpy, screen_rows_in_numpy
 from rmcore.feasibility.graph import _in_blocks, make_graph
 from rmcore.feasibility.kernel.order_check import first_non_order
 from rmcore.feasibility.kernel.screen import screen_rows
@@ -45,7 +45,8 @@ def test_the_screen_has_every_cut(q):
     assert found >= every - {(0,) * q * q}
 
 
-@pytest.mark.parametrize("size", [Size(6, 2), Size(8, 2)], ids=str)
+@pytest.mark.parametrize("size", [Size(4, 2), Size(6, 2), Size(8, 2)], ids=str)
+@pytest.mark.quick_cases(1)
 def test_keeping_proofs_changes_no_verdict(size):
     orders = uniform(50_000, size.grams)
     counted = decide_many(size, orders, proofs=False)
@@ -68,6 +69,7 @@ def test_kept_arrays_carry_nothing_between_calls_or_threads():
 
 def assert_screens_agree(graph, orders):
     cuts = follow((screen,), graph, orders, True).cuts
+    assert follow((screen_rows_in_numpy,), graph, orders, True).cuts.tolist() == cuts.tolist()
     found = [tuple(graph.cuts[cut - 1]) if cut else None for cut in cuts]
     plain = (screen_in_numpy(graph, order) for order in orders)
     assert found == [None if verdict is None else verdict.potential for verdict in plain]
@@ -76,6 +78,7 @@ def assert_screens_agree(graph, orders):
 @pytest.mark.parametrize(
     "size", [Size(2, 2), Size(3, 3), Size(7, 2), Size(4, 6), Model(4, 3, "CG", True)], ids=str
 )
+@pytest.mark.quick_cases(3)
 def test_the_screen_finds_the_plain_screens_cut(size):
     graph = de_bruijn(size)
     assert_screens_agree(graph, uniform(3 if size.l == 6 else 301, len(graph.tail)))
@@ -100,6 +103,7 @@ def test_only_a_cut_that_a_byte_can_check_is_used(weights, cut):
 
 
 @pytest.mark.parametrize("size", [Size(4, 2), Size(4, 3), Size(5, 3)], ids=str)
+@pytest.mark.quick_cases(1)
 def test_the_lanes_settle_feasible_orders_each_by_itself(size):
     graph = de_bruijn(size)
     orders = np.array(list(feasible_orders(size, 0, 0, 21)), np.uint16)

@@ -40,6 +40,7 @@ def test_many_match_the_repository():
 
 @pytest.mark.parametrize("margin", [1, 2])
 @pytest.mark.parametrize("size", [Size(4, 2), Size(7, 2), Size(3, 3), Size(4, 3)], ids=str)
+@pytest.mark.quick_cases(4)
 def test_the_corner_brackets_what_branch_and_bound_proves(size, margin):
     rng, graph = np.random.default_rng(margin), de_bruijn(size)
     orders = np.array([plain.feasible_order(size, rng) for _ in range(300)], np.uint16)
