@@ -13,12 +13,12 @@ from measure import fastest, show, uniform_orders
 from rmcore import Size
 from rmcore.compiled import stream
 from rmcore.feasibility import route
-from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import Graph, loop_free
 from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.lengths import route as searches
-from rmcore.feasibility.lengths.census import census_at
+from rmcore.feasibility.lengths.census.by_symmetry import census_at
 from rmcore.feasibility.lengths.forms import form_of
+from rmcore.feasibility.pending import Docket
 from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings import orders as gluing_orders
 
@@ -93,7 +93,8 @@ def _compile_times() -> None:
     start += "from rmcore.feasibility import route, terms; size = rankmod.Size(4, 2)\n"
     start += "graph = terms.de_bruijn(size)\n"
     start += f"orders = np.array({drawn(SIZE)[:1].tolist()}, np.uint16)\n"
-    start += "from rmcore.feasibility.lengths import census, forms, route as searches\n"
+    start += "from rmcore.feasibility.lengths import forms, route as searches\n"
+    start += "from rmcore.feasibility.lengths.census import by_symmetry as census\n"
     start += (
         "from rmcore.feasibility.kernel import sieve; from rmcore.gluings import orders as of\n"
     )

@@ -21,8 +21,8 @@ from jobs.kinds.simulate import Simulate
 from rmcore import audit, repository
 from rmcore.counting.exact import Enumeration
 from rmcore.errors import InputError
-from rmcore.feasibility.lengths import census_table
-from rmcore.feasibility.lengths.census import any_census
+from rmcore.feasibility.lengths.census import census_table
+from rmcore.feasibility.lengths.census.by_symmetry import any_census
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.feasibility.verdict_table import audit_verdicts
 from rmcore.io.arrow import matrix

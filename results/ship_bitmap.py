@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-from rmcore.codes import bitmap
+from rmcore.codes.full import bitmap
 
 
 def bitmap_of(run: Path) -> bytes:

@@ -157,3 +157,10 @@ def test_no_two_classes_share_a_name():
         name for path in sources for name in re.findall(r"(?m)^class (\w+)", path.read_text())
     )
     assert [name for name, times in names.items() if times > 1] == []
+
+
+def test_no_package_has_too_many_files():
+    folders = {
+        file.parent for name in ("rmcore", "jobs", "cli") for file in (ROOT / name).rglob("*.py")
+    }
+    assert [folder for folder in folders if len(list(folder.glob("*.py"))) > 14] == []

@@ -182,8 +182,8 @@ class Lengths(SizedJob):
         import numpy as np
         import pyarrow as pa
 
-        from rmcore.feasibility.lengths.census import any_census
-        from rmcore.feasibility.lengths.census_table import COLUMNS
+        from rmcore.feasibility.lengths.census.by_symmetry import any_census
+        from rmcore.feasibility.lengths.census.census_table import COLUMNS
         from rmcore.io.arrow import flat_column
 
         census = any_census(self.size)
@@ -215,7 +215,7 @@ class Lengths(SizedJob):
         )
 
     def _census(self, tables: Iterable["pa.Table"]) -> LengthsResult:
-        from rmcore.feasibility.lengths.census import any_census
+        from rmcore.feasibility.lengths.census.by_symmetry import any_census
 
         histogram = Counter[int]()
         first_blocks: dict[int, int] = {}
@@ -247,7 +247,7 @@ class Lengths(SizedJob):
     def files(self, tables: Iterable["pa.Table"]) -> dict[str, bytes]:
         import pyarrow as pa
 
-        from rmcore.feasibility.lengths import census_table
+        from rmcore.feasibility.lengths.census import census_table
 
         if self.is_search:
             return {}

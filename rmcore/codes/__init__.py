@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from rmcore.codes.catalogue import make_code
     from rmcore.codes.code import Code, Codeword, DecodeError
     from rmcore.codes.distances import kendall_distance
-    from rmcore.codes.full import FullCode
+    from rmcore.codes.full.every_order import FullCode
     from rmcore.codes.gluing import GluingCode
     from rmcore.codes.paper import PaperCode
     from rmcore.codes.systematic import SystematicCode
@@ -22,7 +22,7 @@ else:
         "algorithms",
         "paper",
         "systematic",
-        "full",
+        "full.every_order",
         "gluing",
     )
 

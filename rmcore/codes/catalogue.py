@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 CODES: "Catalogue[Code]" = Catalogue(
     paper="rmcore.codes.paper:PaperCode",
     systematic="rmcore.codes.systematic:SystematicCode",
-    full="rmcore.codes.full:FullCode",
+    full="rmcore.codes.full.every_order:FullCode",
     gluing="rmcore.codes.gluing:GluingCode",
 )
 
@@ -66,7 +66,7 @@ def make_code(
         if name != "full":
             raise InputError(f"a limit on length goes with the full code, and not the {name} code")
 
-        from rmcore.codes.limited import LimitedCode
+        from rmcore.codes.full.limited import LimitedCode
 
         return LimitedCode(q, l, distance, max_length, **model)
     make: Callable[..., Code] = CODES[name]

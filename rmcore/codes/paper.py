@@ -6,10 +6,11 @@ from math import prod
 from typing import ClassVar
 
 from rmcore.arguments import typed
-from rmcore.codes import algorithms, kendall
+from rmcore.codes import algorithms
 from rmcore.codes.algorithms import Information, free_words, images
 from rmcore.codes.code import Code
-from rmcore.codes.spaces import Component, FeasibleOrders, Interleavings, Rankings, Word
+from rmcore.codes.components import kendall
+from rmcore.codes.components.spaces import Component, FeasibleOrders, Interleavings, Rankings, Word
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import Words

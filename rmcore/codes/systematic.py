@@ -14,14 +14,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from rmcore.codes import kendall, parity
 from rmcore.codes.code import Code
-from rmcore.codes.spaces import Component, Rankings
+from rmcore.codes.components import kendall, parity
+from rmcore.codes.components.spaces import Component, Rankings
 from rmcore.errors import InputError
 from rmcore.feasibility.terms import terms_of
 from rmcore.orders.balance import balance_of, dimensions
+from rmcore.orders.balancing import Mender, Mending, mending_for
 from rmcore.orders.grams import Order, Profile, Size
-from rmcore.orders.mending import Mender, Mending, mending_for
 from rmcore.orders.models import Words
 from rmcore.orders.trees import Link, breadth_first_tree
 

@@ -17,7 +17,7 @@ import llvmlite
 import numba
 import numpy as np
 
-from rmcore.compiled.reach import reach_of, read_package
+from rmcore.compiled.imported_files import reach_of, read_package
 
 # Read before any kernel's file is imported, so a later edit cannot seal old code as its own.
 _SOURCES = read_package()

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from rmcore.codes.reed_solomon import ReedSolomon
+from rmcore.codes.components.reed_solomon import ReedSolomon
 from rmcore.compiled.arrays import Array
 from rmcore.dna.layout import Layout, unframed
 from rmcore.io.progress import Progress

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from rmcore.feasibility.chains import decide_chain
     from rmcore.feasibility.checks.one_order import Checked, check
     from rmcore.feasibility.checks.order_files import CheckedFile, check_file
-    from rmcore.feasibility.docket import Verdicts
     from rmcore.feasibility.lengths.many import ShortestMany, shortest_many
     from rmcore.feasibility.lengths.shortest import Shortest, shortest_profile
+    from rmcore.feasibility.pending import Verdicts
     from rmcore.feasibility.verdicts import decide, decide_many
 else:
     # The one that loads numba comes last.

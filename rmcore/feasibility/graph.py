@@ -18,8 +18,8 @@ import numpy as np
 from rmcore.compiled.arrays import Array, aligned
 from rmcore.feasibility.cuts import CUT_LANES, cuts_for
 from rmcore.orders.balance import balance_of
+from rmcore.orders.balancing import Column, mending_for
 from rmcore.orders.grams import Size
-from rmcore.orders.mending import Column, mending_for
 
 INFEASIBLE, FEASIBLE, DOUBT = 0, 1, 2  # what a solver may say of an order
 

@@ -47,7 +47,11 @@ def search_warm_ups(orders: int) -> list[Callable[[], object]]:
     The search in Python leaves one order in a hundred to the compiled one, which is not worth
     waiting for beforehand unless that is likely to happen.
     """
-    return [deferred("rmcore.feasibility.lengths.effort:compile_branching")] if orders > 20 else []
+    return (
+        [deferred("rmcore.feasibility.lengths.searches.budgets:compile_branching")]
+        if orders > 20
+        else []
+    )
 
 
 class ClimbEffort(NamedTuple):

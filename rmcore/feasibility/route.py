@@ -12,10 +12,10 @@ from typing import Any
 from rmcore.compiled import allowance
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.docket import Docket, Verdicts
 from rmcore.feasibility.exact.plain_screen import screen_in_numpy, screen_rows_in_numpy
 from rmcore.feasibility.exact.unbounded import decide_unbounded, prove_alike_feasible
 from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.pending import Docket, Verdicts
 from rmcore.feasibility.terms import Terms
 from rmcore.lazy import deferred
 from rmcore.orders.grams import Order

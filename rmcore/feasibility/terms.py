@@ -20,8 +20,8 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph, graph_of
 from rmcore.orders.balance import balance_of
+from rmcore.orders.balancing import sum_of
 from rmcore.orders.grams import Order, Size, mirrors
-from rmcore.orders.mending import sum_of
 
 
 class Terms:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from rmcore import audit
 from rmcore.compiled.arrays import Array
-from rmcore.feasibility.docket import Verdicts
+from rmcore.feasibility.pending import Verdicts
 from rmcore.io.arrow import flat_column, list_column, matrix
 from rmcore.orders.grams import Size
 

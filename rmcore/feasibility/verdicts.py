@@ -9,8 +9,8 @@ from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.docket import Verdicts
 from rmcore.feasibility.order_frames import as_matrix
+from rmcore.feasibility.pending import Verdicts
 from rmcore.feasibility.planning import SOLVERS
 from rmcore.feasibility.route import decide_on, decide_one, first_try
 from rmcore.feasibility.terms import terms_of

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from rmcore.orders.balancing import Column, Mender, mending_for, sum_of
 from rmcore.orders.forbidding import pieces_of
 from rmcore.orders.grams import Order, Size, mirrors
-from rmcore.orders.mending import Column, Mender, mending_for, sum_of
 
 
 class Dimensions(NamedTuple):

@@ -12,7 +12,7 @@ from jobs.folder.plan import load_plan
 from jobs.folder.store import Store
 from rmcore import Size
 from rmcore.feasibility import Verdict, decide_many
-from rmcore.feasibility.lengths.census_table import SHIPPED
+from rmcore.feasibility.lengths.census.census_table import SHIPPED
 from rmcore.feasibility.verdict_table import audit_verdicts, verdict_table
 from rmcore.repository import load_repository, to_bytes
 

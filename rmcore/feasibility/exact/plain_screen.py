@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import Graph
+from rmcore.feasibility.pending import Docket
 
 
 def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:

@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, running_weights
-from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.exact.alike import profiles_by_program
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import DOUBT, FEASIBLE, Graph, running_sums
+from rmcore.feasibility.pending import Docket
 
 
 def decide_unbounded(graph: Graph, edges: ArrayLike) -> Verdict:

@@ -9,11 +9,11 @@ import numpy as np
 
 from rmcore.compiled.jit import bound
 from rmcore.feasibility.certificates import Verdict
-from rmcore.feasibility.docket import Docket
 from rmcore.feasibility.graph import FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, batch, stages
 from rmcore.feasibility.kernel.per_thread import per_thread
 from rmcore.feasibility.kernel.screen import screen_rows
+from rmcore.feasibility.pending import Docket
 
 
 class _Arrays:

@@ -12,9 +12,9 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.lengths.best import Best, Bests, Tariff
-from rmcore.feasibility.lengths.chain_search import ShortChain, shorten_chain
-from rmcore.feasibility.lengths.rounding import round_if_none
-from rmcore.feasibility.lengths.small import search_in_python, search_rows_in_python
+from rmcore.feasibility.lengths.searches.chain_search import ShortChain, shorten_chain
+from rmcore.feasibility.lengths.searches.rounding import round_if_none
+from rmcore.feasibility.lengths.searches.small import search_in_python, search_rows_in_python
 from rmcore.feasibility.route import seconds_in_python
 from rmcore.lazy import deferred
 from rmcore.orders.grams import Order, Profile, Size
@@ -26,11 +26,11 @@ _CLOSING_ROWS = 63  # up to this, it can still close a narrow gap
 _IN_PYTHON = allowance.Allowance()
 
 # These load numba, and a route that ends sooner never does.
-branch = deferred("rmcore.feasibility.lengths.effort:branch")
-branch_many = deferred("rmcore.feasibility.lengths.effort:branch_many")
-close_gap = deferred("rmcore.feasibility.lengths.effort:close_gap")
-corner_one = deferred("rmcore.feasibility.lengths.effort:corner_one")
-corner_many = deferred("rmcore.feasibility.lengths.effort:corner_many")
+branch = deferred("rmcore.feasibility.lengths.searches.budgets:branch")
+branch_many = deferred("rmcore.feasibility.lengths.searches.budgets:branch_many")
+close_gap = deferred("rmcore.feasibility.lengths.searches.budgets:close_gap")
+corner_one = deferred("rmcore.feasibility.lengths.searches.budgets:corner_one")
+corner_many = deferred("rmcore.feasibility.lengths.searches.budgets:corner_many")
 
 
 def _spares_the_compiler(graph: Graph, programs: int, whole_job: int | None) -> bool:

@@ -11,7 +11,8 @@ from shell import FIXTURES
 from ship_bitmap import bitmap_of
 
 from rmcore import InputError, order_of
-from rmcore.codes import DecodeError, bitmap, make_code
+from rmcore.codes import DecodeError, make_code
+from rmcore.codes.full import bitmap
 from rmcore.codes.systematic import spanning_tree
 from rmcore.feasibility import decide_many
 

@@ -9,7 +9,7 @@ from plain_models import FOLDED, LARGER, NO_CG, SMALL
 from shell import FIXTURES
 
 import rankmod as rm
-from rmcore.compiled import kept
+from rmcore.compiled import table_cache
 from rmcore.orders.balance import dimensions
 
 BALANCED = [model for model in SMALL + LARGER if dimensions(model).is_balanced]
@@ -77,11 +77,11 @@ def test_the_messages_are_pinned():
 
 
 def test_a_kept_table_is_used_unless_it_is_damaged(tmp_path, monkeypatch):
-    monkeypatch.setattr(kept, "_path", lambda name: tmp_path / "table")
-    assert kept.kept_table("it", lambda: np.arange(3)).tolist() == [0, 1, 2]
-    assert kept.kept_table("it", lambda: np.arange(4)).tolist() == [0, 1, 2]
+    monkeypatch.setattr(table_cache, "_path", lambda name: tmp_path / "table")
+    assert table_cache.kept_table("it", lambda: np.arange(3)).tolist() == [0, 1, 2]
+    assert table_cache.kept_table("it", lambda: np.arange(4)).tolist() == [0, 1, 2]
     (tmp_path / "table").write_bytes((tmp_path / "table").read_bytes()[:-1])
-    assert len(kept.kept_table("it", lambda: np.arange(4))) == 4
+    assert len(table_cache.kept_table("it", lambda: np.arange(4))) == 4
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ import plain
 import pytest
 
 from rmcore import InputError, order_of
-from rmcore.codes import DecodeError, PaperCode, kendall, make_code, parity
+from rmcore.codes import DecodeError, PaperCode, make_code
 from rmcore.codes.catalogue import CODES
-from rmcore.codes.spaces import Interleavings, Rankings
+from rmcore.codes.components import kendall, parity
+from rmcore.codes.components.spaces import Interleavings, Rankings
 from rmcore.orders.permutations import swaps_between
 
 

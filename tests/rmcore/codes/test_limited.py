@@ -11,7 +11,7 @@ from rmcore import InputError, Size, order_of
 from rmcore.codes import DecodeError, kendall_distance, make_code
 from rmcore.codes.distances import sphere_packing_bound
 from rmcore.dna import encode_bytes, encode_message
-from rmcore.feasibility.lengths import census_table
+from rmcore.feasibility.lengths.census import census_table
 from rmcore.repository import load_repository
 
 

@@ -11,8 +11,8 @@ from rmcore.compiled.jit import compiled
 from rmcore.feasibility import certificates
 from rmcore.feasibility.graph import running_sums
 from rmcore.feasibility.kernel import basis, batch, lane_proofs, proofs
-from rmcore.feasibility.lengths import branching
 from rmcore.feasibility.lengths.forms import form_of
+from rmcore.feasibility.lengths.searches import branching
 from rmcore.feasibility.terms import de_bruijn
 
 GRAPH = de_bruijn(Size(3, 2))

@@ -10,7 +10,7 @@ from plain_models import LARGER, SMALL
 
 from rmcore import InputError, Model, Size, parse_order
 from rmcore.orders.balance import balance_of, dimensions
-from rmcore.orders.mending import Mender, mending_for, sum_of
+from rmcore.orders.balancing import Mender, mending_for, sum_of
 
 
 def random_models(count):

@@ -10,7 +10,7 @@ import pytest
 from rmcore import Size, order_of
 from rmcore.codes import DecodeError
 from rmcore.codes.batches import SystematicBatches
-from rmcore.codes.reed_solomon import ReedSolomon
+from rmcore.codes.components.reed_solomon import ReedSolomon
 from rmcore.compiled.jit import compiled
 from rmcore.dna import Pool
 from rmcore.dna.batches import Reads, by_turns, evened

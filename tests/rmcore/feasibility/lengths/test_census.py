@@ -11,8 +11,8 @@ from shell import FIXTURES, ROOT
 import jobs
 from jobs.inspections import inspection
 from rmcore import InputError, Size
-from rmcore.feasibility.lengths import census_table
-from rmcore.feasibility.lengths.census import Parts, census_at
+from rmcore.feasibility.lengths.census import census_table
+from rmcore.feasibility.lengths.census.by_symmetry import Parts, census_at
 from rmcore.repository import load_repository
 
 FOUR = Size(4, 2)

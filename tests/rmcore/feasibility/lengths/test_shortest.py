@@ -7,8 +7,8 @@ import pytest
 from rmcore import InputError, Size, audit
 from rmcore.codes import make_code
 from rmcore.feasibility import check, shortest_many, shortest_profile
-from rmcore.feasibility.lengths import corner
 from rmcore.feasibility.lengths.forms import form_of
+from rmcore.feasibility.lengths.searches import corner
 from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings.draws import feasible_orders
 from rmcore.repository import load_repository

@@ -10,10 +10,11 @@ import scipy
 from rmcore import Model, Size
 from rmcore.errors import RankmodError
 from rmcore.feasibility import shortest_many, shortest_profile
-from rmcore.feasibility.lengths import effort, forms, rounding, route
+from rmcore.feasibility.lengths import forms, route
 from rmcore.feasibility.lengths.best import Best, Bests
-from rmcore.feasibility.lengths.listing import Listing
-from rmcore.feasibility.lengths.small import search_rows_in_python
+from rmcore.feasibility.lengths.census.listing import Listing
+from rmcore.feasibility.lengths.searches import budgets, rounding
+from rmcore.feasibility.lengths.searches.small import search_rows_in_python
 
 SIZE = Size(3, 2)
 TERMS, TARIFF = forms.form_of(SIZE)
@@ -74,11 +75,11 @@ def test_a_row_without_a_profile_is_unproved():
 @pytest.mark.parametrize("bound, is_proved", [(0, False), (81, True)])
 def test_branching_proves_only_if_it_finished(monkeypatch, bound, is_proved):
     found = Bests(np.array([LONGER]), np.array([bound]))
-    monkeypatch.setattr(effort, "branch_many", lambda *_: found)
-    best = effort.branch(TERMS.graph, ORDER, TARIFF, Best())
+    monkeypatch.setattr(budgets, "branch_many", lambda *_: found)
+    best = budgets.branch(TERMS.graph, ORDER, TARIFF, Best())
     assert (best.profile, best.is_proved) == (LONGER, is_proved)
     known = Best(tuple(3 * count for count in LEAST), 135, bound=134)
-    assert (effort.close_gap(TERMS.graph, ORDER, TARIFF, known) == known) != is_proved
+    assert (budgets.close_gap(TERMS.graph, ORDER, TARIFF, known) == known) != is_proved
 
 
 @pytest.mark.parametrize("counts, holds", [(range(1, 10), True), ([*range(1, 8), 9, 10], False)])

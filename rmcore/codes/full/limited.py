@@ -5,12 +5,12 @@ from functools import lru_cache
 import numpy as np
 
 from rmcore.codes.code import Code, Codeword
-from rmcore.codes.numberings import ByListing, Numbering, too_short
+from rmcore.codes.full.numberings import ByListing, Numbering, too_short
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, whole
 from rmcore.feasibility import decide, shortest_profile
-from rmcore.feasibility.lengths import census_table
-from rmcore.feasibility.lengths.census import Parts, Solved, census_at
+from rmcore.feasibility.lengths.census import census_table
+from rmcore.feasibility.lengths.census.by_symmetry import Parts, Solved, census_at
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import Words

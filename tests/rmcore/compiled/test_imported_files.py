@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rmcore.compiled.reach import PACKAGE, reach_of, read_package
+from rmcore.compiled.imported_files import PACKAGE, reach_of, read_package
 
 SOURCES = read_package()
 KERNEL_FILES = sorted(path for path, source in SOURCES.items() if b"\n@compiled\n" in source)

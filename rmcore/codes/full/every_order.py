@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from rmcore.codes.code import Code
-from rmcore.codes.numberings import ByBitmap, ByListing, ByRepository, Numbering
+from rmcore.codes.full.numberings import ByBitmap, ByListing, ByRepository, Numbering
 from rmcore.errors import InputError
 from rmcore.orders.balance import balance_of
 from rmcore.orders.grams import Order, Profile

@@ -11,7 +11,7 @@ import numpy as np
 from rmcore.errors import InputError, check_format
 
 FORMAT = 1
-PATH = Path(__file__).parents[1] / "data" / "feasible-4-2.xz"
+PATH = Path(__file__).parents[2] / "data" / "feasible-4-2.xz"
 
 
 class Bitmap:

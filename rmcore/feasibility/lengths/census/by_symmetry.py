@@ -19,8 +19,8 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.errors import RankmodError
 from rmcore.feasibility.graph import loop_free
-from rmcore.feasibility.lengths import programs
-from rmcore.feasibility.lengths.listing import Listing
+from rmcore.feasibility.lengths.census import programs
+from rmcore.feasibility.lengths.census.listing import Listing
 from rmcore.feasibility.lengths.many import shortest_many
 from rmcore.feasibility.planning import BLOCKS
 from rmcore.feasibility.route import decide_on

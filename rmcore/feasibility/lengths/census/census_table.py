@@ -13,7 +13,7 @@ from rmcore.io.arrow import flat_column
 
 FORMAT = 1
 FILE_NAME = "census.parquet"
-SHIPPED = Path(__file__).parents[2] / "data" / FILE_NAME  # the one at (4,2)
+SHIPPED = Path(__file__).parents[3] / "data" / FILE_NAME  # the one at (4,2)
 COLUMNS = ("block", "shortest_length", "orders")
 _VERSION_KEY = b"rankmod.census"
 

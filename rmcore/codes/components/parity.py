@@ -6,8 +6,8 @@ Reed-Solomon codeword. Stored DNA depends on each choice here; docs/codes.md spe
 
 from math import prod
 
-from rmcore.codes.reed_solomon import ReedSolomon
-from rmcore.codes.spaces import Grid, Word
+from rmcore.codes.components.reed_solomon import ReedSolomon
+from rmcore.codes.components.spaces import Grid, Word
 
 _BASE = 16
 

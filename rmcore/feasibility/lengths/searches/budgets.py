@@ -9,9 +9,9 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.per_thread import per_thread
-from rmcore.feasibility.lengths import branching, corner
 from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
 from rmcore.feasibility.lengths.forms import form_of
+from rmcore.feasibility.lengths.searches import branching, corner
 from rmcore.orders.grams import Size
 
 _BRANCHING_WORK = 10**9  # nodes, times the entries of the LP: a few seconds

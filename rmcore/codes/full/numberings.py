@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from rmcore.codes.bitmap import Bitmap, load_bitmap
+from rmcore.codes.full.bitmap import Bitmap, load_bitmap
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.kept import kept_table
+from rmcore.compiled.table_cache import kept_table
 from rmcore.errors import InputError
 from rmcore.feasibility.planning import MOST_CODED, census_blocks
 from rmcore.orders.grams import Order, Size
@@ -75,7 +75,7 @@ class ByBitmap:
 @lru_cache(maxsize=4)
 def _listed(shape: Size, with_lengths: bool) -> Array:
     """By lexicographic place: whether the order is feasible, or else its shortest length or 0."""
-    from rmcore.feasibility.lengths.listing import Listing
+    from rmcore.feasibility.lengths.census.listing import Listing
 
     def compute() -> Array:
         of_block = Listing(shape).lengths if with_lengths else Listing(shape).feasible

@@ -9,7 +9,7 @@ from math import prod
 
 import numpy as np
 
-from rmcore.codes.spaces import Component, Coordinates, Grid, Rankings, Space, Word
+from rmcore.codes.components.spaces import Component, Coordinates, Grid, Rankings, Space, Word
 from rmcore.compiled.arrays import Array
 
 _WHOLE_SPACE = 50_000  # the most words to search one by one
