@@ -18,7 +18,7 @@ from rmcore.feasibility.kernel import sieve
 from rmcore.feasibility.lengths import route as searches
 from rmcore.feasibility.lengths.census.by_symmetry import census_at
 from rmcore.feasibility.lengths.forms import form_of
-from rmcore.feasibility.pending import Docket
+from rmcore.feasibility.pending import PendingVerdicts
 from rmcore.feasibility.terms import de_bruijn
 from rmcore.gluings import orders as gluing_orders
 
@@ -36,8 +36,8 @@ def compare(
     worth(solver, call, fastest(ours, 1), fastest(without, 1))
 
 
-def no_screen(graph: Graph, docket: Docket) -> None:
-    docket.open_cases(np.zeros(len(docket.orders), np.int16), np.arange(len(docket.orders)))
+def no_screen(graph: Graph, pending: PendingVerdicts) -> None:
+    pending.open_cases(np.zeros(len(pending.orders), np.int16), np.arange(len(pending.orders)))
 
 
 def _batches() -> None:
@@ -98,15 +98,15 @@ def _compile_times() -> None:
     start += (
         "from rmcore.feasibility.kernel import sieve; from rmcore.gluings import orders as of\n"
     )
-    start += "tariff = forms.form_of(size).tariff\n"
-    screening = "docket = route.follow([route.screen_rows_in_numpy], graph, orders, True)\n"
+    start += "length_costs = forms.form_of(size).length_costs\n"
+    screening = "pending = route.follow([route.screen_rows_in_numpy], graph, orders, True)\n"
     for solver, statement in {
         "the sieve": "sieve.survivors(size, stream.key(), 0, 1)",
         "the compiled screen": "route.follow([route.screen], graph, orders, True)",
-        "the simplex in lanes": screening + "route.simplex_in_lanes(graph, docket)",
-        "the float64 simplex": screening + "route.simplex(graph, docket)",
-        "branch and bound": "searches.branch_many(graph, orders, tariff)",
-        "the corner": "searches.corner_many(graph, orders, tariff)",
+        "the simplex in lanes": screening + "route.simplex_in_lanes(graph, pending)",
+        "the float64 simplex": screening + "route.simplex(graph, pending)",
+        "branch and bound": "searches.branch_many(graph, orders, length_costs)",
+        "the corner": "searches.corner_many(graph, orders, length_costs)",
         "the census's programs": "census.census_at(size).solve(1)",
         "placing": "of.order_for(census.loop_free(size), [-1] * 12)",
     }.items():
@@ -116,12 +116,12 @@ def _compile_times() -> None:
 
 def _lengths() -> None:
     orders = drawn(SIZE)
-    tariff = form_of(SIZE).tariff
+    length_costs = form_of(SIZE).length_costs
     compare(
         "the corner",
         "`shortest_many` at (4,2)",
-        lambda: searches.shortest_on(GRAPH, orders, tariff),
-        lambda: [searches.shortest_one(GRAPH, order, tariff) for order in orders],
+        lambda: searches.shortest_on(GRAPH, orders, length_costs),
+        lambda: [searches.shortest_one(GRAPH, order, length_costs) for order in orders],
     )
     census = census_at(SIZE)
     calls = partial(census.solve, 1), partial(census.solve_generally, 1)

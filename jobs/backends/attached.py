@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import DEFAULT_WAIT, Backend, Supply
+from jobs.backends.base import DEFAULT_WAIT, Backend, WorkerSource
 from jobs.backends.scheduler import PATIENCE, close
 from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
@@ -84,7 +84,7 @@ class Attached(Backend):
         self._address()
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
         address = self._address()
         security = None
         with quiet_dask():
@@ -106,6 +106,6 @@ class Attached(Backend):
                     f"cannot reach the scheduler at {address} ({cause}).{keys}"
                 ) from None
             try:
-                yield Supply(client, self.wait or DEFAULT_WAIT)
+                yield WorkerSource(client, self.wait or DEFAULT_WAIT)
             finally:
                 close(client)

@@ -19,7 +19,7 @@ DEFAULT_WAIT = 120.0  # seconds; enough for a cluster's workers to start
 
 
 @dataclass(frozen=True)
-class Standing:
+class WorkerStatus:
     """How the supply of workers stands."""
 
     fault: str | None = None  # one that is not yet fatal
@@ -33,9 +33,9 @@ class Standing:
 class Supervisor:
     """What keeps the workers coming. This one leaves that to the cluster's owner."""
 
-    def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
+    def tend(self, left: int, workers: Mapping[str, bool]) -> WorkerStatus:
         """Called about once a second with the shards left, and whether each worker is busy."""
-        return Standing()
+        return WorkerStatus()
 
     def notice_silence(self) -> None:
         """Called when a worker that is connected falls silent, or is heard again."""
@@ -49,7 +49,7 @@ class Supervisor:
 
 
 @dataclass(frozen=True)
-class Supply:
+class WorkerSource:
     """A client, and what supplies it with workers."""
 
     client: "Client"
@@ -63,7 +63,7 @@ class Backend(ABC):
         return
 
     @abstractmethod
-    def open(self, shards: int, cost: Cost, store: Store) -> AbstractContextManager[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> AbstractContextManager[WorkerSource]:
         """Workers for at most this many shards."""
 
 

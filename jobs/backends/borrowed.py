@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from jobs.backends.base import DEFAULT_WAIT, Backend, Supply
+from jobs.backends.base import DEFAULT_WAIT, Backend, WorkerSource
 from jobs.backends.scheduler import PATIENCE, close
 from jobs.errors import RunFailed, describe
 from jobs.folder.store import Store
@@ -28,7 +28,7 @@ class Borrowed(Backend):
     wait: float | None = None
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
         from distributed import Client
 
         with ExitStack() as stack:
@@ -40,4 +40,4 @@ class Borrowed(Backend):
                     raise RunFailed(f"cannot use that cluster: {describe(error)}") from None
                 stack.callback(close, client)
             asked = any(getattr(client.cluster, name, None) for name in ("plan", "_adaptive"))
-            yield Supply(client, self.wait or (_QUEUE_WAIT if asked else DEFAULT_WAIT))
+            yield WorkerSource(client, self.wait or (_QUEUE_WAIT if asked else DEFAULT_WAIT))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
-from jobs.backends.base import Backend, Standing, Supervisor, Supply, check_dashboard
+from jobs.backends.base import Backend, Supervisor, WorkerSource, WorkerStatus, check_dashboard
 from jobs.backends.nursery import COMPILES
 from jobs.backends.processes import python_command
 from jobs.backends.resources import check_open_files, default_workers
@@ -39,7 +39,7 @@ class Local(Backend):
         check_open_files(self.workers or 1)
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
         with ExitStack() as stack:
             nursery = _Nursery(cost.compiles)  # it imports while we do
             stack.callback(nursery.close)
@@ -50,7 +50,7 @@ class Local(Backend):
             )
             stack.callback(nursery.close)  # the scheduler closes sooner with no workers
             nursery.order(f"{client.scheduler.address} {workers}\n")
-            yield Supply(client, self.wait or 60.0, nursery)
+            yield WorkerSource(client, self.wait or 60.0, nursery)
 
 
 class _Nursery(Supervisor):
@@ -79,9 +79,9 @@ class _Nursery(Supervisor):
         with suppress(BrokenPipeError):  # `tend` will say why
             self._process.stdin.write(orders.encode())
 
-    def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
+    def tend(self, left: int, workers: Mapping[str, bool]) -> WorkerStatus:
         if (code := self._process.poll()) is None:
-            return Standing()
+            return WorkerStatus()
         self._kill()
         self._restarts += 1
         if code >= 0 or self._restarts > _MOST_RESTARTS:
@@ -91,7 +91,7 @@ class _Nursery(Supervisor):
             raise RunFailed(f"the local workers cannot start: {cause}")
         self._start()
         self.order(self._orders)
-        return Standing()
+        return WorkerStatus()
 
     def _kill(self) -> None:
         with suppress(ProcessLookupError, PermissionError):

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from jobs.backends import Supply
+from jobs.backends import WorkerSource
 from jobs.backends.tasks import load_arrow, make_task
 from jobs.driver.heartbeat import Heartbeat
 from jobs.errors import RunFailed, describe
@@ -48,9 +48,11 @@ def _worker_of(error: BaseException) -> str:
 
 
 class Dispatcher:
-    def __init__(self, supply: Supply, heart: Heartbeat, accepted: Callable[[], None]) -> None:
+    def __init__(
+        self, source: WorkerSource, heart: Heartbeat, accepted: Callable[[], None]
+    ) -> None:
         self._accepted: Callable[[], None] | None = accepted
-        self._supply = supply
+        self._source = source
         self._heart = heart
         self._task = make_task()
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -65,7 +67,7 @@ class Dispatcher:
         """Write these shards, calling `advance` with the number that have just finished."""
         run = (self._heart.store.url, self._heart.file, json.dumps(plan.to_json()))
         self._staffed = time.monotonic()
-        self._deadline = Deadline(plan, self._supply.wait)
+        self._deadline = Deadline(plan, self._source.wait)
         try:
             with self._hearing_of_waits():
                 if not self._warm:
@@ -77,7 +79,7 @@ class Dispatcher:
     @contextmanager
     def _hearing_of_waits(self) -> Iterator[None]:
         """Pass on a worker's word that it is compiling. A lost client is reported elsewhere."""
-        client: Any = self._supply.client
+        client: Any = self._source.client
         with suppress(Exception):
             client.subscribe_topic(self._heart.file, lambda _: waits.tell())
         try:
@@ -118,7 +120,7 @@ class Dispatcher:
 
     def _reject(self, error: BaseException, fault: str) -> None:
         """Have the error's worker replaced. Where that is not in our power, the run stops."""
-        if not self._supply.supervisor.reject(_worker_of(error), fault):
+        if not self._source.supervisor.reject(_worker_of(error), fault):
             raise RunFailed(fault)
 
     def _feed(
@@ -140,7 +142,7 @@ class Dispatcher:
     def _take_failure(self, shard: int, error: BaseException, failures: Counter[int]) -> None:
         """A shard that keeps failing may have met a bad node. It gets that excuse once."""
         worker = _worker_of(error)
-        if self._supply.supervisor.is_rejected(worker):
+        if self._source.supervisor.is_rejected(worker):
             return
         if isinstance(error, RuntimeError):
             self._reject(error, str(error))
@@ -159,7 +161,7 @@ class Dispatcher:
         arguments = (__version__, action, *run)
         batch = uuid.uuid4().hex
         try:
-            futures = self._supply.client.map(
+            futures = self._source.client.map(
                 lambda shard: task(*arguments, shard) if numbered else task(*arguments),
                 shards,
                 key=[(action, batch, shard) for shard in shards],
@@ -183,7 +185,7 @@ class Dispatcher:
             while True:
                 done.append(self._finished.get_nowait())
         done = [future for future in done if future in self._running]  # and not abandoned
-        if done or not self._workers or self._heart.standing.has_frozen_workers:
+        if done or not self._workers or self._heart.worker_status.has_frozen_workers:
             self._deadline.renew()
         self._deadline.check()
         return [(self._running.pop(future), self._error(future, left)) for future in done]
@@ -202,7 +204,7 @@ class Dispatcher:
         return error or RunFailed("its task was lost")
 
     def _look(self, left: int) -> None:
-        client: Any = self._supply.client
+        client: Any = self._source.client
         try:
             info = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=_PATIENCE)
         except Exception as error:
@@ -215,20 +217,20 @@ class Dispatcher:
             str(worker["name"]): bool(worker["metrics"].get("task_counts", {}).get("executing"))
             for worker in self._workers.values()
         }
-        standing = self._supply.supervisor.tend(left, busy)
-        if standing.fault != self._heart.standing.fault:
-            self._heart.last_error = standing.fault
-        self._heart.standing = standing
-        if standing.is_accepted and self._accepted:
+        worker_status = self._source.supervisor.tend(left, busy)
+        if worker_status.fault != self._heart.worker_status.fault:
+            self._heart.last_error = worker_status.fault
+        self._heart.worker_status = worker_status
+        if worker_status.is_accepted and self._accepted:
             self._heart.write()
             self._accepted()
             self._accepted = None
-        if self._workers or standing.is_queueing:
+        if self._workers or worker_status.is_queueing:
             self._staffed = self._looked
-        elif self._looked - self._staffed > self._supply.wait:
+        elif self._looked - self._staffed > self._source.wait:
             last = f"\nLast error: {self._heart.last_error}" if self._heart.last_error else ""
             raise RunFailed(
-                f"no worker has arrived in {self._supply.wait:g} s. Raise --wait, or check that "
+                f"no worker has arrived in {self._source.wait:g} s. Raise --wait, or check that "
                 f"workers can reach the scheduler at {info['address']}, on the right interface. "
                 f"A job array with --part needs no network.{last}"
             )
@@ -238,7 +240,7 @@ class Dispatcher:
         lately = time.time() - _SILENCE
         silent = {name for name, worker in self._workers.items() if worker["last_seen"] < lately}
         if silent != self._silent:
-            self._supply.supervisor.notice_silence()
+            self._source.supervisor.notice_silence()
         self._silent = silent
 
     def _lost(self, error: Exception) -> RunFailed:

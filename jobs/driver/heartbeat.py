@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeVar
 
-from jobs.backends.base import Standing
+from jobs.backends.base import WorkerStatus
 from jobs.driver.signals import caught_signals
 from jobs.errors import Interrupted, RunFailed, describe
 from jobs.folder.drivers import FOLDER, is_cancelled, period, pid_space
@@ -31,7 +31,7 @@ class Heartbeat:
         self.name = name or uuid.uuid4().hex
         self.flags = list(flags)
         self.part: tuple[int, int] | None = None
-        self.standing = Standing()
+        self.worker_status = WorkerStatus()
         self.pid = os.getpid()
         self.stop_reason: str | None = None
         self.last_error: str | None = None
@@ -92,8 +92,8 @@ class Heartbeat:
             "last_error": self.last_error,
             "flags": self.flags,
             "part": self.part,
-            "batch_jobs": self.standing.batch_jobs if state == "running" else [],
-            "batch_reasons": self.standing.reasons if state == "running" else {},
+            "batch_jobs": self.worker_status.batch_jobs if state == "running" else [],
+            "batch_reasons": self.worker_status.reasons if state == "running" else {},
         }
 
     def _beat(self, over: threading.Event) -> None:

@@ -207,8 +207,8 @@ class _Driver:
         if not plan.job.cost.needs_workers:
             return Threads(1, self._heart)
         most = plan.most_shards if plan.may_grow else missing
-        supply = self._stack.enter_context(self._place.open(most, plan.job.cost, self._store))
-        return Dispatcher(supply, self._heart, self._accepted)
+        source = self._stack.enter_context(self._place.open(most, plan.job.cost, self._store))
+        return Dispatcher(source, self._heart, self._accepted)
 
     def _publish(self, result: Result, files: dict[str, bytes]) -> Result:
         for name, data in files.items():

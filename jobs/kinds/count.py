@@ -13,7 +13,7 @@ from jobs.rounds import Rounds, checked_error
 from jobs.sized import SizedJob
 from rmcore.counting import shares
 from rmcore.counting.chambers import Chambers
-from rmcore.counting.exact import Enumeration, Evident, Method, exact_summary
+from rmcore.counting.exact import ClosedForm, Enumeration, Method, exact_summary
 from rmcore.counting.shares import MOST_TRIALS, PILOT, share_summary, trial_seconds, trials_for
 from rmcore.errors import InputError, one_of, whole
 from rmcore.gluings import MOST_GRAMS
@@ -224,7 +224,7 @@ class Count(SizedJob):
     @cached_property
     def exact_method(self) -> Method | None:
         if self.size.has_closed_form:
-            return Evident(self.size)
+            return ClosedForm(self.size)
         return None if self.method == "gluing" else _EXACT[str(self.method)](self.size)
 
     @property

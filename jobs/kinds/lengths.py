@@ -166,8 +166,10 @@ class Lengths(SizedJob):
 
         family = stream.key("climb", stream_name(self.size), self.seed)
         starts = enumerate(feasible_orders(self.size, self.seed or 0, start, stop), start)
-        summits = [climb_from(self.size, order, family, number, steps) for number, order in starts]
-        orders, profiles, bounds, potentials, denominators = zip(*summits, strict=True)
+        certificates = [
+            climb_from(self.size, order, family, number, steps) for number, order in starts
+        ]
+        orders, profiles, bounds, potentials, denominators = zip(*certificates, strict=True)
         columns = {
             "climb": flat_column(np.arange(start, stop)),
             "order": list_column(np.array(orders, np.int16)),

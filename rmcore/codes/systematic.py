@@ -20,7 +20,7 @@ from rmcore.codes.components.spaces import Component, Rankings
 from rmcore.errors import InputError
 from rmcore.feasibility.terms import terms_of
 from rmcore.orders.balance import balance_of, dimensions
-from rmcore.orders.balancing import Mender, Mending, mending_for
+from rmcore.orders.balancing import Balancer, BalanceRepair, repair_for
 from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import Words
 from rmcore.orders.trees import Link, breadth_first_tree
@@ -50,11 +50,11 @@ def spanning_tree(shape: Size) -> list[Link]:
     return breadth_first_tree(0, neighbours)
 
 
-def _mending(shape: Size) -> Mending:
+def _repair(shape: Size) -> BalanceRepair:
     """The grams that this changes are the tree's or, in a model, a basis of the columns."""
     balance = balance_of(shape)
     grams = [gram for _, gram in spanning_tree(shape)] if shape.is_plain else shape.ranked
-    return mending_for({gram: balance.columns[gram] for gram in grams}, balance.rows)
+    return repair_for({gram: balance.columns[gram] for gram in grams}, balance.rows)
 
 
 @lru_cache(maxsize=16)
@@ -95,9 +95,9 @@ class SystematicCode(Code):
     ) -> None:
         super().__init__(q, l, distance, forbid=forbid, fold=fold)
         balance = balance_of(self.shape)
-        mending = _mending(self.shape)
-        self._mender = Mender(mending, balance.columns, balance.rows)
-        self._free = sorted(set(self.shape.ranked) - {step.edge for step in mending.steps})
+        repair = _repair(self.shape)
+        self._balancer = Balancer(repair, balance.columns, balance.rows)
+        self._free = sorted(set(self.shape.ranked) - {step.edge for step in repair.steps})
         self._places = {gram: place for place, gram in enumerate(self._free)}
         # From the free grams' values with a 0 after them, this picks a count for each ranked gram.
         self._spread = itemgetter(*(self._places.get(gram, -1) for gram in self.shape.ranked))
@@ -123,7 +123,7 @@ class SystematicCode(Code):
 
     def _flow(self, values: Sequence[int]) -> list[int]:
         """By ranked gram, a flow of any sign whose free grams have the order of these values."""
-        return self._mender.flow(self._spread((*values, 0)))
+        return self._balancer.flow(self._spread((*values, 0)))
 
     def _tie_breaker(self) -> list[int]:
         """A fixed pseudo-random flow with no two entries equal."""

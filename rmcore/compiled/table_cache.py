@@ -29,7 +29,7 @@ def _seal(name: str, packed: bytes) -> bytes:
     return hashlib.sha256(name.encode() + packed).digest()
 
 
-def kept_table(name: str, compute: Callable[[], Array]) -> Array:
+def cached_table(name: str, compute: Callable[[], Array]) -> Array:
     """A flat int32 array, which its name must fix for ever."""
     path = _path(name)
     if path is None:

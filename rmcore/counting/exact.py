@@ -53,7 +53,7 @@ class Method(ABC):
         """The feasible orders of the loop-free edges, and the working behind that number."""
 
 
-class Evident(Method):
+class ClosedForm(Method):
     """Every gram is a loop, as at l = 1; or two always tie, as 0..01 and 10..0 do at q = 2."""
 
     units = 1

@@ -18,7 +18,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array, aligned
 from rmcore.feasibility.cuts import CUT_LANES, cuts_for
 from rmcore.orders.balance import balance_of
-from rmcore.orders.balancing import Column, mending_for
+from rmcore.orders.balancing import Column, repair_for
 from rmcore.orders.grams import Size
 
 INFEASIBLE, FEASIBLE, DOUBT = 0, 1, 2  # what a solver may say of an order
@@ -33,7 +33,7 @@ class Graph(NamedTuple):
     vertices: int  # the rows, the root and the aliases
     aliases: Array  # int64: in each row an alias, one of its rows, and that row's factor
     norm: int  # no column P(k) has entries whose sizes add up to more
-    mending: Array  # int64: in each row a `Step` of the graph's `Mending`
+    repair: Array  # int64: in each row a `Step` of the graph's `BalanceRepair`
     scale: int  # of that
     cuts: Array  # int8 (cuts, rows + 1): the potentials that the screen tries
     weights: Array  # int8 (blocks, edges, CUT_LANES): each edge's weight under each of them
@@ -85,7 +85,7 @@ def graph_of(columns: Sequence[Column], rows: int, is_signed: bool = False) -> G
         minus_the_rest = ((row, -factor) for row, factor in entries[1:])
         ends.append((vertex_for(entries[:1]), vertex_for(minus_the_rest)))
     tail, head = np.array(ends, np.uint16).reshape(-1, 2).T.copy()
-    mending = mending_for(dict(enumerate(columns)), rows)
+    repair = repair_for(dict(enumerate(columns)), rows)
     cuts = cuts_for(rows, is_signed)
     values = np.zeros((len(sizes), len(cuts)), np.int16)
     values[: rows + 1] = cuts.T
@@ -97,8 +97,8 @@ def graph_of(columns: Sequence[Column], rows: int, is_signed: bool = False) -> G
         vertices=len(sizes),
         aliases=np.array(aliases, np.int64).reshape(-1, 3),
         norm=sum(sizes[one] + sizes[other] for one, other in ends),
-        mending=np.array(mending.steps, np.int64).reshape(-1, 3),
-        scale=mending.scale,
+        repair=np.array(repair.steps, np.int64).reshape(-1, 3),
+        scale=repair.scale,
         cuts=cuts,
         weights=_in_blocks(values[tail] - values[head]),
     )

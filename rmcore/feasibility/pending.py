@@ -62,7 +62,7 @@ class Verdicts:
         return Verdict(potential=tuple(self.potentials[row].tolist()))
 
 
-class Docket:
+class PendingVerdicts:
     """How far a matrix of orders has come. The screen takes every row, and leaves some as *cases*.
     Each later solver takes the cases that are in doubt, and leaves fewer.
 

@@ -1,7 +1,8 @@
 """The one place that chooses the solvers for a verdict. docs/architecture.md has their table.
 
 A route is a tuple of solvers. Each takes what the one before left in doubt, and the last leaves
-nothing. A solver for one order returns its verdict or None. A solver for many works on a `Docket`.
+nothing. A solver for one order returns its verdict or None. A solver for many works on
+`PendingVerdicts`.
 """
 
 import math
@@ -15,7 +16,7 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.exact.plain_screen import screen_in_numpy, screen_rows_in_numpy
 from rmcore.feasibility.exact.unbounded import decide_unbounded, prove_alike_feasible
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.pending import Docket, Verdicts
+from rmcore.feasibility.pending import PendingVerdicts, Verdicts
 from rmcore.feasibility.terms import Terms
 from rmcore.lazy import deferred
 from rmcore.orders.grams import Order
@@ -69,15 +70,19 @@ def route_for(
     return screen, simplex, last_resort
 
 
-def row_by_row(solve: Callable[[Graph, Any], Verdict | None]) -> Callable[[Graph, Docket], None]:
+def row_by_row(
+    solve: Callable[[Graph, Any], Verdict | None],
+) -> Callable[[Graph, PendingVerdicts], None]:
     """A solver for one order, as one for many."""
     return partial(_each_row, solve)
 
 
-def _each_row(solve: Callable[[Graph, Any], Verdict | None], graph: Graph, docket: Docket) -> None:
-    for case in docket.doubted.tolist():
-        docket.record(case, solve(graph, docket.orders[docket.rows[case]]))
-    docket.drop_settled()
+def _each_row(
+    solve: Callable[[Graph, Any], Verdict | None], graph: Graph, pending: PendingVerdicts
+) -> None:
+    for case in pending.doubted.tolist():
+        pending.record(case, solve(graph, pending.orders[pending.rows[case]]))
+    pending.drop_settled()
 
 
 def decide_one(
@@ -104,8 +109,8 @@ def decide_on(
     return follow(route, graph, orders, proofs).closed(terms)
 
 
-def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> Docket:
-    docket = Docket(graph, orders, proofs)
+def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> PendingVerdicts:
+    pending = PendingVerdicts(graph, orders, proofs)
     for solve in route:
-        solve(graph, docket)
-    return docket
+        solve(graph, pending)
+    return pending

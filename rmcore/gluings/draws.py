@@ -12,7 +12,7 @@ from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import RELEASED, positive
 from rmcore.gluings.orders import order_for
 from rmcore.gluings.soundness import Factors, is_sound, make_factors
-from rmcore.gluings.trials import Law, draw_gluing, law_for
+from rmcore.gluings.trials import GluingDistribution, distribution_for, draw_gluing
 from rmcore.orders.balance import dimensions
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.loops import with_loops
@@ -25,11 +25,13 @@ def _start(family: Array, number: int, held: Array) -> None:
 
 
 @compiled
-def _draw_sound(work: Factors, law: Law, held: Array, parents: Array) -> None:
+def _draw_sound(
+    work: Factors, distribution: GluingDistribution, held: Array, parents: Array
+) -> None:
     """`held` has the stream's state."""
     state: Any = held[0]
     while True:
-        state = draw_gluing(parents, law, state)
+        state = draw_gluing(parents, distribution, state)
         state, flows = stream.word(state)
         if is_sound(work, parents, flows):
             break
@@ -37,10 +39,10 @@ def _draw_sound(work: Factors, law: Law, held: Array, parents: Array) -> None:
 
 
 @compiled
-def _draw_rest(law: Law, held: Array, parents: Array, loops: Array) -> None:
-    """Glue edge 1 or not, if the law has left it out, and give each loop a place."""
+def _draw_rest(distribution: GluingDistribution, held: Array, parents: Array, loops: Array) -> None:
+    """Glue edge 1 or not, if the distribution has left it out, and give each loop a place."""
     state: Any = held[0]
-    if law.first == 2:
+    if distribution.first == 2:
         state, glued = stream.below(state, 2)
         parents[1] = 0 if glued else RELEASED
     for loop in range(len(loops)):
@@ -58,16 +60,16 @@ def feasible_orders(size: Size, seed: int, start: int, stop: int) -> Iterator[Or
     graph = loop_free(size)
     work = make_factors(graph)
     lp = positive.make_work(graph)
-    law = law_for(size)
+    distribution = distribution_for(size)
     held = np.empty(1, np.uint64)
     parents = np.empty(shape.edges, np.int64)
     loops = np.empty(shape.ranked - shape.edges, np.int64)
     for number in range(start, stop):
         _start(family, number, held)
-        _draw_sound(work, law, held, parents)
+        _draw_sound(work, distribution, held, parents)
         while not (shape.is_balanced or positive.has_positive_flow(graph, work, lp)):
-            _draw_sound(work, law, held, parents)
-        _draw_rest(law, held, parents, loops)
+            _draw_sound(work, distribution, held, parents)
+        _draw_rest(distribution, held, parents, loops)
         placing = 0
         for loop in reversed(range(len(loops))):
             placing = placing * (len(parents) + loop + 1) + int(loops[loop])

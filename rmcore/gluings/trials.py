@@ -20,7 +20,7 @@ from rmcore.orders.grams import Size
 from rmcore.orders.models import stream_name
 
 
-class Law(NamedTuple):
+class GluingDistribution(NamedTuple):
     """How gluings are drawn."""
 
     first: int  # the edges below this one are released
@@ -28,38 +28,45 @@ class Law(NamedTuple):
     tilt: int
 
 
-def law_for(size: Size) -> Law:
+def distribution_for(size: Size) -> GluingDistribution:
     shape = dimensions(size)
-    return Law(first_drawn(shape), first_drawn(shape) + shape.rank, tilt_for(shape))
+    return GluingDistribution(first_drawn(shape), first_drawn(shape) + shape.rank, tilt_for(shape))
 
 
 @inner
-def draw_gluing(parents: Array, law: Law, state: Any) -> Any:
-    """Fill in a gluing, uniform among those that the law allows.
+def draw_gluing(parents: Array, distribution: GluingDistribution, state: Any) -> Any:
+    """Fill in a gluing, uniform among those that the distribution allows.
 
     A proposal with k blocks has a chance in proportion to tilt^k, and each block past the fewest
     must survive a draw of 1 in `tilt`, which evens that out.
     """
     parents[0] = parents[1] = RELEASED
     while True:
-        blocks = law.first
-        for edge in range(law.first, len(parents)):
-            state, parent = stream.below(state, edge + law.tilt)
+        blocks = distribution.first
+        for edge in range(distribution.first, len(parents)):
+            state, parent = stream.below(state, edge + distribution.tilt)
             parents[np.uint64(edge)] = parent if parent < edge else RELEASED  # no sign to test
             blocks += parent >= edge
         drawn = 0
-        while blocks > law.fewest and drawn == 0:
-            state, drawn = stream.below(state, law.tilt)
+        while blocks > distribution.fewest and drawn == 0:
+            state, drawn = stream.below(state, distribution.tilt)
             blocks -= 1
-        if blocks == law.fewest and drawn == 0:
+        if blocks == distribution.fewest and drawn == 0:
             return state
 
 
 @compiled
-def _count(work: Factors, parents: Array, law: Law, family: Array, start: int, stop: int) -> int:
+def _count(
+    work: Factors,
+    parents: Array,
+    distribution: GluingDistribution,
+    family: Array,
+    start: int,
+    stop: int,
+) -> int:
     sound = 0
     for trial in range(start, stop):
-        state = draw_gluing(parents, law, stream.start(family, trial))
+        state = draw_gluing(parents, distribution, stream.start(family, trial))
         sound += is_sound(work, parents, state)
     return sound
 
@@ -70,7 +77,7 @@ def _count_positive(
     work: Factors,
     lp: PositiveWork,
     parents: Array,
-    law: Law,
+    distribution: GluingDistribution,
     family: Array,
     start: int,
     stop: int,
@@ -78,7 +85,7 @@ def _count_positive(
     """Those that pass before the first trial that is in doubt; and that trial, or `stop`."""
     passed = 0
     for trial in range(start, stop):
-        state = draw_gluing(parents, law, stream.start(family, trial))
+        state = draw_gluing(parents, distribution, stream.start(family, trial))
         if is_sound(work, parents, state):
             verdict = positive_verdict(graph, work, lp)
             if verdict == DOUBT:
@@ -93,7 +100,7 @@ def count_sound(size: Size, seed: int | str, start: int, stop: int) -> int:
     work = make_factors(graph)
     drawing = (
         np.empty(len(graph.tail), np.int64),
-        law_for(size),
+        distribution_for(size),
         stream.key("gluing", stream_name(size), seed),
     )
     if dimensions(size).is_balanced:

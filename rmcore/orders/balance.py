@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from rmcore.orders.balancing import Column, Mender, mending_for, sum_of
+from rmcore.orders.balancing import Balancer, Column, repair_for, sum_of
 from rmcore.orders.forbidding import pieces_of
 from rmcore.orders.grams import Order, Size, mirrors
 
@@ -67,9 +67,9 @@ class Balance:
 
         A flow of random 256-bit values shows them. It could tie others with a chance below 2^-230.
         """
-        mender = Mender(mending_for(self.columns, self.rows), self.columns, self.rows)
+        balancer = Balancer(repair_for(self.columns, self.rows), self.columns, self.rows)
         draw = random.Random(0).getrandbits
-        flow = mender.flow([draw(256) for _ in self.columns])
+        flow = balancer.flow([draw(256) for _ in self.columns])
         first_with: dict[int, int] = {}
         for gram, value in zip(self.columns, flow, strict=True):
             if first_with.setdefault(value, gram) != gram:

@@ -1,7 +1,7 @@
 """How to restore the balance of any counts, by changing only the edges of a basis.
 
 An edge is known by its column. Those with one or two entries, each 1 or -1, make a graph whose
-edges have a sign at each end. A row is mended along its path to the root. Where no path leads
+edges have a sign at each end. A row is repaired along its path to the root. Where no path leads
 there, it goes round a cycle whose signs do not cancel, and that takes even counts.
 """
 
@@ -20,7 +20,7 @@ class Step(NamedTuple):
     factor: int
 
 
-class Mending(NamedTuple):
+class BalanceRepair(NamedTuple):
     """Multiply the counts by `scale`. Then each step takes from its edge the factor times its row's
     imbalance in the counts as they first were.
     """
@@ -29,20 +29,20 @@ class Mending(NamedTuple):
     steps: list[Step]  # by edge
 
 
-class Mender:
-    """A mending, ready for many lists of counts. They follow the sequence of `columns`."""
+class Balancer:
+    """A repair, ready for many lists of counts. They follow the sequence of `columns`."""
 
-    def __init__(self, mending: Mending, columns: Mapping[int, Column], rows: int) -> None:
+    def __init__(self, repair: BalanceRepair, columns: Mapping[int, Column], rows: int) -> None:
         places = {edge: place for place, edge in enumerate(columns)}
         self._rows = rows
-        self._scale = mending.scale
-        self._steps = [(places[edge], row, factor) for edge, row, factor in mending.steps]
+        self._scale = repair.scale
+        self._steps = [(places[edge], row, factor) for edge, row, factor in repair.steps]
         self._entries = [
             (places[edge], row, entry) for edge in columns for row, entry in columns[edge].items()
         ]
 
     def flow(self, counts: Sequence[int]) -> list[int]:
-        """The mended counts, of any sign."""
+        """The repaired counts, of any sign."""
         imbalance = [0] * (self._rows + 1)  # the last is the root's
         for place, row, entry in self._entries:
             imbalance[row] += entry * counts[place]
@@ -65,7 +65,7 @@ def _combined(*terms: tuple[int, Column]) -> dict[int, int]:
     return sum_of(dict(enumerate(vectors)), dict(enumerate(factors)))
 
 
-def mending_for(columns: Mapping[int, Column], root: int) -> Mending:
+def repair_for(columns: Mapping[int, Column], root: int) -> BalanceRepair:
     """The rows are numbered below `root`. The earliest edges are preferred."""
     links = defaultdict(list)
     for edge, column in columns.items():
@@ -100,4 +100,4 @@ def mending_for(columns: Mapping[int, Column], root: int) -> Mending:
     scale = 2 if doubled else 1
     sums = {row: doubled.get(row) or _combined((scale, paths[row])) for row in range(root)}
     steps = (Step(edge, row, factor) for row in sums for edge, factor in sums[row].items())
-    return Mending(scale, sorted(steps))
+    return BalanceRepair(scale, sorted(steps))

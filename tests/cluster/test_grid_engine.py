@@ -15,7 +15,7 @@ from shell import RANKMOD, ROOT, answer, rankmod, start, until
 import jobs
 from jobs.backends.batch.states import JobId
 from jobs.backends.batch.systems import SYSTEMS
-from jobs.backends.batch.systems.system import Marks
+from jobs.backends.batch.systems.system import JobIdentity
 
 SHARE = Path("/usr/share/gridengine")
 
@@ -134,7 +134,7 @@ def test_default_options_of_qstat_hide_no_job(engine, defaults):
     file.write_text(f"{defaults}\n")
     try:
         states = SYSTEMS["sge"].poll([job, gone])
-        found = SYSTEMS["sge"].find(Marks("ours", True, ""))
+        found = SYSTEMS["sge"].find(JobIdentity("ours", True, ""))
         SYSTEMS["sge"].cancel([job], "ours")
     finally:
         file.unlink()

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from jobs.backends.base import Backend, Supply, check_dashboard
+from jobs.backends.base import Backend, WorkerSource, check_dashboard
 from jobs.backends.batch.cluster_file import read_cluster_file
 from jobs.backends.batch.fleet import Limits
 from jobs.backends.batch.janitor import Janitor
@@ -67,7 +67,7 @@ class BatchBackend(Backend):
         return cores * min(int(self._file.get("max_jobs", 1)), -(-shards // cores))
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[Supply]:
+    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
         from jobs.backends.batch.keys import make_keys
 
         file = self._file
@@ -76,7 +76,7 @@ class BatchBackend(Backend):
                 file.shared_folder.mkdir(0o700, parents=True, exist_ok=True)
                 folder = Path(tempfile.mkdtemp(prefix="rankmod-", dir=file.shared_folder))
                 script = JobScript(file, folder, secrets.token_hex(3), _outputs(store))
-                janitor = Janitor(file.get("system"), script.marks)
+                janitor = Janitor(file.get("system"), script.identity)
                 stack.callback(janitor.close)
                 script.log("").parent.mkdir(parents=True, exist_ok=True)
                 if output := script.output(""):
@@ -93,7 +93,7 @@ class BatchBackend(Backend):
             limits = Limits(file.get("max_jobs", 1), file.get("cores"), wait, queue_wait)
             supervisor = BatchSupervisor(script, client.scheduler.address, janitor, limits)
             stack.callback(supervisor.close)
-            yield Supply(client, wait, supervisor)
+            yield WorkerSource(client, wait, supervisor)
 
     def _options(self, security: Any) -> dict[str, Any]:
         file = self._file

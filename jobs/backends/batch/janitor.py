@@ -23,7 +23,7 @@ import psutil
 from jobs.backends.batch.commands import ANSWER
 from jobs.backends.batch.states import JobId, Refused
 from jobs.backends.batch.systems import SYSTEMS
-from jobs.backends.batch.systems.system import Marks, System
+from jobs.backends.batch.systems.system import JobIdentity, System
 from jobs.backends.processes import python_command
 from jobs.errors import RunFailed
 
@@ -31,10 +31,10 @@ _TRIES = 3  # with their pauses they take 3 s, which a driver that is ending can
 
 
 class Janitor:
-    def __init__(self, system: str, marks: Marks) -> None:
+    def __init__(self, system: str, identity: JobIdentity) -> None:
         self._telling = threading.Lock()
         self._process = subprocess.Popen(
-            [*python_command(__name__), system, json.dumps(marks)],
+            [*python_command(__name__), system, json.dumps(identity)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -129,20 +129,20 @@ def _cancel(system: System, jobs: set[JobId], name: str) -> str:
     return fault
 
 
-def _cancel_strays(system: System, marks: Marks, known: set[JobId]) -> str:
+def _cancel_strays(system: System, identity: JobIdentity, known: set[JobId]) -> str:
     """A listing can lag, so we look more than once."""
     faults = []
     searched = False
     for attempt in range(_TRIES):
         time.sleep(attempt)
         with suppress(RunFailed):
-            strays = system.find(marks) - known
+            strays = system.find(identity) - known
             known |= strays
-            faults.append(_cancel(system, strays, marks.name))
-            searched = marks.is_unique or system.finds_by_script
+            faults.append(_cancel(system, strays, identity.name))
+            searched = identity.is_unique or system.finds_by_script
     if not searched:
         faults.append(
-            f"A submission gave no id. If it made a job, that is called {marks.name or 'job.sh'}, "
+            f"A submission gave no id. If it made a job, that is called {identity.name or 'job.sh'}, "
             "and will end as soon as it starts."
         )
     return "\n".join(filter(None, faults))
@@ -153,15 +153,15 @@ def main() -> None:
         signal.signal(number, signal.SIG_IGN)
     system_name, marks_text = sys.argv[1:]
     system = SYSTEMS[system_name]
-    marks = Marks(*json.loads(marks_text))
+    identity = JobIdentity(*json.loads(marks_text))
     duties = _hear(sys.stdin)
     if duties.submitter:
         _stop_submitter(*duties.submitter)
-    faults = [_cancel(system, duties.jobs, marks.name)]
+    faults = [_cancel(system, duties.jobs, identity.name)]
     if duties.submitter or duties.is_unsure:
-        faults.append(_cancel_strays(system, marks, duties.jobs))
+        faults.append(_cancel_strays(system, identity, duties.jobs))
     # Dying jobs still write here, and cannot once the name has gone.
-    folder = Path(marks.folder)
+    folder = Path(identity.folder)
     with suppress(OSError):
         folder = folder.rename(f"{folder}.closed")
     shutil.rmtree(folder, ignore_errors=True)

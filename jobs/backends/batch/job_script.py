@@ -12,7 +12,7 @@ from pathlib import Path
 from jobs.backends.batch.cluster_file import VARIABLE
 from jobs.backends.batch.request import Request, quoted
 from jobs.backends.batch.systems import SYSTEMS
-from jobs.backends.batch.systems.system import Marks, System
+from jobs.backends.batch.systems.system import JobIdentity, System
 from jobs.backends.processes import python_command
 
 
@@ -75,13 +75,13 @@ class JobScript:
         return [f"# From the environment: {name}={value}" for name, value in shown.items()]
 
     @cached_property
-    def marks(self) -> Marks:
+    def identity(self) -> JobIdentity:
         naming = self.system.naming
         pattern = rf"""\s(?:{naming}[ \t]*|--job-name[= ])(?:"([^"]*)"|'([^']*)'|(\S+))"""
         names = re.findall(pattern, "\n".join(self._header("")))
         name = "".join(names[-1]) if names else ""
         cluster = self.system.cluster_in(self.file.directives)
-        return Marks(name, name == f"rankmod-{self.token}", str(self.folder), cluster)
+        return JobIdentity(name, name == f"rankmod-{self.token}", str(self.folder), cluster)
 
     def _command(self, scheduler: str, name: str) -> str:
         file, folder = self.file, self.folder

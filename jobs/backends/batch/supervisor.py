@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from jobs.backends.base import Standing, Supervisor
+from jobs.backends.base import Supervisor, WorkerStatus
 from jobs.backends.batch.fleet import Cancel, Fleet, Limits, Poll, Submit
 from jobs.backends.batch.janitor import Janitor
 from jobs.backends.batch.job_logs import exit_statuses, last_words
@@ -41,13 +41,13 @@ class BatchSupervisor(Supervisor):
         self._workers: dict[str, bool] = {}  # by job: whether any of its workers is busy
         self._rejected: set[str] = set()
         self._doubts: set[str] = set()  # those that the user has been told
-        self._standing = Standing(is_accepted=False, is_queueing=True)
+        self._worker_status = WorkerStatus(is_accepted=False, is_queueing=True)
         self._fatal: RunFailed | None = None
         self._stirred = time.monotonic()
         self._closed = threading.Event()
         self._loop = threading.Thread(target=self._keep_stepping, daemon=True)
 
-    def tend(self, left: int, workers: Mapping[str, bool]) -> Standing:
+    def tend(self, left: int, workers: Mapping[str, bool]) -> WorkerStatus:
         if self._fatal:
             raise self._fatal
         jobs: dict[str, bool] = {}
@@ -60,7 +60,7 @@ class BatchSupervisor(Supervisor):
         self._workers = jobs
         if self._loop.ident is None:
             self._loop.start()
-        return self._standing
+        return self._worker_status
 
     def notice_silence(self) -> None:
         self._calls.put(self._fleet.poll_soon)
@@ -95,7 +95,7 @@ class BatchSupervisor(Supervisor):
                 for command in self._fleet.step(now, self._left, fit, exits):
                     threading.Thread(target=self._carry_out, args=(command,), daemon=True).start()
                 self._voice_doubts()
-                self._standing = self._summary()
+                self._worker_status = self._summary()
                 with suppress(queue.Empty):
                     self._calls.get(timeout=_TICK)(time.monotonic())
         except Exception as error:
@@ -110,9 +110,9 @@ class BatchSupervisor(Supervisor):
                 reason,
             )
 
-    def _summary(self) -> Standing:
+    def _summary(self) -> WorkerStatus:
         listing = self._fleet.listing().items()
-        return Standing(
+        return WorkerStatus(
             fault=self._fleet.fault,
             is_accepted=self._fleet.is_accepted,
             is_queueing=True,  # the fleet ends its own waits
@@ -153,7 +153,7 @@ class BatchSupervisor(Supervisor):
         with suppress(RunFailed):
             states = self._system.poll(poll.ids) if poll.ids else {}
         with suppress(RunFailed):
-            found = self._system.find(self._script.marks) if poll.search else None
+            found = self._system.find(self._script.identity) if poll.search else None
         for job in found or ():
             self._janitor.watch(job)
         self._calls.put(lambda now: self._fleet.polled(poll, states, found, now))
@@ -161,7 +161,7 @@ class BatchSupervisor(Supervisor):
     def _cancel(self, job: JobId) -> None:
         succeeded = False
         with suppress(RunFailed):
-            self._system.cancel([job], self._script.marks.name)
+            self._system.cancel([job], self._script.identity.name)
             succeeded = True
         if succeeded:
             self._janitor.forget(job)

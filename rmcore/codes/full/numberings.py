@@ -8,7 +8,7 @@ import numpy as np
 
 from rmcore.codes.full.bitmap import Bitmap, load_bitmap
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.table_cache import kept_table
+from rmcore.compiled.table_cache import cached_table
 from rmcore.errors import InputError
 from rmcore.feasibility.planning import MOST_CODED, census_blocks
 from rmcore.orders.grams import Order, Size
@@ -81,7 +81,7 @@ def _listed(shape: Size, with_lengths: bool) -> Array:
         of_block = Listing(shape).lengths if with_lengths else Listing(shape).feasible
         return np.concatenate([of_block(block) for block in range(census_blocks(shape) or 0)])
 
-    return kept_table(f"lengths {stream_name(shape)}", compute) if with_lengths else compute()
+    return cached_table(f"lengths {stream_name(shape)}", compute) if with_lengths else compute()
 
 
 def too_short(shape: Size, limit: int, least: int) -> InputError:

@@ -21,32 +21,34 @@ from rmcore.dna.pools.contents import (
     pool_code,
 )
 from rmcore.dna.pools.design import Pool
-from rmcore.dna.pools.synthesis import make_bench, write_oligos
+from rmcore.dna.pools.synthesis import make_work, write_oligos
 from rmcore.dna.strings.tours import spelt
 from rmcore.errors import InputError
 from rmcore.feasibility.lengths.forms import form_of
 from rmcore.feasibility.lengths.route import shortest_on
 from rmcore.io.progress import Progress, reporting
 
-_BATCH = 8192  # oligos; with 64 salts each, one bench can check them
+_BATCH = 8192  # oligos; with 64 salts each, one `OligoWork` can check them
 
 
 def _oligos(pool: Pool, tag: int, numbers: Array, pieces: Array) -> list[str]:
     """For each number, the oligo from the lowest salt that gives one within the limits."""
     code = pool_code()
     batches = SystematicBatches(code)
-    terms, tariff = form_of(code.shape)
-    bench = make_bench(pool)
+    terms, length_costs = form_of(code.shape)
+    work = make_work(pool)
     made: dict[int, str] = {}
     left = numbers
     for salt in range(SALTS):
         messages = pieces[left] ^ masks(repeat(tag), left.tolist(), repeat(salt))
-        positive = shortest_on(terms.graph, batches.orders(messages), tariff, as_one=True).profiles
-        values = np.zeros((len(left), bench.max_length), np.uint8)
+        positive = shortest_on(
+            terms.graph, batches.orders(messages), length_costs, as_one=True
+        ).profiles
+        values = np.zeros((len(left), work.max_length), np.uint8)
         ends = np.zeros(len(left), np.int64)
-        write_oligos(bench, tag, left, salt, positive - 1, values, ends)
+        write_oligos(work, tag, left, salt, positive - 1, values, ends)
         text = spelt(code.shape, values)
-        starts = range(0, len(text), bench.max_length)
+        starts = range(0, len(text), work.max_length)
         for number, start, end in zip(left.tolist(), starts, ends.tolist(), strict=True):
             made[number] = text[start : start + end]
         left = left[ends == 0]

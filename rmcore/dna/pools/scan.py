@@ -23,7 +23,7 @@ TOKENS = 128  # a half's bucket starts with these, and gains as many when its wo
 NO_ADDRESS, PARTIAL, COUNTED = range(3)
 
 
-class Known(NamedTuple):
+class SeenAddresses(NamedTuple):
     """The addresses that some read has shown without an error."""
 
     words: Array  # uint64, by slot
@@ -87,7 +87,7 @@ def _bucket(words: Array, halves: Array, half: Any) -> int:
 
 
 @compiled
-def index_halves(known: Known, first: int) -> None:
+def index_halves(known: SeenAddresses, first: int) -> None:
     """Each half keeps one word, so that letters which all reads share cost one comparison."""
     words, halves, marks = known.words, known.halves, known.marks
     for entry in range(2 * first, 2 * len(words)):
@@ -99,7 +99,7 @@ def index_halves(known: Known, first: int) -> None:
 
 
 @inner
-def _entry(known: Known, half: Any) -> int:
+def _entry(known: SeenAddresses, half: Any) -> int:
     """What the map holds for this half, or -1."""
     if _mark(half) & ~known.marks[_home(known.marks, half)]:
         return -1
@@ -107,7 +107,7 @@ def _entry(known: Known, half: Any) -> int:
 
 
 @inner
-def _locate(known: Known, text: Array, start: int, stop: int) -> tuple[int, int]:
+def _locate(known: SeenAddresses, text: Array, start: int, stop: int) -> tuple[int, int]:
     """The slot of the nearest address that has one half here intact, and where it ends; or -1.
 
     The first will not do. One word in a million passes the check by chance, and if it overlaps a
@@ -159,7 +159,7 @@ def _last_marker(text: Array, start: int, stop: int) -> int:
 
 @inner
 def _count_pair(
-    known: Known, slot: int, text: Array, start: int, stop: int, mate: tuple[int, int]
+    known: SeenAddresses, slot: int, text: Array, start: int, stop: int, mate: tuple[int, int]
 ) -> bool:
     """Count a payload whose end is in the mate, if the two agree where they overlap.
 
@@ -190,7 +190,7 @@ def _count_pair(
 
 @inner
 def _count_read(
-    known: Known, slot: int, text: Array, ends: Array, read: int, strand: int, start: int
+    known: SeenAddresses, slot: int, text: Array, ends: Array, read: int, strand: int, start: int
 ) -> tuple[int, bool]:
     """What came of a strand whose payload begins at `start`, and whether that took its mate."""
     _, stop = span(text, ends, read, strand)
@@ -211,7 +211,7 @@ def _note(outcomes: Array, read: int, outcome: int, took_its_mate: bool) -> None
 
 
 @inner
-def _near(known: Known, word: Any) -> int:
+def _near(known: SeenAddresses, word: Any) -> int:
     """The slot of an address that differs from this word by up to two substitutions; or -1.
 
     A difference in the last four letters could be an insertion, which moves the payload.
@@ -232,7 +232,7 @@ def _near(known: Known, word: Any) -> int:
 
 @compiled
 def count_at(
-    known: Known, text: Array, ends: Array, place: int, words: Array, outcomes: Array
+    known: SeenAddresses, text: Array, ends: Array, place: int, words: Array, outcomes: Array
 ) -> int:
     """Count the reads whose `words` at this place are known, and return how many took a mate.
 
@@ -254,7 +254,7 @@ def count_at(
 
 @compiled
 def count_payloads(
-    known: Known, text: Array, ends: Array, settled: Array, intact: Array, outcomes: Array
+    known: SeenAddresses, text: Array, ends: Array, settled: Array, intact: Array, outcomes: Array
 ) -> None:
     """Search the reads that are not settled for an address, wherever it is.
 

@@ -28,7 +28,7 @@ class Sorter:
     """A read counts if half of its address is intact, and some read so far had all of it."""
 
     def __init__(self) -> None:
-        self._known = scan.Known(
+        self._known = scan.SeenAddresses(
             np.zeros(0, np.uint64),
             *_empty_index(0),
             tokens=np.zeros(0, np.int64),
@@ -107,7 +107,7 @@ class Sorter:
         if len(halves) < 8 * len(words):
             first = 0
             (halves, marks) = _empty_index(len(words))
-        self._known = scan.Known(words, halves, marks, tokens, counts, reads)
+        self._known = scan.SeenAddresses(words, halves, marks, tokens, counts, reads)
         scan.index_halves(self._known, first)
 
     def finish(self) -> int:

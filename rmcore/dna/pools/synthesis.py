@@ -28,7 +28,7 @@ _SLOT_BITS = 11  # five slots for each stretch of the longest oligo
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Bench(NamedTuple):
+class OligoWork(NamedTuple):
     """A pool's design in letters' values, and room to work."""
 
     primer: Array
@@ -43,13 +43,13 @@ class Bench(NamedTuple):
     serial: Array  # one number: the oligos that have been checked
 
 
-def make_bench(pool: Pool) -> Bench:
+def make_work(pool: Pool) -> OligoWork:
     size = Size(4, 2)
     trees = [tree_of(size, [gram != absent for gram in range(16)]) for absent in range(16)]
     primer = letter_values(size, pool.forward_primer.encode())
     ending = letter_values(size, pool._ending.encode())
     longest = len(primer) + ADDRESS_LETTERS + LONGEST + len(ending)
-    return Bench(
+    return OligoWork(
         primer=primer,
         ending=ending,
         max_length=min(int(pool.max_length), longest),
@@ -64,23 +64,23 @@ def make_bench(pool: Pool) -> Bench:
 
 
 @inner
-def _is_repeat(bench: Bench, stretch: int) -> bool:
+def _is_repeat(work: OligoWork, stretch: int) -> bool:
     """Add the stretch to this oligo's set, and say whether it was there."""
-    serial = bench.serial[0]
+    serial = work.serial[0]
     entry = serial << 2 * REPEAT | stretch
     slot: Any = np.uint64(stretch) * _GOLDEN >> np.uint64(64 - _SLOT_BITS)
-    while bench.stretches[slot] >> 2 * REPEAT == serial:
-        if bench.stretches[slot] == entry:
+    while work.stretches[slot] >> 2 * REPEAT == serial:
+        if work.stretches[slot] == entry:
             return True
-        slot = slot + np.uint64(1) & np.uint64(len(bench.stretches) - 1)
-    bench.stretches[slot] = entry
+        slot = slot + np.uint64(1) & np.uint64(len(work.stretches) - 1)
+    work.stretches[slot] = entry
     return False
 
 
 @inner
-def is_within_limits(bench: Bench, oligo: Array) -> bool:
-    """A bench can check 2^23 oligos."""
-    bench.serial[0] += 1
+def is_within_limits(work: OligoWork, oligo: Array) -> bool:
+    """One of these can check 2^23 oligos."""
+    work.serial[0] += 1
     strong = markers = repeats = run = longest_run = stretch = 0
     for at in range(len(oligo)):
         letter = oligo[at]
@@ -90,47 +90,53 @@ def is_within_limits(bench: Bench, oligo: Array) -> bool:
         stretch = (stretch << 2 | letter) & _STRETCH_MASK
         markers += (stretch & _END_MASK == _END) & (at + 1 >= _END_LETTERS)
         if at + 1 >= REPEAT:
-            repeats += _is_repeat(bench, stretch)
+            repeats += _is_repeat(work, stretch)
     is_balanced = LEAST_GC * len(oligo) <= 100 * strong <= MOST_GC * len(oligo)
-    is_varied = longest_run <= LONGEST_RUN and repeats <= bench.own_repeats
+    is_varied = longest_run <= LONGEST_RUN and repeats <= work.own_repeats
     return is_balanced and is_varied and markers <= 1
 
 
 @inner
-def _write_payload(bench: Bench, profile: Array, payload: Array) -> None:
+def _write_payload(work: OligoWork, profile: Array, payload: Array) -> None:
     """The circle of `euler_string`, and its first letter again."""
     absent = 0
     for gram in range(16):
-        bench.exits[gram // 4, gram % 4] = profile[gram]
-        bench.used[gram // 4, gram % 4] = 0
+        work.exits[gram // 4, gram % 4] = profile[gram]
+        work.used[gram // 4, gram % 4] = 0
         absent = absent if profile[gram] else gram
-    even_tour(bench.exits, bench.used, bench.trees[absent], bench.roots[absent], payload[:-1])
+    even_tour(work.exits, work.used, work.trees[absent], work.roots[absent], payload[:-1])
     payload[-1] = payload[0]
 
 
 @compiled
 def write_oligos(
-    bench: Bench, tag: int, numbers: Array, salt: int, profiles: Array, oligos: Array, ends: Array
+    work: OligoWork,
+    tag: int,
+    numbers: Array,
+    salt: int,
+    profiles: Array,
+    oligos: Array,
+    ends: Array,
 ) -> None:
     """Fill in a row of letters' values and its end, or 0 for an oligo that breaks a limit.
 
     Each profile has one gram absent. A row has room for `max_length`.
     """
-    start = len(bench.primer) + ADDRESS_LETTERS
+    start = len(work.primer) + ADDRESS_LETTERS
     for row in range(len(numbers)):
         oligo = oligos[row]
         length = profiles[row].sum() + 1
-        end = start + length + len(bench.ending)
+        end = start + length + len(work.ending)
         ends[row] = 0
-        if end > bench.max_length:
+        if end > work.max_length:
             continue
-        for at in range(len(bench.primer)):
-            oligo[at] = bench.primer[at]
+        for at in range(len(work.primer)):
+            oligo[at] = work.primer[at]
         word = word_for(tag, numbers[row], salt, length)
         for back in range(ADDRESS_LETTERS):
             oligo[start - 1 - back] = word >> np.uint64(2 * back) & np.uint64(3)
-        _write_payload(bench, profiles[row], oligo[start : start + length])
-        for at in range(len(bench.ending)):
-            oligo[start + length + at] = bench.ending[at]
-        if is_within_limits(bench, oligo[:end]):
+        _write_payload(work, profiles[row], oligo[start : start + length])
+        for at in range(len(work.ending)):
+            oligo[start + length + at] = work.ending[at]
+        if is_within_limits(work, oligo[:end]):
             ends[row] = end

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.pending import Docket
+from rmcore.feasibility.pending import PendingVerdicts
 
 
 def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
@@ -15,11 +15,11 @@ def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
     return Verdict(potential=tuple(graph.cuts[hits[0]].tolist())) if len(hits) else None
 
 
-def screen_rows_in_numpy(graph: Graph, docket: Docket) -> None:
+def screen_rows_in_numpy(graph: Graph, pending: PendingVerdicts) -> None:
     """The same for many orders. Each cut takes what the last one left."""
-    cuts = np.zeros(len(docket.orders), np.int16)
+    cuts = np.zeros(len(pending.orders), np.int16)
     rows = np.arange(len(cuts))
-    by_place = np.ascontiguousarray(docket.orders.T)
+    by_place = np.ascontiguousarray(pending.orders.T)
     by_cut = graph.weights.transpose(0, 2, 1).reshape(-1, len(by_place)).astype(np.int16)
     for number, weights in enumerate(by_cut, 1):
         sums = weights.take(by_place)
@@ -30,4 +30,4 @@ def screen_rows_in_numpy(graph: Graph, docket: Docket) -> None:
         rows, by_place = rows[~holds], by_place[:, ~holds]
         if not len(rows):
             break
-    docket.open_cases(cuts, rows)
+    pending.open_cases(cuts, rows)

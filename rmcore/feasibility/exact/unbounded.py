@@ -8,7 +8,7 @@ from rmcore.feasibility.certificates import Verdict, from_gaps, from_prices, run
 from rmcore.feasibility.exact.alike import profiles_by_program
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import DOUBT, FEASIBLE, Graph, running_sums
-from rmcore.feasibility.pending import Docket
+from rmcore.feasibility.pending import PendingVerdicts
 
 
 def decide_unbounded(graph: Graph, edges: ArrayLike) -> Verdict:
@@ -41,19 +41,19 @@ def decide_unbounded(graph: Graph, edges: ArrayLike) -> Verdict:
     return _sure(from_gaps(graph, order, gaps))
 
 
-def prove_alike_feasible(graph: Graph, docket: Docket) -> None:
+def prove_alike_feasible(graph: Graph, pending: PendingVerdicts) -> None:
     """Solve each program of a small graph once. The infeasible orders stay in doubt."""
     profiles = profiles_by_program(
         graph,
-        docket.orders[docket.rows[docket.doubted]],
+        pending.orders[pending.rows[pending.doubted]],
         solve=lambda order: decide_unbounded(graph, order).profile,
         question="any profile",
         letters=np.ones(len(graph.tail), np.int64),
     )
-    docket.verdicts[docket.doubted] = np.where(profiles.any(axis=1), FEASIBLE, DOUBT)
-    if docket.keeps_proofs:
-        docket.proofs[docket.doubted, : len(graph.tail)] = profiles
-    docket.drop_settled()
+    pending.verdicts[pending.doubted] = np.where(profiles.any(axis=1), FEASIBLE, DOUBT)
+    if pending.keeps_proofs:
+        pending.proofs[pending.doubted, : len(graph.tail)] = profiles
+    pending.drop_settled()
 
 
 def _leaving(values: Array, direction: Array, basic: Array) -> int:

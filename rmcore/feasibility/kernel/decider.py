@@ -13,7 +13,7 @@ from rmcore.feasibility.graph import FEASIBLE, INFEASIBLE, Graph
 from rmcore.feasibility.kernel import basis, batch, stages
 from rmcore.feasibility.kernel.per_thread import per_thread
 from rmcore.feasibility.kernel.screen import screen_rows
-from rmcore.feasibility.pending import Docket
+from rmcore.feasibility.pending import PendingVerdicts
 
 
 class _Arrays:
@@ -40,27 +40,29 @@ class _Arrays:
 _arrays_for = per_thread(_Arrays)
 
 
-def screen(graph: Graph, docket: Docket) -> None:
-    cuts = np.empty(len(docket.orders), np.int16)
-    rows = np.empty(len(docket.orders), np.uint64)
-    left = screen_rows(graph.weights, docket.orders, cuts, rows)
-    docket.open_cases(cuts, rows[:left].astype(np.int64))
+def screen(graph: Graph, pending: PendingVerdicts) -> None:
+    cuts = np.empty(len(pending.orders), np.int16)
+    rows = np.empty(len(pending.orders), np.uint64)
+    left = screen_rows(graph.weights, pending.orders, cuts, rows)
+    pending.open_cases(cuts, rows[:left].astype(np.int64))
 
 
-def _cases(docket: Docket) -> stages.Cases:
-    return stages.Cases(docket.orders, docket.rows, docket.doubted, docket.verdicts, docket.proofs)
+def _cases(pending: PendingVerdicts) -> stages.Cases:
+    return stages.Cases(
+        pending.orders, pending.rows, pending.doubted, pending.verdicts, pending.proofs
+    )
 
 
-def simplex_in_lanes(graph: Graph, docket: Docket) -> None:
-    stages.solve_in_lanes(graph, _cases(docket), _arrays_for(graph).lanes)
-    docket.drop_settled()
+def simplex_in_lanes(graph: Graph, pending: PendingVerdicts) -> None:
+    stages.solve_in_lanes(graph, _cases(pending), _arrays_for(graph).lanes)
+    pending.drop_settled()
 
 
-def simplex(graph: Graph, docket: Docket) -> None:
-    if not len(docket.doubted):  # small sizes seldom come here, and so need not compile it
+def simplex(graph: Graph, pending: PendingVerdicts) -> None:
+    if not len(pending.doubted):  # small sizes seldom come here, and so need not compile it
         return
-    stages.solve_singly(graph, _cases(docket), _arrays_for(graph).simplex)
-    docket.drop_settled()
+    stages.solve_singly(graph, _cases(pending), _arrays_for(graph).simplex)
+    pending.drop_settled()
 
 
 def screen_and_simplex(graph: Graph, order: tuple[Any, ...]) -> Verdict | None:

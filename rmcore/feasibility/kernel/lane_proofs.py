@@ -106,7 +106,7 @@ def _refine(batch: LaneWork) -> None:
 
 @inner
 def prove_feasible(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
-    """The lanes with a proof in `batch.counts`: the scaled flow, rounded and mended."""
+    """The lanes with a proof in `batch.counts`: the scaled flow, rounded and repaired."""
     rows = len(batch.shape)
     counts = batch.counts
     for row in range(rows):
@@ -120,7 +120,7 @@ def prove_feasible(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
     _add_balance(batch)
     for edge in range(len(counts) if graph.scale > 1 else 0):
         put(counts, edge, get(counts, edge) * graph.scale)
-    for edge, row, factor in graph.mending:
+    for edge, row, factor in graph.repair:
         put(counts, edge, get(counts, edge) - get(batch.balance, row) * factor)
     return profiles_hold(batch, proposed)
 

@@ -44,13 +44,13 @@ def holds_potential(graph: Graph, order: Array, potential: Array) -> bool:
 
 @inner
 def stretch(graph: Graph) -> int:
-    """Gaps this wide outlast rounding, and the mending after it."""
+    """Gaps this wide outlast rounding, and the repair after it."""
     return graph.norm // 2 + 2
 
 
 @inner
 def prove_feasible(graph: Graph, order: Array, work: SimplexWork, floors: Array) -> bool:
-    """Scale the real flow, round it, and mend the balance."""
+    """Scale the real flow, round it, and repair the balance."""
     edges = len(order)
     profile = work.profile
     balance = work.balance
@@ -72,7 +72,7 @@ def prove_feasible(graph: Graph, order: Array, work: SimplexWork, floors: Array)
         balance[graph.head[edge]] -= profile[edge]
         profile[edge] *= graph.scale
     basis.gather_from_aliases(graph.aliases, balance)
-    for edge, row, factor in graph.mending:
+    for edge, row, factor in graph.repair:
         profile[edge] -= factor * balance[row]
     return holds_profile(graph, order, profile, balance)
 

@@ -16,7 +16,7 @@ from rmcore.feasibility.kernel.simplex import simplex
 
 
 class Cases(NamedTuple):
-    """The arrays of a `Docket`. A stage fills in `verdicts`, and `proofs` if that has rows."""
+    """Those of `PendingVerdicts`. A stage fills in `verdicts`, and `proofs` if that has rows."""
 
     orders: Array
     rows: Array

@@ -10,7 +10,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.orders.grams import Profile
 
 
-class Tariff(NamedTuple):
+class LengthCosts(NamedTuple):
     """What a profile must pay. At a plain size a count is a letter, and a gap is the margin."""
 
     letters: Array  # int64, by edge: the letters in a count of 1
@@ -19,7 +19,7 @@ class Tariff(NamedTuple):
     def length(self, counts: Sequence[int]) -> int:
         return int(sum(map(mul, self.letters.tolist(), counts)))
 
-    def costs(self, order: Array) -> Array:
+    def by_gap(self, order: Array) -> Array:
         """By k: the letters in a raise of gap k."""
         return self.letters[order][::-1].cumsum()[::-1]
 
@@ -36,11 +36,11 @@ class Best(NamedTuple):
     def is_proved(self) -> bool:
         return self.profile is not None and self.length == self.bound
 
-    def with_profile(self, tariff: Tariff, profile: Profile | None) -> "Best":
+    def with_profile(self, length_costs: LengthCosts, profile: Profile | None) -> "Best":
         """Of two that are equally short, the earlier stays. Released answers rest on that."""
-        if profile is None or (self.profile and self.length <= tariff.length(profile)):
+        if profile is None or (self.profile and self.length <= length_costs.length(profile)):
             return self
-        return self._replace(profile=profile, length=tariff.length(profile))
+        return self._replace(profile=profile, length=length_costs.length(profile))
 
 
 class Bests(NamedTuple):
@@ -53,12 +53,14 @@ class Bests(NamedTuple):
     def unknown(cls, orders: Array) -> "Bests":
         return cls(np.zeros(orders.shape, np.int64), np.zeros(len(orders), np.int64))
 
-    def unproved(self, tariff: Tariff) -> Array:
+    def unproved(self, length_costs: LengthCosts) -> Array:
         """Those rows' numbers."""
-        is_proved = (self.profiles @ tariff.letters == self.bounds) & (self.profiles[:, 0] > 0)
+        is_proved = (self.profiles @ length_costs.letters == self.bounds) & (
+            self.profiles[:, 0] > 0
+        )
         return np.flatnonzero(~is_proved)
 
 
-def proved(tariff: Tariff, profile: Profile) -> Best:
-    length = tariff.length(profile)
+def proved(length_costs: LengthCosts, profile: Profile) -> Best:
+    length = length_costs.length(profile)
     return Best(profile, length, bound=length)

@@ -17,7 +17,7 @@ from rmcore.feasibility.exact import tableau as lp
 from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.screen import screen
-from rmcore.feasibility.lengths.best import Tariff
+from rmcore.feasibility.lengths.best import LengthCosts
 from rmcore.feasibility.route import decide_one
 from rmcore.feasibility.terms import Terms, terms_of
 from rmcore.orders.grams import Order, Profile, Size, mirrors
@@ -32,7 +32,7 @@ _STAGE = 40  # steps
 _WARM_GRAMS = 36  # with more, one move changes less, and the heat falls with their square
 
 
-class Summit(NamedTuple):
+class LengthCertificate(NamedTuple):
     """An order, and the proof that its strings are long: docs/lengths.md says how to check it."""
 
     order: Order
@@ -43,7 +43,7 @@ class Summit(NamedTuple):
 
 
 class Climb(NamedTuple):
-    tariff: Tariff
+    length_costs: LengthCosts
     tableau: Tableau
     noise: Array  # by stage: factors to pick from
     order: Array
@@ -61,12 +61,12 @@ def _noise(grams: int) -> Array:
 
 
 @lru_cache(maxsize=4)
-def _relaxed(size: Size) -> tuple[Terms, Tariff]:
+def _relaxed(size: Size) -> tuple[Terms, LengthCosts]:
     """The LP in which the rarest gram may be absent. Folded, it counts half letters."""
     terms = Terms(size, size.ranked, is_grounded=True)
     letters = [1 + (size.fold and gram != mirrors(size.l)[gram]) for gram in size.ranked]
     floors = [0, 0, *[1] * (len(letters) - 1)]
-    return terms, Tariff(np.array([*letters, -sum(letters)]), np.array(floors))
+    return terms, LengthCosts(np.array([*letters, -sum(letters)]), np.array(floors))
 
 
 @inner
@@ -74,7 +74,7 @@ def _value(graph: Graph, order: Array, climb: Climb) -> float:
     """The LP's value; or 0 if the order is infeasible, or the tableau's numbers grow too large."""
     if screen(graph.weights, order):
         return 0.0
-    letters, floors = climb.tariff.letters, climb.tariff.floors
+    letters, floors = climb.length_costs.letters, climb.length_costs.floors
     determinant = lp.solve(graph, order, letters, floors, climb.tableau)
     if determinant <= 0:
         return 0.0
@@ -140,7 +140,7 @@ def _climb(graph: Graph, climb: Climb, family: Array, number: int, most_steps: i
         since_record += 1
         if since_record > _PATIENCE:
             break
-    letters, floors = climb.tariff
+    letters, floors = climb.length_costs
     return lp.solve(graph, climb.best, letters, floors, climb.tableau)
 
 
@@ -149,13 +149,17 @@ def _witness(size: Size, order: Order) -> Profile:
     return terms.verdict(decide_one(terms.graph, terms.order(order))).profile or ()
 
 
-def climb_from(size: Size, start: Order, family: Array, number: int, most_steps: int) -> Summit:
-    terms, tariff = _relaxed(size)
+def climb_from(
+    size: Size, start: Order, family: Array, number: int, most_steps: int
+) -> LengthCertificate:
+    terms, length_costs = _relaxed(size)
     graph = terms.graph
     orders = np.tile(np.array(terms.order(start), np.uint16), (4, 1))
-    climb = Climb(tariff, lp.make_tableau(graph, len(graph.tail)), _noise(len(start)), *orders)
+    climb = Climb(
+        length_costs, lp.make_tableau(graph, len(graph.tail)), _noise(len(start)), *orders
+    )
     determinant = _climb(graph, climb, family, number, most_steps)
-    costs = tariff.costs(climb.best)[1:].astype(object)
+    costs = length_costs.by_gap(climb.best)[1:].astype(object)
     reduced = costs
     if determinant > 0:
         reduced = climb.tableau.entries[-1, 1 : len(graph.tail)].astype(np.int64).astype(object)
@@ -164,11 +168,11 @@ def climb_from(size: Size, start: Order, family: Array, number: int, most_steps:
     weights = np.empty(len(graph.tail), object)
     weights[climb.best] = -np.diff([0, *(determinant * costs - reduced), 0])
     values = np.zeros(graph.rows + 1, object)
-    for edge, row, factor in graph.mending.tolist():
+    for edge, row, factor in graph.repair.tolist():
         values[row] += factor * weights[edge]
     strands = 2 if size.fold else 1
     order = tuple(size.ranked[edge] for edge in climb.best[1:].tolist())
-    return Summit(
+    return LengthCertificate(
         order=order,
         profile=_witness(size, order),
         bound=-(-sum(reduced[1:]) // (determinant * strands)),

@@ -13,18 +13,18 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.best import Bests, Tariff
+from rmcore.feasibility.lengths.best import Bests, LengthCosts
 from rmcore.feasibility.terms import Terms, terms_of
 from rmcore.orders.balance import dimensions, even_sums, is_joined
 from rmcore.orders.grams import Order, Size, mirrors
 
-Search = Callable[[Graph, Array, Tariff], Bests]
+Search = Callable[[Graph, Array, LengthCosts], Bests]
 Decide = Callable[[Graph, Array], Array]  # a flag for each row
 
 
 class Form(NamedTuple):
     terms: Terms
-    tariff: Tariff
+    length_costs: LengthCosts
 
 
 class Found(NamedTuple):
@@ -50,7 +50,9 @@ def form_of(size: Size, margin: int = 1, absent: int | None = None) -> Form:
     listed = _without(size.ranked, absent)
     gaps = [margin] * (len(listed) - 1)
     if is_one_program(size):
-        return Form(terms_of(size), Tariff(np.ones(len(listed), np.int64), np.array([1, *gaps])))
+        return Form(
+            terms_of(size), LengthCosts(np.ones(len(listed), np.int64), np.array([1, *gaps]))
+        )
     evens = [kept for grams in even_sums(size) if (kept := _without(grams, absent))]
     terms = Terms(size, listed, evens=evens, is_grounded=True)
     # A gram that is its own mirror is counted twice. So its letters are its pair's gap.
@@ -58,7 +60,7 @@ def form_of(size: Size, margin: int = 1, absent: int | None = None) -> Form:
     pair = [-1, 1] if size.l % 2 == 0 else [0, 0]
     by_edge = [*letters, *pair * len(evens), -sum(letters)]
     floors = [1, 1 if absent is None else margin, *gaps, *[1] * len(terms.above)]
-    return Form(terms, Tariff(np.array(by_edge), np.array(floors)))
+    return Form(terms, LengthCosts(np.array(by_edge), np.array(floors)))
 
 
 @lru_cache(maxsize=300)
@@ -70,9 +72,9 @@ def _terms_without(size: Size, absent: int) -> Terms | None:
 
 def shortest_in(size: Size, orders: Array, margin: int, search: Search, decide: Decide) -> Found:
     """For a uint16 matrix of feasible orders of the ranked grams."""
-    terms, tariff = form_of(size, margin)
-    counts, bounds = search(terms.graph, terms.orders(orders), tariff)
-    lengths = counts @ tariff.letters
+    terms, length_costs = form_of(size, margin)
+    counts, bounds = search(terms.graph, terms.orders(orders), length_costs)
+    lengths = counts @ length_costs.letters
     proved = lengths == bounds
     profiles = terms.profiles(counts)
     if is_one_program(size):
@@ -88,9 +90,9 @@ def shortest_in(size: Size, orders: Array, margin: int, search: Search, decide: 
         rows = np.flatnonzero(orders[:, 0] == rarest)
         if not dimensions(size).is_balanced:
             rows = rows[decide(others.graph, others.orders(orders[rows, 1:]))]
-        terms, tariff = form_of(size, margin, rarest)
-        counts, own_bounds = search(terms.graph, terms.orders(orders[rows, 1:]), tariff)
-        own_lengths = counts @ tariff.letters
+        terms, length_costs = form_of(size, margin, rarest)
+        counts, own_bounds = search(terms.graph, terms.orders(orders[rows, 1:]), length_costs)
+        own_lengths = counts @ length_costs.letters
         is_shorter = own_lengths < lengths[rows]
         lowest[rows[is_shorter]] = terms.profiles(counts[is_shorter])
         lengths[rows] = np.minimum(lengths[rows], own_lengths)

@@ -11,7 +11,7 @@ from rmcore.compiled import allowance
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.best import Best, Bests, Tariff
+from rmcore.feasibility.lengths.best import Best, Bests, LengthCosts
 from rmcore.feasibility.lengths.searches.chain_search import ShortChain, shorten_chain
 from rmcore.feasibility.lengths.searches.rounding import round_if_none
 from rmcore.feasibility.lengths.searches.small import search_in_python, search_rows_in_python
@@ -69,7 +69,7 @@ def searches_for(
 def shortest_one(
     graph: Graph,
     order: Array,
-    tariff: Tariff,
+    length_costs: LengthCosts,
     *,
     whole_job: int | None = None,
     revision: int = REVISION,
@@ -77,22 +77,26 @@ def shortest_one(
     """Search on a uint16 order of the graph's edges."""
     best = Best()
     for search in searches_for(graph, order, whole_job=whole_job, revision=revision):
-        best = search(graph, order, tariff, best)
+        best = search(graph, order, length_costs, best)
         if best.is_proved:
             break
     return best
 
 
 def shortest_on(
-    graph: Graph, orders: Array, tariff: Tariff, as_one: bool = False, whole_job: int | None = None
+    graph: Graph,
+    orders: Array,
+    length_costs: LengthCosts,
+    as_one: bool = False,
+    whole_job: int | None = None,
 ) -> Bests:
     """Search on each row of a uint16 matrix. The answers are int64."""
     first, *later = searches_for(graph, orders, whole_job=whole_job, as_one=as_one)
-    bests: Bests = first(graph, orders, tariff)
+    bests: Bests = first(graph, orders, length_costs)
     for search in later:
-        if len(rows := bests.unproved(tariff)):
-            bests.profiles[rows], bests.bounds[rows] = search(graph, orders[rows], tariff)
-    _each_unproved(graph, orders, tariff, bests)
+        if len(rows := bests.unproved(length_costs)):
+            bests.profiles[rows], bests.bounds[rows] = search(graph, orders[rows], length_costs)
+    _each_unproved(graph, orders, length_costs, bests)
     return bests
 
 
@@ -105,10 +109,10 @@ def shortest_for_chain(size: Size, chain: Order, known: Profile) -> ShortChain:
     )
 
 
-def _each_unproved(graph: Graph, orders: Array, tariff: Tariff, bests: Bests) -> None:
-    for row in bests.unproved(tariff).tolist():
+def _each_unproved(graph: Graph, orders: Array, length_costs: LengthCosts, bests: Bests) -> None:
+    for row in bests.unproved(length_costs).tolist():
         try:
-            best = shortest_one(graph, orders[row], tariff)
+            best = shortest_one(graph, orders[row], length_costs)
             bests.profiles[row] = best.profile
         except InputError as error:
             raise InputError(f"row {row}: {error}") from None

@@ -9,7 +9,7 @@ from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import whole
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.best import Bests, Tariff
+from rmcore.feasibility.lengths.best import Bests, LengthCosts
 from rmcore.feasibility.lengths.forms import form_of, shortest_in
 from rmcore.feasibility.lengths.route import REVISION, shortest_one
 from rmcore.feasibility.route import decide_one
@@ -99,13 +99,15 @@ def shortest_at_revision(
 ) -> Shortest:
     """A stored `draw` or `simulate` run goes on with the searches that it began with."""
     if size.is_plain:
-        terms, tariff = form_of(size, margin)
+        terms, length_costs = form_of(size, margin)
         edges = np.array(order, np.uint16)
-        best = shortest_one(terms.graph, edges, tariff, whole_job=whole_job, revision=revision)
+        best = shortest_one(
+            terms.graph, edges, length_costs, whole_job=whole_job, revision=revision
+        )
         return Shortest(best.profile or (), best.is_proved, best.bound - size.grams)
 
-    def search(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
-        bests = [shortest_one(graph, edges, tariff, whole_job=whole_job) for edges in orders]
+    def search(graph: Graph, orders: Array, length_costs: LengthCosts) -> Bests:
+        bests = [shortest_one(graph, edges, length_costs, whole_job=whole_job) for edges in orders]
         profiles = np.array([best.profile for best in bests], object).reshape(orders.shape)
         return Bests(profiles, np.array([best.bound for best in bests], object))
 

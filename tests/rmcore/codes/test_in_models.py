@@ -78,10 +78,10 @@ def test_the_messages_are_pinned():
 
 def test_a_kept_table_is_used_unless_it_is_damaged(tmp_path, monkeypatch):
     monkeypatch.setattr(table_cache, "_path", lambda name: tmp_path / "table")
-    assert table_cache.kept_table("it", lambda: np.arange(3)).tolist() == [0, 1, 2]
-    assert table_cache.kept_table("it", lambda: np.arange(4)).tolist() == [0, 1, 2]
+    assert table_cache.cached_table("it", lambda: np.arange(3)).tolist() == [0, 1, 2]
+    assert table_cache.cached_table("it", lambda: np.arange(4)).tolist() == [0, 1, 2]
     (tmp_path / "table").write_bytes((tmp_path / "table").read_bytes()[:-1])
-    assert len(table_cache.kept_table("it", lambda: np.arange(4))) == 4
+    assert len(table_cache.cached_table("it", lambda: np.arange(4))) == 4
 
 
 @pytest.mark.parametrize(

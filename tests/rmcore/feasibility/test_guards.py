@@ -111,7 +111,7 @@ def exceeds(graph, order, work, tree, prices, most):
 def test_the_integer_bound_never_cuts_off_a_point():
     """Against every point of a small box, for good prices and for wild ones."""
     rng, work = np.random.default_rng(0), basis.make_work(GRAPH)
-    tree = branching.make_tree(GRAPH, form_of(Size(3, 2)).tariff)
+    tree = branching.make_tree(GRAPH, form_of(Size(3, 2)).length_costs)
     tree.letters[1:] = range(8, 0, -1)
     tree.high[1:] = 2
     raises = np.array(list(product(range(3), repeat=8)))

@@ -15,15 +15,15 @@ from rmcore.feasibility.graph import loop_free
 from rmcore.gluings import draws, modular, stirling
 from rmcore.gluings.orders import order_in_wide_integers
 from rmcore.gluings.soundness import is_sound, make_factors
-from rmcore.gluings.trials import count_sound, draw_gluing, law_for
+from rmcore.gluings.trials import count_sound, distribution_for, draw_gluing
 from rmcore.orders.balance import plain_dimensions
 
 EXACT = {4: 1_525_265_763_840, 5: 903_326_768_725_816_578_528_000}
 
 
 @compiled
-def _draw(parents, law, state):
-    return draw_gluing(parents, law, np.uint64(state))
+def _draw(parents, distribution, state):
+    return draw_gluing(parents, distribution, np.uint64(state))
 
 
 @compiled
@@ -34,7 +34,7 @@ def _arithmetic(a, b, c):
 def drawn(size, count):
     rng, parents = random.Random(1), np.empty(size.grams - size.q, np.int64)
     for _ in range(count):
-        _draw(parents, law_for(size), rng.getrandbits(63))
+        _draw(parents, distribution_for(size), rng.getrandbits(63))
         yield parents
 
 

@@ -10,7 +10,7 @@ from plain_models import LARGER, SMALL
 
 from rmcore import InputError, Model, Size, parse_order
 from rmcore.orders.balance import balance_of, dimensions
-from rmcore.orders.balancing import Mender, mending_for, sum_of
+from rmcore.orders.balancing import Balancer, repair_for, sum_of
 
 
 def random_models(count):
@@ -62,11 +62,11 @@ def test_mending_restores_the_balance():
     rng = random.Random(1)
     for model in [*LARGER, *random_models(150)]:
         columns = balance_of(model).columns
-        mending = mending_for(columns, balance_of(model).rows)
-        mender = Mender(mending, columns, balance_of(model).rows)
-        flow = mender.flow([rng.randrange(100) for _ in columns])
+        repair = repair_for(columns, balance_of(model).rows)
+        balancer = Balancer(repair, columns, balance_of(model).rows)
+        flow = balancer.flow([rng.randrange(100) for _ in columns])
         assert not sum_of(columns, dict(zip(columns, flow, strict=True))), model
-        assert len({step.edge for step in mending.steps}) == dimensions(model).rank
+        assert len({step.edge for step in repair.steps}) == dimensions(model).rank
 
 
 @pytest.mark.parametrize(

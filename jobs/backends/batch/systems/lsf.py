@@ -18,7 +18,7 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
+from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, JobIdentity, System
 from rmcore.errors import InputError
 
 _UNITS = "kmgtpe"
@@ -103,10 +103,12 @@ class Lsf(System):
         found = self._listing(*(job.id for job in jobs))
         return {job: found[job] for job in jobs if job in found}
 
-    def find(self, marks: Marks) -> set[JobId]:
-        if not marks.is_unique:
+    def find(self, identity: JobIdentity) -> set[JobId]:
+        if not identity.is_unique:
             return set()
-        listing = self._listing("-J", marks.name).items()
+        listing = self._listing("-J", identity.name).items()
         return {
-            job for job, listed in listing if listed.name == marks.name and listed.state not in OVER
+            job
+            for job, listed in listing
+            if listed.name == identity.name and listed.state not in OVER
         }

@@ -20,7 +20,7 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
+from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, JobIdentity, System
 
 
 class Pbs(System):
@@ -85,8 +85,8 @@ class Pbs(System):
         numbers = {job: re.split("[.@]", job.id)[0] for job in jobs}
         return {job: found[number] for job, number in numbers.items() if number in found}
 
-    def find(self, marks: Marks) -> set[JobId]:
-        if not marks.is_unique:
+    def find(self, identity: JobIdentity) -> set[JobId]:
+        if not identity.is_unique:
             return set()
-        said = call("qselect", "-u", user(), "-N", marks.name).stdout
+        said = call("qselect", "-u", user(), "-N", identity.name).stdout
         return {JobId(line) for line in said.split() if re.fullmatch(r"\d+([.@]\S+)?", line)}

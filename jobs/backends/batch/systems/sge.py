@@ -19,7 +19,7 @@ from jobs.backends.batch.states import (
     JobId,
     Listed,
 )
-from jobs.backends.batch.systems.system import ArrayVariables, Marks, System
+from jobs.backends.batch.systems.system import ArrayVariables, JobIdentity, System
 from jobs.errors import RunFailed
 
 _NUMBER = re.compile(r"(?m)(?:^job_number: +|<JB_job_number>)(\d+)")
@@ -111,6 +111,6 @@ class Sge(System):
             found = self._listing()
         return {job: self._explained(job, found.get(job) or self._unlisted(job)) for job in jobs}
 
-    def find(self, marks: Marks) -> set[JobId]:
-        details = self._details(marks.name) if marks.is_unique else ""
+    def find(self, identity: JobIdentity) -> set[JobId]:
+        details = self._details(identity.name) if identity.is_unique else ""
         return set(map(JobId, _NUMBER.findall(details)))

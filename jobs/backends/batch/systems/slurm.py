@@ -24,7 +24,7 @@ from jobs.backends.batch.states import (
     Listed,
 )
 from jobs.backends.batch.systems import sbatch_variables
-from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, Marks, System
+from jobs.backends.batch.systems.system import SEVERAL, ArrayVariables, JobIdentity, System
 from jobs.errors import RunFailed
 
 
@@ -198,17 +198,17 @@ class Slurm(System):
         said = call("squeue", *where, "-h", "-a", "-u", user(), "-o", f"%i {field}").stdout
         return re.findall(r"(?m)^ *(\d+) (.*)", said)
 
-    def find(self, marks: Marks) -> set[JobId]:
+    def find(self, identity: JobIdentity) -> set[JobId]:
         """Under a name of the user's, a job is known by the path of its script."""
-        where = ["-M", marks.cluster] if marks.cluster else []
-        if marks.is_unique:
+        where = ["-M", identity.cluster] if identity.cluster else []
+        if identity.is_unique:
             numbers = [
-                one for one, name in self._numbers(where, "%j") if name.strip() == marks.name
+                one for one, name in self._numbers(where, "%j") if name.strip() == identity.name
             ]
         else:
             scripts = self._numbers(where, "%o")
-            numbers = [one for one, script in scripts if script.startswith(f"{marks.folder}/")]
-        return {JobId(number, marks.cluster) for number in numbers}
+            numbers = [one for one, script in scripts if script.startswith(f"{identity.folder}/")]
+        return {JobId(number, identity.cluster) for number in numbers}
 
     def _cancel(self, jobs: Collection[JobId], name: str) -> None:
         """SLURM filters for itself, and skips an id that has another user or name."""

@@ -23,7 +23,7 @@ from rmcore.errors import InputError
 SEVERAL = r"0*(?:[2-9]|[1-9][0-9])"  # the start of a number above 1
 
 
-class Marks(NamedTuple):
+class JobIdentity(NamedTuple):
     """How one driver's jobs can be told from all others."""
 
     name: str  # "" if the script gives none
@@ -144,7 +144,7 @@ class System(ABC):
         """The jobs whose state the system tells. It raises `RunFailed` if it cannot be asked."""
 
     @abstractmethod
-    def find(self, marks: Marks) -> set[JobId]:
+    def find(self, identity: JobIdentity) -> set[JobId]:
         """The jobs that are certainly one driver's, whether or not it learnt their ids."""
 
     @abstractmethod

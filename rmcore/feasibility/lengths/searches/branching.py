@@ -15,7 +15,7 @@ from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.basis import SimplexWork
 from rmcore.feasibility.kernel.proofs import holds_profile
-from rmcore.feasibility.lengths.best import Bests, Tariff
+from rmcore.feasibility.lengths.best import Bests, LengthCosts
 
 _TINY = 1e-7  # above the rounding in an inverse that has been updated many times
 _REFRESH = 2048  # nodes between fresh inverses, which shed that rounding
@@ -38,13 +38,15 @@ class Tree(NamedTuple):
     best: Array  # int64, by edge: the shortest profile found, or zeros
 
 
-def make_tree(graph: Graph, tariff: Tariff) -> Tree:
+def make_tree(graph: Graph, length_costs: LengthCosts) -> Tree:
     edges = len(graph.tail)
     letters, low, high, best = np.zeros((4, edges), np.int64)
     costs, counts = np.zeros((2, edges))
     at_high, in_basis = np.zeros((2, edges), np.bool_)
     stack = np.empty(_MAX_DEPTH, _BRANCH)
-    return Tree(tariff.floors, letters, low, high, costs, counts, at_high, in_basis, stack, best)
+    return Tree(
+        length_costs.floors, letters, low, high, costs, counts, at_high, in_basis, stack, best
+    )
 
 
 @inner

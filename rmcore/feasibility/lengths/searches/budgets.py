@@ -9,7 +9,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.per_thread import per_thread
-from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
+from rmcore.feasibility.lengths.best import Best, Bests, LengthCosts, proved
 from rmcore.feasibility.lengths.forms import form_of
 from rmcore.feasibility.lengths.searches import branching, corner
 from rmcore.orders.grams import Size
@@ -32,53 +32,55 @@ _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom
 _simplex_work = per_thread(basis.make_work)
 
 
-def branch_many(graph: Graph, orders: Array, tariff: Tariff, work: int = _BRANCHING_WORK) -> Bests:
+def branch_many(
+    graph: Graph, orders: Array, length_costs: LengthCosts, work: int = _BRANCHING_WORK
+) -> Bests:
     bests = Bests.unknown(orders)
     nodes = work // max(_LEAST_ENTRIES, graph.rows * orders.shape[1])
-    arrays = _simplex_work(graph), branching.make_tree(graph, tariff)
-    branching.search_rows(graph, orders, tariff.letters, *arrays, nodes, bests)
+    arrays = _simplex_work(graph), branching.make_tree(graph, length_costs)
+    branching.search_rows(graph, orders, length_costs.letters, *arrays, nodes, bests)
     return bests
 
 
 def compile_branching() -> None:
     """One compiled function serves every graph."""
-    terms, tariff = form_of(Size(3, 2))
-    branch_many(terms.graph, np.zeros((0, 9), np.uint16), tariff)
+    terms, length_costs = form_of(Size(3, 2))
+    branch_many(terms.graph, np.zeros((0, 9), np.uint16), length_costs)
 
 
 def branch(
-    graph: Graph, order: Array, tariff: Tariff, best: Best, work: int = _BRANCHING_WORK
+    graph: Graph, order: Array, length_costs: LengthCosts, best: Best, work: int = _BRANCHING_WORK
 ) -> Best:
-    bests = branch_many(graph, order[None], tariff, work)
+    bests = branch_many(graph, order[None], length_costs, work)
     if not bests.profiles.any():
         return best
     profile = tuple(bests.profiles[0].tolist())
     is_least = bests.bounds.any()
-    return proved(tariff, profile) if is_least else best.with_profile(tariff, profile)
+    return proved(length_costs, profile) if is_least else best.with_profile(length_costs, profile)
 
 
-def close_gap(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
+def close_gap(graph: Graph, order: Array, length_costs: LengthCosts, best: Best) -> Best:
     """Branch and bound again, if the gap is narrow. Only a proof replaces what is known."""
     if best.length - best.bound > _WIDEST_GAP * len(order):
         return best
     work = _BRANCHING_WORK * _HARD_DETERMINANT // max(_EASY_DETERMINANT, best.determinant)
-    found = branch(graph, order, tariff, best, work)
+    found = branch(graph, order, length_costs, best, work)
     return found if found.is_proved else best
 
 
-def corner_one(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
+def corner_one(graph: Graph, order: Array, length_costs: LengthCosts, best: Best) -> Best:
     lp_work = 1 + graph.rows**2 * len(order)
     attempts = min(_MOST_ATTEMPTS, 1 + _CORNER_WORK // lp_work)
-    work = corner.make_corner(graph, tariff, _CORNER_SLOTS)
+    work = corner.make_corner(graph, length_costs, _CORNER_SLOTS)
     profiles, bounds = Bests.unknown(order[None])
     corner.shorten_rows(graph, order[None], work, _CORNER_STEPS, attempts, profiles, bounds)
     if profiles.any():
-        best = best.with_profile(tariff, tuple(profiles[0].tolist()))
+        best = best.with_profile(length_costs, tuple(profiles[0].tolist()))
     return best._replace(bound=bounds.item(), determinant=work.problem["determinant"].item())
 
 
-def corner_many(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+def corner_many(graph: Graph, orders: Array, length_costs: LengthCosts) -> Bests:
     bests = Bests.unknown(orders)
-    work = corner.make_corner(graph, tariff, _QUICK_SLOTS)
+    work = corner.make_corner(graph, length_costs, _QUICK_SLOTS)
     corner.shorten_rows(graph, orders, work, _QUICK_STEPS, 1, *bests)
     return bests

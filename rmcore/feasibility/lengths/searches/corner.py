@@ -22,7 +22,7 @@ from rmcore.feasibility.exact import tableau as lp
 from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.kernel.proofs import holds_profile
-from rmcore.feasibility.lengths.best import Tariff
+from rmcore.feasibility.lengths.best import LengthCosts
 
 _FAR = 1 << 61  # the cost of a residue that is not in the table
 _MOST_DETERMINANT = 1 << 40  # so that a residue times a weight fits
@@ -55,14 +55,14 @@ class Corner(NamedTuple):
     slots: Array  # of _SLOT: an open hash table
     filled: Array  # the slots in use
     path: Array  # of _POINT
-    tariff: Tariff
+    length_costs: LengthCosts
     floors: Array  # by k: the least gap, which a dive raises
     raises: Array  # by k
     profile: Array  # by edge
     balance: Array  # by vertex
 
 
-def make_corner(graph: Graph, tariff: Tariff, slots: int) -> Corner:
+def make_corner(graph: Graph, length_costs: LengthCosts, slots: int) -> Corner:
     """`slots` is a power of 2."""
     edges = len(graph.tail)
     draw = random.Random(0).random
@@ -76,7 +76,7 @@ def make_corner(graph: Graph, tariff: Tariff, slots: int) -> Corner:
         slots=table,
         filled=np.zeros(slots // 2, np.int64),
         path=np.zeros(_DEEPEST + 1, _POINT),
-        tariff=tariff,
+        length_costs=length_costs,
         floors=np.zeros(edges, np.int64),
         raises=np.zeros(edges, np.int64),
         profile=np.zeros(edges, np.int64),
@@ -262,7 +262,7 @@ def _shorten(
     """
     problem = corner.problem[0]
     determinant = max(
-        0, lp.solve(graph, order, corner.tariff.letters, corner.floors, corner.tableau)
+        0, lp.solve(graph, order, corner.length_costs.letters, corner.floors, corner.tableau)
     )
     problem.determinant = determinant
     if determinant == 0:
@@ -317,10 +317,10 @@ def shorten_rows(
     """
     for row in range(len(orders)):
         unraised = count = 0
-        for k, floor in enumerate(corner.tariff.floors):
+        for k, floor in enumerate(corner.length_costs.floors):
             corner.floors[k] = floor
             count += floor
-            unraised += count * corner.tariff.letters[orders[row, k]]
+            unraised += count * corner.length_costs.letters[orders[row, k]]
         for attempt in range(attempts):
             bound = _shorten(graph, orders[row], corner, steps, attempt > 0, profiles[row])
             if attempt == 0:

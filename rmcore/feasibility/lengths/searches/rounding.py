@@ -7,26 +7,26 @@ from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.lengths.best import Best, Tariff
+from rmcore.feasibility.lengths.best import Best, LengthCosts
 from rmcore.feasibility.route import decide_one
 from rmcore.orders.grams import Profile
 
 
-def round_if_none(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
+def round_if_none(graph: Graph, order: Array, length_costs: LengthCosts, best: Best) -> Best:
     if best.profile:
         return best
     witness = decide_one(graph, tuple(order.tolist())).profile
     if witness is None:
         raise InputError("the order is infeasible, so it has no profile; `rankmod check` says why")
-    margin = int(tariff.floors.max())
+    margin = int(length_costs.floors.max())
     lowest = min(witness)
     stretched = tuple(1 + margin * (count - lowest) for count in witness)
-    return best.with_profile(tariff, stretched).with_profile(
-        tariff, _rounded(graph, order, tariff, margin)
+    return best.with_profile(length_costs, stretched).with_profile(
+        length_costs, _rounded(graph, order, length_costs, margin)
     )
 
 
-def _rounded(graph: Graph, order: Array, tariff: Tariff, margin: int) -> Profile | None:
+def _rounded(graph: Graph, order: Array, length_costs: LengthCosts, margin: int) -> Profile | None:
     """Round the shortest real profile whose gaps are one wider than needed.
 
     Flows between whole bounds have whole vertices, and moving each count by less than 1 costs a
@@ -35,7 +35,7 @@ def _rounded(graph: Graph, order: Array, tariff: Tariff, margin: int) -> Profile
     """
     columns = running_sums(graph, order)
     zeros = np.zeros(graph.rows)
-    costs = tariff.costs(order)[1:]
+    costs = length_costs.by_gap(order)[1:]
     gaps = scipy.optimize.linprog(costs, A_eq=columns, b_eq=zeros, bounds=(margin + 1, None)).x
     if gaps is None:
         return None

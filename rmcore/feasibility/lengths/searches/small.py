@@ -14,7 +14,7 @@ from rmcore.feasibility.certificates import is_profile
 from rmcore.feasibility.exact.alike import profiles_by_program
 from rmcore.feasibility.exact.bareiss import pivoted
 from rmcore.feasibility.graph import Graph, running_sums
-from rmcore.feasibility.lengths.best import Best, Bests, Tariff, proved
+from rmcore.feasibility.lengths.best import Best, Bests, LengthCosts, proved
 from rmcore.orders.grams import Profile
 
 # Past these, the search would take a good share of the time that compiling does.
@@ -23,12 +23,12 @@ _MOST_POINTS = 20_000
 
 
 def _optimal_tableau(
-    graph: Graph, order: Array, tariff: Tariff
+    graph: Graph, order: Array, length_costs: LengthCosts
 ) -> tuple[Array, list[int], int] | None:
     """The tableau, each row's basic column, and the determinant."""
     columns = running_sums(graph, order)
-    body = np.column_stack([-columns @ tariff.floors[1:], columns])
-    table = np.vstack([body, [0, *tariff.costs(order)[1:]]]).astype(object)
+    body = np.column_stack([-columns @ length_costs.floors[1:], columns])
+    table = np.vstack([body, [0, *length_costs.by_gap(order)[1:]]]).astype(object)
     basic = [0] * graph.rows
     determinant = 1
     for _ in range(_MOST_PIVOTS):
@@ -58,25 +58,25 @@ def _choices(costs: list[tuple[int, int]], budget: int) -> Iterator[tuple[int, .
                 waiting.append((place, left - cost, (*chosen, k)))
 
 
-def search_in_python(graph: Graph, order: Array, tariff: Tariff, best: Best) -> Best:
-    profile = _only_shortest(graph, order, tariff)
-    return proved(tariff, profile) if profile else best
+def search_in_python(graph: Graph, order: Array, length_costs: LengthCosts, best: Best) -> Best:
+    profile = _only_shortest(graph, order, length_costs)
+    return proved(length_costs, profile) if profile else best
 
 
-def search_rows_in_python(graph: Graph, orders: Array, tariff: Tariff) -> Bests:
+def search_rows_in_python(graph: Graph, orders: Array, length_costs: LengthCosts) -> Bests:
     profiles = profiles_by_program(
         graph,
         orders,
-        solve=lambda order: _only_shortest(graph, order, tariff),
-        question=tariff.floors.tobytes(),
-        letters=tariff.letters,
+        solve=lambda order: _only_shortest(graph, order, length_costs),
+        question=length_costs.floors.tobytes(),
+        letters=length_costs.letters,
     )
-    return Bests(profiles, bounds=profiles @ tariff.letters)
+    return Bests(profiles, bounds=profiles @ length_costs.letters)
 
 
-def _only_shortest(graph: Graph, order: Array, tariff: Tariff) -> Profile | None:
+def _only_shortest(graph: Graph, order: Array, length_costs: LengthCosts) -> Profile | None:
     """The one shortest positive profile, or None if there may be several, or none."""
-    solved = _optimal_tableau(graph, order, tariff)
+    solved = _optimal_tableau(graph, order, length_costs)
     if solved is None:
         return None
     table, basic, determinant = solved
@@ -84,7 +84,7 @@ def _only_shortest(graph: Graph, order: Array, tariff: Tariff) -> Profile | None
     if any(cost == 0 for cost, _ in costs):
         return None
     columns = table.T.tolist()
-    floors = tariff.floors.tolist()
+    floors = length_costs.floors.tolist()
     budget = 0
     while len(choices := list(islice(_choices(costs, budget), _MOST_POINTS))) < _MOST_POINTS:
         profiles = []
@@ -101,8 +101,8 @@ def _only_shortest(graph: Graph, order: Array, tariff: Tariff) -> Profile | None
                     tuple(n for _, n in sorted(zip(order.tolist(), counts, strict=True)))
                 )
         if profiles:
-            best, *others = sorted(profiles, key=tariff.length)
-            is_tied = others and tariff.length(others[0]) == tariff.length(best)
+            best, *others = sorted(profiles, key=length_costs.length)
+            is_tied = others and length_costs.length(others[0]) == length_costs.length(best)
             return best if not is_tied and is_profile(graph, order, best) else None
         budget += determinant + budget // 4
     return None

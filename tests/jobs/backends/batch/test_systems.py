@@ -6,7 +6,7 @@ from clusters import with_commands
 from jobs import RunFailed
 from jobs.backends.batch.states import JobId, Refused, Unanswered
 from jobs.backends.batch.systems import SYSTEMS
-from jobs.backends.batch.systems.system import Marks
+from jobs.backends.batch.systems.system import JobIdentity
 
 NOTICES = "Welcome to node 9\n{}\r\nYou have 15 node-hours left\n3.5\n"
 
@@ -120,10 +120,10 @@ def test_only_jobs_that_are_certainly_ours_are_found(commands):
     listing = """case "$*" in *%j) printf '1 ours\\n2 ours-too\\n';;
     *) printf '3 /keys/a/job.sh\\n4 /keys/ab/job.sh\\n';; esac"""
     commands(squeue=listing, qselect="echo 5.s")
-    assert SYSTEMS["slurm"].find(Marks("ours", True, "/keys/a")) == {JobId("1")}
-    assert SYSTEMS["slurm"].find(Marks("ours", False, "/keys/a")) == {JobId("3")}
-    assert SYSTEMS["pbs"].find(Marks("ours", True, "/keys/a")) == {JobId("5.s")}
-    assert not SYSTEMS["pbs"].find(Marks("ours", False, "/keys/a"))
+    assert SYSTEMS["slurm"].find(JobIdentity("ours", True, "/keys/a")) == {JobId("1")}
+    assert SYSTEMS["slurm"].find(JobIdentity("ours", False, "/keys/a")) == {JobId("3")}
+    assert SYSTEMS["pbs"].find(JobIdentity("ours", True, "/keys/a")) == {JobId("5.s")}
+    assert not SYSTEMS["pbs"].find(JobIdentity("ours", False, "/keys/a"))
 
 
 @pytest.mark.parametrize(

@@ -29,8 +29,8 @@ def test_oligos(pool):
 
 
 @compiled
-def is_within_limits(bench, oligo):
-    return synthesis.is_within_limits(bench, oligo)
+def is_within_limits(work, oligo):
+    return synthesis.is_within_limits(work, oligo)
 
 
 GOOD = "ACGAGTCTGACCATGCTTAGCGTTCACAGGTATCGACAGA"
@@ -54,10 +54,10 @@ GOOD = "ACGAGTCTGACCATGCTTAGCGTTCACAGGTATCGACAGA"
     ],
 )
 def test_each_limit(oligo, is_good):
-    bench = synthesis.make_bench(Pool())
+    work = synthesis.make_work(Pool())
     assert plain_pools.is_within_limits(oligo) == is_good
     for _ in range(2):
-        assert is_within_limits(bench, letter_values(SIZE, oligo.encode())) == is_good
+        assert is_within_limits(work, letter_values(SIZE, oligo.encode())) == is_good
 
 
 def test_messages_and_orders():

@@ -47,7 +47,7 @@ def test_the_corner_brackets_what_branch_and_bound_proves(size, margin):
     least = np.array([shortest_profile(size, order, margin).length for order in orders])
     for steps, slots in (0, 2), (30, 4), (20_000, 4), (20_000, 1024):
         profiles, bounds = np.zeros(orders.shape, np.int64), np.zeros(300, np.int64)
-        work = corner.make_corner(graph, form_of(size, margin).tariff, slots)
+        work = corner.make_corner(graph, form_of(size, margin).length_costs, slots)
         corner.shorten_rows(graph, orders, work, steps, 3, profiles, bounds)
         assert (bounds <= least).all()
         for order, profile in zip(orders, profiles, strict=True):
@@ -61,7 +61,7 @@ def test_a_tableau_that_would_round_gives_only_the_plain_bound():
     graph = de_bruijn(size)
     orders = np.array([plain.feasible_order(size, np.random.default_rng(0))], np.uint16)
     profiles, bounds = np.zeros(orders.shape, np.int64), np.zeros(1, np.int64)
-    work = corner.make_corner(graph, form_of(size, margin).tariff, 4)
+    work = corner.make_corner(graph, form_of(size, margin).length_costs, 4)
     corner.shorten_rows(graph, orders, work, 9, 1, profiles, bounds)
     assert bounds[0] == 64 + margin * 64 * 63 // 2
 

@@ -17,7 +17,7 @@ from rmcore.feasibility.lengths.searches import budgets, rounding
 from rmcore.feasibility.lengths.searches.small import search_rows_in_python
 
 SIZE = Size(3, 2)
-TERMS, TARIFF = forms.form_of(SIZE)
+TERMS, COSTS = forms.form_of(SIZE)
 ORDER = np.array([0, 1, 3, 6, 2, 4, 5, 7, 8], np.uint16)
 LEAST = (1, 2, 5, 3, 6, 7, 4, 8, 9)
 LONGER = tuple(2 * count - 1 for count in LEAST)
@@ -29,7 +29,7 @@ def weak_searches(monkeypatch):
 
     def searches_for(graph, orders, **_):
         if orders.ndim == 2:
-            return [lambda graph, orders, tariff: Bests.unknown(orders)]
+            return [lambda graph, orders, length_costs: Bests.unknown(orders)]
         return [lambda *_: Best(LONGER, 81, bound=45)]
 
     monkeypatch.setattr(route, "searches_for", searches_for)
@@ -55,8 +55,8 @@ def test_a_model_needs_both_its_programs_proved(weak_program):
     order = plain_models.feasible_order(model, np.random.default_rng(0))
     programs = iter(["with every gram", "without the rarest"])
 
-    def search(graph, orders, tariff):
-        found = route.shortest_on(graph, orders, tariff)
+    def search(graph, orders, length_costs):
+        found = route.shortest_on(graph, orders, length_costs)
         return found._replace(bounds=found.bounds - (next(programs) == weak_program))
 
     found = forms.shortest_in(model, np.array([order], np.uint16), 1, search, None)
@@ -67,19 +67,19 @@ def test_a_model_needs_both_its_programs_proved(weak_program):
 
 def test_a_row_without_a_profile_is_unproved():
     bests = Bests(np.array([LEAST, LEAST, [0] * 9]), np.array([45, 44, 0]))
-    assert bests.unproved(TARIFF).tolist() == [1, 2]
+    assert bests.unproved(COSTS).tolist() == [1, 2]
     assert not Best().is_proved
-    assert not search_rows_in_python(TERMS.graph, ORDER[None], TARIFF).unproved(TARIFF).size
+    assert not search_rows_in_python(TERMS.graph, ORDER[None], COSTS).unproved(COSTS).size
 
 
 @pytest.mark.parametrize("bound, is_proved", [(0, False), (81, True)])
 def test_branching_proves_only_if_it_finished(monkeypatch, bound, is_proved):
     found = Bests(np.array([LONGER]), np.array([bound]))
     monkeypatch.setattr(budgets, "branch_many", lambda *_: found)
-    best = budgets.branch(TERMS.graph, ORDER, TARIFF, Best())
+    best = budgets.branch(TERMS.graph, ORDER, COSTS, Best())
     assert (best.profile, best.is_proved) == (LONGER, is_proved)
     known = Best(tuple(3 * count for count in LEAST), 135, bound=134)
-    assert (budgets.close_gap(TERMS.graph, ORDER, TARIFF, known) == known) != is_proved
+    assert (budgets.close_gap(TERMS.graph, ORDER, COSTS, known) == known) != is_proved
 
 
 @pytest.mark.parametrize("counts, holds", [(range(1, 10), True), ([*range(1, 8), 9, 10], False)])
@@ -88,4 +88,4 @@ def test_a_rounded_profile_is_checked(monkeypatch, counts, holds):
     monkeypatch.setattr(
         scipy.optimize, "linprog", lambda *_, **__: SimpleNamespace(x=next(answers))
     )
-    assert rounding._rounded(TERMS.graph, ORDER, TARIFF, 1) == (LEAST if holds else None)
+    assert rounding._rounded(TERMS.graph, ORDER, COSTS, 1) == (LEAST if holds else None)
