@@ -154,7 +154,6 @@ class _Draw(Inspection[Draw]):
             yield "it holds other draws than the plan gives it"
             return
         size = self.job.size
-        strands = 2 if size.fold else 1
         orders, _ = matrix(table["order"], len(size.ranked))
         profiles, _ = matrix(table["profile"], size.grams)
         lengths = np.asarray(table["length"])
@@ -163,17 +162,17 @@ class _Draw(Inspection[Draw]):
         faults = {
             "its order is no order": ~usable,
             "its profile does not hold": ~audit.profiles_hold(size.q, orders, profiles, size.fold),
-            "its length is not its profile's": profiles.sum(axis=1) != strands * lengths,
+            "its length is not its profile's": profiles.sum(axis=1) != size.strands * lengths,
         }
         if self.job.revision > 1:
-            lowest = profiles - 1 if size.is_plain else matrix(table["lowest"], size.grams)[0]
+            lowest = self.job.lowest_profiles(table)
             shortest = np.asarray(table["shortest_length"])
             excess = shortest - np.asarray(table["shortest_length_bound"])
             proved = np.asarray(table["proved_shortest"])
             misfit = proved != (excess == 0) if size.is_plain else proved & (excess > 0)
-            faults["its two lengths disagree"] = strands * shortest != lowest.sum(axis=1)
+            faults["its two lengths disagree"] = size.strands * shortest != lowest.sum(axis=1)
             faults["its bound does not fit its length"] = (excess < 0) | misfit
-            if not size.is_plain:
+            if self.job.stores_lowest:
                 holds = audit.profiles_hold(size.q, orders, lowest, size.fold, least=0)
                 faults["its lowest profile does not hold"] = ~holds
         yield from audit.faulty_rows(faults)

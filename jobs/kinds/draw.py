@@ -20,6 +20,8 @@ from rmcore.orders.models import tie_in
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from rmcore.compiled.arrays import Array
+
 
 class DrawResult(RunResult):
     """What a `draw` run returns, beside the keys of `RunResult`.
@@ -131,9 +133,21 @@ class Draw(SizedJob):
         if self.revision > 1:
             for name in ("shortest_length", "shortest_length_bound"):
                 columns[name] = flat_column(np.array([getattr(one, name) for one in found]))
-        if not self.size.is_plain:
+        if self.stores_lowest:
             columns["lowest"] = list_column(np.array([one.lowest for one in found], np.int64))
         return pa.Table.from_pydict(columns)
+
+    @property
+    def stores_lowest(self) -> bool:
+        """At a plain size, the lowest profile is the other less 1."""
+        return not self.size.is_plain
+
+    def lowest_profiles(self, table: "pa.Table") -> "Array":
+        from rmcore.io.arrow import matrix
+
+        if self.stores_lowest:
+            return matrix(table["lowest"], self.size.grams)[0]
+        return matrix(table["profile"], self.size.grams)[0] - 1
 
     def _shortest_and_bounds(self, table: "pa.Table") -> Iterable[tuple[int, int]]:
         """Revision 1 stored neither, but distinct counts always need 0 + 1 + 2 + ... letters."""

@@ -166,7 +166,6 @@ class Sample(SizedJob):
         from rmcore.io.arrow import table_of
 
         terms = terms_of(self.size)
-        ranked = np.array(self.size.ranked, np.uint16)
         keeps = self.keep != "counts"
         tables = []
         hits = 0
@@ -174,7 +173,7 @@ class Sample(SizedJob):
             verdicts = decide_on(terms.graph, terms.completed(orders), self.solver, keeps, terms)
             hits += int(np.count_nonzero(verdicts.feasible))
             if keeps:
-                grams = orders if self.size.is_plain else ranked.take(orders)
+                grams = terms.grams(orders)
                 tables.append(verdict_table(numbers, grams, verdicts, self.keep == "all"))
         if tables:
             return pa.concat_tables(tables)

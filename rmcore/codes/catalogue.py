@@ -61,7 +61,7 @@ def make_code(
         raise InputError(f"the {name} code takes no repository")
     shape = model_of(q, l, forbid, fold)
     CODES[name]._check_model(shape)
-    model: dict[str, Any] = {} if shape.is_plain else {"forbid": shape.forbid, "fold": shape.fold}
+    model: dict[str, Any] = {"forbid": shape.forbid, "fold": shape.fold}
     if max_length is not None:
         if name != "full":
             raise InputError(f"a limit on length goes with the full code, and not the {name} code")

@@ -15,9 +15,8 @@ from rmcore.codes.distances import sphere_packing_bound
 from rmcore.counting.bounds import bounds
 from rmcore.counting.factorials import log2_factorial
 from rmcore.errors import InputError, whole
-from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size, mirrors
+from rmcore.orders.grams import MAX_MARGIN, Order, Profile, Size
 from rmcore.orders.models import Words, model_of, refuse_model, tie_in
-from rmcore.orders.parsing import order_of
 from rmcore.orders.permutations import swaps_between
 
 MAX_TIE_BREAKS = 4096  # decodings, which take well under a second
@@ -119,8 +118,6 @@ class Code(ABC):
         return self._order_in(self._profile(message))
 
     def _order_in(self, profile: Profile) -> Order:
-        if self.shape.is_plain:
-            return order_of(profile)
         return tuple(sorted(self.shape.ranked, key=profile.__getitem__))
 
     @property
@@ -262,12 +259,8 @@ class Code(ABC):
         Raises:
             DecodeError: No message fits the counts, or more than one does.
         """
-        counts = self.shape.checked_counts(counts)
+        counts = self.shape.folded(counts)
         tie_breaks = whole("tie_breaks", tie_breaks, 0)
-        if self.shape.fold:
-            counts = [
-                counts[gram] + counts[other] for gram, other in enumerate(mirrors(self.shape.l))
-            ]
         rising = sorted(self.shape.ranked, key=counts.__getitem__)
         groups = [list(group) for _, group in groupby(rising, counts.__getitem__)]
         if len(groups) == len(rising):

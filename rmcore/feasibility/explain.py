@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from rmcore.orders.balance import dimensions, even_sums
-from rmcore.orders.grams import Order, Profile, Size, mirrors
+from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import letters_in
 
 
@@ -58,7 +58,7 @@ def explain_length(least: int, bound: int, proved: bool) -> str:
 
 def weights_of(size: Size, grams: Sequence[int], potential: Sequence[int]) -> list[int]:
     """Folded, a gram's weight includes its mirror's, if that is another gram."""
-    strands = ({gram, mirrors(size.l)[gram]} if size.fold else {gram} for gram in grams)
+    strands = map(size.strands_of, grams)
     return [
         sum(potential[gram // size.q] - potential[gram % size.vertices] for gram in both)
         for both in strands

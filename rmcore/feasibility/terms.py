@@ -4,11 +4,11 @@ The solvers know only orders of all the edges of a balanced graph. Two devices b
 question to that form:
 
 - If the columns do not add up to zero, a *virtual* edge makes up the difference. It lies below
-every
-  order, and its count is taken off the others.
-- A *pair* of opposite edges lies above every order. Only the gap between the two counts, and that
-is
-  an unknown which may be any positive number.
+  every order, and its count is taken off the others.
+- A *pair* of opposite edges lies above every order. Only the gap between the two counts matters,
+  and that is an unknown which may be any positive number.
+
+The edges are numbered: the listed grams, then the pairs, then the virtual edge.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from rmcore.feasibility.certificates import Verdict
 from rmcore.feasibility.graph import Graph, graph_of
 from rmcore.orders.balance import balance_of
 from rmcore.orders.balancing import sum_of
-from rmcore.orders.grams import Order, Size, mirrors
+from rmcore.orders.grams import Order, Size
 
 
 class Terms:
@@ -69,6 +69,15 @@ class Terms:
     def graph(self) -> Graph:
         return graph_of(self._columns, self._rows, self._is_signed)
 
+    def by_edge(self, *, listed: Sequence[int], pair: Sequence[int], virtual: int) -> Array:
+        """A value for each edge. Every pair gets the same two, the lower edge's first."""
+        pairs = len(self.above) // 2
+        return np.array([*listed, *list(pair) * pairs, *[virtual] * len(self.below)])
+
+    def by_place(self, *, virtual: int, listed: Sequence[int], paired: int) -> Array:
+        """A value for each place in an order of the edges, from the lowest."""
+        return np.array([*[virtual] * len(self.below), *listed, *[paired] * len(self.above)])
+
     @cached_property
     def edge_of(self) -> Array:
         """By any uint16, the edge of that gram or of its mirror; or a number that is no edge."""
@@ -78,9 +87,15 @@ class Terms:
         return edges
 
     def _strands(self, grams: Order) -> list[list[int]]:
-        if not self.size.fold:
-            return [list(grams)]
-        return [list(grams), [mirrors(self.size.l)[gram] for gram in grams]]
+        return [list(grams), [self.size._partners[gram] for gram in grams]]
+
+    def edges(self, grams: Array) -> Array:
+        """The edge of each listed gram in an array."""
+        return grams if self.is_identity else self.edge_of.take(grams)
+
+    def grams(self, edges: Array) -> Array:
+        """The inverse of `edges`."""
+        return edges if self.is_identity else np.array(self.listed, np.uint16).take(edges)
 
     def order(self, grams: Order) -> Order:
         if self.is_identity:
@@ -89,7 +104,7 @@ class Terms:
 
     def orders(self, grams: Array) -> Array:
         """From a uint16 matrix with an order of the listed grams in each row."""
-        return grams if self.is_identity else self.completed(self.edge_of.take(grams))
+        return self.completed(self.edges(grams))
 
     def completed(self, listed: Array) -> Array:
         """From orders of the first edges alone."""
@@ -107,9 +122,10 @@ class Terms:
             return counts
         listed = counts[..., : len(self.listed)]
         if self.below:
-            listed = listed - counts[..., -1:]
-        paired = counts[..., len(self.listed) :][..., : 2 * len(self._free)]
-        ranked = np.concatenate([listed, paired[..., 1::2] - paired[..., ::2]], axis=-1)
+            listed = listed - counts[..., self.below]
+        free_pairs = self.above[: 2 * len(self._free)]
+        lower, upper = counts[..., free_pairs[::2]], counts[..., free_pairs[1::2]]
+        ranked = np.concatenate([listed, upper - lower], axis=-1)
         profiles = np.zeros((*counts.shape[:-1], self.size.grams), counts.dtype)
         for grams in self._strands(self.listed + self._free):
             profiles[..., grams] = ranked
@@ -117,7 +133,7 @@ class Terms:
 
     def witnesses(self, counts: Array) -> Array:
         """Profiles of real strings. Folded counts are doubled, so that every sum is even."""
-        return 2 * self.profiles(counts) if self.size.fold else self.profiles(counts)
+        return self.size.strands * self.profiles(counts)
 
     def potentials(self, values: Array) -> Array:
         """From values by row and root, along the last axis, to values by word."""

@@ -98,5 +98,4 @@ def _as_edges(size: Size, orders: ArrayLike) -> Array:
 
 def checked_rows(size: Size, orders: ArrayLike) -> Array:
     """Orders as a C-contiguous uint16 matrix of ranked grams."""
-    edges = _as_edges(size, orders)
-    return edges if size.is_plain else np.array(size.ranked, np.uint16).take(edges)
+    return terms_of(size).grams(_as_edges(size, orders))

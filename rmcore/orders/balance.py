@@ -80,7 +80,7 @@ class Balance:
 @lru_cache(maxsize=16)
 def balance_of(size: Size) -> Balance:
     """A folded model may have two pieces that mirror each other. Then one of them will do."""
-    mirror = mirrors(size.l) if size.fold else range(size.grams)
+    mirror = size._partners
     grams = {*size.ranked, *(mirror[gram] for gram in size.ranked)}
     piece = pieces_of(size, grams)[0] if size.fold else grams
     is_signed = size.fold and piece == grams
@@ -122,8 +122,6 @@ def even_sums(size: Size) -> list[Order]:
 
 def is_joined(size: Size, grams: set[int]) -> bool:
     """Whether one circular string can use exactly these grams or, if folded, their mirrors."""
-    if not size.fold:
-        return pieces_of(size, grams) == [grams]
-    mirror = mirrors(size.l)
+    mirror = size._partners
     both = grams | {mirror[gram] for gram in grams}
     return any(piece | {mirror[gram] for gram in piece} == both for piece in pieces_of(size, both))

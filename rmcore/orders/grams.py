@@ -95,6 +95,28 @@ class Size:
         return not (self.forbid or self.fold)
 
     @property
+    def strands(self) -> int:
+        """The strands whose grams a profile counts: 2 if folded, and else 1."""
+        return 2 if self.fold else 1
+
+    def strands_of(self, gram: int) -> Order:
+        """The grams that are counted with this one, itself included, by rising index."""
+        gram = self._gram(gram)
+        return tuple(sorted({gram, self._partners[gram]}))
+
+    def folded(self, counts: Iterable[Any]) -> list[Any]:
+        """Counts of one strand's grams as a profile has them: if folded, plus the mirror's."""
+        own = self.checked_counts(counts)
+        if not self.fold:
+            return own
+        return [count + own[partner] for count, partner in zip(own, self._partners, strict=True)]
+
+    @property
+    def _partners(self) -> Order:
+        """By gram, the one that is counted with it: its mirror, or else itself."""
+        return mirrors(self.l) if self.fold else _indices(self.grams)
+
+    @property
     def has_closed_form(self) -> bool:
         """At l = 1 every order is feasible, and otherwise at q = 2 none is."""
         return self.l == 1 or self.q == 2

@@ -7,7 +7,7 @@ from typing import Any
 from rmcore.errors import InputError, flag
 from rmcore.orders.balance import balance_of, is_joined
 from rmcore.orders.forbidding import checked_words, grams_without, pieces_of
-from rmcore.orders.grams import Order, Size, mirrors
+from rmcore.orders.grams import Order, Size
 
 Words = str | Iterable[str]
 
@@ -48,7 +48,7 @@ class Model(Size):
         clean = grams_without(size, words, fold)
         pieces = pieces_of(size, clean)
         allowed = set[int]().union(*pieces)
-        ranked_as = {gram: min(gram, mirrors(size.l)[gram]) if fold else gram for gram in allowed}
+        ranked_as = {gram: self.strands_of(gram)[0] for gram in allowed}
         ranked = tuple(sorted(set(ranked_as.values())))
         self._ranked: Order
         self._dropped: Order
@@ -149,7 +149,7 @@ def tie_in(size: Size) -> str | None:
 
 def letters_in(size: Size, profile: Iterable[int]) -> int:
     """The length of a string with this profile. Folded, each of its grams is counted twice."""
-    return sum(profile) // 2 if size.fold else sum(profile)
+    return sum(profile) // size.strands
 
 
 def refuse_model(size: Size, what: str, instead: str) -> None:

@@ -142,7 +142,8 @@ def _cancel_strays(system: System, identity: JobIdentity, known: set[JobId]) -> 
             searched = identity.is_unique or system.finds_by_script
     if not searched:
         faults.append(
-            f"A submission gave no id. If it made a job, that is called {identity.name or 'job.sh'}, "
+            "A submission gave no id. If it made a job, that is called "
+            f"{identity.name or 'job.sh'}, "
             "and will end as soon as it starts."
         )
     return "\n".join(filter(None, faults))

@@ -212,7 +212,7 @@ def _doubts(size: Size, counts: Array, name: str) -> list[str]:
     faults = []
     top = int(counts.max())
     tops = np.flatnonzero(counts == top)
-    at_top = len(np.unique(np.minimum(tops, mirror(size.l)[tops])) if size.fold else tops)
+    at_top = len(set(map(size.strands_of, tops.tolist())))
     if size.q == 4 and not size.fold and _is_folded(size, counts):
         faults.append(
             "is folded: each k-mer has been added to its reverse complement (give --fold for the "

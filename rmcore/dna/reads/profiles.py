@@ -12,7 +12,7 @@ from rmcore.dna.layout import find_molecule
 from rmcore.dna.reads import count_tables, records
 from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import Reading, open_input
-from rmcore.dna.reads.tally import folded, mirror, oriented_tally, tally
+from rmcore.dna.reads.tally import oriented_tally, tally
 from rmcore.dna.strings.tours import UNKNOWN, letter_codes
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
@@ -164,7 +164,7 @@ def profile_files(
             f"Letters skipped, as N or another code outside {size.letters}: {texts.skipped:,}. "
             "No gram that has one is counted."
         )
-    total = folded(size, total)
+    total = np.array(size.folded(total))
     forbidden = _take_forbidden(size, total)
     if forbidden:
         named = ", ".join(f"{gram} {count:,}" for gram, count in islice(forbidden.items(), 12))
@@ -175,9 +175,10 @@ def profile_files(
 
 def _take_forbidden(size: Size, counts: Array) -> dict[str, int]:
     """Set the counts of the grams that are not allowed to 0, and return those that were not."""
-    is_ranked = np.isin(np.arange(size.grams), size.ranked)
-    barred = np.flatnonzero((folded(size, is_ranked.astype(int)) == 0) & (counts > 0)).tolist()
-    listed = (gram for gram in barred if not size.fold or gram <= mirror(size.l)[gram])
+    ranked = set(size.ranked)
+    used = np.flatnonzero(counts).tolist()
+    barred = [gram for gram in used if ranked.isdisjoint(size.strands_of(gram))]
+    listed = (gram for gram in barred if gram == size.strands_of(gram)[0])
     seen = {size.spell(gram): int(counts[gram]) for gram in listed}
     counts[barred] = 0
     return seen

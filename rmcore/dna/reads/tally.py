@@ -56,11 +56,6 @@ def mirror(l: int) -> Array:
     return np.array(mirrors(l))
 
 
-def folded(size: Size, counts: Array) -> Array:
-    """In a folded model, each count with its mirror's added."""
-    return counts + counts[mirror(size.l)] if size.fold else counts
-
-
 class Strands:
     """The counts of one molecule's reads, with every read turned to the strand that most are on.
 

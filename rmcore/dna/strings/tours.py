@@ -59,13 +59,12 @@ def _checked_profile(size: Size, profile: Sequence[int]) -> list[int]:
             )
     if not any(counts):
         raise InputError("the profile is all zeros")
-    if not size.is_plain:
-        _check_in_model(size, counts)
+    _check_in_model(size, counts)
     return counts
 
 
 def _check_in_model(size: Size, counts: Sequence[int]) -> None:
-    mirror = mirrors(size.l) if size.fold else range(size.grams)
+    mirror = size._partners
     ranked = set(size.ranked)
     used = [gram for gram, count in enumerate(counts) if count]
     if barred := [gram for gram in used if not ranked & {gram, mirror[gram]}]:
@@ -219,7 +218,7 @@ def profile_of(size: Size, string: str) -> Profile:
     for shift in range(size.l):
         grams = grams * size.q + np.roll(values, -shift)
     counts = np.bincount(grams, minlength=size.grams)
-    profile = tuple((counts + counts[list(mirrors(size.l))] if size.fold else counts).tolist())
+    profile = tuple(size.folded(counts))
     if size.forbid:
         _check_in_model(size, profile)
     return profile

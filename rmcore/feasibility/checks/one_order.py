@@ -135,7 +135,7 @@ def _checked(size: Size, grams: Order, solver: str) -> Checked:
     if is_chain:
         profile, lowest = shortest_for_chain(size, grams, verdict.profile)
         # Distinct counts add up to 0 + 1 + 2 + ... or more. Folded, a letter can add 2 to one.
-        bound = -(-comb(len(grams), 2) // (2 if size.fold else 1))
+        bound = -(-comb(len(grams), 2) // size.strands)
         return Checked(size, grams, profile, letters_in(size, lowest), shortest_length_bound=bound)
     found = shortest_at_revision(size, grams, whole_job=1)
     lengths = found.shortest_length, found.proved

@@ -155,9 +155,7 @@ class OrderLines:
         numbers = np.flatnonzero(kinds == ORDER) + block.number
         orders = orders[: len(numbers)][numbers >= self._first]
         numbers = numbers[numbers >= self._first]
-        repeating = first_non_order(
-            orders if size.is_plain else terms_of(size).edge_of.take(orders)
-        )
+        repeating = first_non_order(terms_of(size).edges(orders))
         odd = set((np.flatnonzero(kinds == ODD) + block.number).tolist())
         odd |= {int(numbers[repeating])} if repeating >= 0 else set()
         if not odd:

@@ -170,12 +170,11 @@ def climb_from(
     values = np.zeros(graph.rows + 1, object)
     for edge, row, factor in graph.repair.tolist():
         values[row] += factor * weights[edge]
-    strands = 2 if size.fold else 1
     order = tuple(size.ranked[edge] for edge in climb.best[1:].tolist())
     return LengthCertificate(
         order=order,
         profile=_witness(size, order),
-        bound=-(-sum(reduced[1:]) // (determinant * strands)),
+        bound=-(-sum(reduced[1:]) // (determinant * size.strands)),
         potential=tuple(terms.potentials(values)),
         denominator=determinant * graph.scale,
     )

@@ -16,7 +16,7 @@ from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.lengths.best import Bests, LengthCosts
 from rmcore.feasibility.terms import Terms, terms_of
 from rmcore.orders.balance import dimensions, even_sums, is_joined
-from rmcore.orders.grams import Order, Size, mirrors
+from rmcore.orders.grams import Order, Size
 
 Search = Callable[[Graph, Array, LengthCosts], Bests]
 Decide = Callable[[Graph, Array], Array]  # a flag for each row
@@ -50,17 +50,17 @@ def form_of(size: Size, margin: int = 1, absent: int | None = None) -> Form:
     listed = _without(size.ranked, absent)
     gaps = [margin] * (len(listed) - 1)
     if is_one_program(size):
-        return Form(
-            terms_of(size), LengthCosts(np.ones(len(listed), np.int64), np.array([1, *gaps]))
-        )
+        costs = LengthCosts(letters=np.ones(len(listed), np.int64), floors=np.array([1, *gaps]))
+        return Form(terms_of(size), costs)
     evens = [kept for grams in even_sums(size) if (kept := _without(grams, absent))]
     terms = Terms(size, listed, evens=evens, is_grounded=True)
     # A gram that is its own mirror is counted twice. So its letters are its pair's gap.
-    letters = [int(not size.fold or gram != mirrors(size.l)[gram]) for gram in listed]
-    pair = [-1, 1] if size.l % 2 == 0 else [0, 0]
-    by_edge = [*letters, *pair * len(evens), -sum(letters)]
-    floors = [1, 1 if absent is None else margin, *gaps, *[1] * len(terms.above)]
-    return Form(terms, LengthCosts(np.array(by_edge), np.array(floors)))
+    own_letters = [len(size.strands_of(gram)) // size.strands for gram in listed]
+    pair_letters = (-1, 1) if size.l % 2 == 0 else (0, 0)
+    letters = terms.by_edge(listed=own_letters, pair=pair_letters, virtual=-sum(own_letters))
+    rarest_count = 1 if absent is None else margin
+    floors = terms.by_place(virtual=1, listed=[rarest_count, *gaps], paired=1)
+    return Form(terms, LengthCosts(letters, floors))
 
 
 @lru_cache(maxsize=300)
