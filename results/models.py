@@ -51,7 +51,7 @@ def largest_code(model: Model) -> list[object]:
         return []
     code = max(codes, key=lambda code: code.size)
     rng = random.Random(1)
-    orders = [code._order(rng.randrange(code.size)) for _ in range(_MESSAGES)]
+    orders = [code.order_for(rng.randrange(code.size)) for _ in range(_MESSAGES)]
     return [code.name, code.bits, statistics.median(shortest_many(model, orders).shortest_length)]
 
 

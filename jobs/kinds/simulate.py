@@ -167,7 +167,7 @@ class Simulate(SizedJob):
         for number in range(start, stop):
             digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
             message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
-            order = code._order(message)
+            order = code.order_for(message)
             short = shortest_at_revision(code.shape, order, self.margin, self.revision)
             molecule = euler_string(code.shape, short.profile)
             if self.linear:

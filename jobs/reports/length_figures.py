@@ -180,5 +180,5 @@ def _code_lengths(name: str, q: int, l: int, count: int) -> Array:
     """The shortest strings with every gram, for a fixed sample of a code's messages."""
     code = make_code(name, q, l)
     rng = random.Random(0)
-    orders = [code._order(rng.randrange(code.size)) for _ in range(count)]
+    orders = [code.order_for(rng.randrange(code.size)) for _ in range(count)]
     return shortest_many(code.shape, orders).shortest_length + code.shape.grams

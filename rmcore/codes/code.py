@@ -1,13 +1,14 @@
 """What every code has: messages `0 .. size-1`, each with an order of its own."""
 
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, groupby, pairwise, permutations, product
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rmcore import feasibility
 from rmcore.arguments import typed
@@ -56,8 +57,15 @@ class _FoldedCodeword(Codeword):
         return sum(self.profile) // 2
 
 
+# The three methods once had private names, and subclasses that use those still work.
+_OLD_NAMES = {"message_in": "_read", "order_for": "_order", "profile_for": "_profile"}
+
+
 class Code(ABC):
     """What every code has. `make_code` makes one by its name.
+
+    A code of your own is a subclass. It sets `size`, and defines `message_in` and one of
+    `order_for` and `profile_for`.
 
     Attributes:
         name: The code's name.
@@ -69,11 +77,19 @@ class Code(ABC):
 
     name: ClassVar[str]
     takes_repository: ClassVar[bool] = False  # as the constructor's fourth argument
-    takes_models: ClassVar[bool] = False
+    takes_models: ClassVar[bool] = True
     mirrored: ClassVar[bool] = False  # whether a codeword's other strand is always a codeword
     size: int
     distance: int = 1
     max_length: int | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.name = getattr(cls, "name", cls.__name__)
+        for names in _OLD_NAMES.items():
+            for written, other in permutations(names):
+                if written in vars(cls) and other not in vars(cls):
+                    setattr(cls, other, vars(cls)[written])
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
@@ -82,7 +98,7 @@ class Code(ABC):
         self._check_model(self.shape)
         if self.shape.q < 3 or self.shape.l < 2:
             raise InputError(f"a code needs q >= 3 and l >= 2, and this is {self.shape}")
-        self.distance = whole("the distance", distance, 1)
+        self.distance = max(whole("the distance", distance, 1), self.distance)
         if distance > (most := self._largest_distance()):
             raise InputError(
                 f"the {self.name} code at {self.shape} cannot have distance {distance}; "
@@ -104,18 +120,37 @@ class Code(ABC):
         return searching + 5e-4, letters
 
     def _largest_distance(self) -> int:
-        return 1
-
-    def _profile(self, message: int) -> Profile:
-        """A code defines this or `_order`, and each follows from the other."""
-        return feasibility.shortest_profile(self.shape, self._order(message)).profile
+        return math.comb(len(self.shape.ranked), 2)
 
     @abstractmethod
-    def _read(self, order: Order) -> int:
-        """The only message that can be within reach of the order. It may raise DecodeError."""
+    def message_in(self, order: Order) -> int | None:
+        """The only message that this order can stand for. `decode` encodes it again, and compares.
 
-    def _order(self, message: int) -> Order:
-        return self._order_in(self._profile(message))
+        If there is none, it may return None or any number, or raise `DecodeError`.
+        """
+
+    def order_for(self, message: int) -> Order:
+        """A message's feasible order, as gram indices. By default, that of `profile_for`."""
+        return self._order_in(self._profile_of(message))
+
+    def profile_for(self, message: int) -> Profile:
+        """A message's balanced counts, by gram. By default, the shortest for `order_for`."""
+        return feasibility.shortest_profile(self.shape, self.order_for(message)).profile
+
+    _order, _profile = order_for, profile_for
+
+    def _order_of(self, message: int) -> Order:
+        """As a tuple, whatever a subclass returns."""
+        return self.shape.checked_order(self.order_for(message))
+
+    def _profile_of(self, message: int) -> Profile:
+        return tuple(map(operator.index, self.profile_for(message)))
+
+    def _message_of(self, order: Order) -> int:
+        message = self.message_in(order)
+        if message is None or not 0 <= message < self.size:
+            raise self._refusal("it stands for no message")
+        return operator.index(message)
 
     def _order_in(self, profile: Profile) -> Order:
         return tuple(sorted(self.shape.ranked, key=profile.__getitem__))
@@ -182,7 +217,7 @@ class Code(ABC):
         Raises:
             InputError: The message is out of range.
         """
-        return self._profile(whole("the message", message, 0, self.size - 1))
+        return self._profile_of(whole("the message", message, 0, self.size - 1))
 
     @typed
     def codeword(
@@ -207,12 +242,12 @@ class Code(ABC):
         message = whole("the message", message, 0, self.size - 1)
         make = _FoldedCodeword if self.shape.fold else Codeword
         if shortest or allow_absent:
-            order = self._order(message)
+            order = self._order_of(message)
             found = feasibility.shortest_profile(self.shape, order, margin)
             profile = found.lowest if allow_absent else found.profile
             lengths = found.shortest_length, found.shortest_length_bound
             return make(order, profile, found.proved, *lengths)
-        profile = self._profile(message)
+        profile = self._profile_of(message)
         order = self._order_in(profile)
         factor = -(-margin // min(profile[b] - profile[a] for a, b in pairwise(order)))
         return make(order, tuple(factor * count for count in profile))
@@ -230,8 +265,8 @@ class Code(ABC):
             DecodeError: There is no such message.
         """
         grams = self.shape.checked_order(order)
-        message = self._read(grams)
-        sent = self._order(message)
+        message = self._message_of(grams)
+        sent = self._order_of(message)
         if sent != grams and swaps_between(sent, grams) > self.corrects:
             differing = ((a, b) for a, b in zip(grams, sent, strict=True) if a != b)
             a, b = map(self.shape.spell, next(differing))
@@ -281,9 +316,9 @@ class Code(ABC):
     def _decode_many_ties(self, groups: list[list[int]]) -> int:
         """Opposite tie-breaks turn every tied pair round, so they differ if any pair is read."""
         with suppress(DecodeError):
-            message = self._read(tuple(chain(*groups)))
-            if message == self._read(tuple(chain(*map(reversed, groups)))):
-                sent = self._profile(message)
+            message = self._message_of(tuple(chain(*groups)))
+            if message == self._message_of(tuple(chain(*map(reversed, groups)))):
+                sent = self._profile_of(message)
                 return self.decode(chain(*(sorted(one, key=sent.__getitem__) for one in groups)))
         raise DecodeError(
             f"there are too many ties to tell the message: {self._spell_ties(groups)}"

@@ -32,6 +32,7 @@ class GluingCode(Code):
     """
 
     name: ClassVar[str] = "gluing"
+    takes_models: ClassVar[bool] = False
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
@@ -52,6 +53,9 @@ class GluingCode(Code):
         placing = shape.grams * (2e-3 + 1e-5 * shape.vertices**2)
         return seconds + placing, letters * (1 + shape.vertices**2 / 55)
 
+    def _largest_distance(self) -> int:
+        return 1
+
     def _gluing(self, number: int) -> list[int]:
         from rmcore.feasibility.graph import loop_free
         from rmcore.gluings.soundness import is_sound, make_factors
@@ -63,7 +67,7 @@ class GluingCode(Code):
                 return parents
         raise RankmodError(f"none of the {self._tries} gluings for this message is sound")
 
-    def _order(self, message: int) -> Order:
+    def order_for(self, message: int) -> Order:
         from rmcore.feasibility.graph import loop_free
         from rmcore.gluings.orders import order_for
 
@@ -71,7 +75,7 @@ class GluingCode(Code):
         edges = order_for(loop_free(self.shape), self._gluing(number))
         return with_loops(self.shape, edges, placing)
 
-    def _read(self, order: Order) -> int:
+    def message_in(self, order: Order) -> int:
         from rmcore.feasibility import decide
         from rmcore.feasibility.graph import loop_free
         from rmcore.gluings.orders import gluing_for

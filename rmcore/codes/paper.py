@@ -51,6 +51,7 @@ class PaperCode(Code):
 
     name: ClassVar[str] = "paper"
     takes_repository: ClassVar[bool] = True
+    takes_models: ClassVar[bool] = False
 
     @typed
     def __init__(
@@ -87,7 +88,7 @@ class PaperCode(Code):
             raise InputError(f"the vector is for {information.shape}, not {self.shape}")
         profile = algorithms.algorithm_2(information, self._repository)
         message = self.decode_counts(profile)
-        if self._profile(message) != profile:
+        if self.profile_for(message) != profile:
             raise InputError(f"the vector is not in the code of distance {self.distance}")
         return message
 
@@ -105,7 +106,7 @@ class PaperCode(Code):
         windows = [tuple(next(rest) for _ in free_words(q, l)) for l in range(3, self.shape.l + 1)]
         return index, tuple(letters), tuple(windows)
 
-    def _profile(self, message: int) -> Profile:
+    def profile_for(self, message: int) -> Profile:
         index, letters, windows = self._unpack(message)
         chi = tuple(self._repository.profiles[index].tolist())
         for pi, t in letters:
@@ -114,7 +115,7 @@ class PaperCode(Code):
             chi = algorithms.widen_window(chi, splits, l)
         return chi
 
-    def _read(self, order: Order) -> int:
+    def message_in(self, order: Order) -> int:
         message = 0
         for part, (word, grams, l) in zip(self._parts[::-1], self._received(order), strict=True):
             digit = part.index(word)

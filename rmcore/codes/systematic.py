@@ -88,7 +88,6 @@ class SystematicCode(Code):
     """
 
     name: ClassVar[str] = "systematic"
-    takes_models: ClassVar[bool] = True
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
@@ -137,7 +136,7 @@ class SystematicCode(Code):
                 break
         return flow
 
-    def _profile(self, message: int) -> Profile:
+    def profile_for(self, message: int) -> Profile:
         flow = self._flow(self._rankings.word(message))
         counts = [self._unit * value + tie for value, tie in zip(flow, self._ties, strict=True)]
         shift = 1 - min(counts)  # a constant is a flow too
@@ -146,7 +145,7 @@ class SystematicCode(Code):
             return tuple(positive)
         return tuple(terms_of(self.shape).witnesses(np.array(positive, object)))
 
-    def _read(self, order: Order) -> int:
+    def message_in(self, order: Order) -> int:
         free = [self._places[gram] for gram in order if gram in self._places]
         message = self._rankings.index(tuple(sorted(range(len(free)), key=free.__getitem__)))
         if message is None:

@@ -28,7 +28,6 @@ class FullCode(Code):
     """
 
     name: ClassVar[str] = "full"
-    takes_models: ClassVar[bool] = True
     mirrored: ClassVar[bool] = True
 
     def __init__(
@@ -47,15 +46,18 @@ class FullCode(Code):
             )
         self.size = self._numbering.count
 
-    def _order(self, message: int) -> Order:
+    def _largest_distance(self) -> int:
+        return 1
+
+    def order_for(self, message: int) -> Order:
         return self._numbering.order_at(message)
 
-    def _profile(self, message: int) -> Profile:
+    def profile_for(self, message: int) -> Profile:
         if self.shape == SIZE:
             return load_repository()[message].profile
-        return super()._profile(message)
+        return super().profile_for(message)
 
-    def _read(self, order: Order) -> int:
+    def message_in(self, order: Order) -> int:
         message = self._numbering.number_of(order)
         if message is None:
             edges = [gram for gram in order if gram not in balance_of(self.shape).loops]

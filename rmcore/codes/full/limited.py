@@ -78,7 +78,6 @@ class _ByCensus:
 
 class LimitedCode(Code):
     name = "full"
-    takes_models = True
     mirrored = True
     max_length: int
 
@@ -91,13 +90,16 @@ class LimitedCode(Code):
         self._numbering: Numbering = numbering(self.shape, self.max_length)
         self.size = self._numbering.count
 
-    def _order(self, message: int) -> Order:
+    def _largest_distance(self) -> int:
+        return 1
+
+    def order_for(self, message: int) -> Order:
         return self._numbering.order_at(message)
 
-    def _profile(self, message: int) -> Profile:
-        return shortest_profile(self.shape, self._order(message)).lowest
+    def profile_for(self, message: int) -> Profile:
+        return shortest_profile(self.shape, self.order_for(message)).lowest
 
-    def _read(self, order: Order) -> int:
+    def message_in(self, order: Order) -> int:
         if not decide(self.shape, order):
             raise self._refusal("no string has it")
         needed = shortest_profile(self.shape, order).shortest_length
