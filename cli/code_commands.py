@@ -2,6 +2,8 @@
 
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +13,7 @@ import typer
 from cli.groups import Whole
 from cli.options import (
     Alphabet,
-    CodeName,
+    AnyCodeName,
     Distance,
     Fold,
     Forbid,
@@ -24,7 +26,8 @@ from cli.options import (
     with_flags,
 )
 from cli.printing import emit, print_notes
-from rmcore import Size
+from rmcore import RankmodError, Size
+from rmcore.codes.catalogue import is_users_code
 from rmcore.io.text import read_text
 from rmcore.orders.models import model_keys, model_notes, model_of
 
@@ -40,7 +43,7 @@ app = typer.Typer(
 class Chosen:
     q: Alphabet
     l: Window
-    code: CodeName = "paper"
+    code: AnyCodeName = "paper"
     distance: Distance = 1
     repository: Annotated[
         str | None, typer.Option(metavar="PATH", help="A repository file, or a build run.")
@@ -56,11 +59,15 @@ class Chosen:
     def shape(self) -> Size:
         return model_of(self.q, self.l, self.forbid or (), self.fold)
 
-    def make(self) -> "Code":
+    @contextmanager
+    def made(self, message: int | None = None) -> Iterator["Code"]:
+        """A user's code is tried on the message too, and its errors get their file and line."""
         from rmcore.codes import make_code
+        from rmcore.codes.users.blame import blaming
+        from rmcore.codes.users.trial import tried_order
 
         print_notes(model_notes(self.shape))
-        return make_code(
+        code = make_code(
             self.code,
             self.q,
             self.l,
@@ -70,6 +77,13 @@ class Chosen:
             forbid=self.shape.forbid,
             fold=self.fold,
         )
+        if not is_users_code(self.code):
+            yield code
+            return
+        if message is not None and 0 <= message < code.size:
+            tried_order(code, message)
+        with blaming(type(code), "the code failed", passes=RankmodError):
+            yield code
 
     def emit(self, data: dict[str, Any], text: str) -> None:
         named = {"code": self.code, "q": self.q, "l": self.l, "distance": self.distance}
@@ -81,8 +95,8 @@ class Chosen:
 @with_flags
 def info(chosen: Chosen) -> None:
     """Show a code's size and rate."""
-    code = chosen.make()
-    bits, source = code._upper_bound()
+    with chosen.made() as code:
+        bits, source = code._upper_bound()
     data = {
         "size": str(code.size),
         "bits": code.bits,
@@ -117,15 +131,16 @@ def encode(
     """Turn a message, from 0 to size - 1, into an order, a profile and a circular string."""
     from rmcore.dna import encode_message
 
-    written = encode_message(
-        chosen.make(),
-        message,
-        shortest=shortest,
-        allow_absent=allow_absent,
-        margin=margin,
-        markov=markov,
-        seed=seed,
-    )
+    with chosen.made(message) as code:
+        written = encode_message(
+            code,
+            message,
+            shortest=shortest,
+            allow_absent=allow_absent,
+            margin=margin,
+            markov=markov,
+            seed=seed,
+        )
     if written.keeps_order is False:
         print("This walk does not have the order. Raise --markov.", file=sys.stderr)
     if written.sequence is None:
@@ -151,5 +166,7 @@ def decode(
     """Turn an order, a string or noisy counts back into the message."""
     from rmcore.dna import decode_message
 
-    message = decode_message(chosen.make(), read_text("-") if text == "-" else text, counts=counts)
+    text = read_text("-") if text == "-" else text
+    with chosen.made() as code:
+        message = decode_message(code, text, counts=counts)
     chosen.emit({"message": str(message)}, str(message))

@@ -34,6 +34,13 @@ def real_number(text: str) -> float:
         raise typer.BadParameter(f"{text!r} is not a number, such as 0.01 or 1%") from None
 
 
+def real_numbers(text: str) -> float | tuple[float, ...]:
+    """One number, or a list with commas."""
+    if "," not in str(text):
+        return real_number(text)
+    return tuple(map(real_number, text.removesuffix(",").split(",")))
+
+
 def share(help: str) -> Any:
     return typer.Option(parser=real_number, metavar="SHARE", help=help)
 
@@ -67,6 +74,9 @@ Seed = Annotated[int, number(help="The same seed gives the same answer.")]
 Solver = Annotated[str, typer.Option(metavar="kernel|highs", help="highs is the slow reference.")]
 Run = Annotated[str, typer.Argument(metavar="RUN", help="A run's folder or URL.")]
 CodeName = Annotated[str, typer.Option(metavar="|".join(CODES), help="The code.")]
+AnyCodeName = Annotated[
+    str, typer.Option(metavar="|".join([*CODES, "MODULE:NAME"]), help="Our code, or your own.")
+]
 Distance = Annotated[int, number(help="The fewest swaps between two codewords.")]
 Margin = Annotated[int, number(help="The least gap between neighbouring counts.")]
 

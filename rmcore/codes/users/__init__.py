@@ -1,0 +1,1 @@
+"""Codes that users write: finding one, trying it, and telling it from its next version."""

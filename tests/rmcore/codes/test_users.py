@@ -1,0 +1,98 @@
+import re
+import sys
+
+import numpy as np
+import pytest
+from own_codes import save
+
+import rankmod
+from rankmod import InputError, make_code
+
+ORDER = "return rankmod.load_repository()[2 * message].order"
+BACK = "return row and row.index // 2"
+PROFILE = "def order_for", "def profile_for"
+
+
+@pytest.fixture(autouse=True)
+def in_the_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.path", list(sys.path))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [],
+        [(ORDER, f"return list({ORDER[7:]})")],
+        [PROFILE, ("].order", "].profile")],
+        [("order_for", "_order"), ("message_in", "_read")],
+        [("order_for", "_profile"), ("].order", "].profile"), ("message_in", "_read")],
+        [
+            (
+                "    size = 15120",
+                "    def __init__(s):\n        super().__init__(3, 2); s.size = 15120",
+            )
+        ],
+        [(BACK, f"{BACK}\n\nEven = Even(3, 2)")],
+    ],
+)
+def test_a_code_can_be_written_in_several_ways(tmp_path, changes):
+    code = make_code(save(tmp_path, *changes)[0], 3, 2)
+    row = rankmod.load_repository()[60]
+    assert (code.codeword(30).order, code.encode(30)) == (row.order, row.profile)
+    assert code.decode(row.order) == code.decode_counts(np.array(row.profile)) == 30
+    with pytest.raises(rankmod.DecodeError):
+        code.decode(rankmod.load_repository()[61].order)
+    assert [file.suffix for file in tmp_path.iterdir()] == [".py"]
+
+
+@pytest.mark.parametrize(
+    "changes, line, fault",
+    [
+        ([(ORDER, "return (3, 6, 1, 2, 0, 4, 5, 7, 8)")], 7, "message 0 is infeasible"),
+        ([(ORDER, "return (0,) * 9")], 7, "repeats AA"),
+        ([(ORDER, "pass")], 7, "order"),
+        ([(ORDER, "return 1 / 0")], 8, "ZeroDivisionError"),
+        ([PROFILE, (ORDER, "return range(1, 10)")], 7, "do not balance"),
+        ([PROFILE, (ORDER, "return [1] * 9")], 7, "must be distinct"),
+        ([PROFILE, (ORDER, "return [1, 2]")], 7, "profile for message 0"),
+        ([(BACK, "return 0")], 10, "message 15119 does not come back"),
+        ([(BACK, "return row.index // 2")], 12, "AttributeError"),
+        ([("def message_in", "def other")], 4, "define the method message_in"),
+        ([("def order_for", "def other")], 4, "order_for or profile_for"),
+        ([("size = 15120", "pass")], 4, "size must be"),
+        ([("size = 15120", "size = 15120; distance = 3")], 10, "corrects a swap"),
+        ([("size = 15120", "def __init__(self, q, l): pass")], 4, "super().__init__"),
+        ([("(rankmod.Code)", "")], 4, "subclass"),
+        ([("size = 15120", "size =")], 5, "SyntaxError"),
+        ([("import rankmod", "import rankmod, absent")], 1, "No module named"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(tmp_path, changes, line, fault):
+    name, file = save(tmp_path, *changes)
+    with pytest.raises(InputError, match=rf"{file.name}, line {line}: .*{re.escape(fault)}"):
+        make_code(name, 3, 2)
+
+
+@pytest.mark.parametrize(
+    "name, fault",
+    [("absent:Code", "no module absent"), ("json:Code", "nothing called"), ("a.py:B", "a file")],
+)
+def test_a_name_that_leads_nowhere(name, fault):
+    with pytest.raises(InputError, match=fault):
+        make_code(name, 3, 2)
+
+
+def test_an_old_subclass_of_our_code_still_works_but_not_for_files():
+    class Backwards(rankmod.SystematicCode):
+        def _profile(self, message):
+            return super()._profile(self.size - 1 - message)
+
+        def _read(self, order):
+            return self.size - 1 - super()._read(order)
+
+    code = Backwards(4, 2)
+    assert code.encode(0) == make_code("systematic", 4, 2).encode(code.size - 1)
+    assert code.decode(code._order(5)) == 5
+    with pytest.raises(InputError, match="without your module"):
+        rankmod.encode_bytes(b"data", code)
