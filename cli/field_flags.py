@@ -3,13 +3,13 @@
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, Field, fields
 from typing import Annotated, Any, get_args
 
 import typer
 
-from cli.options import real_number, whole_number
+from cli.options import real_number, real_numbers, whole_number
 from rmcore.orders.models import Words
 
 Command = Callable[..., None]
@@ -34,7 +34,10 @@ def _flag(field: Field[Any], help: str) -> inspect.Parameter:
         names = [*names, field.metadata["alias"]]
     hint: Any = field.type
     settings: dict[str, Any] = {"help": help, "metavar": field.metadata.get("metavar")}
-    if int in (hint, *get_args(hint)):
+    if Sequence[float] in get_args(hint):
+        hint = float
+        settings |= {"parser": real_numbers, "metavar": "X[,X...]"}
+    elif int in (hint, *get_args(hint)):
         hint = int | None
         settings |= {"parser": whole_number, "metavar": settings["metavar"] or "N"}
     elif float in (hint, *get_args(hint)):
@@ -43,6 +46,7 @@ def _flag(field: Field[Any], help: str) -> inspect.Parameter:
         hint = list[str] | None
         settings |= {"metavar": "WORDS", "show_default": False}
     elif str in (hint, *get_args(hint)) and os.PathLike[str] not in get_args(hint):
+        hint = str | None
         settings["metavar"] = settings["metavar"] or "NAME"
     elif os.PathLike[str] in get_args(hint):
         hint = str | None

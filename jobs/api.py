@@ -61,6 +61,7 @@ def run(job: Job, out: Location, *, shard_size: int | None = None, **options: An
     """
     launch = Launch(**options)
     store = Store(out)
+    job = job.loaded()
     plan = propose_plan(store, job, shard_size)
     if drivers.is_unstarted(store):
         job.check()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jobs.errors import RunFailed
+from jobs.fields import repeat_command
 from jobs.folder import drivers, shards
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
@@ -132,6 +133,9 @@ def _status(store: Store) -> Status:
     rate = sum(record["rate"] for record in live) if state == "running" else 0
     shares = (record["part"] for record in reversed(records.values()) if record.get("part"))
     _, parts = next(shares, (None, None))
+    resume = drivers.last_resume_command(store, records)
+    if plan.job.runs_users_code:
+        resume = repeat_command(plan.job, store.name)
     return Status(
         plan.job.kind,
         state,
@@ -145,7 +149,7 @@ def _status(store: Store) -> Status:
         batch_jobs=tuple(job for record in live for job in record.get("batch_jobs", ())),
         parts=parts,
         missing_parts=_missing_parts(plan, present, parts) if parts else (),
-        resume=None if live or state == "done" else drivers.last_resume_command(store, records),
+        resume=None if live or state == "done" else resume,
         batch_reasons={
             job: reason
             for record in live

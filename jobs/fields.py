@@ -1,5 +1,7 @@
 """A job's fields: checking them, storing them in a plan, and spelling them as a command."""
 
+import shlex
+from collections.abc import Sequence
 from dataclasses import Field, fields
 from typing import Any
 
@@ -11,6 +13,7 @@ MAX_SEED = 2**64 - 1
 # Marks for `dataclasses.field(metadata=...)`.
 GOAL = {"goal": True}  # it says how far to go, and is outside the plan's hash so a run can grow
 IF_SET = {"if_set": True}  # it is stored only when set, so runs from before it keep their hash
+PYTHON_ONLY = {"python_only": True}  # it has no flag
 IN_MODEL = {"in_model": True}  # these are stored together, and only if one of them is set
 
 
@@ -53,7 +56,8 @@ def flag_words(name: str, value: object) -> list[str]:
     dashes = "-" if len(name) == 1 else "--"
     flag = dashes + name.replace("_", "-")
     if isinstance(value, tuple):
-        return [flag, ",".join(value)]
+        is_one_number = len(value) == 1 and not isinstance(value[0], str)
+        return [flag, ",".join(map(str, value)) + "," * is_one_number]
     return [flag] if value is True else [flag, str(value)]
 
 
@@ -64,4 +68,11 @@ def command_of(job: Job) -> str:
         value = getattr(job, field.name)
         if value != field.default and "python_only" not in field.metadata:
             words += flag_words(field.name, value)
-    return " ".join(words)
+    return shlex.join(words)
+
+
+def repeat_command(job: Job, run: str, flags: Sequence[str] = ()) -> str:
+    """The command that goes on with a run of a user's code, which `resume` does not load."""
+    if "__main__:" in command_of(job):
+        return f"the Python call that made the run, with out={run!r}"
+    return f"{command_of(job)} {shlex.join(['--out', run, *flags])}"

@@ -264,5 +264,6 @@ class _Estimate(Inspection[Estimate]):
 @inspection.register(Simulate)
 class _Simulate(Inspection[Simulate]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
-        if table["number"].to_pylist() != list(range(start, stop)):
+        numbers = [number for number in range(start, stop) for _ in self.job.coverages]
+        if table["number"].to_pylist() != numbers:
             yield "it holds other strings than the plan gives it"

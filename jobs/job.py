@@ -101,6 +101,26 @@ class Job(ABC):
         """What to store beside the result, by file name."""
         return {}
 
+    # A job may run a user's code. A stored plan names it, but only the user's own call loads it.
+
+    @property
+    def runs_users_code(self) -> bool:
+        """If so, `resume` and `verify` cannot compute a shard."""
+        return False
+
+    def loaded(self) -> "Job":
+        """The job with its user's code. Never call this on one from a stored plan."""
+        return self
+
+    @property
+    def cargo(self) -> str:
+        """What a loaded job's workers need beside the plan."""
+        return ""
+
+    def with_cargo(self, cargo: str) -> "Job":
+        """The job as it was loaded, in another process."""
+        return self
+
     def check(self) -> None:
         """Refuse bad parameters that are slow to notice. It is called once, as a run starts."""
         return

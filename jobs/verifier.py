@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from jobs.driver.runner import summarise
 from jobs.errors import describe
+from jobs.fields import repeat_command
 from jobs.folder import shards
 from jobs.folder.plan import RESULT, Plan, load_plan
 from jobs.folder.store import Location, Store
@@ -39,6 +40,8 @@ class Verification(Shown):
         recomputed: The shards that were computed again and compared.
         problems: A line for each fault.
         also_shows: What else this kind's checks show, if they pass.
+        repeat: For a run of a user's code, which `verify` does not load, the command that
+            computes what it could not.
     """
 
     kind: str
@@ -49,6 +52,7 @@ class Verification(Shown):
     recomputed: tuple[int, ...]
     problems: tuple[str, ...]
     also_shows: str = field(default="", repr=False, compare=False)
+    repeat: str | None = None
 
     @property
     def verified(self) -> bool:
@@ -73,6 +77,12 @@ class Verification(Shown):
             )
         if self.verified and self.also_shows:
             lines.append(self.also_shows)
+        if self.repeat:
+            aim = "compute them afresh and compare" if self.verified else "go on"
+            lines.append(
+                f"No shard was recomputed, since a stored plan never loads a user's code. To {aim}:"
+                f"\n  {self.repeat}"
+            )
         return "\n".join(lines)
 
 
@@ -98,6 +108,7 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     present = shards.present(store, plan)
     checks = inspection(plan.job)
     count = 0 if checks.stores_every_proof else whole("recompute", recompute, 1)
+    count = 0 if plan.job.runs_users_code else count
     chosen = set(random.sample(present, min(count, len(present))))
     problems: list[str] = []
     sound = proofs = 0
@@ -118,6 +129,7 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"and {len(problems) - _MOST_PROBLEMS} more"]
     recomputed = tuple(sorted(chosen))
+    out = store.name if problems else f"{store.name.rstrip('/')}-again"
     return Verification(
         plan.job.kind,
         state,
@@ -127,6 +139,7 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
         recomputed,
         tuple(problems),
         checks.also_shows,
+        repeat_command(plan.job, out) if plan.job.runs_users_code else None,
     )
 
 

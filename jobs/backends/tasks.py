@@ -1,6 +1,5 @@
 """The tasks that run on a Dask worker."""
 
-import json
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -9,7 +8,7 @@ from typing import Any
 
 from jobs.errors import RunFailed, describe
 from jobs.folder import shards
-from jobs.folder.plan import Plan, plan_from_json
+from jobs.folder.plan import Plan, plan_from_message
 from jobs.folder.store import Store
 from rmcore.compiled import waits
 
@@ -55,7 +54,7 @@ def _open(url: str, token: str, plan: str) -> tuple[Store, Plan]:
     for pause in (0, 0.5, 1, 2, 4):  # a network file system may show it late
         time.sleep(pause)
         if store.read(token) is not None:
-            return store, plan_from_json(json.loads(plan))
+            return store, plan_from_message(plan)
     raise RuntimeError(
         f"a worker cannot see the run's folder {url}; put --out on a shared file system or on S3"
     )

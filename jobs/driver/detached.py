@@ -15,7 +15,7 @@ from jobs.driver.launch import Launch
 from jobs.driver.runner import drive
 from jobs.errors import Interrupted, RunFailed, describe
 from jobs.folder.drivers import FOLDER
-from jobs.folder.plan import Plan, plan_from_json
+from jobs.folder.plan import Plan, plan_from_message
 from jobs.folder.store import Store
 from jobs.job import Result
 from rmcore.errors import InputError
@@ -43,7 +43,7 @@ def start_detached(store: Store, plan: Plan, launch: Launch) -> Result:
     assert driver.stdout
     with driver.stdin as orders:  # it waits for these, so its own record is the later one
         orders.write(
-            json.dumps([store.name, heart.name, plan.to_json(), launch.portable()]).encode()
+            json.dumps([store.name, heart.name, plan.to_message(), launch.portable()]).encode()
         )
     with driver.stdout as replies:
         try:
@@ -65,7 +65,7 @@ def start_detached(store: Store, plan: Plan, launch: Launch) -> Result:
 
 
 def main() -> None:
-    location, name, stored, arguments = json.load(sys.stdin)
+    location, name, message, arguments = json.load(sys.stdin)
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
 
@@ -82,7 +82,7 @@ def main() -> None:
     logging.getLogger("rankmod").addHandler(logging.StreamHandler())
     logging.getLogger("rankmod").setLevel(logging.INFO)
     try:
-        plan = plan_from_json(stored)
+        plan = plan_from_message(message)
         result = drive(Store(location), plan, Launch(**arguments), name=name, accepted=reply)
     except Exception as error:
         reply(type(error).__name__, describe(error))

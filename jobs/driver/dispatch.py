@@ -1,6 +1,5 @@
 """Feeding shards to Dask through a bounded window of futures, and noticing when that stops."""
 
-import json
 import queue
 import time
 import uuid
@@ -65,7 +64,7 @@ class Dispatcher:
 
     def compute(self, plan: Plan, shards: Sequence[int], advance: Callable[[int], None]) -> None:
         """Write these shards, calling `advance` with the number that have just finished."""
-        run = (self._heart.store.url, self._heart.file, json.dumps(plan.to_json()))
+        run = (self._heart.store.url, self._heart.file, plan.to_message())
         self._staffed = time.monotonic()
         self._deadline = Deadline(plan, self._source.wait)
         try:

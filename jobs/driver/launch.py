@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from jobs.backends import Attached, Backend, BatchBackend, Borrowed, Local
 from jobs.backends.borrowed import is_client, is_cluster
 from jobs.driver.parts import Part
-from jobs.fields import flag_words
+from jobs.fields import PYTHON_ONLY, flag_words
 from rmcore.errors import InputError, real
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str] | None
 _FILES = ("cluster", "tls_ca_file", "tls_cert", "tls_key")
-_PYTHON_ONLY = {"python_only": True}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +42,7 @@ class Launch:
         progress: Called with the shards done and the shards in all.
     """
 
-    client: "Client | Cluster | None" = field(default=None, metadata=_PYTHON_ONLY)
+    client: "Client | Cluster | None" = field(default=None, metadata=PYTHON_ONLY)
     workers: int | None = None
     dry_run: bool = False
     detach: bool = False
@@ -55,7 +54,7 @@ class Launch:
     tls_key: File = field(default=None, metadata={"metavar": "FILE"})
     wait: int | float | None = field(default=None, metadata={"metavar": "SECONDS"})
     dashboard: bool = False
-    progress: Callable[[int, int], None] | None = field(default=None, metadata=_PYTHON_ONLY)
+    progress: Callable[[int, int], None] | None = field(default=None, metadata=PYTHON_ONLY)
 
     def __post_init__(self) -> None:
         if self.client is None and (is_cluster(self.cluster) or is_client(self.cluster)):

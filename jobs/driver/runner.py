@@ -10,7 +10,7 @@ from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.launch import Launch
 from jobs.driver.parts import Part, Threads
 from jobs.errors import DamagedShard, Interrupted, RunFailed
-from jobs.fields import goal_of, parameters_of
+from jobs.fields import goal_of, parameters_of, repeat_command
 from jobs.folder import drivers, shards
 from jobs.folder.joining import claim, latest_plan, with_own_goal
 from jobs.folder.plan import FORMAT, RESULT, Plan, load_plan, stored_result
@@ -35,7 +35,10 @@ def drive(
     heart = Heartbeat(store, name, launch.flags)
     if isinstance(launch.place, Part):
         heart.part = launch.place.number, launch.place.count
-    hint = drivers.resume_hint(drivers.resume_command(store, launch.flags))
+    command = drivers.resume_command(store, launch.flags)
+    if plan.job.runs_users_code:
+        command = repeat_command(plan.job, store.name, launch.flags)
+    hint = drivers.resume_hint(command)
     try:
         with ExitStack() as stack:
             try:
@@ -202,6 +205,11 @@ class _Driver:
             self._engine.compute(plan, missing, advance)
 
     def _open(self, plan: Plan, missing: int) -> Dispatcher | Threads:
+        if plan.job.runs_users_code and not plan.job.cargo:
+            raise RunFailed(
+                f"{missing:,} shards are left, and they need a user's code. A stored plan never "
+                "loads one, so check the command below, and run it in that code's folder."
+            )
         if isinstance(self._place, Part):
             return Threads(self._place.workers, self._heart)
         if not plan.job.cost.needs_workers:

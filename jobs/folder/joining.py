@@ -27,6 +27,8 @@ def _differences(old: Plan, job: Job, shard_size: int | None) -> dict[str, tuple
         for key in there | here
         if there.get(key) != here.get(key)
     }
+    if "fingerprint" in differences and "code" not in differences:
+        differences["the code has been edited: its fingerprint"] = differences.pop("fingerprint")
     if job.units < old.units:
         differences[job.unit] = (old.units, job.units)
     in_use = old.segments[-1].shard_size
@@ -101,4 +103,4 @@ def latest_plan(store: Store, known: Plan) -> Plan:
 
 def with_own_goal(plan: Plan, job: Job) -> Plan:
     """A driver keeps to its own goal, unless the run has already gone past all that it allows."""
-    return replace(plan, job=job) if plan.units <= job.units else plan
+    return replace(plan, job=job if plan.units <= job.units else plan.job.with_cargo(job.cargo))

@@ -128,6 +128,10 @@ class Plan:
             "rankmod": __version__,
         }
 
+    def to_message(self) -> str:
+        """For another process of this driver's. Unlike a stored plan, it may load a user's code."""
+        return json.dumps([self.to_json(), self.job.cargo])
+
     def save(self, store: Store, replace: bool = True) -> None:
         store.write_json(PLAN, self.to_json(), replace=replace, sync=True)
 
@@ -172,6 +176,12 @@ def plan_from_json(stored: dict[str, Any]) -> Plan:
     if plan.units < first_units(job) or not all(plan._starts):
         raise InputError("its shards do not cover the job")
     return plan
+
+
+def plan_from_message(message: str) -> Plan:
+    stored, cargo = json.loads(message)
+    plan = plan_from_json(stored)
+    return replace(plan, job=plan.job.with_cargo(cargo))
 
 
 def load_plan(store: Store) -> Plan:

@@ -1,30 +1,39 @@
 """`simulate`: how often a string comes back wrong from shotgun reads."""
 
+import copy
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar
+from numbers import Real
+from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, Union
 
-from jobs.fields import GOAL, MAX_SEED, settle, settle_whole
+from jobs.fields import GOAL, IF_SET, MAX_SEED, PYTHON_ONLY, settle, settle_whole
 from jobs.job import Cost, RunResult
 from jobs.sized import SizedJob
-from rmcore.codes.catalogue import CODES
+from rmcore.codes.catalogue import CODES, is_users_code
 from rmcore.counting.intervals import binomial_interval
-from rmcore.errors import InputError, flag, one_of, real
+from rmcore.errors import InputError, RankmodError, flag, real
 from rmcore.feasibility.planning import search_warm_ups
-from rmcore.orders.grams import MAX_MARGIN
+from rmcore.orders.grams import MAX_MARGIN, Size
+from rmcore.orders.models import model_of
+from rmcore.orders.values import in_sequence
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from jobs.shipping import Shipment
     from rmcore.codes import Code
 
 _MAX_READ_LETTERS = 10**9  # for one string
+_MOST_COVERAGES = 100
 
 
 class SimulateResult(RunResult):
     """What a `simulate` run returns, beside the keys of `RunResult`.
+
+    With a list of coverages, the keys from `tested` to `ci_high` are in each of `points` instead.
 
     Attributes:
         q: The number of letters.
@@ -37,6 +46,7 @@ class SimulateResult(RunResult):
         ci_high: The upper end.
         bits: The bits in a string.
         mean_length: The mean letters in a string.
+        points: For each of a list of coverages, the keys above and its `coverage`.
     """
 
     q: int
@@ -49,6 +59,7 @@ class SimulateResult(RunResult):
     ci_high: float
     bits: float
     mean_length: float
+    points: NotRequired[list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -61,10 +72,12 @@ class Simulate(SizedJob):
     Args:
         q: The number of letters.
         l: The letters in a gram.
-        code: The code's name, such as "paper" or "gluing".
+        code: The code's name, such as "paper", or MODULE:NAME for your own. In Python it may be a
+            Code object, which brings its own size, model and distance.
         distance: The fewest swaps between two codewords.
         margin: The least gap between neighbouring counts.
-        coverage: The letters read, over the string's length.
+        coverage: The letters read, over the string's length. A list, such as 10,30,100, gives a
+            point for each.
         read_length: The letters in a read.
         substitutions: The chance for each letter, such as 0.01.
         insertions: The chance for each letter.
@@ -76,6 +89,7 @@ class Simulate(SizedJob):
         seed: The same seed gives the same answer.
         forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
         fold: Count each gram together with its mirror, as reads from both strands do.
+        fingerprint: That of a user's code. The run works it out, so leave it unset.
 
     Raises:
         InputError: An argument is out of range, or the job is past a limit.
@@ -87,10 +101,10 @@ class Simulate(SizedJob):
 
     q: int = 4
     l: int = 2
-    code: str = "systematic"
+    code: Union[str, "Code"] = "systematic"
     distance: int = 1
     margin: int = 1
-    coverage: float = 100.0
+    coverage: float | Sequence[float] = 100.0
     read_length: int = 100
     substitutions: float = 0.0
     insertions: float = 0.0
@@ -100,21 +114,24 @@ class Simulate(SizedJob):
     correct_bias: bool = False
     strings: int = field(default=1000, metadata=GOAL | {"alias": "--samples"})
     seed: int = 0
+    fingerprint: str | None = field(default=None, kw_only=True, metadata=IF_SET | PYTHON_ONLY)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.code, str):
+            self._take_object(self.code)
         super().__post_init__()
         size = self.size
         settle_whole(self, distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
         settle_whole(self, strings=(1, 10**12), seed=(0, MAX_SEED))
         for name in ("substitutions", "insertions", "deletions"):
             settle(self, **{name: real(name, getattr(self, name), 0, 0.3)})
-        settle(self, coverage=real("coverage", self.coverage, 0.01, 10**6))
+        settle(self, coverage=_checked_coverage(self.coverage))
         for name in ("linear", "both_strands", "correct_bias"):
             settle(self, **{name: flag(name, getattr(self, name))})
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
-        one_of("the code", self.code, CODES)
-        CODES[self.code]._check_model(size)
+        if not self.runs_users_code:
+            self._kind._check_model(size)
         _, letters = self._rough_cost
         if letters > _MAX_READ_LETTERS:
             raise InputError(
@@ -122,21 +139,86 @@ class Simulate(SizedJob):
                 f"reads, and the limit is {_MAX_READ_LETTERS:.0e}; lower the coverage or the size"
             )
 
+    def _take_object(self, code: Any) -> None:
+        from jobs.shipping import pack_object
+        from rmcore.codes import Code
+
+        if not isinstance(code, Code):
+            raise InputError(f"code must be a name or a Code object, not {code!r:.60}")
+        kind = type(code)
+        if kind in CODES.values():
+            settle(self, code=code.name)
+        else:
+            self._hold(pack_object(code))
+            settle(self, code=f"{kind.__module__}:{kind.__name__}")
+        asked = model_of(self.q, self.l, self.forbid, self.fold)
+        shape = code.shape
+        sizes = Size(4, 2), Size(shape.q, shape.l), shape  # the first is the default
+        if asked not in sizes or self.distance not in (1, code.distance):
+            raise InputError(f"{code!r} is not at {asked} with distance {self.distance}")
+        settle(self, q=shape.q, l=shape.l, forbid=shape.forbid, fold=shape.fold)
+        settle(self, distance=code.distance)
+
+    def _hold(self, shipment: "Shipment") -> None:
+        settle(self, fingerprint=shipment.fingerprint, _shipment=shipment, _cargo=shipment.cargo)
+
+    @property
+    def runs_users_code(self) -> bool:
+        return is_users_code(str(self.code))
+
+    @property
+    def cargo(self) -> str:
+        return str(vars(self).get("_cargo", ""))
+
+    def loaded(self) -> "Simulate":
+        if self.cargo or not self.runs_users_code:
+            return self
+
+        from jobs.shipping import pack_named
+
+        job = copy.copy(self)
+        job._hold(pack_named(str(self.code), self.size, self.distance))
+        return job
+
+    def with_cargo(self, cargo: str) -> "Simulate":
+        job = copy.copy(self)
+        settle(job, _cargo=cargo)
+        return job
+
     def check(self) -> None:
         self._code()
 
     def _code(self) -> "Code":
+        from jobs.shipping import unpack
         from rmcore.codes import make_code
 
-        return make_code(
-            self.code, self.q, self.l, distance=self.distance, forbid=self.forbid, fold=self.fold
-        )
+        name = str(self.code)
+        if not self.runs_users_code:
+            model: dict[str, Any] = {"forbid": self.forbid, "fold": self.fold}
+            return make_code(name, self.q, self.l, distance=self.distance, **model)
+        if not self.cargo:
+            raise InputError(f"the code {name} has not been loaded; give this job to `run`")
+        held: Shipment | None = vars(self).get("_shipment")
+        return (held or unpack(self.cargo, name, self.size, self.distance, self.fingerprint)).code
+
+    @property
+    def _kind(self) -> type["Code"]:
+        """A plan must not depend on a user's class, which may not be there."""
+        return CODES["systematic" if self.runs_users_code else str(self.code)]
+
+    @property
+    def coverages(self) -> tuple[float, ...]:
+        return tuple(self.coverage) if isinstance(self.coverage, Sequence) else (self.coverage,)
+
+    @property
+    def is_sweep(self) -> bool:
+        return isinstance(self.coverage, Sequence)
 
     @property
     def _rough_cost(self) -> tuple[float, float]:
         """The seconds in the code for one string, and the letters in its reads."""
-        seconds, letters = CODES[self.code]._rough_cost(self.size)
-        return seconds, letters * self.margin * self.coverage
+        seconds, letters = self._kind._rough_cost(self.size)
+        return seconds * len(self.coverages), letters * self.margin * sum(self.coverages)
 
     @property
     def units(self) -> int:
@@ -145,58 +227,98 @@ class Simulate(SizedJob):
     @property
     def cost(self) -> Cost:
         seconds, letters = self._rough_cost
-        return Cost(seconds + 2e-8 * letters, disk=3, memory=300)
+        return Cost(
+            seconds + 2e-8 * letters, disk=3 * len(self.coverages), memory=300 * len(self.coverages)
+        )
 
     @property
     def warm_ups(self) -> Sequence[Callable[[], object]]:
         return [*super().warm_ups, *search_warm_ups(self.units)]
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.compiled import stream
-        from rmcore.dna.named import molecules
-        from rmcore.dna.strings.channel import shotgun
-        from rmcore.dna.strings.tours import euler_string
-        from rmcore.feasibility.lengths.shortest import shortest_at_revision
+        from rmcore.codes.users.blame import blaming
         from rmcore.io.arrow import table_of
 
         code = self._code()
-        rows = []
-        names = "coverage read_length substitutions insertions deletions linear both_strands"
+        guard = blaming(type(code), "the code failed", passes=RankmodError)
+        with guard if self.runs_users_code else nullcontext():
+            return table_of(
+                [row for number in range(start, stop) for row in self._rows(code, number)]
+            )
+
+    def _molecule(self, code: "Code", message: int) -> str:
+        from rmcore.codes.users.trial import tried_order
+        from rmcore.dna.named.molecules import cut_open
+        from rmcore.dna.strings.tours import euler_string
+        from rmcore.feasibility.lengths.shortest import shortest_at_revision
+
+        order = tried_order(code, message) if self.runs_users_code else code.order_for(message)
+        short = shortest_at_revision(code.shape, order, self.margin, self.revision)
+        circle = euler_string(code.shape, short.profile)
+        return cut_open(code.shape, circle) if self.linear else circle
+
+    def _rows(self, code: "Code", number: int) -> Iterator[dict[str, Any]]:
+        """One string, read at each coverage."""
+        from rmcore.compiled import stream
+        from rmcore.dna.named.molecules import candidate_counts, candidate_messages
+        from rmcore.dna.strings.channel import shotgun
+
+        digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
+        message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
+        molecule = self._molecule(code, message)
+        family = stream.key("reads", self.seed, number)
+        names = "read_length substitutions insertions deletions linear both_strands"
         channel = {name: getattr(self, name) for name in names.split()}
         bias = self.substitutions if self.correct_bias else 0.0
-        for number in range(start, stop):
-            digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
-            message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
-            order = code.order_for(message)
-            short = shortest_at_revision(code.shape, order, self.margin, self.revision)
-            molecule = euler_string(code.shape, short.profile)
-            if self.linear:
-                molecule = molecules.cut_open(code.shape, molecule)
-            family = stream.key("reads", self.seed, number)
-            reads = shotgun(code.shape, molecule, family, **channel)
-            counts = molecules.candidate_counts(code.shape, reads, self.both_strands)
-            found = next(molecules.candidate_messages(code, counts, bias), None)
-            outcome = {"failed": found is None, "undetected": found not in (None, message)}
-            rows.append({"number": number, "length": len(molecule), **outcome})
-        return table_of(rows)
+        for coverage in self.coverages:
+            reads = shotgun(code.shape, molecule, family, coverage=coverage, **channel)
+            counts = candidate_counts(code.shape, reads, self.both_strands)
+            found = next(candidate_messages(code, counts, bias), None)
+            row: dict[str, Any] = {"number": number, "length": len(molecule)}
+            row |= {"failed": found is None, "undetected": found not in (None, message)}
+            if self.is_sweep:
+                row["coverage"] = coverage
+            if self.runs_users_code:
+                row["bits"] = code.bits  # so that the result can be made without the code
+            yield row
 
-    def finish(self, done: int, tables: Iterable["pa.Table"]) -> SimulateResult:
-        import numpy as np
-
-        sums = Counter[str]()
+    def finish(self, done: int, tables: Iterable["pa.Table"]) -> Mapping[str, Any]:
+        totals = [Counter[str]() for _ in self.coverages]
+        bits = None if self.runs_users_code else self._code().bits
         for table in tables:
-            sums.update({name: int(np.sum(table[name].to_numpy())) for name in table.column_names})
-        wrong = sums["failed"] + sums["undetected"]
-        low, high = binomial_interval(wrong, done)
-        return {
-            "q": self.q,
-            "l": self.l,
-            "tested": done,
-            "wrong": wrong,
-            "undetected": sums["undetected"],
-            "error_rate": wrong / done if wrong else None,  # no error gives a bound
-            "ci_low": low,
-            "ci_high": high,
-            "bits": self._code().bits,
-            "mean_length": sums["length"] / done,
-        }
+            for name in ("length", "failed", "undetected"):
+                by_coverage = table[name].to_numpy().reshape(-1, len(totals)).sum(axis=0)
+                for total, part in zip(totals, by_coverage.tolist(), strict=True):
+                    total[name] += part
+            bits = table["bits"][0].as_py() if bits is None else bits
+        size = {"q": self.q, "l": self.l}
+        strings = {"bits": bits, "mean_length": totals[0]["length"] / done}
+        points = [size | _errors(total, done) | strings for total in totals]
+        if not self.is_sweep:
+            return points[0]
+        labelled = zip(self.coverages, points, strict=True)
+        return size | strings | {"points": [{"coverage": at} | point for at, point in labelled]}
+
+
+def _errors(total: Counter[str], tested: int) -> dict[str, Any]:
+    wrong = total["failed"] + total["undetected"]
+    low, high = binomial_interval(wrong, tested)
+    return {
+        "tested": tested,
+        "wrong": wrong,
+        "undetected": total["undetected"],
+        "error_rate": wrong / tested if wrong else None,  # no error gives a bound
+        "ci_low": low,
+        "ci_high": high,
+    }
+
+
+def _checked_coverage(coverage: Any) -> float | tuple[float, ...]:
+    if isinstance(coverage, Real | str) or not isinstance(coverage, Iterable):
+        return real("coverage", coverage, 0.01, 10**6)
+    listed = tuple(real("coverage", one, 0.01, 10**6) for one in in_sequence("coverage", coverage))
+    if not 1 <= len(set(listed)) == len(listed) <= _MOST_COVERAGES:
+        raise InputError(
+            f"give from 1 to {_MOST_COVERAGES} coverages, each once, not {listed!r:.60}"
+        )
+    return listed

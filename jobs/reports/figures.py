@@ -165,14 +165,15 @@ def errors(figure: Figure, rows: list[Row]) -> None:
 
 
 def _error_line(axes: Any, rows: list[Row], place: int, shift: float) -> Any:
+    """A point with no wrong string has only its band's upper end, which is drawn hollow."""
     colour = COLOURS[place % len(COLOURS)]
-    marker = _SCHEME_MARKS[place % len(_SCHEME_MARKS)]
+    style = {"color": colour, "marker": _SCHEME_MARKS[place % len(_SCHEME_MARKS)], "lw": 1}
     x, rate, low, high = (
         np.array([row[key] for row in rows], float)
         for key in ("coverage", "error_rate", "ci_low", "ci_high")
     )
     x = x * shift
     unseen = np.isnan(rate)
-    axes.plot(x, np.where(unseen, high, rate), ":", color=colour, linewidth=1)
+    axes.fill_between(x, low, high, where=~unseen, color=colour, alpha=0.15, lw=0)
     axes.plot(x[unseen], high[unseen], "v", color=colour, mfc="w")
-    return axes.errorbar(x, rate, [rate - low, high - rate], color=colour, marker=marker, lw=1)
+    return axes.errorbar(x, rate, [rate - low, high - rate], **style)

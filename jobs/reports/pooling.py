@@ -71,10 +71,22 @@ def _independent(results: list[Result]) -> list[Result]:
     return [max(group, key=lambda one: one.get(amount, 0)) for group in groups]
 
 
+def _single_runs(result: Result) -> list[Result]:
+    """A sweep's points are the single runs at their coverages, and pool as those do."""
+    if "points" not in result:
+        return [result]
+    parameters = result["parameters"]
+    return [
+        result | point | {"parameters": parameters | {"coverage": point["coverage"]}}
+        for point in result["points"]
+    ]
+
+
 def pooled(results: list[Result]) -> dict[str, list[Row]]:
     """The rows of each table of the report."""
     tables = defaultdict(list)
-    for group in _grouped(results, lambda one: report_rule(job_of(one)).key):
+    singles = (single for result in results for single in _single_runs(result))
+    for group in _grouped(singles, lambda one: report_rule(job_of(one)).key):
         job = job_of(group[0])
         runs = _independent(group) if "seed" in parameters_of(job) else group
         commands = "; ".join(dict.fromkeys(command_of(job_of(one)) for one in runs))
@@ -115,7 +127,10 @@ def width(row: Row) -> float:
 
 
 def scheme_of(row: Row) -> str:
-    words = [f"{row['code']} {label_of(row)}", f"margin {row['margin']}"]
+    code = row["code"].removeprefix("__main__:").lstrip("_")  # a legend hides such a label
+    if row.get("fingerprint"):
+        code += f" [{row['fingerprint'][:6]}]"
+    words = [f"{code} {label_of(row)}", f"margin {row['margin']}"]
     if row["distance"] > 1:
         words.append(f"distance {row['distance']}")
     if row["correct_bias"]:

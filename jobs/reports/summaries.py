@@ -131,12 +131,23 @@ def _estimate(job: Estimate, result: Result, run: str) -> str:
 
 @summary.register(Simulate)
 def _simulate(job: Simulate, result: Result, run: str) -> str:
-    if result["wrong"]:
-        rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**result)
-    else:
-        rate = f"below {result['ci_high']:.3g} (upper bound of the 95% interval)"
-    return (
-        f"{result['tested']:,} strings of {result['mean_length']:,.0f} letters on average: "
-        f"{result['wrong']:,} wrong, {result['undetected']:,} of them undetected\n"
-        f"Error rate {rate}"
+    if not job.is_sweep:
+        return "{}\nError rate {}".format(*_errors(result))
+    lines = (
+        "{:g}x: {}; error rate {}".format(one["coverage"], *_errors(one))
+        for one in result["points"]
     )
+    return "\n".join(lines)
+
+
+def _errors(point: Result) -> tuple[str, str]:
+    """The tally and the rate."""
+    if point["wrong"]:
+        rate = "{error_rate:.3g} (95% interval {ci_low:.3g} to {ci_high:.3g})".format(**point)
+    else:
+        rate = f"below {point['ci_high']:.3g} (upper bound of the 95% interval)"
+    tally = (
+        f"{point['tested']:,} strings of {point['mean_length']:,.0f} letters on average: "
+        f"{point['wrong']:,} wrong, {point['undetected']:,} of them undetected"
+    )
+    return tally, rate

@@ -154,7 +154,7 @@ def as_latex(cells: Cells) -> str:
     columns = [_padded(list(column)) for column in zip(*cells[1:], strict=True)]
 
     def typeset(cell: str) -> str:
-        cell = cell.replace("%", r"\%").replace("log2", r"$\log_2$")
+        cell = re.sub("([%_])", r"\\\1", cell).replace("log2", r"$\log_2$")
         return re.sub(
             r"([0-9.]+)e([-+][0-9]+)", lambda m: rf"${m[1]} \times 10^{{{int(m[2])}}}$", cell
         )
