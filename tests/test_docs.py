@@ -26,9 +26,14 @@ def run_examples(text, name, names):
 
 
 @pytest.mark.long
-def test_the_tutorial_runs(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "name, figure", [("tutorial.md", "report/bits.png"), ("own-code.md", "figure/errors.png")]
+)
+def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, figure):
     monkeypatch.chdir(tmp_path)
-    page, names = (ROOT / "docs/tutorial.md").read_text(), {}
+    page, names = (ROOT / "docs" / name).read_text(), {}
+    for file, source in re.findall(r"Save it as `(.*)`:\n\n```python\n((?s:.*?))```", page):
+        (tmp_path / file).write_text(source)
     for language, block in re.findall(r"```(console|pycon)\n(.*?)```", page, re.S):
         if language == "pycon":
             names = run_examples(block, "tutorial", names)
@@ -36,7 +41,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
         for words, expected in re.findall(r"\$ rankmod (.*)\n([^$]*)", block):
             said = command(*shlex.split(words)).stdout
             assert doctest.OutputChecker().check_output(expected, said, doctest.ELLIPSIS), said
-    assert (tmp_path / "report/bits.png").stat().st_size
+    assert (tmp_path / figure).stat().st_size
 
 
 @pytest.mark.long

@@ -89,7 +89,7 @@ def test_results_print_as_the_command_does(built):
 
 
 @pytest.mark.long
-def test_a_kind_and_a_code_are_one_file_and_one_line_each(tmp_path):
+def test_a_kind_is_one_file_and_one_line(tmp_path):
     for package in ("rankmod", "rmcore", "jobs", "cli"):
         shutil.copytree(ROOT / package, tmp_path / package)
     guide = (ROOT / "CONTRIBUTING.md").read_text()
@@ -110,12 +110,6 @@ def test_a_kind_and_a_code_are_one_file_and_one_line_each(tmp_path):
     assert "Verified" in ask("verify", "run")
     (row,) = json.loads(ask("report", "run", "--out", "report", "--json"))["others"]["rarest"]
     assert (row["hits"], row["command"]) == (2000, "rankmod rarest --grams 1 --samples 2000")
-    assert "even" in ask("code", "info", "--help")
-    even = "-q", 3, "-l", 2, "--code", "even"
-    assert ask("code", "decode", *even, "AA<AC<CA<GA<AG<CC<CG<GC<GG") == "30\n"
-    (tmp_path / "file").write_bytes(b"even")
-    ask("encode", "file", *even, "-o", "dna.fa")
-    assert "Restored 4 bytes" in ask("decode", "dna.fa", "-o", "back")
 
 
 def test_jobs_names_the_top_package_only_to_pin_its_own():
