@@ -81,13 +81,15 @@ def _signature(thing: Any) -> str:
 
 
 def members(cls: type) -> dict[str, Any]:
-    """A class's own public methods and properties. Those of a job are for the runner."""
+    """A class's own public methods and properties. Those of a job are for the runner, and those
+    that a subclass only fills in are described in its base."""
     if hasattr(cls, "kind") and hasattr(cls, "compute"):
         return {}
     return {
         name: member
         for name, member in vars(cls).items()
         if name[0] != "_"
+        and (member.__doc__ or not hasattr(cls.__base__, name))
         and (inspect.isfunction(member) or isinstance(member, property | cached_property))
     }
 
