@@ -4,13 +4,14 @@ The `gluing` code's messages depend on every choice here; docs/formats.md specif
 """
 
 import hashlib
-from bisect import bisect_left
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from math import perm
 
 from rmcore.gluings import RELEASED
 from rmcore.orders.grams import Size
+from rmcore.tries import tries_each
 
 _ROUNDS = 8  # twice the four that make a Feistel network look random
 
@@ -75,19 +76,9 @@ def shuffled(size: Size, number: int, backwards: bool = False) -> int:
 
 
 def tries_for(shape: Size) -> int:
-    """The least R at which the chance that some number has no sound gluing is below 2^-64.
-
-    That is for a random shuffle, and a sound share of 1/4, or of 1/16 at q = 3 and l >= 3.
-    """
-    count = gluing_count(shape)
-    odds = 16 if shape.q == 3 and shape.l > 2 else 4
-
-    def enough(tries: int) -> bool:
-        groups = count // tries
-        ways_to_fail = (odds - 1) ** tries  # out of odds^tries, for one group
-        return bool(groups * ways_to_fail * 2**64 < odds**tries)
-
-    return 1 + bisect_left(range(1, odds * (count.bit_length() + 64)), True, key=enough)
+    """For a sound share of 1/4, or of 1/16 at q = 3 and l >= 3."""
+    share = Fraction(1, 16 if shape.q == 3 and shape.l > 2 else 4)
+    return tries_each(gluing_count(shape), share)
 
 
 def gluing_messages(shape: Size) -> int:
