@@ -53,6 +53,12 @@ def word(state: Any) -> tuple[Any, Any]:
 
 
 @inner
+def absorb(state: Any, number: int) -> Any:
+    """A state that depends on this one, and on a number."""
+    return _mix(state + np.uint64(number + 1) * _STEP)
+
+
+@inner
 def word_tops(states: Any) -> tuple[Any, Any]:
     """For a vector of states, the next ones, and the top 24 bits of each `word` in twisted lanes.
 

@@ -1,0 +1,100 @@
+"""Random walks. The product of a walk's numbers of choices has the number of ways as its mean.
+
+That is the estimator of Knuth (1975). The ways to do the last few steps are counted outright.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rmcore.compiled import stream
+from rmcore.compiled.arrays import Array
+from rmcore.compiled.jit import compiled, inner
+from rmcore.orders.grams import Size
+from rmcore.orders.models import stream_name
+from rmcore.tight.steps import FORCED
+from rmcore.tight.walk import Walk, choice, list_choices, make_walk, restart, search, take
+
+_COUNTED = 4  # steps that are not forced
+_PILOT = 4096  # walks
+_ENDLESS = 1 << 62
+
+
+@inner
+def wander(walk: Walk, stop: int, state: Any) -> float:
+    """Take random steps up to `stop`. Return the product of `walk.totals`, which may end in a 0."""
+    restart(walk)
+    weight = 1.0
+    for at in range(stop):
+        total = walk.totals[at] = list_choices(walk, at)
+        if total == 0:
+            return 0.0
+        state, digit = stream.below(state, total)
+        take(walk, at, choice(walk, at, digit))
+        weight *= total / len(walk.steps)  # scaled, so that it stays within a float's range
+    return weight
+
+
+@compiled
+def _tally_choices(walk: Walk, family: Array, tally: Array) -> None:
+    for number in range(_PILOT):
+        wander(walk, walk.first_loop, stream.start(family, number))
+        for at in range(walk.first_loop):
+            if walk.totals[at] == 0:
+                break
+            tally[at, walk.totals[at]] += 1
+
+
+def median_choices(size: Size) -> Array:
+    """By step, the lower median of its number of choices, in the pilot's walks that had any."""
+    walk = make_walk(size)
+    grams = len(walk.steps)
+    tally = np.zeros((grams, grams + 1), np.int64)
+    _tally_choices(walk, stream.key("tight", "pilot", stream_name(size)), tally)
+    medians = (2 * tally.cumsum(axis=1) >= tally.sum(axis=1, keepdims=True)).argmax(axis=1)
+    medians[walk.first_loop :] = range(grams - walk.first_loop, 0, -1)
+    return np.asarray(np.maximum(medians, 1))
+
+
+def wandered_steps(walk: Walk) -> int:
+    """The steps before those whose ways are counted."""
+    open_steps = np.flatnonzero(walk.steps["kind"][: walk.first_loop] != FORCED)
+    return int(open_steps[-_COUNTED:][0]) if len(open_steps) else 0
+
+
+def log_scale(walk: Walk) -> float:
+    """What a weight lacks: its scaling, and the ways to give the loops their counts."""
+    grams = len(walk.steps)
+    return wandered_steps(walk) * math.log(grams) + math.lgamma(grams - walk.first_loop + 1)
+
+
+@compiled
+def _add_weights(walk: Walk, stop: int, family: Array, walks: int, none: Array) -> float:
+    total = 0.0
+    for number in range(walks):
+        weight = wander(walk, stop, stream.start(family, number))
+        if weight > 0.0:
+            total += weight * search(walk, stop, walk.first_loop, _ENDLESS, _ENDLESS, none)
+    return total
+
+
+def log_estimate(size: Size, family: Array, walks: int) -> float:
+    """The natural logarithm of an unbiased estimate of the number of tight orders."""
+    walk = make_walk(size)
+    total = _add_weights(walk, wandered_steps(walk), family, walks, np.zeros((0, 0), np.int64))
+    return math.log(total / walks) + log_scale(walk) if total else -math.inf
+
+
+@compiled
+def _list_ways(walk: Walk, nodes: int, ways: Array) -> int:
+    restart(walk)
+    return search(walk, 0, len(walk.steps), len(ways), nodes, ways)
+
+
+def every_way(size: Size, most: int, nodes: int) -> Array | None:
+    """The counts of every tight order, by step; or None if they are too many or hard to list."""
+    walk = make_walk(size)
+    ways = np.zeros((most + 1, len(walk.steps)), np.int64)
+    found = _list_ways(walk, nodes, ways)
+    return ways[:found] if 0 <= found <= most else None
