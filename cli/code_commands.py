@@ -107,6 +107,8 @@ def info(chosen: Chosen) -> None:
         "upper_bound_bits": bits,
         "upper_bound_source": source,
     }
+    if letters := code._most_letters:
+        data |= {"length": letters, "bits_per_letter": code.bits / letters}
     chosen.emit(data, str(code))
 
 

@@ -18,6 +18,7 @@ CODES: "Catalogue[Code]" = Catalogue(
     systematic="rmcore.codes.systematic:SystematicCode",
     full="rmcore.codes.full.every_order:FullCode",
     gluing="rmcore.codes.gluing:GluingCode",
+    tight="rmcore.codes.tight.tight_code:TightCode",
 )
 
 
@@ -65,8 +66,8 @@ def make_code(
     """Make a code by its name.
 
     Args:
-        name: "paper", "systematic", "full" or "gluing"; or "MODULE:NAME" for a code of your own,
-            from a module that is installed or in the current folder.
+        name: "paper", "systematic", "full", "gluing" or "tight"; or "MODULE:NAME" for a code of
+            your own, from a module that is installed or in the current folder.
         q: The number of letters, at least 3.
         l: The window, at least 2.
         distance: The least number of swaps of neighbours between two codewords.

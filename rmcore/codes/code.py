@@ -108,7 +108,7 @@ class Code(ABC):
     @classmethod
     def _check_model(cls, shape: Size) -> None:
         if not cls.takes_models:
-            refuse_model(shape, f"the {cls.name} code", "the systematic code and the full code do")
+            refuse_model(shape, f"the {cls.name} code", "the systematic, full and tight codes do")
         if not shape.is_plain and (tie := tie_in(shape)):
             raise InputError(f"no order is feasible at {shape}, so there is no code: {tie}")
 
@@ -185,6 +185,11 @@ class Code(ABC):
         packing = math.log2(self.sphere_packing_bound), "the sphere-packing bound on all orders"
         return min(feasible, packing, key=lambda bound: bound[0])
 
+    @property
+    def _most_letters(self) -> int | None:
+        """In any of its strings, if the code has such a limit."""
+        return self.max_length
+
     def __repr__(self) -> str:
         return f"<{self.name} code at {self.shape}, distance {self.distance}: {self.bits:.2f} bits>"
 
@@ -198,10 +203,10 @@ class Code(ABC):
         if self.distance > 1:
             bits, source = self._upper_bound()
             lines.append(f"No code at this distance has more than {bits:.2f} bits: {source}")
-        if self.max_length:
+        if letters := self._most_letters:
             lines.append(
-                f"Strings have at most {self.max_length} letters, which is "
-                f"{self.bits / self.max_length:.4f} bits a letter at that length"
+                f"Strings have at most {letters} letters, which is "
+                f"{self.bits / letters:.4f} bits a letter at that length"
             )
         return "\n".join(lines)
 

@@ -111,7 +111,8 @@ class SystematicCode(Code):
         if not dimensions(shape).is_balanced:
             raise InputError(
                 f"the systematic code needs a balanced model, where equal counts are a flow, and "
-                f"{shape} is not one. The full code takes any model of up to 10 ranked grams"
+                f"{shape} is not one. Try the tight code; the full code takes any model of up to "
+                "10 ranked grams"
             )
 
     def _largest_distance(self) -> int:
