@@ -4,7 +4,7 @@ import compileall
 import sys
 from pathlib import Path
 
-from codes import codes
+from codes import codes, tight_code
 from counts import chambers, counts, coverage, fma, gluings
 from files import files, long_record, pool_speed, pools
 from first_runs import first_runs
@@ -22,6 +22,7 @@ _OTHERS = (
     draws,
     fma,
     codes,
+    tight_code,
     counts,
     gluings,
     chambers,
