@@ -1,16 +1,15 @@
-"""Run the jobs behind the table in docs/models.md, and keep their result files."""
+"""Run the jobs behind the table in docs/models.md, and keep the result files that are missing."""
 
 import csv
 import random
-import shutil
 import statistics
-import tempfile
-from contextlib import suppress
 from pathlib import Path
+
+from simulate import keep
 
 import jobs
 from rmcore import InputError, Model
-from rmcore.codes import catalogue, make_code
+from rmcore.codes import make_code
 from rmcore.feasibility import shortest_many
 from rmcore.feasibility.planning import census_blocks
 
@@ -40,19 +39,15 @@ def jobs_for(model: Model) -> dict[str, jobs.Count | jobs.Sample | jobs.Draw | j
     }
 
 
-def largest_code(model: Model) -> list[object]:
-    """Its name, its bits, and the median shortest length of some random messages."""
-    size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
-    codes = []
-    for name in catalogue.CODES:
-        with suppress(InputError):
-            codes.append(make_code(name, **size))
-    if not codes:
-        return []
-    code = max(codes, key=lambda code: code.size)
+def code_cells(name: str, model: Model) -> list[object]:
+    """Its bits, and the median shortest length of some random messages."""
+    try:
+        code = make_code(name, model.q, model.l, forbid=model.forbid, fold=model.fold)
+    except InputError:
+        return ["", ""]
     rng = random.Random(1)
     orders = [code.order_for(rng.randrange(code.size)) for _ in range(_MESSAGES)]
-    return [code.name, code.bits, statistics.median(shortest_many(model, orders).shortest_length)]
+    return [code.bits, statistics.median(shortest_many(model, orders).shortest_length)]
 
 
 if __name__ == "__main__":
@@ -60,11 +55,11 @@ if __name__ == "__main__":
     for model in (model for model in MODELS if not model.is_plain):
         name = "-".join([str(model.q), str(model.l), *["folded"] * model.fold, *model.forbid])
         for kind, job in jobs_for(model).items():
-            with tempfile.TemporaryDirectory() as run:
-                jobs.run(job, run)
-                shutil.copy(Path(run, "result.json"), FOLDER / f"{kind}-{name}.json")
+            keep(job, FOLDER / f"{kind}-{name}.json")
     with CODES.open("w") as file:
-        rows = ([str(model), *largest_code(model)] for model in MODELS)
-        csv.writer(file, lineterminator="\n").writerows(
-            [["model", "code", "bits", "median"], *rows]
+        sheet = csv.writer(file, lineterminator="\n")
+        sheet.writerow(
+            ["model", "systematic bits", "systematic median", "tight bits", "tight median"]
         )
+        for model in MODELS:
+            sheet.writerow([model, *code_cells("systematic", model), *code_cells("tight", model)])

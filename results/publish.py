@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "results").rglob("*.json"))
 MODELS = ROOT / "results" / "models"
 PLAIN = [source for source in SOURCES if source.parent != MODELS]
+_MODEL_CODES = "systematic", "tight"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -29,10 +30,18 @@ def by_coverage(rows: list[Row]) -> tables.Cells:
     coverages, lines = sorted({row["coverage"] for row in rows}), {}
     for row in rows:
         start = pooling.channel_of(row), pooling.scheme_of(row), f"{row['bits_per_letter']:.3f}"
+        start += (f"{row['tested']:,}",)
         cell = f"{row['wrong'] / row['tested']:.1%} ({row['ci_high']:.1%})"
         lines.setdefault(start, {})[row["coverage"]] = cell
-    head = ["channel", "code", "bits a letter", *(f"{coverage:g}x" for coverage in coverages)]
-    return [head, *([*start, *map(cells.get, coverages)] for start, cells in lines.items())]
+    head = [
+        "channel",
+        "code",
+        "bits a letter",
+        "strings",
+        *(f"{coverage:g}x" for coverage in coverages),
+    ]
+    body = ([*start, *(cells.get(at, "") for at in coverages)] for start, cells in lines.items())
+    return [head, *body]
 
 
 def as_markdown(cells: tables.Cells) -> str:
@@ -57,10 +66,13 @@ def _model_row(model: Size, code: Row, pooled: dict[str, list[Row]]) -> list[str
         f"{int(count['count']):,}" if count["count"] else _power_with_error(count),
         _second_check(count, rows("counts", "sample", "estimate", "gluing")),
         f"{census['median'] if census else rows('draws')[0]['median_shortest_length']:,}",
-        f"{code['code']}, {float(code['bits']):.2f}" if code["code"] else "none",
-        f"{float(code['bits']) / float(code['median']):.4f}" if code["code"] else "",
-        f"{census['best_density']:.4f}" if census and code["code"] == "full" else "",
+        *(_code_cell(code[f"{name} bits"], code[f"{name} median"]) for name in _MODEL_CODES),
+        f"{census['best_density']:.4f}" if census else "",
     ]
+
+
+def _code_cell(bits: str, letters: str) -> str:
+    return f"{float(bits):.1f}; {float(bits) / float(letters):.4f}" if bits else "none"
 
 
 def _power_with_error(row: Row) -> str:
@@ -82,7 +94,7 @@ def model_cells() -> tables.Cells:
     with models.CODES.open() as file:
         codes = list(csv.DictReader(file))
     head = ["model", "ranked grams", "count", "second check", "median length"]
-    head += ["largest code, bits", "its bits a letter", "with a limit"]
+    head += [*(f"{name} code: bits; a letter" for name in _MODEL_CODES), "most bits a letter"]
     return [head, *(_model_row(*pair, pooled) for pair in zip(models.MODELS, codes, strict=True))]
 
 

@@ -26,12 +26,29 @@ LINES = {
     "linear-systematic": {"substitutions": 0.01, **REAL},
     "linear-systematic-margin-2": {"substitutions": 0.01, "margin": 2, **REAL},
 }
+CORRECTED = {"l": 3, "substitutions": 0.01, "correct_bias": True}
+SWEEPS = {
+    "43-tight": {**CORRECTED, "code": "tight"},
+    "43-folded-tight": {**CORRECTED, "code": "tight", "fold": True},
+    "43-systematic": CORRECTED,
+    "43-systematic-distance-5": {**CORRECTED, "distance": 5},
+}
+
+
+def keep(job: jobs.Job, kept: Path) -> None:
+    """Run the job for its result file, unless that is there."""
+    if not kept.exists():
+        kept.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory() as run:
+            jobs.run(job, run)
+            shutil.copy(Path(run, "result.json"), kept)
+
 
 if __name__ == "__main__":
+    folder = Path(__file__).with_name("simulations")
     for (name, options), coverage in product(LINES.items(), (10, 30, 100, 300)):
-        kept = Path(__file__).with_name("simulations") / f"{name}-{coverage}x.json"
-        if kept.exists():
-            continue
-        with tempfile.TemporaryDirectory() as run:
-            jobs.run(jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options), run)
-            shutil.copy(Path(run, "result.json"), kept)
+        job = jobs.Simulate(coverage=coverage, strings=2000, seed=1, **options)
+        keep(job, folder / f"{name}-{coverage}x.json")
+    for name, options in SWEEPS.items():
+        job = jobs.Simulate(coverage=(10, 30, 50, 100, 300), strings=500, seed=1, **options)
+        keep(job, folder / f"{name}.json")

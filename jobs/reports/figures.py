@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any
 
@@ -13,9 +14,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from jobs.reports.pooling import channel_of, scheme_of, width
 from jobs.reports.rows import Row
 from jobs.reports.style import COLOURS
-from rmcore.codes import GluingCode
+from rmcore.codes import make_code
 from rmcore.counting.bounds import bounds
 from rmcore.counting.factorials import log2_factorial
+from rmcore.errors import InputError
 from rmcore.gluings import MOST_GRAMS
 
 _MARKS = {
@@ -26,6 +28,8 @@ _MARKS = {
     "rough": ("x", COLOURS[2], "by splitting, no interval"),
     "bound": ("v", COLOURS[0], "no hit: upper end of interval"),
 }
+
+_MOST_GRAMS = {"gluing": MOST_GRAMS, "tight": 125}  # past these, there is no such code
 
 # Their number has no factor in common with the colours'. A downward triangle marks a bound.
 _SCHEME_MARKS = "osD^P*X<>ph8dH12"
@@ -91,8 +95,12 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
     figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=3)
 
 
-def _gluing_bits(q: int, l: int) -> float | None:
-    return GluingCode(q, l).bits if q**l <= MOST_GRAMS else None
+def _code_bits(name: str, sizes: Iterable[tuple[int, int]]) -> Iterator[float | None]:
+    for q, l in sizes:
+        try:
+            yield make_code(name, q, l).bits if q**l <= _MOST_GRAMS[name] else None
+        except InputError:
+            yield None
 
 
 def bits(figure: Figure, rows: list[Row]) -> None:
@@ -105,8 +113,9 @@ def bits(figure: Figure, rows: list[Row]) -> None:
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
         ("the Stirling bound", [one.log2_stirling for one in found], "_", COLOURS[3]),
         ("all feasible orders", list(counted.values()), "o", COLOURS[0]),
-        ("gluing code", [_gluing_bits(q, l) for q, l in counted], "+", COLOURS[4]),
+        ("gluing code", list(_code_bits("gluing", counted)), "+", COLOURS[4]),
         ("systematic code", [one.log2_systematic for one in found], "^", COLOURS[2]),
+        ("tight code", list(_code_bits("tight", counted)), "D", COLOURS[5]),
         ("paper code (its lower bound)", [one.log2_lower for one in found], "s", COLOURS[1]),
     ]
     figure.set_figheight(5.4)

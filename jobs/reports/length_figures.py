@@ -27,6 +27,7 @@ _CODES = {
     "paper": ("s", COLOURS[1]),
     "systematic": ("^", COLOURS[2]),
     "gluing": ("P", COLOURS[4]),
+    "tight": ("D", COLOURS[5]),
 }
 _MESSAGES = 1001
 _SHARES = 0.5, 0.95
@@ -117,7 +118,7 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
     words = f"best: {peak[1]:.4f}, in at most {peak[0]:,} letters"
     bottom.text(0.98, 0.92, words, transform=bottom.transAxes, ha="right", fontsize=8)
     spreads = {"full": (bits[-1], np.quantile(letters, _SHARES, weights=orders, method=_METHOD))}
-    for name in ("paper", "systematic", "gluing") if size.is_plain and size.l == 2 else ():
+    for name in ("paper", "systematic", "gluing", "tight") if size.is_plain and size.l == 2 else ():
         sample = _code_lengths(name, size.q, 2, _MESSAGES) - size.grams
         spreads[name] = (
             make_code(name, size.q, 2).bits,
