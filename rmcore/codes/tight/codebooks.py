@@ -21,6 +21,7 @@ _PROBE_TRIES = 1 << 14
 _PROBE_PASSES = 8
 _PILOT_TRIES = 1 << 20
 _PILOT_NODES = 1 << 26  # in the searches for a neighbour that is too near
+_SEARCH_NODES = 1 << 12  # what starting such a search counts as
 # By the pilot's passes, what we divide their share by. By Chernoff's bound, the true share is lower
 # still with a chance below 2^-64.
 _MARGINS = {256: 2, 128: 3, 64: 5, 32: 11, 16: 46}
@@ -107,7 +108,7 @@ class _Tried:
         for number, order in self._tries.passing(0, tried):
             is_crowded, spent = _crowding(self._size, order, self._distance)
             passes += not is_crowded
-            nodes += spent
+            nodes += spent + _SEARCH_NODES
             if passes == max(_MARGINS) or nodes > _PILOT_NODES:
                 return passes, number + 1
         return passes, tried

@@ -65,7 +65,7 @@ def test_the_distance_against_a_plain_search(distance):
     orders = [small.order_for(message) for message in range(small.size)]
     assert all(plain.kendall(*pair) >= distance for pair in combinations(orders, 2))
     assert {small.decode(order) for order in plain_tight.within(orders[0], small.corrects)} == {0}
-    code = make_code("tight", 4, 2, distance=distance)
+    code = make_code("tight", *((4, 2) if distance == 3 else (3, 3)), distance=distance)
     for message in messages(code, 1):
         sent = code.order_for(message)
         others = plain_tight.within(sent, distance - 1) - {sent}
