@@ -6,6 +6,7 @@ from itertools import product
 from pathlib import Path
 
 import jobs
+from jobs.job import Job
 
 REAL = {"insertions": 0.001, "deletions": 0.001, "linear": True, "both_strands": True}
 BOTH = {"substitutions": 0.01, "both_strands": True}
@@ -35,7 +36,7 @@ SWEEPS = {
 }
 
 
-def keep(job: jobs.Job, kept: Path) -> None:
+def keep(job: Job, kept: Path) -> None:
     """Run the job for its result file, unless that is there."""
     if not kept.exists():
         kept.parent.mkdir(exist_ok=True)
