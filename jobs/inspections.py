@@ -13,6 +13,7 @@ from jobs.folder.store import Store
 from jobs.job import Job
 from jobs.kinds.build import Build
 from jobs.kinds.count import Count
+from jobs.kinds.count_within import ByReplicas
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
 from jobs.kinds.lengths import Lengths
@@ -124,6 +125,27 @@ class _Sample(Inspection[Sample]):
 
 
 @inspection.register(Count)
+def _count(job: Count) -> Inspection[Count]:
+    if job.within is None:
+        return _Count(job)
+    return _CountReplicas(job) if isinstance(job.within, ByReplicas) else Inspection(job)
+
+
+class _CountReplicas(Inspection[Count]):
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        if np.unique(table["replica"]).tolist() != list(range(start, stop)):
+            yield "it holds other replicas than the plan gives it"
+        if "survivors" in table.column_names:
+            row = {name: np.asarray(table[name]) for name in table.column_names}
+            faults = {
+                "it has more sound gluings than trials": row["sound"] > row["trials"],
+                "it has more survivors than states": row["survivors"] > row["states"],
+                "more orders fit than were checked": row["fitting"] + row["unproved"]
+                > row["checked"],
+            }
+            yield from audit.faulty_rows(faults)
+
+
 class _Count(Inspection[Count]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         method = self.job.exact_method

@@ -8,6 +8,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+import choosing
 import models
 
 import jobs
@@ -18,7 +19,7 @@ from rmcore import Size
 from rmcore.counting.citation import KNOWN, known_key
 
 ROOT = Path(__file__).parents[1]
-SOURCES = sorted((ROOT / "results").rglob("*.json"))
+SOURCES = sorted(one for one in (ROOT / "results").rglob("*.json") if one.parent != choosing.FOLDER)
 MODELS = ROOT / "results" / "models"
 PLAIN = [source for source in SOURCES if source.parent != MODELS]
 _MODEL_CODES = "systematic", "tight"
@@ -98,6 +99,25 @@ def model_cells() -> tables.Cells:
     return [head, *(_model_row(*pair, pooled) for pair in zip(models.MODELS, codes, strict=True))]
 
 
+def _choice_row(row: Row) -> list[str]:
+    bits, letters = float(row["bits"]), int(row["letters"])
+    return [
+        f"`{row['code']}`" + (f" with `--max-length {row['limit']}`" if row["limit"] else ""),
+        row["model"],
+        f"{bits:.1f}",
+        f"{letters:,}, {'the limit' if row['limit'] else 'the median'}",
+        f"{bits / letters:.4f}",
+        f"{bits / float(row['best']):.0%}",
+        f"{row['coverage']}x" if row["coverage"] else f"over {row['most coverage']}x",
+    ]
+
+
+def choice_cells() -> tables.Cells:
+    head = ["code", "model", "bits", "letters", "bits a letter", "share of the best", "coverage"]
+    with choosing.CODES.open() as file:
+        return [head, *map(_choice_row, csv.DictReader(file))]
+
+
 @cache
 def blocks() -> dict[str, str]:
     pooled = pooling.pooled([pooling.load_result(source) for source in PLAIN])
@@ -110,6 +130,8 @@ def blocks() -> dict[str, str]:
     headline += [row for row in glued if (row["q"], row["l"]) in ((4, 3), (4, 4))]
     return {
         "models": as_markdown(model_cells()),
+        "choosing": as_markdown(choice_cells()),
+        "limits": as_markdown(tables.limit_cells(pooled["limits"])),
         "errors": as_markdown(by_coverage(pooled["errors"])),
         "counts": as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
         "draws": as_markdown(

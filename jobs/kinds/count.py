@@ -2,13 +2,14 @@
 
 import logging
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, cast
 
-from jobs.fields import GOAL, IF_SET, MAX_SEED, settle, settle_whole
+from jobs.fields import GOAL, IF_SET, MAX_SEED, PYTHON_ONLY, settle, settle_whole
 from jobs.job import Cost, RunResult
+from jobs.kinds import count_within
 from jobs.rounds import Rounds, checked_error
 from jobs.sized import SizedJob
 from rmcore.counting import shares
@@ -65,7 +66,8 @@ class CountResult(RunResult):
     Attributes:
         q: The number of letters.
         l: The letters in a gram.
-        method: "enumerate", "chambers", "gluing" or "closed form".
+        method: "enumerate", "chambers", "gluing" or "closed form"; with a limit on length,
+            "census", "walk" or "splitting" too.
         exact: Whether the count has no error bar.
         count: If so, the number of feasible orders, in decimal.
         fraction: Their share of all orders, or None if a float cannot hold it.
@@ -93,6 +95,16 @@ class CountResult(RunResult):
         pilot_trials: By gluings, those that chose the number of trials.
         pilot_sound: By gluings, the sound ones among those.
         log2_stirling: By gluings, the Stirling bound.
+        max_length: The limit on length, if there is one. The keys below go with it.
+        curve: For each of some limits, from the median length down to that one, its `letters` and
+            the three `log2_count` keys. The walk gives only the last.
+        unproved: The sampled orders that were neither proved to fit, nor proved not to.
+        replicas: By the walk or splitting, the independent replicas that were run.
+        no_interval: The reason, if there is no interval.
+        is_lower_estimate: Whether the chains mixed too poorly, so that the count may be far higher.
+        skewness: That of the replicas' estimates.
+        log_sums: The natural logarithms of the sums of their first three powers.
+        log_sums_high: The same, with the unproved orders counted.
     """
 
     q: int
@@ -124,6 +136,15 @@ class CountResult(RunResult):
     pilot_trials: NotRequired[int]
     pilot_sound: NotRequired[int]
     log2_stirling: NotRequired[float]
+    max_length: NotRequired[int]
+    curve: NotRequired[list[dict[str, Any]]]
+    unproved: NotRequired[int]
+    replicas: NotRequired[int]
+    no_interval: NotRequired[str | None]
+    is_lower_estimate: NotRequired[bool]
+    skewness: NotRequired[float | None]
+    log_sums: NotRequired[list[float]]
+    log_sums_high: NotRequired[list[float]]
 
 
 @dataclass(frozen=True)
@@ -135,10 +156,13 @@ class Count(SizedJob):
     Args:
         q: The number of letters.
         l: The letters in a gram.
-        method: "enumerate", "chambers" or "gluing". By default, an exact one if it is in reach.
-        seed: For gluings, 0 by default. The same seed gives the same answer.
-        relative_error: For gluings, the interval's half-width over the estimate; 0.01 by default.
-        trials: For gluings, do this many, as a job array needs.
+        method: "enumerate", "chambers" or "gluing"; with `max_length`, "census", "walk" or
+            "splitting". By default, an exact one if it is in reach.
+        seed: For an estimate, 0 by default. The same seed gives the same answer.
+        relative_error: For an estimate, the interval's half-width over it; 0.01 by default, or 0.2
+            with `max_length`.
+        trials: Do this many gluings or, with `max_length`, replicas, as a job array needs.
+        max_length: Count only the orders that a string of at most this many letters can have.
         pilot: For gluings in a model, the trials that choose how many more to do. By default,
             enough for about 200 to pass, and at least 4,096.
         forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
@@ -154,22 +178,36 @@ class Count(SizedJob):
     seed: int | None = field(default=None, metadata=IF_SET)
     relative_error: float | None = field(default=None, metadata=GOAL | IF_SET)
     trials: int | None = field(default=None, metadata=GOAL | IF_SET)
-    pilot: int | None = field(default=None, kw_only=True, metadata=IF_SET | {"python_only": True})
+    pilot: int | None = field(default=None, kw_only=True, metadata=IF_SET | PYTHON_ONLY)
+    max_length: int | None = field(default=None, kw_only=True, metadata=IF_SET)
 
     def __post_init__(self) -> None:
         _refuse_past_the_limit(self.q, self.l)
         super().__post_init__()
-        size = self.size
-        method = _default_method(size) if self.method is None else self.method
-        one_of("the method", method, [*_EXACT, "gluing"])
-        error = _DEFAULT_ERROR if self.relative_error is None else self.relative_error
-        settle(self, method=method, relative_error=checked_error(error))
+        if self.max_length is None:
+            self._settle_unlimited()
+            return
+        limit = whole("the limit on length", self.max_length, 0, 2**48)
+        method = count_within.method_for(self.size, limit, self.method)
+        settle(self, max_length=limit, method=method, pilot=None)
+        self._settle_goal(count_within.DEFAULT_ERROR, is_exact=method in count_within.EXACT)
+
+    def _settle_goal(self, default_error: float, is_exact: bool) -> None:
+        error = default_error if self.relative_error is None else self.relative_error
+        settle(self, relative_error=checked_error(error))
         settle(self, seed=whole("seed", 0 if self.seed is None else self.seed, 0, MAX_SEED))
         if self.trials is not None:
             settle_whole(self, trials=(1, MOST_TRIALS))
             settle(self, relative_error=None)
-        if self.exact_method:
+        if is_exact:
             settle(self, seed=None, relative_error=None, trials=None)
+
+    def _settle_unlimited(self) -> None:
+        size = self.size
+        method = _default_method(size) if self.method is None else self.method
+        one_of("the method", method, [*_EXACT, "gluing"])
+        settle(self, method=method)
+        self._settle_goal(_DEFAULT_ERROR, is_exact=self.exact_method is not None)
         if self.exact_method or size.is_plain:
             settle(self, pilot=None)
         elif len(size.ranked) > MOST_GRAMS and not dimensions(size).is_balanced:
@@ -200,8 +238,24 @@ class Count(SizedJob):
                 f"core-hours, and the limit is 1e{_LOG10_MOST_HOURS}; {instead}"
             )
 
+    @property
+    def within(self) -> count_within.Within | None:
+        """With a limit on length, the job that does this one's work."""
+        if self.max_length is None:
+            return None
+        if exact := count_within.EXACT.get(str(self.method)):
+            return exact(self.size, self.max_length)
+        goal = self.seed or 0, self.relative_error, self.trials
+        return count_within.ESTIMATED[str(self.method)](self.size, self.max_length, *goal)
+
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        return self.within.warm_ups if self.within else super().warm_ups
+
     def check(self) -> None:
         """Where few gluings pass, say what the count will cost."""
+        if self.within:
+            self.within.check()
         if self._pilot == PILOT:
             return
         passed, trials = shares.probe(self.size)
@@ -229,6 +283,8 @@ class Count(SizedJob):
 
     @property
     def units(self) -> int:
+        if self.within:
+            return self.within.units
         return (
             self.exact_method.units
             if self.exact_method
@@ -238,6 +294,8 @@ class Count(SizedJob):
     @property
     def rounds(self) -> Rounds | None:
         """The pilot, and then as many trials as its share of sound gluings calls for."""
+        if self.within:
+            return self.within.rounds
         if self.relative_error is None:
             return None
         return Rounds(
@@ -253,6 +311,8 @@ class Count(SizedJob):
 
     @property
     def cost(self) -> Cost:
+        if self.within:
+            return self.within.cost
         if not self.exact_method:
             return Cost(
                 trial_seconds(dimensions(self.size)), workspace=8 * self.size.grams**2 / self.q
@@ -265,6 +325,8 @@ class Count(SizedJob):
     def compute(self, start: int, stop: int) -> "pa.Table":
         from rmcore.io.arrow import table_of
 
+        if self.within:
+            return self.within.compute(start, stop)
         if self.exact_method:
             return table_of(self.exact_method.rows(start, stop))
 
@@ -279,8 +341,11 @@ class Count(SizedJob):
         return table_of(rows)
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> CountResult:
-        rows = (row for table in tables for row in table.to_pylist())
         found: dict[str, Any] = {"q": self.q, "l": self.l, "method": self.method}
+        if self.within:
+            found["max_length"] = self.max_length
+            return cast(CountResult, found | dict(self.within.finish(done, tables)))
+        rows = (row for table in tables for row in table.to_pylist())
         if self.exact_method:
             loop_free, working = self.exact_method.total(rows)
             found |= exact_summary(self.size, loop_free * dimensions(self.size).placings)

@@ -16,13 +16,13 @@ from jobs.reports.pooling import label_of, place_of, size_cells
 from jobs.reports.rows import Row
 from jobs.reports.style import COLOURS
 from jobs.reports.wording import size_of
-from rmcore.codes import make_code
+from rmcore.codes import Code, make_code
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility import shortest_many
 from rmcore.orders.grams import Size
 from rmcore.repository import SIZE, load_repository
 
-_CODES = {
+CODE_MARKS = {
     "full": ("o", COLOURS[0]),
     "paper": ("s", COLOURS[1]),
     "systematic": ("^", COLOURS[2]),
@@ -119,13 +119,11 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
     bottom.text(0.98, 0.92, words, transform=bottom.transAxes, ha="right", fontsize=8)
     spreads = {"full": (bits[-1], np.quantile(letters, _SHARES, weights=orders, method=_METHOD))}
     for name in ("paper", "systematic", "gluing", "tight") if size.is_plain and size.l == 2 else ():
-        sample = _code_lengths(name, size.q, 2, _MESSAGES) - size.grams
-        spreads[name] = (
-            make_code(name, size.q, 2).bits,
-            np.quantile(sample, _SHARES, method=_METHOD),
-        )
+        code = make_code(name, size.q, 2)
+        sample = code_lengths(code, _MESSAGES)
+        spreads[name] = code.bits, np.quantile(sample, _SHARES, method=_METHOD)
     for name, (code_bits, spread) in spreads.items():
-        marker, colour = _CODES[name]
+        marker, colour = CODE_MARKS[name]
         style: dict[str, Any] = {"color": colour, "marker": marker, "markevery": [0], "lw": 1}
         if name == "full":  # at (3,2) it is the paper's code too
             style |= {"ms": 9, "mfc": "none"}
@@ -173,13 +171,12 @@ def _code_spread(name: str, size: Size) -> list[float]:
     q, l = size.q, size.l
     if l == 1 or not size.is_plain:
         return [math.nan] * 3
-    sample = _code_lengths(name, q, l, 201 if q**l <= 36 else 21)
+    sample = code_lengths(make_code(name, q, l), 201 if q**l <= 36 else 21) + q**l
     return list(np.quantile(sample, [0.05, 0.5, 0.95], method=_METHOD))
 
 
-def _code_lengths(name: str, q: int, l: int, count: int) -> Array:
-    """The shortest strings with every gram, for a fixed sample of a code's messages."""
-    code = make_code(name, q, l)
+def code_lengths(code: Code, count: int) -> Array:
+    """The shortest lengths of a fixed sample of a code's messages."""
     rng = random.Random(0)
     orders = [code.order_for(rng.randrange(code.size)) for _ in range(count)]
-    return shortest_many(code.shape, orders).shortest_length + code.shape.grams
+    return shortest_many(code.shape, orders).shortest_length

@@ -65,10 +65,11 @@ def report(runs: Iterable[Location] | Location, out: Location) -> Report:
     if Path(store.url).is_file():
         raise InputError(f"{store.name} is a file; --out takes a folder")
 
-    from jobs.reports import figures, length_figures, style
+    from jobs.reports import figures, length_figures, limit_figures, style
 
     others = pooling.pooled(results)
-    files = {}
+    curves = limit_figures.curve_rows(others.get("limits", []))
+    files = {"curves.csv": tables.as_csv(curves).encode()} if curves else {}
     for name, rows in others.items():
         if rows:
             files[f"{name}.csv"] = tables.as_csv(rows).encode()
@@ -83,6 +84,7 @@ def report(runs: Iterable[Location] | Location, out: Location) -> Report:
         (length_figures.density, histogram if others.get("lengths") else []),
         (figures.errors, errors),
         (length_figures.draws, others.get("draws", [])),
+        (limit_figures.limits, curves),
     ):
         for suffix, data in style.render(draw, rows).items() if rows else ():
             files[f"{draw.__name__}.{suffix}"] = data

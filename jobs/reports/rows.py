@@ -21,6 +21,7 @@ from rmcore.counting.exact import exact_summary
 from rmcore.counting.intervals import binomial_interval, binomial_summary
 from rmcore.counting.shares import share_summary
 from rmcore.counting.splitting.replicas import Replicas
+from rmcore.counting.within.curves import CURVE_KEYS, Point
 from rmcore.errors import RankmodError
 from rmcore.orders.grams import Size
 
@@ -102,8 +103,44 @@ class _Gluings(ReportRule[Count]):
         return row | {"method": "gluing", "work": f"{trials:,} gluings"}
 
 
+class _Limited(ReportRule[Count]):
+    """The curve is that of the longest run."""
+
+    table = "limits"
+    amount = "replicas"
+
+    @property
+    def key(self) -> Hashable:
+        return "limit", self.job.size, self.job.max_length, self.job.method
+
+    def row(self, results: list[Result]) -> Row:
+        found = longest = max(results, key=lambda result: result.get("replicas", 0))
+        if len({result["count"] for result in results}) > 1:
+            raise RankmodError(f"the runs disagree about {self.job.size}; verify each")
+        if not longest["exact"]:
+            proved, most = (
+                Replicas.pooled([Replicas(one["replicas"], tuple(one[key])) for one in results])
+                for key in ("log_sums", "log_sums_high")
+            )
+            doubts = (one["no_interval"] for one in results if one["is_lower_estimate"])
+            point = Point(longest["max_length"], proved, most, next(doubts, None))
+            found = longest | point.summary(self.job.size)
+        keys = (
+            "max_length",
+            "method",
+            "count",
+            *CURVE_KEYS,
+            "is_lower_estimate",
+            "replicas",
+            "curve",
+        )
+        return {key: found.get(key) for key in keys}
+
+
 @report_rule.register(Count)
 def _counts(job: Count) -> ReportRule[Any]:
+    if job.within:
+        return _Limited(job)
     return _Exact(job) if job.exact_method else _Gluings(job)
 
 

@@ -41,8 +41,38 @@ def _sample(job: Sample, result: Result, run: str) -> str:
     )
 
 
+def _count_within(job: Count, result: Result) -> str:
+    orders = f"orders at {job.size} fit in {job.max_length:,} letters"
+    if result["exact"]:
+        lines = [f"Exactly {int(result['count']):,} {orders}; method: {result['method']}"]
+    elif result["log2_count"] is None:
+        lines = [f"None of {result['replicas']:,} replicas found that any {orders}; some may"]
+    else:
+        about = "At least about" if result["is_lower_estimate"] else "About"
+        lines = [
+            f"{about} 2^{result['log2_count']:.2f} {orders}; method: {result['method']}, "
+            f"{result['replicas']:,} replicas"
+        ]
+        if result["no_interval"]:
+            lower = ", so this is only a lower estimate" * result["is_lower_estimate"]
+            lines.append(f"No interval: {result['no_interval']}{lower}.")
+        else:
+            lines.append(
+                "95% interval 2^{log2_count_low:.2f} to 2^{log2_count_high:.2f}".format(**result)
+            )
+        lines.append(
+            f"{result['unproved']:,} sampled orders had an unproved length; only the interval's "
+            "upper end counts those"
+        )
+    if result["log2_count"] and job.max_length:
+        lines.append(f"{result['log2_count'] / job.max_length:.4f} bits a letter at that length")
+    return "\n".join(lines)
+
+
 @summary.register(Count)
 def _count(job: Count, result: Result, run: str) -> str:
+    if job.within:
+        return _count_within(job, result)
     if job.exact_method:
         lines = [f"F{job.size} = {int(result['count']):,}, exactly"]
         lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")

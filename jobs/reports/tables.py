@@ -8,7 +8,7 @@ import re
 from itertools import chain, starmap
 
 from jobs.reports import wording
-from jobs.reports.pooling import channel_of, label_of, scheme_of, width
+from jobs.reports.pooling import channel_of, label_of, place_of, scheme_of, width
 from jobs.reports.rows import Row
 from rmcore.counting.longest import rounded_up
 
@@ -110,7 +110,24 @@ def search_cells(rows: list[Row]) -> Cells:
     return cells
 
 
+def limit_cells(rows: list[Row]) -> Cells:
+    cells = [["size", "letters", "method", "log2 count", "95% interval", "bits a letter"]]
+    for row in sorted(rows, key=lambda row: (place_of(row), row["max_length"])):
+        bits = row["log2_count"]
+        if row["count"]:
+            interval = f"exactly {int(row['count']):,}"
+        elif row["log2_count_low"] is None:
+            interval = "a lower estimate" if row["is_lower_estimate"] else "none"
+        else:
+            interval = "{log2_count_low:.2f} to {log2_count_high:.2f}".format(**row)
+        density = f"{bits / row['max_length']:.4f}" if bits else ""
+        named = label_of(row), f"{row['max_length']:,}", row["method"]
+        cells.append([*named, "" if bits is None else f"{bits:.2f}", interval, density])
+    return cells
+
+
 _LAYOUTS = {
+    "limits": limit_cells,
     "counts": count_cells,
     "errors": error_cells,
     "draws": draw_cells,

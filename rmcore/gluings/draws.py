@@ -49,7 +49,7 @@ def _draw_rest(distribution: GluingDistribution, held: Array, parents: Array, lo
         state, loops[loop] = stream.below(state, len(parents) + loop + 1)
 
 
-def feasible_orders(size: Size, seed: int, start: int, stop: int) -> Iterator[Order]:
+def feasible_orders(size: Size, seed: int | str, start: int, stop: int) -> Iterator[Order]:
     """The draws numbered `start .. stop-1`. Some order must be feasible."""
     family = stream.key("draw", stream_name(size), seed)
     shape = dimensions(size)

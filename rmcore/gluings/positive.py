@@ -76,7 +76,7 @@ def positive_verdict(graph: Graph, factors: Factors, work: PositiveWork) -> int:
     for k in range(1, columns):  # any costs will do; small blocks keep the tableau sparse
         tableau.entries[graph.rows, k] = k
     tableau.sizes[graph.rows] = columns * columns
-    determinant = lp.optimise(tableau, columns)
+    determinant = lp.optimise(tableau, columns, np.inf)
     if determinant == lp.GAVE_UP:
         return DOUBT
     return INFEASIBLE if determinant == lp.NO_POINT else FEASIBLE

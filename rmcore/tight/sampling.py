@@ -69,21 +69,25 @@ def log_scale(walk: Walk) -> float:
     return wandered_steps(walk) * math.log(grams) + math.lgamma(grams - walk.first_loop + 1)
 
 
-@compiled
-def _add_weights(walk: Walk, stop: int, family: Array, walks: int, none: Array) -> float:
-    total = 0.0
-    for number in range(walks):
-        weight = wander(walk, stop, stream.start(family, number))
-        if weight > 0.0:
-            total += weight * search(walk, stop, walk.first_loop, _ENDLESS, _ENDLESS, none)
-    return total
-
-
-def log_estimate(size: Size, family: Array, walks: int) -> float:
-    """The natural logarithm of an unbiased estimate of the number of tight orders."""
-    walk = make_walk(size)
-    total = _add_weights(walk, wandered_steps(walk), family, walks, np.zeros((0, 0), np.int64))
-    return math.log(total / walks) + log_scale(walk) if total else -math.inf
+@inner
+def walk_through(walk: Walk, stop: int, state: Any, no_ways: Array) -> float:
+    """A walk's weight. If that is not 0, the walk ends in one of its ways, picked uniformly."""
+    weight = wander(walk, stop, state)
+    if weight == 0.0:
+        return 0.0
+    state = stream.absorb(state, 0)
+    ways = wanted = _ENDLESS
+    for _ in range(2):  # count the ways, and then go to one of them
+        found = search(walk, stop, walk.first_loop, wanted, _ENDLESS, no_ways)
+        if found == 0:
+            return 0.0
+        ways = found if wanted == _ENDLESS else ways
+        state, wanted = stream.below(state, ways)
+        wanted += 1
+    for at in range(walk.first_loop, len(walk.steps)):
+        state, digit = stream.below(state, len(walk.steps) - at)
+        take(walk, at, choice(walk, at, digit))
+    return weight * ways
 
 
 @compiled

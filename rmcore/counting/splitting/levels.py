@@ -42,12 +42,16 @@ def survivors_by_level(
             drawn = stream.random_orders(family, 0, tries(particles, moves), len(graph.tail))
             survivors = drawn[decide_on(graph, drawn, proofs=False).feasible]
         elif len(survivors):
-            # Systematic resampling: each survivor starts particles / survivors chains on average.
-            offset = int(family[1]) % len(survivors)
-            picks = (offset + np.arange(particles) * len(survivors)) // particles
-            survivors = _climb(graphs[k - 1], graph, family, survivors[picks], moves)
+            starts = resampled(survivors, particles, family)
+            survivors = _climb(graphs[k - 1], graph, family, starts, moves)
         counts.append(len(survivors))
     return counts
+
+
+def resampled(survivors: Array, count: int, family: Array) -> Array:
+    """Systematic resampling: each survivor is taken count / survivors times on average."""
+    offset = int(family[1]) % len(survivors)
+    return survivors[(offset + np.arange(count) * len(survivors)) // count]
 
 
 def tries(particles: int, moves: int) -> int:

@@ -153,15 +153,18 @@ def pivot(tableau: Tableau, row: int, k: int, determinant: float) -> bool:
 
 
 @inner
-def optimise(tableau: Tableau, columns: int) -> int:
+def optimise(tableau: Tableau, columns: int, most: float) -> int:
     """Leave an optimal tableau, and return its determinant.
 
-    NO_POINT is a proof too: a row asks for a negative sum of terms that cannot be negative.
+    NO_POINT is a proof too: a row asks for a negative sum of terms that cannot be negative,
+    or the cost, which only rises, has passed `most`.
     """
     entries = tableau.entries
     last = len(entries) - 1
     determinant = 1.0
     for _ in range(100 + 50 * last):
+        if -entries[last, 0] > most * determinant:
+            return NO_POINT
         row = _leaving(tableau)
         if row < 0:
             optimal = True
@@ -178,7 +181,9 @@ def optimise(tableau: Tableau, columns: int) -> int:
 
 
 @inner
-def solve(graph: Graph, order: Array, letters: Array, floors: Array, tableau: Tableau) -> int:
+def solve(
+    graph: Graph, order: Array, letters: Array, floors: Array, tableau: Tableau, most: float
+) -> int:
     """`letters` has those that a count of 1 takes, by edge. `floors` has the least gaps, by k."""
     _start(graph, order, letters, floors, tableau)
-    return optimise(tableau, len(order))
+    return optimise(tableau, len(order), most)

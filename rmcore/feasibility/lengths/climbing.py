@@ -6,21 +6,21 @@ times some noise. The integer tableau gives that value, and its dual is the proo
 
 import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.jit import compiled, inner
+from rmcore.compiled.jit import compiled
 from rmcore.feasibility.exact import tableau as lp
 from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.screen import screen
 from rmcore.feasibility.lengths.best import LengthCosts
+from rmcore.feasibility.lengths.neighbours import copy, disturb, relaxed, relaxed_length
 from rmcore.feasibility.route import decide_one
-from rmcore.feasibility.terms import Terms, terms_of
-from rmcore.orders.grams import Order, Profile, Size, mirrors
+from rmcore.feasibility.terms import terms_of
+from rmcore.orders.grams import Order, Profile, Size
 
 # Stored climbs depend on these. They did best of those that we tried, from (5,2) to (4,3).
 _NEIGHBOURS = 128
@@ -60,88 +60,37 @@ def _noise(grams: int) -> Array:
     return np.array([[round(one ** -(heat * scale), 6) for one in quantiles] for heat in _HEATS])
 
 
-@lru_cache(maxsize=4)
-def _relaxed(size: Size) -> tuple[Terms, LengthCosts]:
-    """The LP in which the rarest gram may be absent. Folded, it counts half letters."""
-    terms = Terms(size, size.ranked, is_grounded=True)
-    letters = [1 + (size.fold and gram != mirrors(size.l)[gram]) for gram in size.ranked]
-    floors = [0, 0, *[1] * (len(letters) - 1)]
-    return terms, LengthCosts(np.array([*letters, -sum(letters)]), np.array(floors))
-
-
-@inner
-def _value(graph: Graph, order: Array, climb: Climb) -> float:
-    """The LP's value; or 0 if the order is infeasible, or the tableau's numbers grow too large."""
-    if screen(graph.weights, order):
-        return 0.0
-    letters, floors = climb.length_costs.letters, climb.length_costs.floors
-    determinant = lp.solve(graph, order, letters, floors, climb.tableau)
-    if determinant <= 0:
-        return 0.0
-    unraised = count = 0
-    for k in range(len(order)):
-        count += floors[k]
-        unraised += count * letters[order[k]]
-    return float(unraised - climb.tableau.entries[graph.rows, 0] / determinant)
-
-
-@inner
-def _copy(source: Array, target: Array) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
-
-
-@inner
-def _disturb(order: Array, state: Any) -> Any:
-    """Move one gram or swap two, a geometric distance apart. The virtual edge stays at place 0."""
-    while True:
-        state, first = stream.below(state, len(order) - 1)
-        state, kind = stream.below(state, 4)
-        step = 1 if kind & 1 else -1
-        second = first + step
-        state, going = stream.below(state, _MEAN_REACH)
-        while going:
-            second += step
-            state, going = stream.below(state, _MEAN_REACH)
-        if 0 <= second < len(order) - 1:
-            break
-    if kind & 2:
-        order[first + 1], order[second + 1] = order[second + 1], order[first + 1]
-    else:
-        for place in range(first + 1, second + 1, step):
-            order[place], order[place + step] = order[place + step], order[place]
-    return state
-
-
 @compiled
 def _climb(graph: Graph, climb: Climb, family: Array, number: int, most_steps: int) -> int:
     """Leave the record in `climb.best`, with its tableau. Return the determinant, or 0 or less."""
     state = stream.start(family, number)
-    _copy(climb.order, climb.best)
+    copy(climb.order, climb.best)
     record = 0.0
     since_record = 0
     for step in range(most_steps):
         noise = climb.noise[step // _STAGE % len(climb.noise)]
         highest = 0.0
-        _copy(climb.order, climb.chosen)
+        copy(climb.order, climb.chosen)
         for _ in range(_NEIGHBOURS):
-            _copy(climb.order, climb.neighbour)
-            state = _disturb(climb.neighbour, state)
+            copy(climb.order, climb.neighbour)
+            state = disturb(climb.neighbour, _MEAN_REACH, state)
             state, draw = stream.below(state, len(noise))
-            value = _value(graph, climb.neighbour, climb)
+            value = relaxed_length(
+                graph, climb.neighbour, climb.length_costs, climb.tableau, np.inf
+            )
             if value > record:
                 record = value
                 since_record = 0
-                _copy(climb.neighbour, climb.best)
+                copy(climb.neighbour, climb.best)
             if value * noise[draw] > highest:
                 highest = value * noise[draw]
-                _copy(climb.neighbour, climb.chosen)
-        _copy(climb.chosen, climb.order)
+                copy(climb.neighbour, climb.chosen)
+        copy(climb.chosen, climb.order)
         since_record += 1
         if since_record > _PATIENCE:
             break
     letters, floors = climb.length_costs
-    return lp.solve(graph, climb.best, letters, floors, climb.tableau)
+    return lp.solve(graph, climb.best, letters, floors, climb.tableau, np.inf)
 
 
 def _witness(size: Size, order: Order) -> Profile:
@@ -152,7 +101,7 @@ def _witness(size: Size, order: Order) -> Profile:
 def climb_from(
     size: Size, start: Order, family: Array, number: int, most_steps: int
 ) -> LengthCertificate:
-    terms, length_costs = _relaxed(size)
+    terms, length_costs = relaxed(size)
     graph = terms.graph
     orders = np.tile(np.array(terms.order(start), np.uint16), (4, 1))
     climb = Climb(

@@ -262,7 +262,8 @@ def _shorten(
     """
     problem = corner.problem[0]
     determinant = max(
-        0, lp.solve(graph, order, corner.length_costs.letters, corner.floors, corner.tableau)
+        0,
+        lp.solve(graph, order, corner.length_costs.letters, corner.floors, corner.tableau, np.inf),
     )
     problem.determinant = determinant
     if determinant == 0:

@@ -1,0 +1,75 @@
+"""The figure of how many orders fit in so many letters, with each code as a point."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
+
+from jobs.reports.length_figures import CODE_MARKS, code_lengths
+from jobs.reports.pooling import label_of, place_of, size_cells
+from jobs.reports.rows import Row
+from jobs.reports.wording import size_of
+from rmcore.codes import make_code
+from rmcore.counting.within.curves import CURVE_KEYS
+from rmcore.errors import InputError
+
+_MESSAGES = 101
+_MOST_GRAMS = 64  # past these, a code's lengths take minutes
+
+
+def curve_rows(limits: list[Row]) -> list[Row]:
+    """Take each row's curve out of it, as a row for each point."""
+    rows = []
+    for limit in limits:
+        run = size_cells(size_of(limit)) | {key: limit[key] for key in ("max_length", "method")}
+        rows += [run | point for point in limit.pop("curve") if point["log2_count"] is not None]
+    return sorted(rows, key=lambda row: (place_of(row), row["letters"]))
+
+
+def _curve(axes: Axes, rows: list[Row]) -> None:
+    letters, bits, low, high = (
+        np.array([row[key] for row in rows], float) for key in ("letters", *CURVE_KEYS)
+    )
+    sure = ~np.isnan(low)
+    band: dict[str, Any] = {"color": "0.6", "lw": 0, "label": "its 95% band"}
+    axes.fill_between(letters[sure], low[sure], high[sure], **band)
+    axes.plot(letters[sure], bits[sure], color="0.2", lw=0.8, label="all orders that fit (a limit)")
+    if not sure.all():
+        axes.plot(letters[~sure], bits[~sure], "x", color="0.4", label="with no interval")
+
+
+def _codes(axes: Axes, row: Row) -> None:
+    size = size_of(row)
+    for name, (marker, colour) in CODE_MARKS.items() if len(size.ranked) <= _MOST_GRAMS else ():
+        try:
+            code = make_code(name, size.q, size.l, forbid=size.forbid, fold=size.fold)
+        except InputError:
+            continue
+        median = np.median(code_lengths(code, _MESSAGES))
+        axes.plot(median, code.bits, marker, color=colour, label=f"{name} code (its median)")
+
+
+def limits(figure: Figure, rows: list[Row]) -> None:
+    groups = [list(group) for _, group in groupby(rows, place_of)]
+    columns = min(2, len(groups))
+    height = -(-len(groups) // columns)
+    figure.set_size_inches(max(5.0, 3.5 * columns), 2.5 * height + 0.9)
+    entries: dict[str, Any] = {}
+    for number, group in enumerate(groups, 1):
+        axes = figure.add_subplot(height, columns, number, title=label_of(group[0]))
+        _curve(axes, group)
+        _codes(axes, group[0])
+        axes.set(
+            xscale="log", xlabel="letters; the rarest gram may be absent", ylabel="bits a string"
+        )
+        left, right = axes.get_xlim()
+        ticks = (1, 2, 5) if right > 4 * left else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+        axes.xaxis.set_major_locator(LogLocator(subs=ticks))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.xaxis.set_minor_locator(NullLocator())
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=3)

@@ -1,0 +1,77 @@
+"""Run the jobs behind "Choosing a code" and the curves of bits against letters."""
+
+import csv
+import math
+import statistics
+from pathlib import Path
+
+from simulate import keep
+
+import jobs
+from jobs.reports.length_figures import code_lengths
+from jobs.reports.pooling import load_result
+from rmcore import Model
+from rmcore.codes import make_code
+
+CURVES = Path(__file__).with_name("limits")
+FOLDER = Path(__file__).with_name("choosing")
+CODES = FOLDER / "codes.csv"
+COVERAGES = 10, 15, 20, 30, 50, 70, 100, 200, 300, 500, 1000
+_STRINGS = 400
+_MOST_LETTERS = 3.5e6  # of reads, for one string
+_LIMITS = [
+    *((2, fold, limit, None) for fold, limit in ((False, 120), (True, 32))),
+    *((3, False, limit, "walk") for limit in (2016, 2032, 2064, 2200)),
+    *((3, False, limit, "splitting") for limit in (2200, 3000)),
+    *((3, True, limit, "walk") for limit in (496, 504, 520)),
+    *((3, True, limit, "splitting") for limit in (540, 655)),
+]
+_CHOICES = [
+    (Model(4, 2, fold=True), "full", 42),
+    (Model(4, 2), "full", 130),
+    (Model(4, 2), "systematic", None),
+    (Model(4, 3, fold=True), "tight", None),
+    (Model(4, 3, "SSS,WWW", fold=True), "tight", None),
+    (Model(4, 3, fold=True), "systematic", None),
+    (Model(4, 3), "tight", None),
+    (Model(4, 3), "systematic", None),
+    (Model(4, 3), "gluing", None),
+]
+
+
+def _row(model: Model, name: str, limit: int | None) -> list[object]:
+    """The coverages rise until one has at most 1% wrong. Long strings try only the last."""
+    size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
+    code = make_code(name, **size, max_length=limit)
+    letters = limit or math.ceil(statistics.median(code_lengths(code, 201)))
+    stem = "-".join([name, str(model.l), *["folded"] * model.fold, *model.forbid])
+    keep(jobs.Count(**size, max_length=letters, seed=1), best := FOLDER / f"{stem}-best.json")
+    needed = ""
+    affordable = [coverage for coverage in COVERAGES if coverage * letters <= _MOST_LETTERS]
+    for coverage in affordable[-1:] if letters > 3000 else affordable:
+        channel = {"substitutions": 0.01, "correct_bias": True, "both_strands": model.fold}
+        job = jobs.Simulate(code=code, coverage=coverage, strings=_STRINGS, seed=1, **channel)
+        keep(job, kept := FOLDER / f"{stem}-{coverage}x.json")
+        if load_result(kept)["wrong"] <= _STRINGS // 100:
+            needed = coverage
+            break
+    return [
+        model,
+        name,
+        limit or "",
+        code.bits,
+        letters,
+        load_result(best)["log2_count"],
+        needed,
+        coverage,
+    ]
+
+
+if __name__ == "__main__":
+    for l, fold, limit, method in _LIMITS:
+        name = "-".join([str(l), *["folded"] * fold, str(limit), method or "census"])
+        keep(jobs.Count(4, l, method, 1, fold=fold, max_length=limit), CURVES / f"{name}.json")
+    rows = [_row(*choice) for choice in _CHOICES]
+    with CODES.open("w") as file:
+        head = ["model", "code", "limit", "bits", "letters", "best", "coverage", "most coverage"]
+        csv.writer(file, lineterminator="\n").writerows([head, *rows])

@@ -1,0 +1,1 @@
+"""Counting the orders whose shortest length is within a limit."""
