@@ -48,6 +48,13 @@ def encode(
     max_length: Annotated[
         int | None, number(help="With --pool: the longest oligo, 300 by default.")
     ] = None,
+    max_run: Annotated[
+        int | None, number(help="With --pool: the longest run of one letter, 5 by default.")
+    ] = None,
+    gc: Annotated[
+        str | None,
+        typer.Option(metavar="LOW-HIGH", help="With --pool: the per cent of GC, 35-65 by default."),
+    ] = None,
     mix_with: Annotated[
         list[str] | None,
         typer.Option(metavar="SHEET", help="With --pool: check the id against this other pool's."),
@@ -77,6 +84,8 @@ def encode(
         "forward_primer": forward_primer,
         "reverse_primer": reverse_primer,
         "max_length": max_length,
+        "max_run": max_run,
+        "gc": gc,
     }
     design: dict[str, Any] = {key: value for key, value in asked.items() if value is not None}
     if design and not pool:

@@ -1,41 +1,49 @@
 """What the user chooses about a pool's oligos, and the limits that each must keep."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from rmcore.dna.strings.tours import other_strand
 from rmcore.errors import InputError, whole
 
 ADDRESS_LETTERS = 32
 END = "TCAGTAGC"  # follows the payload
-LONGEST_RUN = 5
-LEAST_GC, MOST_GC = 35, 65  # per cent
 REPEAT = 20  # letters
-_RUN = re.compile("|".join(letter * (LONGEST_RUN + 1) for letter in "ACGT"))
 _LEAST_ROOM = 145  # for a payload. About half the words fit it, so 64 tries are enough
 _LONGEST_PRIMER = 60
 
 
 @dataclass(frozen=True)
 class Pool:
-    """The design of a pool's oligos. Each has 35 to 65% GC, no run longer than 5, and no
-    stretch of 20 letters twice.
+    """The design of a pool's oligos. The limits hold for the whole of each, with its primer sites.
+
+    No oligo has a stretch of 20 letters twice.
 
     Attributes:
         forward_primer: The letters that each oligo starts with.
         reverse_primer: The other primer, 5' to 3'. Each oligo ends in its reverse complement.
-        max_length: The most letters in an oligo, with its primer sites.
+        max_length: The most letters in an oligo.
+        max_run: The most times that one letter may stand in a row.
+        gc: The least and the most GC content in per cent, as a pair or as text like "40-60".
 
     Raises:
-        InputError: A primer cannot be used, or `max_length` leaves too little room.
+        InputError: A primer or a limit cannot be used, or `max_length` leaves too little room.
     """
 
     forward_primer: str = "ACGAGTCTGACCATGCTTAG"
     reverse_primer: str = "CGTTCACAGGTATCGACAGA"
     max_length: int = 300
+    max_run: int = 5
+    gc: tuple[float, float] | str = (35, 65)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "max_run", whole("the longest run", self.max_run, 1, 1000))
+        object.__setattr__(self, "gc", _checked_gc(self.gc))
+        too_long = re.compile(rf"(.)\1{{{self.max_run}}}")
+        rule = f"no run may be longer than {self.max_run}"
         for name in ("forward_primer", "reverse_primer"):
             primer = "".join(str(getattr(self, name)).upper().split())
             what = name.replace("_", " ")
@@ -44,13 +52,13 @@ class Pool:
                     f"the {what} must be 1 to {_LONGEST_PRIMER} of the letters ACGT, "
                     f"not {primer[:80]!r}"
                 )
-            if found := _RUN.search(primer):
-                raise InputError(f"the {what} has {found[0]}, and no run may be longer than 5")
+            if found := too_long.search(primer):
+                raise InputError(f"the {what} has {found[0]}, and {rule}")
             object.__setattr__(self, name, primer)
         if END in self.forward_primer or self._ending.count(END) > 1:
             raise InputError(f"a primer site has {END}, which marks the end of a payload")
-        if _RUN.search(self._ending):
-            raise InputError(f"the reverse primer makes a run longer than 5 in {self._ending}")
+        if too_long.search(self._ending):
+            raise InputError(f"the reverse primer makes a run in {self._ending}, and {rule}")
         least = len(self.forward_primer + self._ending) + ADDRESS_LETTERS + _LEAST_ROOM
         whole("with these primers, the greatest length of an oligo", self.max_length, least)
 
@@ -62,6 +70,15 @@ class Pool:
     def _own_repeats(self) -> int:
         """Those that the primers bring, and that no choice of ours avoids."""
         return _repeats(f"{self.forward_primer}.{self._ending}")
+
+
+def _checked_gc(gc: Any) -> tuple[float, float]:
+    ends = re.split(r"\s*-\s*", gc.replace("%", "")) if isinstance(gc, str) else gc
+    with suppress(TypeError, ValueError):
+        low, high = map(float, ends)
+        if 0 <= low <= high <= 100 and high > 1:
+            return low, high
+    raise InputError(f"the GC content must be LOW-HIGH in per cent, such as 40-60, not {gc!r:.60}")
 
 
 def _repeats(letters: str) -> int:

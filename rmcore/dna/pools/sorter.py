@@ -9,6 +9,7 @@ from rmcore.dna.pools.addresses import Addresses
 _BATCH = 1 << 24  # letters
 _LONG = 1000  # longer reads are all alike to us
 _SAMPLE = 1000  # reads that show where addresses usually are
+_KEPT = 2048  # reads, from all through the input, that show why decoding failed
 
 
 def _empty_index(words: int) -> tuple[Array, Array]:
@@ -42,9 +43,13 @@ class Sorter:
         self._held = 0  # its letters, and some more for each read
         self.outcomes = np.zeros(3, np.int64)  # reads, by what `scan` made of them
         self.lengths = np.zeros(_LONG + 1, np.int64)  # reads, by their letters
+        self.examples: list[str] = []  # one read in `_stride`
+        self._stride = 1
+        self._added = 0
 
     def add(self, reads: list[str]) -> None:
         """Take an even number of reads. Each two may be the two ends of one molecule."""
+        self._keep_examples(reads)
         characters = np.frombuffer("".join(reads).encode("ascii", "replace"), np.uint8)
         start = self._letters
         self._letters += len(characters)
@@ -58,6 +63,15 @@ class Sorter:
         self._held += len(characters) + 32 * len(reads)
         if self._held > _BATCH:
             self._sort()
+
+    def _keep_examples(self, reads: list[str]) -> None:
+        self.examples += (
+            read[:_LONG] for read in reads[-self._added % self._stride :: self._stride]
+        )
+        self._added += len(reads)
+        while len(self.examples) > _KEPT:
+            self.examples = self.examples[::3]
+            self._stride *= 3  # odd, so that it meets both mates
 
     def _sort(self) -> None:
         lengths = np.concatenate(self._lengths)

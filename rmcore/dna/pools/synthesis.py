@@ -7,15 +7,7 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import LONGEST, word_for
-from rmcore.dna.pools.design import (
-    ADDRESS_LETTERS,
-    END,
-    LEAST_GC,
-    LONGEST_RUN,
-    MOST_GC,
-    REPEAT,
-    Pool,
-)
+from rmcore.dna.pools.design import ADDRESS_LETTERS, END, REPEAT, Pool
 from rmcore.dna.strings.tours import letter_values, tree_of
 from rmcore.dna.strings.walks import even_tour
 from rmcore.orders.grams import Size
@@ -26,6 +18,7 @@ _END_MASK = 4**_END_LETTERS - 1
 _STRETCH_MASK = 4**REPEAT - 1
 _SLOT_BITS = 11  # five slots for each stretch of the longest oligo
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+LENGTH, RUN, GC = range(3)  # the limits that a user chooses
 
 
 class OligoWork(NamedTuple):
@@ -34,6 +27,9 @@ class OligoWork(NamedTuple):
     primer: Array
     ending: Array
     max_length: int
+    max_run: int
+    least_gc: float  # per cent
+    most_gc: float
     own_repeats: int
     roots: Array  # by the gram that is absent: where the tour starts
     trees: Array  # likewise: the exits that it holds back
@@ -41,6 +37,7 @@ class OligoWork(NamedTuple):
     used: Array  # likewise
     stretches: Array  # int64: an open hash set, whose entries start with their oligo's serial
     serial: Array  # one number: the oligos that have been checked
+    broken: Array  # by limit: the oligos that broke it
 
 
 def make_work(pool: Pool) -> OligoWork:
@@ -49,10 +46,14 @@ def make_work(pool: Pool) -> OligoWork:
     primer = letter_values(size, pool.forward_primer.encode())
     ending = letter_values(size, pool._ending.encode())
     longest = len(primer) + ADDRESS_LETTERS + LONGEST + len(ending)
+    least_gc, most_gc = map(float, pool.gc)
     return OligoWork(
         primer=primer,
         ending=ending,
         max_length=min(int(pool.max_length), longest),
+        max_run=pool.max_run,
+        least_gc=least_gc,
+        most_gc=most_gc,
         own_repeats=pool._own_repeats,
         roots=np.array([root for root, _ in trees]),
         trees=np.array([held for _, held in trees]),
@@ -60,6 +61,7 @@ def make_work(pool: Pool) -> OligoWork:
         used=np.zeros((4, 4), np.int64),
         stretches=np.zeros(1 << _SLOT_BITS, np.int64),
         serial=np.zeros(1, np.int64),
+        broken=np.zeros(3, np.int64),
     )
 
 
@@ -91,8 +93,10 @@ def is_within_limits(work: OligoWork, oligo: Array) -> bool:
         markers += (stretch & _END_MASK == _END) & (at + 1 >= _END_LETTERS)
         if at + 1 >= REPEAT:
             repeats += _is_repeat(work, stretch)
-    is_balanced = LEAST_GC * len(oligo) <= 100 * strong <= MOST_GC * len(oligo)
-    is_varied = longest_run <= LONGEST_RUN and repeats <= work.own_repeats
+    is_balanced = work.least_gc * len(oligo) <= 100 * strong <= work.most_gc * len(oligo)
+    work.broken[GC] += not is_balanced
+    work.broken[RUN] += longest_run > work.max_run
+    is_varied = longest_run <= work.max_run and repeats <= work.own_repeats
     return is_balanced and is_varied and markers <= 1
 
 
@@ -129,6 +133,7 @@ def write_oligos(
         end = start + length + len(work.ending)
         ends[row] = 0
         if end > work.max_length:
+            work.broken[LENGTH] += 1
             continue
         for at in range(len(work.primer)):
             oligo[at] = work.primer[at]
