@@ -1,7 +1,6 @@
 """The systematic code: the message is the order of the grams off a spanning tree.
 
-Their counts are free, and the tree's grams restore the balance. Beeri and Schwartz
-(arXiv:2101.06033) published a systematic code for this channel.
+Their counts are free, and the tree's grams restore the balance. docs/sources.md credits the idea.
 """
 
 import hashlib
