@@ -3,12 +3,10 @@
 import math
 import textwrap
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from jobs.reports.pooling import channel_of, scheme_of, width
@@ -31,7 +29,7 @@ _MARKS = {
 
 _MOST_GRAMS = {"gluing": MOST_GRAMS, "tight": 125}  # past these, there is no such code
 
-# Their number has no factor in common with the colours'. A downward triangle marks a bound.
+# Their number has no factor in common with the colours'.
 _SCHEME_MARKS = "osD^P*X<>ph8dH12"
 
 
@@ -59,12 +57,13 @@ def _point(axes: Any, row: Row) -> float:
         y = _decades(row, "log2_count")
         bars = [[y - _decades(row, "log2_count_low")], [_decades(row, "log2_count_high") - y]]
     marker, colour, label = _MARKS[mark]
-    top = 4 if mark == "exact" else 3
-    axes.errorbar(row["q"], y, bars, fmt=marker, color=colour, capsize=4, label=label, zorder=top)
+    x = row["q"] + (-0.2 if mark == "gluing" else 0.0 if mark == "exact" else 0.2)
+    axes.errorbar(x, y, bars, fmt=marker, color=colour, capsize=2, ms=3.5, label=label)
     return y
 
 
 def fraction(figure: Figure, rows: list[Row]) -> None:
+    """The marks of one size stand side by side, since they would hide each other."""
     windows = sorted({row["l"] for row in rows})
     spans = [range(3, max(4, *(row["q"] for row in rows if row["l"] == l)) + 1) for l in windows]
     widths = [len(span) + 3 for span in spans]
@@ -120,13 +119,21 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     ]
     figure.set_figheight(5.4)
     absolute, relative = figure.subplots(2, sharex=True)
-    for label, values, marker, colour in series:
-        heights, style = (
-            np.array(values, float),
-            {"color": colour, "ms": 14 if marker == "_" else 4},
-        )
-        absolute.semilogy(heights, marker, label=label, **style)
-        relative.plot(heights / [one.log2_orders for one in found], marker, **style)
+    for place, (label, values, marker, colour) in enumerate(series):
+        x = np.arange(len(found)) + 0.13 * (place - len(series) // 2)  # side by side
+        heights = np.array(values, float)
+        style = {
+            "color": colour,
+            "ms": 5 if marker == "_" else 2.5,
+            "mew": 1.5 if marker == "_" else 0.8,
+        }
+        absolute.semilogy(x, heights, marker, label=label, **style)
+        relative.plot(x, heights / [one.log2_orders for one in found], marker, **style)
+    for axes in absolute, relative:
+        axes.grid(False, axis="x")
+        for size in range(0, len(found), 2):
+            axes.axvspan(size - 0.5, size + 0.5, color="0.95", lw=0, zorder=0)
+    relative.set_xlim(-0.5, len(found) - 0.5)
     absolute.set_ylabel("bits a string")
     relative.set(
         ylabel=r"rate: bits / $\log_2 (q^\ell)!$", xlabel=r"size $(q, \ell)$", ylim=(0, 1.05)
@@ -136,53 +143,39 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     figure.legend(loc="outside lower center", ncols=3)
 
 
+def _panel_of(row: Row) -> str:
+    return f"{channel_of(row)}; window {row['l']}"
+
+
 def errors(figure: Figure, rows: list[Row]) -> None:
-    """A panel for each channel, and a line for each code."""
-    channels = list(dict.fromkeys(map(channel_of, rows)))
-    schemes = sorted(set(map(scheme_of, rows)))
-    columns = 2 if len(channels) == 4 else min(3, len(channels))
-    height = -(-len(channels) // columns)
-    figure.set_figheight(2.3 * height + 0.1 * len(schemes) + 0.5)
-    panels = figure.subplots(height, columns, sharey=True, squeeze=False)
-    entries: dict[str, Any] = {}
-    for axes, channel in zip_longest(panels.ravel(), channels):
-        if channel is None:
-            axes.set_axis_off()
-            continue
-        here = [row for row in rows if channel_of(row) == channel]
-        shown = sorted(set(map(scheme_of, here)))
-        for place, scheme in enumerate(schemes):
-            if line := [row for row in here if scheme_of(row) == scheme]:
-                from_middle = shown.index(scheme) - len(shown) / 2 + 0.5
-                shift = 1.04**from_middle  # so that the bars do not overlap
-                entries[scheme] = _error_line(axes, line, place, shift)
-        coverages = sorted({row["coverage"] for row in here})
-        axes.set(
-            xscale="log",
-            yscale="log",
-            xlabel="coverage",
-        )
-        tied = channel.replace("% ", "%\N{NO-BREAK SPACE}")
-        axes.set_title(textwrap.fill(tied, 36), fontsize=8)
+    """A panel for each channel and window, with a line for each code and a legend of its own."""
+    panels = list(dict.fromkeys(map(_panel_of, rows)))
+    figure.set_figheight(0.5 + 1.9 * len(panels))
+    coverages = sorted({row["coverage"] for row in rows})
+    for axes, panel in zip(figure.subplots(len(panels), squeeze=False)[:, 0], panels, strict=True):
+        here = [row for row in rows if _panel_of(row) == panel]
+        for place, scheme in enumerate(sorted(set(map(scheme_of, here)))):
+            _error_line(axes, [row for row in here if scheme_of(row) == scheme], place)
+        # The axis is linear below one wrong string, so that it can show none.
+        one_string = 10 ** math.floor(-math.log10(max(row["tested"] for row in here)))
+        axes.set_yscale("symlog", linthresh=one_string, linscale=0.5)
+        axes.set(xscale="log", ylim=(-0.2 * one_string, 1.4), ylabel="strings wrong")
+        axes.set_xlim(0.9 * coverages[0], 1.1 * coverages[-1])
+        axes.set_title(panel, fontsize=8, loc="left")
         axes.set_xticks(coverages, [f"{coverage:g}" for coverage in coverages])
         axes.set_xticks([], minor=True)
-    for axes in panels[:, 0]:
-        axes.set_ylabel("strings wrong, 95% interval")
-    if not all(row["wrong"] for row in rows):
-        entries["none wrong: upper end"] = Line2D([], [], color="0.3", marker="v", ls="", mfc="w")
-    figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=2)
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7)
+    axes.set_xlabel("coverage; the bands are 95% intervals")
 
 
-def _error_line(axes: Any, rows: list[Row], place: int, shift: float) -> Any:
-    """A point with no wrong string has only its band's upper end, which is drawn hollow."""
+def _error_line(axes: Any, rows: list[Row], place: int) -> None:
     colour = COLOURS[place % len(COLOURS)]
-    style = {"color": colour, "marker": _SCHEME_MARKS[place % len(_SCHEME_MARKS)], "lw": 1}
-    x, rate, low, high = (
+    marker = _SCHEME_MARKS[place % len(_SCHEME_MARKS)]
+    coverage, wrong, tested, low, high = (
         np.array([row[key] for row in rows], float)
-        for key in ("coverage", "error_rate", "ci_low", "ci_high")
+        for key in ("coverage", "wrong", "tested", "ci_low", "ci_high")
     )
-    x = x * shift
-    unseen = np.isnan(rate)
-    axes.fill_between(x, low, high, where=~unseen, color=colour, alpha=0.15, lw=0)
-    axes.plot(x[unseen], high[unseen], "v", color=colour, mfc="w")
-    return axes.errorbar(x, rate, [rate - low, high - rate], **style)
+    label = textwrap.fill(scheme_of(rows[0]), 36)
+    axes.fill_between(coverage, low, high, color=colour, alpha=0.15, lw=0)
+    axes.vlines(coverage, low, high, color=colour, alpha=0.4, lw=1)
+    axes.plot(coverage, wrong / tested, color=colour, marker=marker, mfc="none", lw=1, label=label)

@@ -70,6 +70,14 @@ def lengths(figure: Figure, rows: list[Row]) -> None:
         edges = np.arange(letters[0], letters[-1] + 2) - 0.5
         axes.stairs(np.histogram(letters, edges, weights=orders)[0], edges, fill=True)
         axes.set(yscale="log", xlabel="letters in the shortest string", ylabel="feasible orders")
+        axes.annotate(
+            f"longest: {letters[-1]:,}",
+            (letters[-1], orders[-1]),
+            xytext=(1, 0.85),
+            textcoords="axes fraction",
+            ha="right",
+            arrowprops={"arrowstyle": "->", "relpos": (0.85, 0)},
+        )
 
 
 def density(figure: Figure, rows: list[Row]) -> None:
@@ -131,7 +139,11 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
         between = np.linspace(spread[0], spread[1])
         bottom.plot(between, code_bits / between, **style)
     top.set(title=label_of(rows[0]), ylabel="bits a string")
-    bottom.set(xlabel="letters", ylabel="bits a letter", ylim=(0, 1.18 * peak[1]))
+    bottom.set(
+        xlabel="letters; the rarest gram may be absent",
+        ylabel="bits a letter",
+        ylim=(0, 1.18 * peak[1]),
+    )
     for axes in (top, bottom):
         axes.set_xscale("log")
         axes.set_xlim(0.93 * letters[0], 1.07 * letters[-1])
@@ -157,13 +169,16 @@ def draws(figure: Figure, rows: list[Row]) -> None:
         colour = COLOURS[(0, 2, 1)[place]]
         axes.errorbar(x, middle, bars, fmt="o^s"[place], color=colour, capsize=3, label=label)
     axes.set(yscale="log", xlabel=r"size $(q, \ell)$", ylabel="letters: median, 5% to 95%")
+    axes.set_title("Shortest lengths; the rarest gram may be absent", fontsize=8, loc="left")
     axes.set_xticks(range(len(chosen)), [label_of(row).replace(" ", "\n") for row in chosen])
     axes.set_xlim(-0.5, len(chosen) - 0.5)
-    axes.legend(loc="upper left")
+    figure.legend(loc="outside lower center", ncols=3)
 
 
 def _spread(row: Row) -> list[float]:
-    return [row["length_0.05"], row["median_length"], row["length_0.95"]]
+    """A run's quantiles are with every gram, which costs the same for every plain order."""
+    saved = row["median_length"] - row["median_shortest_length"]
+    return [row[key] - saved for key in ("length_0.05", "median_length", "length_0.95")]
 
 
 def _code_spread(name: str, size: Size) -> list[float]:
@@ -171,7 +186,7 @@ def _code_spread(name: str, size: Size) -> list[float]:
     q, l = size.q, size.l
     if l == 1 or not size.is_plain:
         return [math.nan] * 3
-    sample = code_lengths(make_code(name, q, l), 201 if q**l <= 36 else 21) + q**l
+    sample = code_lengths(make_code(name, q, l), 201 if q**l <= 36 else 21)
     return list(np.quantile(sample, [0.05, 0.5, 0.95], method=_METHOD))
 
 
