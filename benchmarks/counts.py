@@ -61,15 +61,17 @@ def exact(q: int) -> dict:
 
 
 def coverage() -> None:
-    """The runner's own rounds, without its files."""
-    for q in (4, 5):
-        covered, truth = 0, exact(q)["fraction"]
+    """The runner's own rounds, without its files. At (3,3) the truth is the count by gluings."""
+    glued = json.loads((Path(__file__).parents[1] / "results" / "gluing-3-3.json").read_text())
+    for known in exact(4), exact(5), glued:
+        q, l = known["q"], known["l"]
+        covered, truth = 0, known["fraction"]
         for seed in range(100):
-            estimate, tables, done = jobs.Estimate(q, 2, seed), [], 0
+            estimate, tables, done = jobs.Estimate(q, l, seed), [], 0
             wanted = estimate.rounds.first
             while wanted > done:
                 tables.append(estimate.compute(done, wanted))
                 done, found = wanted, estimate.finish(wanted, tables)
                 wanted = min(estimate.units, estimate.rounds.wanted(done, found))
             covered += found["ci_low"] <= truth <= found["ci_high"]
-        show(f"intervals that cover F({q},2), of 100 seeds", covered, 90, note="95 expected")
+        show(f"intervals that cover F({q},{l}), of 100 seeds", covered, 90, note="95 expected")

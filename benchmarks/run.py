@@ -11,6 +11,7 @@ from first_runs import first_runs
 from lengths import census, draws, gaps, shortest
 from scale import scale
 from solvers import solvers
+from tolerance import lab_limits, molecule_errors, pool_coverage
 from verdicts import build, kernel, many, models, one_order, order_files, sample, stages, twins
 
 _VERDICTS = many, models, kernel, one_order, stages, solvers, twins, build, sample, order_files
@@ -32,6 +33,9 @@ _OTHERS = (
     pools,
     pool_speed,
     long_record,
+    molecule_errors,
+    pool_coverage,
+    lab_limits,
 )
 SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}
 

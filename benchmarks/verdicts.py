@@ -177,6 +177,16 @@ def twins() -> None:
             slow = follow((screen, simplex), de_bruijn(size), every, False).closed().feasible
             differ += len(np.setxor1d(fast, first + np.flatnonzero(slow)))
         show(f"verdicts that differ at {size}, of 5,000,000", differ, high=0)
+        near = drawn(size, 2000)[np.arange(100_000) % 2000]
+        rows, (one, other) = (
+            np.arange(len(near)),
+            np.random.default_rng(0).integers(size.grams, size=(2, len(near))),
+        )
+        near[rows, one], near[rows, other] = near[rows, other], near[rows, one]
+        fast = decide_on(de_bruijn(size), near, proofs=False).feasible
+        slow = follow((screen, simplex), de_bruijn(size), near, False).closed().feasible
+        name = f"verdicts that differ at {size}, of 100,000 one swap from feasible"
+        show(name, int((fast != slow).sum()), high=0, note=f"{fast.mean():.0%} feasible")
 
 
 def build() -> None:

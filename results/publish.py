@@ -87,7 +87,15 @@ def _second_check(count: Row, others: list[Row]) -> str:
         return "out of reach"
     low, high = (count[f"log2_count_{end}"] or count["log2_count"] for end in ("low", "high"))
     meets = other["log2_count_low"] <= high and low <= other["log2_count_high"]
-    return f"{other['method']} {'agrees' if meets else 'just misses'}: {_power_with_error(other)}"
+    verdict = "agrees" if meets else "**disagrees**"
+    hits = ""
+    if other["method"] == "sample":
+        samples = int(other["work"].split()[0].replace(",", ""))
+        hits = f", from {round(samples * other['fraction']):,} hits"
+    if other["log2_count_high"] - other["log2_count_low"] > 1:
+        ends = "2^{log2_count_low:.1f} to 2^{log2_count_high:.1f}".format(**other)
+        return f"{other['method']} {verdict}, weakly: {ends}{hits}"
+    return f"{other['method']} {verdict}: {_power_with_error(other)}{hits}"
 
 
 def model_cells() -> tables.Cells:

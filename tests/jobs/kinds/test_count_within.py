@@ -87,7 +87,7 @@ def test_intervals_cover_the_census(method, limit, seeds):
 @pytest.mark.parametrize("method", ["splitting", "walk"])
 @pytest.mark.parametrize(
     "model, limit",
-    [(Model(3, 2, "CG"), 36), (Model(4, 3, "AA,CC,AC,CAT", fold=True), 60), (Model(3, 2), 40)],
+    [(Model(3, 2, "CG"), 36), (Model(4, 3, "AA,CC,AC,CAT", fold=True), 70), (Model(3, 2), 40)],
     ids=str,
 )
 def test_models_agree_with_their_census(method, model, limit):

@@ -6,13 +6,16 @@ import numba
 import numpy as np
 import plain
 import pytest
+from scipy.optimize import linprog
 from shell import FIXTURES, ROOT
 
 import jobs
 from jobs.inspections import inspection
 from rmcore import InputError, Size
+from rmcore.feasibility.graph import running_sums
 from rmcore.feasibility.lengths.census import census_table
 from rmcore.feasibility.lengths.census.by_symmetry import Parts, census_at
+from rmcore.feasibility.lengths.forms import form_of
 from rmcore.repository import load_repository
 
 FOUR = Size(4, 2)
@@ -65,6 +68,24 @@ def test_random_programs_and_the_longest_match_a_milp():
             assert plain.shortest_length(FOUR, order) - 16 == solved.lengths[row, placing]
     longest = [FOUR.index(gram) for gram in RESULT["longest_order"]]
     assert plain.shortest_length(FOUR, longest) - 16 == RESULT["longest"]
+
+
+@pytest.mark.long
+def test_programs_whose_lp_is_not_whole_match_a_milp():
+    """One program in a hundred is such, and only those need the census's search."""
+    census, rng = census_at(FOUR), random.Random(1)
+    terms, costs = form_of(FOUR)
+    fractional = 0
+    while fractional < 100:
+        solved = census.solve(rng.randrange(census.blocks))
+        for _ in range(200):
+            row, placing = map(rng.randrange, solved.lengths.shape)
+            order = np.array(census.join(Parts(solved.classes[row].tolist(), placing, 0)))
+            columns = running_sums(terms.graph, order)
+            relaxed = linprog(costs.by_gap(order)[1:], A_eq=columns, b_eq=[0] * 3, bounds=(1, None))
+            if not np.allclose(relaxed.x, np.rint(relaxed.x)):
+                fractional += 1
+                assert plain.shortest_length(FOUR, order) - 16 == solved.lengths[row, placing]
 
 
 @numba.njit

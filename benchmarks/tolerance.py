@@ -1,0 +1,64 @@
+"""What errors and a lab's limits cost. No time here is set against a peer's."""
+
+import random
+import statistics
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from measure import show
+
+from rmcore import InputError, RankmodError
+from rmcore.codes import Code, make_code
+from rmcore.dna import Pool, decode_reads, encode_bytes, encode_message, profile_of
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
+import sequencer
+
+_STRINGS = 1000
+
+
+def _survives(code: Code, substitutions: int, rng: random.Random) -> bool:
+    """The molecule itself is wrong, and its grams are then counted with no error."""
+    message = rng.randrange(code.size)
+    letters = list(encode_message(code, message, shortest=True).sequence)
+    for place in rng.sample(range(len(letters)), substitutions):
+        letters[place] = rng.choice("ACGT".replace(letters[place], ""))
+    with suppress(InputError):
+        return code.decode_counts(profile_of(code.shape, "".join(letters))) == message
+    return False
+
+
+def molecule_errors() -> None:
+    for name, l, fold in (("systematic", 2, False), ("tight", 3, True), ("tight", 3, False)):
+        code, rng = make_code(name, 4, l, fold=fold), random.Random(0)
+        for substitutions in (1, 2):
+            broken = sum(not _survives(code, substitutions, rng) for _ in range(_STRINGS))
+            show(f"{name} code at {code.shape}, of {_STRINGS} broken by {substitutions}", broken)
+
+
+def pool_coverage() -> None:
+    data = random.Random(0).randbytes(10_000)
+    oligos = [letters for _, letters in encode_bytes(data, pool=Pool())]
+    for coverage in (30, 50, 70, 100):
+        restored = 0
+        for seed in range(3):
+            reads = sequencer.whole(np.random.default_rng(seed), oligos, coverage)
+            with suppress(RankmodError):
+                restored += decode_reads(("", read) for read in reads).data == data
+        show(f"a pool of 10 kB from noisy whole reads at {coverage}x, restored of 3", restored)
+
+
+def lab_limits() -> None:
+    data = random.Random(0).randbytes(100_000)
+    list(encode_bytes(data[:5000], pool=Pool()))
+    for max_run, gc in ((5, "35-65"), (4, "40-60"), (3, "40-60"), (3, "45-55")):
+        began = time.perf_counter()
+        pool = Pool(max_run=max_run, gc=gc)
+        lengths = [len(letters) for _, letters in encode_bytes(data, pool=pool)]
+        note = f"{time.perf_counter() - began:.1f} s"
+        show(
+            f"mean letters with runs of {max_run} and {gc}% GC", statistics.mean(lengths), note=note
+        )
