@@ -17,7 +17,7 @@ class InputError(RankmodError, ValueError):
 def whole(name: str, value: Any, low: int | None, high: int | None = None) -> int:
     """Return `value` as an int, if it is a whole number in `low .. high`."""
     try:
-        number = operator.index(value)
+        number = int(operator.index(value))
     except TypeError:
         # A float such as 1e6 will do, unless it is too large to have kept every digit.
         if not (isinstance(value, Real) and abs(float(value)) <= 2**53 and value % 1 == 0):

@@ -4,13 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 from rmcore.arguments import typed
 from rmcore.errors import InputError, whole
 from rmcore.orders.grams import Profile, Size
+from rmcore.orders.values import in_sequence
 from rmcore.repository import PAPER_COUNT, Repository, load_repository
 
 Word = tuple[int, ...]
+
+
+def _word(items: Any) -> Word:
+    return tuple(whole("an entry of the vector", one, 0) for one in in_sequence("a part", items))
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,12 @@ class Information:
     windows: tuple[tuple[Word, ...], ...] = ()
 
     def __post_init__(self) -> None:
-        whole("the repository index", self.index, 0, PAPER_COUNT - 1)
+        index = whole("the repository index", self.index, 0, PAPER_COUNT - 1)
+        object.__setattr__(self, "index", index)
+        for name in ("letters", "windows"):
+            parts = in_sequence(name, getattr(self, name))
+            words = (tuple(map(_word, in_sequence(name, part))) for part in parts)
+            object.__setattr__(self, name, tuple(words))
         q = self.shape.q
         for m, (pi, t) in enumerate(self.letters, 4):
             if sorted(pi) != list(range(1, m + 1)):

@@ -3,12 +3,19 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from math import comb, factorial
+from typing import Any
 
 import numpy as np
 
 from rmcore.errors import InputError
 from rmcore.orders.parsing import parse_order
 from rmcore.orders.permutations import swaps_between
+from rmcore.orders.values import in_sequence, plain
+
+
+def _items(order: Any) -> list[Any]:
+    listed = parse_order(order)[1] if isinstance(order, str) else in_sequence("an order", order)
+    return list(map(plain, listed))
 
 
 def kendall_distance(first: Iterable[Hashable], second: Iterable[Hashable]) -> int:
@@ -29,7 +36,7 @@ def kendall_distance(first: Iterable[Hashable], second: Iterable[Hashable]) -> i
         2
     """
     try:
-        one, other = (list(parse_order(x)[1] if isinstance(x, str) else x) for x in (first, second))
+        one, other = map(_items, (first, second))
         alike = Counter(one) == Counter(other) and len(set(one)) == len(one)
     except TypeError:
         raise InputError("first and second must each be an order: a list, or its text") from None

@@ -1,6 +1,8 @@
 """Many orders as users hold them: a matrix, a column, or a table of pandas or Arrow."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from rmcore.errors import InputError
 from rmcore.io.columns import Choice, choices, place_of
 from rmcore.orders.grams import Size
 from rmcore.orders.parsing import order_in
-from rmcore.orders.values import in_sequence, refuse_ranks
+from rmcore.orders.values import columns_of, in_sequence, refuse_ranks
 
 
 def _only(names: list[str], fitting: list[str], advice: str) -> str:
@@ -49,8 +51,13 @@ def _one_column(orders: Any) -> Any:
     elif hasattr(orders, "iloc") and orders.ndim == 2:
         refuse_ranks("orders", list(orders.columns), orders.iloc[0] if len(orders) else ())
         columns = {str(name): column.to_numpy() for name, column in orders.items()}
-    else:
+    elif (named := columns_of(orders)) and not isinstance(orders, tuple):
+        refuse_ranks("orders", [name for name, _ in named], [one[0] for _, one in named if one])
+        columns = {name: np.array(cells) for name, cells in named}
+    elif hasattr(orders, "iloc") or hasattr(orders, "to_pylist") or isinstance(orders, np.ndarray):
         return orders
+    else:
+        return in_sequence("orders", orders)
     fitting = [name for name, cells in columns.items() if len(cells) and _is_whole_order(cells[0])]
     if not fitting:
         return np.column_stack(list(columns.values())) if columns else []
@@ -63,11 +70,12 @@ def _is_whole_order(cell: Any) -> bool:
 
 def as_matrix(size: Size, orders: Any) -> Array:
     """An integer matrix. Its rows are checked only if they had to be read one by one."""
-    if type(orders) is not np.ndarray:
+    if type(orders) is not np.ndarray or orders.dtype.names:
         orders = _one_column(orders)
-    listed = isinstance(orders, list | tuple) and len(orders) > 0
-    if listed and hasattr(orders[0], "iloc"):
-        in_sequence("an order", orders[0])
+    if isinstance(orders, list | tuple):  # NumPy would drop the rows' labels
+        for row in dict(zip(map(type, orders), orders, strict=True)).values():
+            if not isinstance(row, str | Real | Iterator):
+                in_sequence("an order", row)
     with suppress(ValueError, TypeError):  # the rows differ in length
         rows = np.asarray(orders)
         if rows.ndim == 1 and rows.dtype == object and len(rows):

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from rmcore.errors import InputError, whole
-from rmcore.orders.values import check_finite, in_sequence, labelled_values, plain_values
+from rmcore.orders.values import in_sequence, labelled_values, plain_numbers, plain_values
 
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
 MAX_GRAMS = 4096
@@ -197,8 +197,7 @@ class Size:
             values = [placed.get(gram, 0) for gram in range(self.grams)]
         if len(values) != self.grams:
             raise InputError(f"size {self} has {self.grams} grams, but {len(values)} counts came")
-        check_finite(values, self.spell)
-        return values
+        return plain_numbers(values, self.spell)
 
     def _gram(self, gram: Any) -> int:
         """A gram's index, from its index or its text."""

@@ -10,7 +10,7 @@ from rmcore.errors import InputError, flag, whole
 from rmcore.orders.forbidding import listed_words
 from rmcore.orders.grams import DIGITS, MAX_GRAMS, Order, Size
 from rmcore.orders.models import Words, model_of
-from rmcore.orders.values import check_finite, in_sequence, labelled_values, plain_values
+from rmcore.orders.values import in_sequence, labelled_values, plain_numbers, plain_values
 
 _WORD = re.compile(r"""[^\s<,;"'\ufeff]+""")
 _INDEX = re.compile("0|[1-9][0-9]{0,3}")
@@ -253,5 +253,4 @@ def _counts(profile: Any) -> list[Any]:
         if len(placed) < len(labelled):
             raise InputError("two counts of profile have the same label")
         counts = [placed[gram] for gram in range(len(placed))]
-    check_finite(counts, lambda gram: f"gram number {gram}")
-    return counts
+    return plain_numbers(counts, lambda gram: f"gram number {gram}")
