@@ -19,7 +19,8 @@ else:
     from backports import zstd
 
 PACKED = (".gz", ".bgz", ".bz2", ".xz", ".zst", ".zstd")
-DAMAGE: tuple[Any, ...] = (
+FAULTS: tuple[Any, ...] = (
+    MemoryError,
     OSError,
     zlib.error,
     IsalError,

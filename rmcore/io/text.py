@@ -3,13 +3,14 @@
 import codecs
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TextIO
 
-from rmcore.errors import InputError
-from rmcore.io.packing import DAMAGE, unpacked
+from rmcore.errors import InputError, RankmodError
+from rmcore.io.packing import FAULTS, unpacked
 
 Source = str | os.PathLike[str]
 _ARCHIVES = {
@@ -52,7 +53,10 @@ class _Bytes(io.RawIOBase):
         except EOFError:
             self.is_cut = True
             return 0
-        except DAMAGE as error:
+        except FAULTS as error:
+            if isinstance(error, MemoryError) or re.search("(?i)alloc|enough memory", str(error)):
+                cause = "there is not enough memory to unpack it. The file may be sound"
+                raise RankmodError(f"cannot read {self._name}: {cause}") from None
             cause = getattr(error, "strerror", None) or f"its compression is damaged ({error})"
             self._fault = InputError(f"cannot read {self._name}: {cause}")
             raise self._fault from None
