@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rmcore.errors import InputError, whole
+from rmcore.io.cells import SPACES
 from rmcore.io.lines import bad_line
 from rmcore.io.tables import Row, Table
 
@@ -50,12 +51,12 @@ def _names(table: Table) -> list[str]:
     return table.header.cells if table.header else []
 
 
-def _title(table: Table, place: int) -> str:
+def title(table: Table, place: int) -> str:
     name = table.header.cell(place) if table.header else ""
     return f"column {place + 1}" + (f" ({name[:30]!r})" if name else "")
 
 
-def _refusal(table: Table, cause: str) -> InputError:
+def refusal(table: Table, cause: str) -> InputError:
     return bad_line(table.name, (table.header or table.sample[0]).number, cause)
 
 
@@ -63,7 +64,7 @@ def chosen_places(table: Table, column: Choice) -> list[int]:
     try:
         return [place_of(choice, _names(table), table.width) for choice in choices(column)]
     except InputError as error:
-        raise _refusal(table, str(error)) from None
+        raise refusal(table, str(error)) from None
 
 
 def fitting(table: Table, role: Role) -> list[int]:
@@ -89,7 +90,7 @@ def is_numbering(table: Table, place: int) -> bool:
 
 def pick(table: Table, role: Role, chosen: Sequence[int] = (), taken: Collection[int] = ()) -> int:
     if len(set(chosen)) > 1:
-        raise _refusal(table, f"only one column can hold the {role.noun}, and several were given")
+        raise refusal(table, f"only one column can hold the {role.noun}, and several were given")
     named = [place for place in headed(table, role) if place not in taken]
     if chosen or len(named) == 1:
         return (chosen or named)[0]
@@ -101,27 +102,46 @@ def pick(table: Table, role: Role, chosen: Sequence[int] = (), taken: Collection
     if len(places) == 1:
         return places[0]
     if not places:
-        raise _refusal(table, f"no column holds the {role.noun}")
-    titles = " or ".join(_title(table, place) for place in places[:8])
-    raise _refusal(table, f"the {role.noun} could be in {titles}; give --column NAME_OR_NUMBER")
+        raise refusal(table, f"no column holds the {role.noun}")
+    titles = " or ".join(title(table, place) for place in places[:8])
+    raise refusal(table, f"the {role.noun} could be in {titles}; give --column NAME_OR_NUMBER")
 
 
 def say_used(table: Table, used: dict[int, Role]) -> None:
     if table.width > 1:
-        uses = " and ".join(
-            f"the {role.noun} from {_title(table, at)}" for at, role in used.items()
-        )
+        uses = " and ".join(f"the {role.noun} from {title(table, at)}" for at, role in used.items())
         header = f", under the header in line {table.header.number}" if table.header else ""
         table.notes.append(f"{table.name}: took {uses}{header}.")
 
 
-def checked_rows(table: Table, roles: Iterable[Role]) -> Iterator[Row]:
-    """A row with too many cells is refused. With no header, it may end in a remark."""
+def _misfit(table: Table, row: Row, width: int, other: str) -> InputError:
+    cause = f"the row has {len(row.cells)} cells and {other} {width}, so its columns are "
+    return bad_line(table.name, row.number, cause + "ambiguous, and may be shifted")
+
+
+def checked_rows(table: Table, roles: Collection[Role]) -> Iterator[Row]:
+    """A row must fit the header, or else the first row. Only a remark may be added or left out.
+
+    A remark is a last cell that no role could use. Spaces cannot show which cell is left out.
+    """
     width = table.width
+    above = "the header" if table.header else "the first"
+    shortest = width
+
+    def could_be_used(cells: list[str]) -> bool:
+        return any(role.fits(cell) for role in roles for cell in cells if cell)
+
     for row in table:
-        extra = [cell for cell in row.cells[width:] if cell]
-        if extra and (table.header or any(role.fits(cell) for role in roles for cell in extra)):
-            first = "the header" if table.header else "the first"
-            cause = f"the row has {len(row.cells)} cells and {first} {width}, so its columns are "
-            raise bad_line(table.name, row.number, cause + "ambiguous, and may be shifted")
+        extra = row.cells[width:]
+        if any(extra) and (table.header or could_be_used(extra)):
+            raise _misfit(table, row, width, above)
+        if len(row.cells) < shortest and table.subject.is_record(row.cells):
+            if table.separator == SPACES and table.header:
+                raise _misfit(table, row, width, above)
+            shortest = len(row.cells)
+            for other in table.sample:
+                if could_be_used(other.cells[shortest:width]):
+                    raise _misfit(table, row, len(other.cells), f"line {other.number}")
+        if could_be_used(row.cells[shortest:width]):
+            raise _misfit(table, row, shortest, "an earlier one")
         yield row

@@ -18,6 +18,7 @@ MOST_TITLES = 20
 SAMPLE = 5000  # rows by which columns are judged; a table of counts has fewer
 _MOST_NAMED = 10  # comments
 _MOST_JOINED = 100  # lines in one quoted cell
+NUMBER = re.compile(r"[-+]?\.?[0-9][0-9.,' ]*([eE][-+]?[0-9]+)? ?%?")  # however it is written
 
 
 class Row(NamedTuple):
@@ -135,7 +136,7 @@ class Table:
         for place in reversed(range(len(top))):
             separator = self._heading_separator(top[place].text)
             names = cells_of(top[place].text.lstrip("#"), separator or SPACES)
-            is_prose = separator == SPACES and len(names) > 1 and widths not in ([], [len(names)])
+            is_prose = separator == SPACES and len(names) > 1 and not _fits(widths, names)
             if separator and not is_prose:
                 if separator != SPACES or (len(names) > 1 and not first):
                     self.separator = separator
@@ -143,14 +144,47 @@ class Table:
                 self.titles = top[: place + 1]
                 return sorted(line for line in (*top, *named, *first) if line > top[place])
         self.titles = top
-        if (
-            top
-            and first
-            and widths[0] > 1
-            and widths == [len(cells_of(top[-1].text, self.separator))]
-        ):
-            self.header = Row(top[-1].number, cells_of(top[-1].text, self.separator))
+        if top and first and widths[0] > 1:
+            names = cells_of(top[-1].text, self.separator)
+            is_from_r = top[-1].text.startswith('"') and len(names) + 1 == widths[0]
+            if len(names) == widths[0] or is_from_r:
+                self.header = Row(top[-1].number, names)
         return first
+
+    def _holds_numbers(self, place: int) -> bool:
+        numbers = sum(bool(NUMBER.fullmatch(row.cell(place))) for row in self.sample)
+        return 2 * numbers > len(self.sample)
+
+    def _has_row_names(self, header: Row) -> bool:
+        """R writes no heading over them. They differ, and every row has one cell more for them."""
+        names = [row.cells[0] for row in self.sample]
+        is_wider = {len(row.cells) for row in self.sample} == {len(header.cells) + 1}
+        if (
+            not is_wider
+            or len(set(names)) < len(names)
+            or not any(row.cells[-1] for row in self.sample)
+        ):
+            return False
+        are_numbered = len(names) > 1 and all(map(str.isdecimal, names))
+        if are_numbered or self.titles[-1].text.startswith('"'):
+            return True
+        known = [at for at, name in enumerate(header.cells) if self.subject.heading.fullmatch(name)]
+        return all(self._holds_numbers(at) != self._holds_numbers(at + 1) for at in known)
+
+    def _settle_header(self, header: Row) -> None:
+        if self._has_row_names(header):
+            self.header = header = Row(header.number, ["", *header.cells])
+        names = [name for name in header.cells if name]
+        is_pandas = names == list(map(str, range(len(names))))
+        if is_pandas or any(map(self.subject.heading.fullmatch, names)):
+            return
+        for place, name in enumerate(header.cells):
+            if NUMBER.fullmatch(name) and self._holds_numbers(place):
+                cause = (
+                    f"{name[:20]!r} is a number above a column of numbers, so this is no header, "
+                    "and may be a damaged row. If it is a title, start it with #"
+                )
+                raise bad_line(self.name, header.number, cause)
 
     def _rows(self, lines: Iterator[Line]) -> Iterator[Row]:
         for line in lines:
@@ -170,6 +204,11 @@ class Table:
                 yield Row(line.number, cells)
 
 
+def _fits(widths: list[int], names: list[str]) -> bool:
+    """Whether the first row, if any, has a cell for each name, and perhaps its own name."""
+    return all(width - len(names) in (0, 1) for width in widths)
+
+
 def _skipped(name: str, line: Line, taken_for: str) -> str:
     return f"{name}, line {line.number}, was taken for {taken_for}: {line.text[:60]!r}"
 
@@ -186,14 +225,16 @@ def read_table(lines: Iterable[Line], name: str, subject: Subject, notes: list[s
     table = Table(name, subject, notes)
     rest = _whole(lines, name)
     first = table._read_top(rest)
-    header = table.header
-    for title in table.titles:
-        if not (header and title.number == header.number and len(header.cells) > 1):
-            notes.append(_skipped(name, title, "a title or header"))
+    place = len(notes)
     table._rest = table._rows(chain(first, rest))
     held = 0
     for row in islice(table._rest, SAMPLE):
         table.sample.append(row)
         if (held := held + sum(map(len, row.cells))) > CHUNK:
             break
+    if table.header:
+        table._settle_header(table.header)
+    header = table.header.number if table.header and table.width > 1 else None
+    titles = (title for title in table.titles if title.number != header)
+    notes[place:place] = (_skipped(name, title, "a title or header") for title in titles)
     return table
