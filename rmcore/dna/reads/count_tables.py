@@ -8,12 +8,13 @@ from functools import partial
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.dna.reads.folding import folded_table, has_one_of_each_pair
 from rmcore.dna.reads.sheets import SEQUENCES
-from rmcore.dna.reads.tally import mirror
 from rmcore.errors import InputError
 from rmcore.io import columns
 from rmcore.io.columns import Choice, Role
 from rmcore.io.lines import Line, bad_line
+from rmcore.io.tables import NUMBER as LIKE_A_NUMBER
 from rmcore.io.tables import Row, Subject, Table
 from rmcore.orders.grams import DIGITS, Size
 
@@ -24,11 +25,10 @@ _TOTAL = re.compile(r"(?i)(grand )?(total|sum)\b")
 _CAPS = (255, 65535)
 _LONGEST_GRAM = 7  # letters, at q = 3
 _LETTERS = re.compile("(?i)[ACGTUN]+")
-_LIKE_A_NUMBER = re.compile(r"[-+]?\.?[0-9][0-9.,' ]*([eE][-+]?[0-9]+)? ?%?")
 _LIKE_A_ROW = re.compile(r'(?!,?0,1$)(\S+ +|.+[,;\t])"?[0-9]+"?[,;]*')
 _GROUPED = re.compile(r"[0-9]{1,3}([.,' ][0-9]{3})+")
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?([eE]\+?[0-9]{1,2})?")
-COUNTS = Role("counts", _COUNT, _LIKE_A_NUMBER.fullmatch)
+COUNTS = Role("counts", _COUNT, LIKE_A_NUMBER.fullmatch)
 
 
 def _in_digits(size: Size, cell: str) -> bool:
@@ -118,7 +118,7 @@ def _entry(size: Size, word: str, number: str) -> tuple[int, int]:
     if len(word) != size.l:
         raise InputError(
             f"the table counts {len(word)}-mers, and l is {size.l}. If each row is one read, give "
-            "--format csv"
+            "--format csv; and to weigh the reads by their counts, --column too"
         )
     return size.index(word.upper().replace("U", "T") if size.q == 4 else word.lower()), count
 
@@ -151,7 +151,7 @@ def _places(size: Size, table: Table, column: Choice) -> dict[int, Role]:
 
 
 def parse_table(size: Size, table: Table, column: Choice = None) -> tuple[Array, list[str]]:
-    """The counts, and any doubts about them."""
+    """The counts, folded if the model is; and any doubts about them."""
     name = table.name
     if not table.sample:
         raise InputError(f"{name} has no row with a k-mer and its count")
@@ -159,9 +159,13 @@ def parse_table(size: Size, table: Table, column: Choice = None) -> tuple[Array,
     columns.say_used(table, used)
     kmer_at, count_at = used
     listed: dict[int, int] = {}
+    is_our_folded = False  # whether `profile --fold` printed it
     for row in columns.checked_rows(table, used.values()):
         text = table.separator.join(row.cells)
-        if not (listed or re.search("[0-9]", text) or table.subject.is_record(row.cells)):
+        has_a_kmer = len(row.cell(kmer_at)) == size.l and _LETTERS.fullmatch(row.cell(kmer_at))
+        if not (
+            listed or has_a_kmer or re.search("[0-9]", text) or table.subject.is_record(row.cells)
+        ):
             table.pass_over(Line(row.number, text), "units, or a rule under the header")
             continue
         try:
@@ -169,6 +173,7 @@ def parse_table(size: Size, table: Table, column: Choice = None) -> tuple[Array,
             total = row.cells[-1] if is_said_elsewhere else row.cell(count_at)
             if not _LETTERS.fullmatch(row.cell(kmer_at)) and _is_summary(row, total, listed):
                 table.pass_over(Line(row.number, text), "a summary")
+                is_our_folded |= len(re.findall("[<=]", text)) + 1 == len(size.ranked)
                 continue
             gram, count = _entry(size, row.cell(kmer_at), row.cell(count_at))
             if gram in listed:
@@ -188,23 +193,11 @@ def parse_table(size: Size, table: Table, column: Choice = None) -> tuple[Array,
     counts[list(listed)] = list(listed.values())
     if len(listed) < len(size.ranked) and 1 not in counts:
         notes.append(f"{name} lacks some k-mers. KMC drops those seen once, unless given -ci1.")
-    return counts, _doubts(size, counts, name) + notes
-
-
-def _is_folded(size: Size, counts: Array) -> bool:
-    """Whether no k-mer comes with its reverse complement, in a way that chance would not give.
-
-    A counter keeps the first of each pair in the order ACGT or ACTG, or it picks by a hash.
-    """
-    grams, flip = np.arange(size.grams), mirror(size.l)
-    present = (counts > 0) & (grams != flip)
-    if present.sum() < 2 or (present & present[flip]).any():
-        return False
-    low_bits = int("01" * size.l, 2)
-    in_actg = grams ^ ((grams >> 1) & low_bits)  # each gram's index, with G and T swapped
-    is_ordered = any((place < place[flip])[present].all() for place in (grams, in_actg))
-    has_most_pairs = present.sum() >= 0.45 * (grams != flip).sum()  # nine in ten
-    return is_ordered or bool(size.l > 1 and has_most_pairs)
+    notes = _doubts(size, counts, name) + notes
+    if not size.fold:
+        return counts, notes
+    folded, reading = folded_table(size, counts, is_our_folded)
+    return folded, [*notes, f"{name} {reading}."]
 
 
 def _doubts(size: Size, counts: Array, name: str) -> list[str]:
@@ -213,7 +206,7 @@ def _doubts(size: Size, counts: Array, name: str) -> list[str]:
     top = int(counts.max())
     tops = np.flatnonzero(counts == top)
     at_top = len(set(map(size.strands_of, tops.tolist())))
-    if size.q == 4 and not size.fold and _is_folded(size, counts):
+    if size.q == 4 and not size.fold and has_one_of_each_pair(size, counts):
         faults.append(
             "is folded: each k-mer has been added to its reverse complement (give --fold for the "
             "folded order; or count with Jellyfish without -C, with KMC's -b, or with meryl's "

@@ -100,7 +100,7 @@ def _parsed(chunks: Iterator[str], name: str, reading: Reading, remarks: Remarks
         raise _unknown(head, name, size)
     if size and format != "csv" and (format == "table" or count_tables.holds_counts(size, table)):
         return Opened(counts=table)
-    return Opened(sheets.sheet(table, rule, reading.column))
+    return Opened(sheets.sheet(table, rule, reading.column, once_each=format == "csv"))
 
 
 def _past_blanks(chunks: Iterator[str]) -> tuple[int, Iterator[str]]:

@@ -73,6 +73,7 @@ class _Texts:
         self._molecule = molecule
         self._known = bytes(at for at, value in enumerate(letter_codes(size)) if value != UNKNOWN)
         self.reads = self.skipped = 0
+        self.are_dereplicated = False
         self.molecules: set[tuple[str, int] | None] = set()
 
     def of(self, pieces: Iterable[records.Piece], name: str) -> Iterator[str]:
@@ -90,6 +91,7 @@ class _Texts:
                 yield text + (start * self._overlap)[: self._overlap] if self._circular else text
                 self.molecules.add(found)
                 self.reads += 1
+                self.are_dereplicated |= ";size=" in title
                 start = ""
                 carried = ""
             else:
@@ -153,18 +155,19 @@ def profile_files(
                     notes[:0] = doubts
 
     counted = (oriented_tally if orient else tally)(size, chosen())
-    total += counted
+    total += size.folded(counted)
     if not total.any():
         where = "" if molecule is None else f" for molecule {molecule}"
         raise InputError(f"the input has no gram of {size.l} letters from {size.letters}{where}")
     if (mixed := len(texts.molecules)) > 1:
         notes.append(f"The reads of {mixed:,} molecules are added up; --molecule N picks one.")
+    if texts.are_dereplicated:
+        notes.append("Some names give a size, as dereplicated reads do. Each was counted once.")
     if texts.skipped:
         notes.append(
             f"Letters skipped, as N or another code outside {size.letters}: {texts.skipped:,}. "
             "No gram that has one is counted."
         )
-    total = np.array(size.folded(total))
     forbidden = _take_forbidden(size, total)
     if forbidden:
         named = ", ".join(f"{gram} {count:,}" for gram, count in islice(forbidden.items(), 12))
