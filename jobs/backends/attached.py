@@ -10,12 +10,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from jobs import clock
 from jobs.backends.base import DEFAULT_WAIT, Backend, WorkerSource
-from jobs.backends.scheduler import PATIENCE, close
+from jobs.backends.scheduler import close, connect
 from jobs.backends.settings import quiet_dask
 from jobs.errors import RunFailed, describe, without_secrets
+from jobs.folder.plan import Plan
 from jobs.folder.store import Store
-from jobs.job import Cost
 from rmcore.errors import InputError
 from rmcore.io.text import read_text
 
@@ -62,10 +63,10 @@ class Attached(Backend):
         if not self.is_file:
             return self._checked(self.scheduler)
         patience = self.wait or _FILE_WAIT
-        began = time.monotonic()
+        began = clock.now()
         if not os.path.exists(self.scheduler):
             logging.getLogger("rankmod").info("Waiting for the scheduler file %s", self.scheduler)
-        while time.monotonic() - began < patience:
+        while clock.now() - began < patience:
             if os.path.exists(self.scheduler):
                 with suppress(json.JSONDecodeError):
                     stored = json.loads(read_text(self.scheduler))
@@ -84,11 +85,11 @@ class Attached(Backend):
         self._address()
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
+    def open(self, shards: int, plan: Plan, store: Store) -> Iterator[WorkerSource]:
         address = self._address()
         security = None
         with quiet_dask():
-            from distributed import Client, Security
+            from distributed import Security
 
             try:
                 if self.cert:
@@ -98,7 +99,7 @@ class Attached(Backend):
                         tls_client_cert=self.cert,
                         tls_client_key=self.key,
                     )
-                client = Client(address, security=security, timeout=PATIENCE, set_as_default=False)
+                client = connect(address, security)
             except Exception as error:  # each transport raises its own types
                 keys = "" if self.cert else " If it uses TLS, give the three --tls flags."
                 cause = describe(error.__cause__ or error)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from jobs.folder.plan import Plan
 from jobs.folder.store import Store
-from jobs.job import Cost
 from rmcore.errors import missing_extra
 
 if TYPE_CHECKING:
@@ -63,7 +62,7 @@ class Backend(ABC):
         return
 
     @abstractmethod
-    def open(self, shards: int, cost: Cost, store: Store) -> AbstractContextManager[WorkerSource]:
+    def open(self, shards: int, plan: Plan, store: Store) -> AbstractContextManager[WorkerSource]:
         """Workers for at most this many shards."""
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from jobs.backends.base import DEFAULT_WAIT, Backend, WorkerSource
-from jobs.backends.scheduler import PATIENCE, close
+from jobs.backends.scheduler import close, connect
 from jobs.errors import RunFailed, describe
+from jobs.folder.plan import Plan
 from jobs.folder.store import Store
-from jobs.job import Cost
 
 _QUEUE_WAIT = 86400.0  # for a cluster that has asked for workers, which may stand in a queue
 
@@ -28,14 +28,13 @@ class Borrowed(Backend):
     wait: float | None = None
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
-        from distributed import Client
+    def open(self, shards: int, plan: Plan, store: Store) -> Iterator[WorkerSource]:
 
         with ExitStack() as stack:
             client = self.lent
             if not is_client(client):
                 try:
-                    client = Client(self.lent, timeout=PATIENCE, set_as_default=False)
+                    client = connect(self.lent)
                 except (OSError, RuntimeError) as error:
                     raise RunFailed(f"cannot use that cluster: {describe(error)}") from None
                 stack.callback(close, client)

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from jobs.backends.base import Backend, Supervisor, WorkerSource, WorkerStatus, check_dashboard
 from jobs.backends.nursery import COMPILES
 from jobs.backends.processes import python_command
-from jobs.backends.resources import check_open_files, default_workers
+from jobs.backends.resources import WORKER_BYTES, check_open_files, default_workers, warn_of_memory
 from jobs.backends.scheduler import own_scheduler
 from jobs.backends.settings import WORKER_ENVIRONMENT
 from jobs.errors import RunFailed, without_secrets
 from jobs.folder.plan import Plan
 from jobs.folder.store import Store
-from jobs.job import Cost
 from rmcore.errors import whole
 
 MAX_WORKERS = 1024
@@ -26,7 +25,9 @@ _MOST_RESTARTS = 3
 
 @dataclass(frozen=True)
 class Local(Backend):
-    workers: int | None = None  # by default, one for each core of our share
+    workers: int | None = (
+        None  # by default, as many as our share of the cores and the memory allows
+    )
     dashboard: bool = False
     wait: float | None = None
 
@@ -37,13 +38,14 @@ class Local(Backend):
 
     def check(self, plan: Plan) -> None:
         check_open_files(self.workers or 1)
+        warn_of_memory(self.workers or 1, WORKER_BYTES + plan.shard_bytes)
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
+    def open(self, shards: int, plan: Plan, store: Store) -> Iterator[WorkerSource]:
         with ExitStack() as stack:
-            nursery = _Nursery(cost.compiles)  # it imports while we do
+            nursery = _Nursery(plan.job.cost.compiles)  # it imports while we do
             stack.callback(nursery.close)
-            workers = self.workers or min(default_workers(), shards)
+            workers = self.workers or min(default_workers(plan.shard_bytes), shards)
             places = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
             client = stack.enter_context(
                 own_scheduler(workers, stealing=False, dashboard=self.dashboard, **places)

@@ -3,13 +3,23 @@
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any
 
+from jobs import clock
 from jobs.backends.resources import open_files_for
 from jobs.backends.settings import import_dask, own_settings, quiet_dask
 from jobs.errors import RunFailed, describe
 
 PATIENCE = 15  # seconds to connect, and to close
+
+
+def connect(target: Any, security: Any = None) -> Any:
+    """A client of the cluster or the address."""
+    from distributed import Client
+
+    make = partial(Client, target, security=security, set_as_default=False)
+    return clock.despite_freezes(PATIENCE, lambda seconds: make(timeout=seconds))
 
 
 def close(thing: Any) -> None:
@@ -22,7 +32,7 @@ def close(thing: Any) -> None:
 def own_scheduler(workers: int, stealing: bool, **options: Any) -> Iterator[Any]:
     """The client of a scheduler with these options, for up to this many workers."""
     with open_files_for(workers), own_settings, quiet_dask(), ExitStack() as stack:
-        from distributed import Client, Scheduler, SpecCluster
+        from distributed import Scheduler, SpecCluster
 
         security = options.get("security")
         stack.enter_context(
@@ -32,7 +42,7 @@ def own_scheduler(workers: int, stealing: bool, **options: Any) -> Iterator[Any]
             scheduler = {"cls": Scheduler, "options": options}
             cluster: Any = SpecCluster(scheduler=scheduler, security=security)
             stack.callback(close, cluster)
-            client = Client(cluster, security=security, timeout=PATIENCE, set_as_default=False)
+            client = connect(cluster, security)
             stack.callback(close, client)
         except (OSError, RuntimeError, ValueError) as error:
             cause = describe(error.__cause__ or error)

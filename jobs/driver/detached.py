@@ -9,6 +9,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
+from jobs import clock
 from jobs.backends.processes import python_command
 from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.launch import Launch
@@ -47,8 +48,12 @@ def start_detached(store: Store, plan: Plan, launch: Launch) -> Result:
         )
     with driver.stdout as replies:
         try:
-            if not select.select([replies], [], [], _PATIENCE)[0]:
-                raise RunFailed(f"the driver had not started in {_PATIENCE:g} s, and was stopped")
+            end = clock.now() + _PATIENCE
+            while not select.select([replies], [], [], 1)[0]:
+                if clock.now() > end:
+                    raise RunFailed(
+                        f"the driver had not started in {_PATIENCE:g} s, and was stopped"
+                    )
             reply = replies.readline()
         except (KeyboardInterrupt, RunFailed):
             driver.terminate()

@@ -6,8 +6,10 @@ import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
+from jobs import clock
 from jobs.backends import WorkerSource
 from jobs.backends.tasks import load_arrow, make_task
 from jobs.driver.heartbeat import Heartbeat
@@ -31,10 +33,10 @@ class Deadline:
         self.renew()
 
     def renew(self) -> None:
-        self._end = time.monotonic() + self._seconds
+        self._end = clock.now() + self._seconds
 
     def check(self) -> None:
-        if time.monotonic() > self._end:
+        if clock.now() > self._end:
             raise RunFailed(
                 f"the workers have finished nothing in {self._seconds:,.0f} s. They may be paused, "
                 "busy with other work, or stuck on the run's file system."
@@ -59,13 +61,13 @@ class Dispatcher:
         self._workers: dict[str, Any] = {}
         self._silent: set[str] = set()
         self._warm = False
-        self._began = self._staffed = time.monotonic()
+        self._began = self._staffed = clock.now()
         self._looked = 0.0
 
     def compute(self, plan: Plan, shards: Sequence[int], advance: Callable[[int], None]) -> None:
         """Write these shards, calling `advance` with the number that have just finished."""
         run = (self._heart.store.url, self._heart.file, plan.to_message())
-        self._staffed = time.monotonic()
+        self._staffed = clock.now()
         self._deadline = Deadline(plan, self._source.wait)
         try:
             with self._hearing_of_waits():
@@ -101,10 +103,10 @@ class Dispatcher:
         self._abandon(list(self._running))
         # A task that is tied to a worker never ends if that worker dies, so it is given up.
         probes = {one: self._submit("probe", run, [-1], workers=one)[0] for one in self._workers}
-        patience = time.monotonic() + _PROBE_PATIENCE
+        patience = clock.now() + _PROBE_PATIENCE
         while self._running:
             self._collect_checks(left)
-            late = time.monotonic() > patience
+            late = clock.now() > patience
             lost = [probe for one, probe in probes.items() if late or one not in self._workers]
             self._abandon([probe for probe in lost if probe in self._running])
         self._submit("warm_up", run, list(range(warm_ups)))
@@ -176,7 +178,7 @@ class Dispatcher:
     def _collect(self, left: int) -> list[tuple[int, BaseException | None]]:
         """Wait briefly, and return each finished shard with its error, if any."""
         self._heart.check()
-        if time.monotonic() - self._looked > (1.0 if self._workers else self._pause()):
+        if clock.now() - self._looked > (1.0 if self._workers else self._pause()):
             self._look(left)
         done = []
         with suppress(queue.Empty):
@@ -199,17 +201,19 @@ class Dispatcher:
         self._look(left)  # a lost scheduler cancels every future, and is the real cause
         error = None
         with suppress(OSError):
-            error = future.exception(timeout=_PATIENCE) if future.status == "error" else None
+            if future.status == "error":
+                error = clock.despite_freezes(_PATIENCE, future.exception)
         return error or RunFailed("its task was lost")
 
     def _look(self, left: int) -> None:
         client: Any = self._source.client
         try:
-            info = client.sync(client.scheduler.identity, n_workers=-1, callback_timeout=_PATIENCE)
+            ask = partial(client.sync, client.scheduler.identity, n_workers=-1)
+            info = clock.despite_freezes(_PATIENCE, lambda seconds: ask(callback_timeout=seconds))
         except Exception as error:
             raise self._lost(error) from None
         self._workers = info["workers"]
-        self._looked = time.monotonic()
+        self._looked = clock.now()
         self._heart.workers = len(self._workers)
         self._listen()
         busy = {

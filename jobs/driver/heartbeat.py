@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeVar
 
+from jobs import clock
 from jobs.backends.base import WorkerStatus
 from jobs.driver.signals import caught_signals
 from jobs.errors import Interrupted, RunFailed, describe
@@ -36,8 +37,8 @@ class Heartbeat:
         self.stop_reason: str | None = None
         self.last_error: str | None = None
         self.done = self.workers = 0
-        self._started = self._progressed = time.time()
-        self._born = time.monotonic()
+        self._started = time.time()
+        self._born = self._progressed = clock.now()
         self._recent: deque[_Mark] = deque(maxlen=60)
         self._counting = threading.Lock()
 
@@ -47,11 +48,11 @@ class Heartbeat:
 
     @property
     def _period(self) -> float:
-        return period(self.store, time.monotonic() - self._born)
+        return period(self.store, clock.now() - self._born)
 
     def count(self, shards: int) -> None:
         self.done += shards
-        self._progressed = time.time()
+        self._progressed = clock.now()
 
     def check(self) -> None:
         """Raise if the run has been asked to stop."""
@@ -86,7 +87,7 @@ class Heartbeat:
             "period": self._period,
             "started": self._started,
             "updated": now,
-            "progressed": self._progressed,
+            "progressed": now - (clock.now() - self._progressed),
             "workers": self.workers,
             "rate": (self.done - before) / (now - then) if now > then else 0.0,
             "last_error": self.last_error,

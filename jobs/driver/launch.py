@@ -27,7 +27,8 @@ class Launch:
 
     Args:
         client: A Dask client or cluster of your own, which stays open.
-        workers: The number of local workers. The default is this process's share of the cores.
+        workers: The number of local workers. By default, as many as fit this process's share of the
+            cores and the memory.
         scheduler: The address of a running Dask scheduler, or its scheduler file.
         cluster: A cluster file, for SLURM, PBS, SGE or LSF.
         part: "I/N", "auto", "auto/N" or "auto+OFFSET/N": compute one share here, as a task of a

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from jobs.backends.local import MAX_WORKERS
-from jobs.backends.resources import default_workers
+from jobs.backends.resources import warn_of_memory
 from jobs.driver.dispatch import ATTEMPTS, Deadline
 from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.job_arrays import from_array
@@ -73,6 +73,7 @@ class Part:
             store.write_json(_LAYOUT, layout)
 
     def check(self, plan: Plan) -> None:
+        warn_of_memory(self.workers or 1, plan.shard_bytes)
         rounds = plan.job.rounds
         if rounds and plan.may_grow:
             raise InputError(
@@ -84,9 +85,9 @@ class Part:
 class Threads:
     """Computes shards as the `Dispatcher` does. The compiled kernels release the GIL."""
 
-    def __init__(self, workers: int | None, heart: Heartbeat) -> None:
+    def __init__(self, workers: int, heart: Heartbeat) -> None:
         self._heart = heart
-        heart.workers = workers or default_workers()
+        heart.workers = workers
 
     def compute(self, plan: Plan, numbers: Sequence[int], advance: Callable[[int], None]) -> None:
         waiting = iter(numbers)

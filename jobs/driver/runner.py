@@ -5,6 +5,7 @@ from contextlib import ExitStack, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from jobs.backends.resources import default_threads
 from jobs.driver.dispatch import ATTEMPTS, Dispatcher
 from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.launch import Launch
@@ -152,6 +153,7 @@ class _Driver:
     def _do_part(self, plan: Plan, part: Part) -> Result | None:
         """Compute the part's share. Return how the run stands, unless it has every shard now."""
         self._fill(plan, part.share(plan))
+        latest_plan(self._store, plan)  # which fails if a rival's plan has taken this one's place
         done = len(shards.present(self._store, plan))
         if done == plan.shards:
             return None
@@ -211,11 +213,11 @@ class _Driver:
                 "loads one, so check the command below, and run it in that code's folder."
             )
         if isinstance(self._place, Part):
-            return Threads(self._place.workers, self._heart)
+            return Threads(self._place.workers or default_threads(plan.shard_bytes), self._heart)
         if not plan.job.cost.needs_workers:
             return Threads(1, self._heart)
         most = plan.most_shards if plan.may_grow else missing
-        source = self._stack.enter_context(self._place.open(most, plan.job.cost, self._store))
+        source = self._stack.enter_context(self._place.open(most, plan, self._store))
         return Dispatcher(source, self._heart, self._accepted)
 
     def _publish(self, result: Result, files: dict[str, bytes]) -> Result:

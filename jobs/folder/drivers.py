@@ -10,6 +10,7 @@ from typing import Any
 
 import psutil
 
+from jobs import clock
 from jobs.folder.store import Store
 
 Record = dict[str, Any]
@@ -82,8 +83,8 @@ def live_drivers(store: Store) -> dict[str, Record]:
         if not is_gone(record) and age < _WORST_CLOCK:
             (live if age < SILENCE else doubted)[name] = record
     slowest = max((record.get("period", 2.0) for record in doubted.values()), default=0)
-    deadline = time.monotonic() + 2 + 1.2 * slowest
-    while doubted and time.monotonic() < deadline:
+    deadline = clock.now() + 2 + 1.2 * slowest
+    while doubted and clock.now() < deadline:
         time.sleep(0.5)
         store.names(FOLDER)  # this refreshes a network file system's cache
         for name in list(doubted):

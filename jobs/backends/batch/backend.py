@@ -19,7 +19,6 @@ from jobs.backends.settings import own_settings
 from jobs.errors import RunFailed, describe
 from jobs.folder.plan import Plan
 from jobs.folder.store import Store
-from jobs.job import Cost
 from rmcore.errors import InputError
 
 _WAIT = 3600.0  # seconds; it outlasts several of the fleet's longest pauses
@@ -67,7 +66,7 @@ class BatchBackend(Backend):
         return cores * min(int(self._file.get("max_jobs", 1)), -(-shards // cores))
 
     @contextmanager
-    def open(self, shards: int, cost: Cost, store: Store) -> Iterator[WorkerSource]:
+    def open(self, shards: int, plan: Plan, store: Store) -> Iterator[WorkerSource]:
         from jobs.backends.batch.keys import make_keys
 
         file = self._file

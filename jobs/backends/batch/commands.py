@@ -9,6 +9,7 @@ import subprocess
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
+from jobs import clock
 from jobs.backends.batch.states import Refused, Unanswered
 from jobs.errors import RunFailed, without_secrets
 
@@ -72,7 +73,10 @@ def call(
     with process:
         try:
             started(process.pid)
-            output, errors = process.communicate(os.fsencode(text), timeout=ANSWER)
+            unsent = iter([os.fsencode(text)])
+            output, errors = clock.despite_freezes(
+                ANSWER, lambda seconds: process.communicate(next(unsent, None), seconds)
+            )
         except BaseException as error:
             with suppress(OSError):
                 os.killpg(process.pid, signal.SIGKILL)

@@ -20,6 +20,7 @@ from typing import Any
 
 import psutil
 
+from jobs import clock
 from jobs.backends.batch.commands import ANSWER
 from jobs.backends.batch.states import JobId, Refused
 from jobs.backends.batch.systems import SYSTEMS
@@ -78,7 +79,7 @@ class Janitor:
         with self._telling:
             self._process.stdin.close()
         try:
-            self._process.wait(ANSWER)
+            clock.despite_freezes(ANSWER, self._process.wait)
             said = self._process.stdout.read().decode(errors="replace").strip()
         except subprocess.TimeoutExpired:
             said = "The batch system is slow to answer. Its jobs are still being cancelled."

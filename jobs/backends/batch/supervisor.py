@@ -4,10 +4,10 @@ import logging
 import os
 import queue
 import threading
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
+from jobs import clock
 from jobs.backends.base import Supervisor, WorkerStatus
 from jobs.backends.batch.fleet import Cancel, Fleet, Limits, Poll, Submit
 from jobs.backends.batch.janitor import Janitor
@@ -43,7 +43,7 @@ class BatchSupervisor(Supervisor):
         self._doubts: set[str] = set()  # those that the user has been told
         self._worker_status = WorkerStatus(is_accepted=False, is_queueing=True)
         self._fatal: RunFailed | None = None
-        self._stirred = time.monotonic()
+        self._stirred = clock.now()
         self._closed = threading.Event()
         self._loop = threading.Thread(target=self._keep_stepping, daemon=True)
 
@@ -55,7 +55,7 @@ class BatchSupervisor(Supervisor):
             name = _job_name(worker, self._prefix)
             jobs[name] = busy or jobs.get(name, False)
         if self._workers.keys() - jobs.keys():
-            self._stirred = time.monotonic()
+            self._stirred = clock.now()
         self._left = left
         self._workers = jobs
         if self._loop.ident is None:
@@ -85,7 +85,7 @@ class BatchSupervisor(Supervisor):
         looked = 0.0
         try:
             while not self._closed.is_set():
-                now = time.monotonic()
+                now = clock.now()
                 if now - looked > (_QUICK_LOOKS if now < self._stirred + _EAGER else _SLOW_LOOKS):
                     exits = exit_statuses(self._script, self._fleet.has)
                     looked = now
@@ -97,7 +97,7 @@ class BatchSupervisor(Supervisor):
                 self._voice_doubts()
                 self._worker_status = self._summary()
                 with suppress(queue.Empty):
-                    self._calls.get(timeout=_TICK)(time.monotonic())
+                    self._calls.get(timeout=_TICK)(clock.now())
         except Exception as error:
             self._fatal = RunFailed(describe(error))
 
@@ -144,7 +144,7 @@ class BatchSupervisor(Supervisor):
         except RunFailed as error:
             outcome = error
         self._janitor.submitted(outcome)
-        self._stirred = time.monotonic()
+        self._stirred = clock.now()
         self._calls.put(lambda now: self._fleet.submitted(outcome, now))
 
     def _poll(self, poll: Poll) -> None:

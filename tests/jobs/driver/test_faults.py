@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -15,6 +14,7 @@ from distributed import Event
 from shell import answer, rankmod, shard_files, start, until
 
 import jobs
+from jobs import clock
 from jobs.driver.dispatch import Deadline
 
 pytestmark = pytest.mark.long
@@ -129,9 +129,10 @@ def test_a_worker_of_another_version_is_refused(tmp_path, client):
     assert not shard_files(tmp_path)
 
 
-def test_workers_that_cannot_see_the_run_are_noticed(client):
+def test_workers_that_cannot_see_the_run_are_noticed(client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # and the workers stay where they were
     with pytest.raises(jobs.RunFailed, match="cannot see the run's folder"):
-        jobs.run(JOB, "memory://only-in-the-driver", client=client)
+        jobs.run(JOB, "local://only-beside-the-driver", client=client)
 
 
 def test_no_scheduler_and_no_workers(tmp_path):
@@ -178,7 +179,7 @@ def test_the_only_worker_dies_as_it_is_checked(tmp_path, undisturbed):
 
 def test_workers_that_finish_nothing_are_given_up(tmp_path, client, monkeypatch):
     def soon(deadline):
-        deadline._end = time.monotonic() + 1
+        deadline._end = clock.now() + 1
 
     monkeypatch.setattr(Deadline, "renew", soon)
     gate = Event("gate", client)
