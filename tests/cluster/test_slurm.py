@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -269,4 +270,37 @@ def test_names_arrive_whole_under_the_c_locale(slurm, tmp_path):
     listed = subprocess.getoutput("squeue -h -o '%j|%a'")
     jobs.cancel(tmp_path / "run")
     assert listed == "Zählung #2|lab one"
+    until(lambda: not slurm(), 30)
+
+
+def test_a_suspended_task_of_an_array_goes_on(slurm, tmp_path):
+    jobs.Sample(4, 2, 9).compute(0, 9)  # so that nothing is left to compile
+    script = "from jobs.driver import dispatch; dispatch.COMPILING = 3"
+    script += "; from rankmod.__main__ import main; main()"
+    words = f"sample -q 4 -l 2 --samples 4e8 --shard-size 4e6 --part auto --out {tmp_path}/run"
+    wrap = shlex.join([sys.executable, "-c", script, *words.split()])
+    subprocess.run(["sbatch", "--array=1", "--wrap", wrap], cwd=tmp_path, check=True)
+    until(lambda: shard_files(tmp_path / "run"))
+    (task,) = slurm()
+    subprocess.run(["scontrol", "suspend", task], check=True)
+    time.sleep(15)
+    assert len(shard_files(tmp_path / "run")) < 100
+    subprocess.run(["scontrol", "resume", task], check=True)
+    until(lambda: not slurm())
+    assert jobs.status(tmp_path / "run").state == "done"
+
+
+def test_a_job_that_slurm_holds_for_good_is_replaced(slurm, tmp_path):
+    def control(*words):
+        subprocess.run(["scontrol", *words], check=True)
+
+    control("update", "NodeName=n1", "AvailableFeatures=big", "ActiveFeatures=big")
+    file = cluster_file(tmp_path, job_extra_directives=["--constraint=big", "--begin=now+8"])
+    driver = start("build", "--cluster", file, "--out", tmp_path / "run")
+    (held,) = until(slurm)
+    control("update", "NodeName=n1", "AvailableFeatures=small", "ActiveFeatures=small")
+    until(lambda: held not in slurm() or "0 Bad" in subprocess.getoutput("squeue -h -o '%Q %r'"))
+    control("update", "NodeName=n1", "AvailableFeatures=big", "ActiveFeatures=big")
+    assert "30,240 feasible" in driver.communicate(timeout=200)[0]
+    assert subprocess.getoutput(f"squeue -h --states=all -j {held} -o %T") == "CANCELLED"
     until(lambda: not slurm(), 30)

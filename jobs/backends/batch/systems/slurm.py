@@ -50,6 +50,7 @@ class _Row(NamedTuple):
     partitions: str = ""
     qos: str = ""
     walltime: str = ""
+    priority: str = ""  # 0 if it is held
 
 
 class Slurm(System):
@@ -172,6 +173,9 @@ class Slurm(System):
             return Listed(PENDING, None, said, SUSPENDED)
         if self._HELD_BY_FAULT.fullmatch(reason):
             return Listed(STUCK, None, said)
+        if (reason, row.priority) == ("BadConstraints", "0"):
+            # SLURM keeps this hold after the nodes are back. One by a person has another reason.
+            return Listed(EVICTED, None, f"{said}, and held for good")
         is_hopeless = self._is_hopeless(row, where)
         if is_hopeless is None:
             return Listed(PENDING, None, said, DOUBTFUL)
@@ -182,10 +186,10 @@ class Slurm(System):
     def poll(self, jobs: Collection[JobId]) -> dict[JobId, Listed]:
         found: dict[JobId, Listed] = {}
         for where, group in self._by_cluster(jobs):
-            words = "-h", "-a", "-u", user(), "--states=all", "-o", "%i %T %r|%P|%q|%l"
+            words = "-h", "-a", "-u", user(), "--states=all", "-o", "%i %T %r|%P|%q|%l|%Q"
             said = call("squeue", *where, *words).stdout
             rows = {
-                number: _Row(state, *rest.strip().rsplit("|", 3))
+                number: _Row(state, *rest.strip().rsplit("|", 4))
                 for number, state, rest in re.findall(r"(?m)^ *(\d+) ([A-Z_]+)\b(.*)", said)
             }
             ours = {rows[job.id] for job in group if job.id in rows}
