@@ -6,13 +6,13 @@ import os
 import re
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-from jobs.errors import RunFailed, describe
+from jobs.errors import RunFailed, describe, without_secrets
 from rmcore.errors import InputError, missing_extra
 
 T = TypeVar("T")
@@ -28,6 +28,8 @@ _LITTER = re.compile(
 # What a shared file system gives for a moment, as when another host replaces a file.
 _PASSING = {errno.ESTALE, errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT, errno.ENOLCK}
 _PAUSES = (0, 0.01, 0.05, 0.2, 0.5, 1, 2, 4, 8)  # seconds
+_PRIVATE = {"memory", "data", "dask"}  # schemes whose files live in a process
+_SETTLING = 2.0  # seconds for a rival's put to land, where it cannot be kept out
 
 
 def _temporary(path: str) -> str:
@@ -62,6 +64,37 @@ def _write_local(path: str, data: bytes, replace: bool, sync: bool) -> None:
                 os.unlink(temporary)
 
 
+def _is_url(text: str) -> bool:
+    """What looks like a URL is never a local folder, so one that we cannot use is refused."""
+    found = re.match(r"\s*([A-Za-z][\w+.-]+)(:+/*|//)", text)
+    scheme, mark = (found[1].lower(), found[2]) if found else ("", "")
+    if mark == "://" and text[0].isalpha() and not re.search(r"::\w+(://|::)", text):
+        if scheme in _PRIVATE:
+            raise InputError(f"only one process can see {scheme}://, and a run must outlive it")
+        return True
+    is_near_miss = mark == ":/" or (mark == "//" and scheme == "s3")
+    if "://" in text or is_near_miss or (":" in mark and scheme in _schemes()):
+        fault = (
+            "a chain of URLs, whose cache would hide other writers" if "::" in text else "no URL"
+        )
+        raise InputError(
+            f"{without_secrets(text)!r} is {fault}. Give one like s3://BUCKET/PATH; for a folder "
+            "of that name, put ./ before it"
+        )
+    return False
+
+
+def _schemes() -> Collection[str]:
+    from fsspec.registry import known_implementations
+
+    return list(known_implementations)
+
+
+def _is_unimplemented(error: Exception) -> bool:
+    said = f"{type(error).__name__} {error} {error.__cause__}"
+    return bool(re.search(r"(?i)not ?implemented|\b501\b", said))
+
+
 class Store:
     def __init__(self, location: Location) -> None:
         text = os.fspath(location).removeprefix("file://")
@@ -71,7 +104,7 @@ class Store:
             raise InputError(
                 "a folder is needed here, and '-' is none; write ./- for one of that name"
             )
-        self.remote = bool(re.match(r"[A-Za-z][A-Za-z0-9+]+://", text))
+        self.remote = _is_url(text)
         if self.remote and re.search(r"^[^:]*+://[^/:]*+:.*@|\?", text):
             raise InputError(
                 "the run's URL holds credentials or a query, which other users could read in "
@@ -148,8 +181,10 @@ class Store:
 
     def _write_remote(self, path: str, data: bytes, replace: bool) -> None:
         if self._files.async_impl:  # an object store, where a put is atomic already
-            with suppress(FileExistsError):
-                self._files.pipe_file(path, data, mode="overwrite" if replace else "create")
+            if replace:
+                self._files.pipe_file(path, data, mode="overwrite")
+            else:
+                self._create_object(path, data)
             return
         temporary = _temporary(path)
         self._files.makedirs(path.rpartition("/")[0], exist_ok=True)
@@ -160,6 +195,19 @@ class Store:
         finally:
             with suppress(OSError):
                 self._files.rm_file(temporary)
+
+    def _create_object(self, path: str, data: bytes) -> None:
+        """In a store with no If-None-Match the last of two rivals wins, so each waits to see."""
+        try:
+            self._files.pipe_file(path, data, mode="create")
+        except FileExistsError:
+            pass
+        except Exception as error:
+            if not _is_unimplemented(error):
+                raise
+            if not self._files.exists(path):
+                self._files.pipe_file(path, data, mode="overwrite")
+            time.sleep(_SETTLING)
 
     def write_json(self, name: str, content: dict[str, Any], **options: bool) -> None:
         self.write(name, json.dumps(content, indent=2).encode() + b"\n", **options)

@@ -1,11 +1,14 @@
 import os
 import socket
 import sys
+import threading
+from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 import s3fs
 from clusters import daemon, free_port
-from shell import answer, rankmod, until
+from shell import answer, rankmod, start, until
 
 pytestmark = pytest.mark.long
 
@@ -55,3 +58,58 @@ def test_bad_urls_are_refused_without_their_secrets(s3):
     assert (
         "absent" in rankmod("build", "--out", "s3://absent/run", code=1, env=s3.environment).stderr
     )
+
+
+@pytest.fixture
+def older_s3(s3):
+    """The environment for a store in front of that one, which has no If-None-Match."""
+    refused = []
+
+    class Gateway(BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"
+
+        def relay(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            if "If-None-Match" in self.headers:
+                refused.append(self.path)
+                status, data = 501, b"<Error><Code>NotImplemented</Code></Error>"
+                headers = {"Content-Length": str(len(data))}
+            else:
+                store = HTTPConnection(s3.environment["AWS_ENDPOINT_URL"].removeprefix("http://"))
+                store.request(self.command, self.path, body, dict(self.headers))
+                reply = store.getresponse()
+                status, data, headers = reply.status, reply.read(), reply.headers
+            self.send_response_only(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(data)
+
+        do_GET = do_PUT = do_HEAD = do_POST = do_DELETE = relay
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Gateway) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield s3.environment | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.server_port}"}
+        server.shutdown()
+    assert refused
+
+
+def test_in_a_store_with_no_condition_one_of_two_plans_wins(older_s3):
+    words = (
+        "sample",
+        "-q",
+        3,
+        "-l",
+        2,
+        "--samples",
+        1000,
+        "--part",
+        "1/1",
+        "--out",
+        "s3://bucket/old",
+    )
+    rivals = [start(*words, "--seed", seed, env=older_s3) for seed in (1, 2)]
+    said = "".join(rival.communicate(timeout=200)[1] for rival in rivals)
+    assert sorted(rival.returncode == 0 for rival in rivals) == [False, True], said
+    assert "different run" in said
+    assert answer("verify", "s3://bucket/old", env=older_s3)["verified"]

@@ -15,6 +15,7 @@ from jobs.driver.heartbeat import Heartbeat
 from jobs.folder import drivers, store
 from jobs.folder.joining import open_plan
 from jobs.folder.store import Store
+from rmcore import InputError
 
 JOB = jobs.Sample(3, 2, 300)
 
@@ -98,3 +99,23 @@ def test_a_pid_from_another_container_is_not_looked_up(tmp_path):
     with pytest.raises(jobs.RunFailed, match="has not stopped"):
         jobs.cancel(tmp_path, timeout=0)
     assert drivers.is_cancelled(Store(tmp_path))
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        *("simplecache::memory://run", "simplecache::s3://b/run", "zip://run::s3://b/a.zip"),
+        *("s3:/b/run", "S3:/b/run", "s3:b/run", "s3//b/run", " s3://b/run", "file:/run"),
+        *("memory://run", "MEMORY://run", "filecache::run", "absent://run", "./s3://b/run"),
+    ],
+)
+def test_a_url_is_never_a_local_folder(tmp_path, monkeypatch, url):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError):
+        jobs.run(jobs.Count(2, 2), url)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["run:1", "2026-12-25T10:00", "a::b", "./s3:/b", "runs//one"])
+def test_a_colon_alone_makes_no_url(name):
+    assert not Store(name).remote
