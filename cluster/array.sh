@@ -6,7 +6,7 @@
 #   bsub -J 'rankmod[1-100]' -W 1:00 cluster/array.sh sample ...                   (LSF)
 #   PARTS=100 qsub -V -J 1-100 -- $PWD/cluster/array.sh sample ...                 (PBS Pro)
 #
-# To repeat only some parts, say how many there are in all:
+# To repeat only some parts, say how many there are in all. `rankmod status` gives each system's flag:
 #
 #   PARTS=100 sbatch --array=7,31-33 cluster/array.sh sample ...
 #

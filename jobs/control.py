@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from jobs import clock
 from jobs.errors import RunFailed
 from jobs.fields import repeat_command
 from jobs.folder import drivers, shards
@@ -66,6 +67,10 @@ class Status(Shown):
             lines.append(f"Batch job {job['id']}{where}: {job['state']}{why}")
         if self.missing_parts:
             lines.append(f"Missing parts, of {self.parts}: {_ranges(self.missing_parts)}")
+            lines.append(
+                f"To submit them again, give --part auto/{self.parts}, or PARTS={self.parts} to "
+                f"cluster/array.sh, and:\n{_array_flags(self.missing_parts)}"
+            )
         if self.last_error:
             lines.append(f"Last error: {self.last_error}")
         if self.resume:
@@ -191,9 +196,9 @@ def cancel(run: Location, timeout: float = 60.0, *, undo: bool = False) -> Statu
     for name, record in alive.items():
         if "period" not in record:  # a driver of release 0.2 looks for a file of its own
             store.write(f"{drivers.FOLDER}/{name}.cancel", b"")
-    deadline = time.monotonic() + timeout
+    deadline = clock.now() + timeout
     while drivers.live_drivers(store).keys() & alive.keys():
-        if time.monotonic() > deadline:
+        if clock.now() > deadline:
             raise RunFailed(f"a driver has not stopped after {timeout:g} s; the request stands")
         time.sleep(0.5)
     return status(run)
@@ -227,3 +232,15 @@ def _ranges(numbers: tuple[int, ...]) -> str:
     lasts = [number for number in numbers if number + 1 not in held]
     spans = zip(firsts, lasts, strict=True)
     return ",".join(f"{first}-{last}" if first < last else str(first) for first, last in spans)
+
+
+def _array_flags(parts: tuple[int, ...]) -> str:
+    """SGE and PBS take one range, and PBS needs two indices. A part that is done does nothing."""
+    first, last = parts[0], parts[-1]
+    flags = {
+        "SLURM": f"--array={_ranges(parts)}",
+        "LSF": f"-J 'rankmod[{_ranges(parts)}]'",
+        "SGE": f"-t {first}-{last}",
+        "PBS": f"-J {min(first, last - 1)}-{last}",
+    }
+    return "\n".join(f"  on {system}: {flag}" for system, flag in flags.items())

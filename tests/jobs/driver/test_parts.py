@@ -140,3 +140,16 @@ def test_a_cancel_holds_a_run_that_has_not_started(tmp_path):
         jobs.run(job, run, part="1/1")
     jobs.cancel(run, undo=True)
     assert jobs.run(job, run, part="1/1")["state"] == "done"
+
+
+@pytest.mark.parametrize(
+    "missing, flags",
+    [
+        ((1, 3, 4, 5), ["--array=1,3-5", "-J 'rankmod[1,3-5]'", "-t 1-5", "-J 1-5"]),
+        ((4,), ["--array=4", "-J 'rankmod[4]'", "-t 4-4", "-J 3-4"]),
+        ((1,), ["--array=1", "-J 'rankmod[1]'", "-t 1-1", "-J 0-1"]),
+    ],
+)
+def test_each_system_gets_advice_that_it_can_take(missing, flags):
+    status = jobs.Status("build", "incomplete", 1, 8, 0, 0, None, None, None, (), 8, missing)
+    assert [line.partition(": ")[2] for line in str(status).splitlines()[-4:]] == flags
