@@ -21,7 +21,7 @@ _STRINGS = 400
 _MOST_LETTERS = 3.5e6  # of reads, for one string
 _LIMITS = [
     *((2, fold, limit, None) for fold, limit in ((False, 120), (True, 32))),
-    *((3, False, limit, "walk") for limit in (2016, 2032, 2064, 2200)),
+    *((3, False, limit, "walk") for limit in (2016, 2032, 2064, 2120, 2160, 2200)),
     *((3, False, limit, "splitting") for limit in (2200, 3000)),
     *((3, True, limit, "walk") for limit in (496, 504, 520)),
     *((3, True, limit, "splitting") for limit in (540, 655)),

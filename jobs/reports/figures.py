@@ -20,13 +20,14 @@ from rmcore.gluings import MOST_GRAMS
 
 _MARKS = {
     "exact": ("s", COLOURS[1], "exact"),
-    "gluing": ("P", COLOURS[3], "by gluings, 95% interval"),
+    "gluing": (".", COLOURS[3], "by gluings, 95% interval"),
     "sample": ("o", COLOURS[0], "sampled, 95% interval"),
     "estimate": ("D", COLOURS[2], "by splitting, 95% interval"),
     "rough": ("x", COLOURS[2], "by splitting, no interval"),
     "bound": ("v", COLOURS[0], "no hit: upper end of interval"),
 }
 
+_WIDTHS = {"exact": 10, "gluing": 5}
 _MOST_GRAMS = {"gluing": MOST_GRAMS, "tight": 125}  # past these, there is no such code
 
 # Their number has no factor in common with the colours'.
@@ -57,13 +58,13 @@ def _point(axes: Any, row: Row) -> float:
         y = _decades(row, "log2_count")
         bars = [[y - _decades(row, "log2_count_low")], [_decades(row, "log2_count_high") - y]]
     marker, colour, label = _MARKS[mark]
-    x = row["q"] + (-0.2 if mark == "gluing" else 0.0 if mark == "exact" else 0.2)
-    axes.errorbar(x, y, bars, fmt=marker, color=colour, capsize=2, ms=3.5, label=label)
+    style = {"color": colour, "ms": _WIDTHS.get(mark, 7), "mfc": "none", "mew": 0.8}
+    axes.errorbar(row["q"], y, bars, fmt=marker, capsize=2, label=label, **style)
     return y
 
 
 def fraction(figure: Figure, rows: list[Row]) -> None:
-    """The marks of one size stand side by side, since they would hide each other."""
+    """The marks of one size are hollow and nested, since they would hide each other."""
     windows = sorted({row["l"] for row in rows})
     spans = [range(3, max(4, *(row["q"] for row in rows if row["l"] == l)) + 1) for l in windows]
     widths = [len(span) + 3 for span in spans]

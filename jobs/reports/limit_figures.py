@@ -16,7 +16,6 @@ from rmcore.codes import make_code
 from rmcore.counting.within.curves import CURVE_KEYS
 from rmcore.errors import InputError
 
-_MESSAGES = 101
 _MOST_GRAMS = 64  # past these, a code's lengths take minutes
 
 
@@ -48,7 +47,7 @@ def _codes(axes: Axes, row: Row) -> None:
             code = make_code(name, size.q, size.l, forbid=size.forbid, fold=size.fold)
         except InputError:
             continue
-        median = np.median(code_lengths(code, _MESSAGES))
+        median = np.median(code_lengths(code, 1001 if size.l == 2 else 101))
         axes.plot(median, code.bits, marker, color=colour, label=f"{name} code (its median)")
 
 
@@ -66,7 +65,7 @@ def limits(figure: Figure, rows: list[Row]) -> None:
             xscale="log", xlabel="letters; the rarest gram may be absent", ylabel="bits a string"
         )
         left, right = axes.get_xlim()
-        ticks = (1, 2, 5) if right > 4 * left else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+        ticks = (1, 2, 5) if right > 4 * left else (1, 1.5, 2, 3, 4, 5, 7)
         axes.xaxis.set_major_locator(LogLocator(subs=ticks))
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.xaxis.set_minor_locator(NullLocator())
