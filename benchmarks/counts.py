@@ -56,6 +56,14 @@ def chambers() -> None:
     assert found["count"] == exact(5)["count"]
 
 
+def within() -> None:
+    for words in ("-l 3 --max-length 3000", "-l 3 --fold --max-length 655"):
+        timed = job(f"count -q 4 {words}")
+        width = timed.answer["log2_count_high"] - timed.answer["log2_count_low"]
+        show(f"`count -q 4 {words}`, core-minutes", 2 * timed.seconds / 60, high=10)
+        show("its interval's width in bits", width, high=2)
+
+
 def exact(q: int) -> dict:
     return json.loads((RESULTS / f"count-{q}-2.json").read_text())
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from codes import codes, tight_code
-from counts import chambers, counts, coverage, fma, gluings
+from counts import chambers, counts, coverage, fma, gluings, within
 from files import files, long_record, pool_speed, pools
 from first_runs import first_runs
 from lengths import census, draws, gaps, shortest
@@ -25,6 +25,7 @@ _OTHERS = (
     codes,
     tight_code,
     counts,
+    within,
     gluings,
     chambers,
     coverage,

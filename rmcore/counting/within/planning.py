@@ -40,8 +40,9 @@ def walks_for(size: Size) -> int:
 
 
 def effort_for(size: Size) -> Effort:
-    moves = max(256, len(size.ranked) ** 2 // 16 * 8)
-    return Effort(chains=8, moves=moves, checked=64)
+    """Many short chains give less skewed replicas than a few long ones."""
+    moves = max(64, len(size.ranked) ** 2 // 128 * 8)
+    return Effort(chains=64, moves=moves, checked=64)
 
 
 def splitting_seconds(size: Size, limit: int) -> float:
