@@ -59,7 +59,7 @@ class _NoneOrAll(Within):
         return self._exact_result([(self.limit, count)])
 
 
-class _ByCensus(Within):
+class _FromCensus(Within):
     """That at (4,2) comes with the package, and any other is the job `lengths`."""
 
     @property
@@ -187,7 +187,7 @@ class _BySplitting(ByReplicas):
         return curves.split_points(self.size, replicas)
 
 
-EXACT: dict[str, type[Within]] = {CLOSED_FORM: _NoneOrAll, "census": _ByCensus}
+EXACT: dict[str, type[Within]] = {CLOSED_FORM: _NoneOrAll, "census": _FromCensus}
 ESTIMATED: dict[str, type[ByReplicas]] = {"walk": _ByWalk, "splitting": _BySplitting}
 
 

@@ -14,7 +14,7 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.orders.grams import Size
 from rmcore.orders.models import stream_name
 from rmcore.tight.steps import FORCED
-from rmcore.tight.walk import Walk, choice, list_choices, make_walk, restart, search, take
+from rmcore.tight.walk import TightWalk, choice, list_choices, make_walk, restart, search, take
 
 _COUNTED = 4  # steps that are not forced
 _PILOT = 4096  # walks
@@ -22,7 +22,7 @@ _ENDLESS = 1 << 62
 
 
 @inner
-def wander(walk: Walk, stop: int, state: Any) -> float:
+def wander(walk: TightWalk, stop: int, state: Any) -> float:
     """Take random steps up to `stop`. Return the product of `walk.totals`, which may end in a 0."""
     restart(walk)
     weight = 1.0
@@ -37,7 +37,7 @@ def wander(walk: Walk, stop: int, state: Any) -> float:
 
 
 @compiled
-def _tally_choices(walk: Walk, family: Array, tally: Array) -> None:
+def _tally_choices(walk: TightWalk, family: Array, tally: Array) -> None:
     for number in range(_PILOT):
         wander(walk, walk.first_loop, stream.start(family, number))
         for at in range(walk.first_loop):
@@ -57,20 +57,20 @@ def median_choices(size: Size) -> Array:
     return np.asarray(np.maximum(medians, 1))
 
 
-def wandered_steps(walk: Walk) -> int:
+def wandered_steps(walk: TightWalk) -> int:
     """The steps before those whose ways are counted."""
     open_steps = np.flatnonzero(walk.steps["kind"][: walk.first_loop] != FORCED)
     return int(open_steps[-_COUNTED:][0]) if len(open_steps) else 0
 
 
-def log_scale(walk: Walk) -> float:
+def log_scale(walk: TightWalk) -> float:
     """What a weight lacks: its scaling, and the ways to give the loops their counts."""
     grams = len(walk.steps)
     return wandered_steps(walk) * math.log(grams) + math.lgamma(grams - walk.first_loop + 1)
 
 
 @inner
-def walk_through(walk: Walk, stop: int, state: Any, no_ways: Array) -> float:
+def walk_through(walk: TightWalk, stop: int, state: Any, no_ways: Array) -> float:
     """A walk's weight. If that is not 0, the walk ends in one of its ways, picked uniformly."""
     weight = wander(walk, stop, state)
     if weight == 0.0:
@@ -91,7 +91,7 @@ def walk_through(walk: Walk, stop: int, state: Any, no_ways: Array) -> float:
 
 
 @compiled
-def _list_ways(walk: Walk, nodes: int, ways: Array) -> int:
+def _list_ways(walk: TightWalk, nodes: int, ways: Array) -> int:
     restart(walk)
     return search(walk, 0, len(walk.steps), len(ways), nodes, ways)
 

@@ -16,7 +16,16 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.orders.grams import Order, Size
 from rmcore.orders.models import stream_name
-from rmcore.tight.walk import Walk, choice, list_choices, make_walk, order_of, restart, search, take
+from rmcore.tight.walk import (
+    TightWalk,
+    choice,
+    list_choices,
+    make_walk,
+    order_of,
+    restart,
+    search,
+    take,
+)
 
 _NODES = 4096  # of one search
 
@@ -62,7 +71,7 @@ def _advance(counter: TryNumber) -> None:
 
 
 @inner
-def _passes(walk: Walk, counter: TryNumber) -> bool:
+def _passes(walk: TightWalk, counter: TryNumber) -> bool:
     """The pass up goes along with the walk, since most tries fail early."""
     restart(walk)
     state = counter.family[1]
@@ -82,7 +91,7 @@ def _passes(walk: Walk, counter: TryNumber) -> bool:
 
 
 @compiled
-def _first_to_pass(walk: Walk, counter: TryNumber, tries: int) -> int:
+def _first_to_pass(walk: TightWalk, counter: TryNumber, tries: int) -> int:
     """Return how many fail before it. Its counts stay in `walk`."""
     counter.states[len(counter.digits)] = counter.family[0]
     _pass_down(counter, len(counter.digits) - 1)
@@ -95,7 +104,7 @@ def _first_to_pass(walk: Walk, counter: TryNumber, tries: int) -> int:
 
 
 @compiled
-def _unscramble(walk: Walk, counter: TryNumber, counts: Array) -> bool:
+def _unscramble(walk: TightWalk, counter: TryNumber, counts: Array) -> bool:
     """Find the digits that lead to these counts, by step, if any can."""
     restart(walk)
     state = counter.family[1]

@@ -13,7 +13,7 @@ from rmcore.tight.steps import FORCED, LEADING, LOOP, steps_of
 _USED = -1
 
 
-class Walk(NamedTuple):
+class TightWalk(NamedTuple):
     steps: Array  # of STEP
     first_loop: int  # the steps from this one on may take any counts that are left
     stock: Array  # the distinct counts to give out
@@ -27,12 +27,12 @@ class Walk(NamedTuple):
     digits: Array  # by step, in a search: the choice to try next
 
 
-def make_walk(size: Size, highest: int | None = None) -> Walk:
+def make_walk(size: Size, highest: int | None = None) -> TightWalk:
     """With the counts 1 to N in stock, and room for counts up to `highest`."""
     steps = steps_of(size)
     grams = len(steps)
     unused, counts, taken_from, totals, digits = np.zeros((5, grams + 1), np.int64)
-    return Walk(
+    return TightWalk(
         steps=steps,
         first_loop=int((steps["kind"] != LOOP).sum()),
         stock=np.arange(1, grams + 1),
@@ -53,7 +53,7 @@ def order_of(steps: Array, counts: Array) -> Order:
 
 
 @inner
-def restart(walk: Walk) -> None:
+def restart(walk: TightWalk) -> None:
     for count in range(len(walk.places)):
         walk.places[count] = _USED
     for place in range(len(walk.stock)):
@@ -64,19 +64,19 @@ def restart(walk: Walk) -> None:
 
 
 @inner
-def _is_unused(walk: Walk, count: int) -> bool:
+def _is_unused(walk: TightWalk, count: int) -> bool:
     """As an unsigned number, a negative count is past the end too."""
     return bool(walk.places[min(np.uint64(count), np.uint64(len(walk.places) - 1))] != _USED)
 
 
 @inner
-def _forced_count(walk: Walk, at: int) -> int:
+def _forced_count(walk: TightWalk, at: int) -> int:
     step = walk.steps[at]
     return int(-step.sign * walk.sums[step.row])
 
 
 @inner
-def list_choices(walk: Walk, at: int) -> int:
+def list_choices(walk: TightWalk, at: int) -> int:
     """Return how many counts this step can take. A leading one leaves the forced count unused."""
     step = walk.steps[at]
     left = len(walk.steps) - at
@@ -95,7 +95,7 @@ def list_choices(walk: Walk, at: int) -> int:
 
 
 @inner
-def choice(walk: Walk, at: int, digit: int) -> int:
+def choice(walk: TightWalk, at: int, digit: int) -> int:
     """One of those that `list_choices` has counted."""
     kind = walk.steps[at].kind
     is_listed = (kind == FORCED) | (kind == LEADING)
@@ -103,14 +103,14 @@ def choice(walk: Walk, at: int, digit: int) -> int:
 
 
 @inner
-def _add(walk: Walk, at: int, count: int) -> None:
+def _add(walk: TightWalk, at: int, count: int) -> None:
     step = walk.steps[at]
     walk.sums[np.uint64(step.row)] += step.sign * count
     walk.sums[np.uint64(step.other_row)] += step.other_sign * count
 
 
 @inner
-def take(walk: Walk, at: int, count: int) -> None:
+def take(walk: TightWalk, at: int, count: int) -> None:
     """The last unused count takes this one's place."""
     place = walk.places[np.uint64(count)]
     last = walk.unused[np.uint64(len(walk.steps) - at - 1)]
@@ -123,7 +123,7 @@ def take(walk: Walk, at: int, count: int) -> None:
 
 
 @inner
-def _give_back(walk: Walk, at: int) -> None:
+def _give_back(walk: TightWalk, at: int) -> None:
     count, place = walk.counts[at], walk.taken_from[at]
     end = len(walk.steps) - at - 1
     walk.places[walk.unused[end]] = end
@@ -133,7 +133,7 @@ def _give_back(walk: Walk, at: int) -> None:
 
 
 @inner
-def _holds(walk: Walk) -> bool:
+def _holds(walk: TightWalk) -> bool:
     """The even sums, and any equation that has no gram to itself, are checked only here."""
     faults = 0
     for row in range(len(walk.sums)):
@@ -145,7 +145,7 @@ def _holds(walk: Walk) -> bool:
 
 
 @inner
-def search(walk: Walk, first: int, stop: int, most: int, nodes: int, ways: Array) -> int:
+def search(walk: TightWalk, first: int, stop: int, most: int, nodes: int, ways: Array) -> int:
     """Count the ways to do the steps from `first` to `stop`, depth first; -1 if `nodes` run out.
 
     It stops at the `most`-th way, and stays there. Each way fills a row of `ways`, while they last.

@@ -13,31 +13,20 @@ import numpy as np
 
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.jit import compiled
 from rmcore.counting.splitting.levels import resampled
+from rmcore.counting.within.chains import APART, Chains, run_chains
 from rmcore.counting.within.planning import effort_for
-from rmcore.feasibility.exact.tableau import Tableau, make_tableau
-from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.lengths.best import LengthCosts
+from rmcore.feasibility.exact.tableau import make_tableau
 from rmcore.feasibility.lengths.many import shortest_rows
-from rmcore.feasibility.lengths.neighbours import LOST, copy, disturb, relaxed, relaxed_length
+from rmcore.feasibility.lengths.neighbours import relaxed
 from rmcore.gluings.draws import feasible_orders
 from rmcore.orders.grams import Size
 from rmcore.orders.models import stream_name
 
-_REACH = 3  # places that a move spans, on average
-_APART = 8  # moves between a chain's states
 _KEPT = 4  # the pilot keeps one state in so many
 
 
-class Chains(NamedTuple):
-    starts: Array  # uint16: each chain's first order of the edges
-    proposal: Array
-    states: Array  # uint16: chain by chain
-    bounds: Array  # by state
-
-
-class Level(NamedTuple):
+class LevelTally(NamedTuple):
     """What one replica saw on its way into a level."""
 
     letters: int
@@ -49,33 +38,6 @@ class Level(NamedTuple):
     checked: int = 0  # survivors
     fitting: int = 0  # those among them with a string of at most so many letters
     unproved: int = 0  # those with no such string found, and no proof that there is none
-
-
-@compiled
-def _run_chains(
-    graph: Graph, costs: LengthCosts, tableau: Tableau, chains: Chains, most: float, family: Array
-) -> tuple[int, int]:
-    """Return the moves that were taken, and lost. A move is symmetric, so chains stay uniform."""
-    each = len(chains.states) // len(chains.starts)
-    taken = lost = 0
-    for chain in range(len(chains.starts)):
-        order, state = chains.starts[chain], stream.start(family, chain)
-        bound = np.inf
-        for move in range(each * _APART + 1):
-            copy(order, chains.proposal)
-            if move:  # the first turn finds the start's own bound
-                state = disturb(chains.proposal, _REACH, state)
-            proposed = relaxed_length(graph, chains.proposal, costs, tableau, most)
-            lost += proposed == LOST
-            if proposed > 0.0:
-                copy(chains.proposal, order)
-                bound = proposed
-                taken += move > 0
-            if move and move % _APART == 0:
-                row = chain * each + move // _APART - 1
-                copy(order, chains.states[row])
-                chains.bounds[row] = bound
-    return taken, lost
 
 
 class _Descent:
@@ -96,24 +58,24 @@ class _Descent:
         graph, effort = self._terms.graph, self._effort
         family = stream.key(*self._labels, self._letters)
         starts = resampled(self._survivors, effort.chains, family)
-        states = np.empty((effort.chains * effort.moves // _APART, starts.shape[1]), np.uint16)
+        states = np.empty((effort.chains * effort.moves // APART, starts.shape[1]), np.uint16)
         chains = Chains(starts, starts[0].copy(), states, np.empty(len(states)))
         tableau = make_tableau(graph, len(graph.tail))
         most = float(self._letters * self._size.strands)
-        self._taken, self._lost = _run_chains(graph, self._costs, tableau, chains, most, family)
+        self._taken, self._lost = run_chains(graph, self._costs, tableau, chains, most, family)
         self._states = states
         self._bounds: Array = np.ceil(chains.bounds / self._size.strands)
         return self._bounds
 
-    def enter(self, letters: int) -> Level:
+    def enter(self, letters: int) -> LevelTally:
         self._letters = letters
         self._survivors = self._states[self._bounds <= letters]
-        moves = len(self._states) * _APART
-        return Level(
+        moves = len(self._states) * APART
+        return LevelTally(
             letters, len(self._states), len(self._survivors), moves, self._taken, self._lost
         )
 
-    def checked(self, level: Level) -> Level:
+    def checked(self, level: LevelTally) -> LevelTally:
         family = stream.key(*self._labels, level.letters, "check")
         edges = resampled(self._survivors, self._effort.checked, family)[:, 1:]
         found = shortest_rows(self._size, self._terms.grams(edges))
@@ -137,14 +99,14 @@ def levels_for(size: Size, limit: int) -> tuple[int, ...]:
     return tuple(levels)
 
 
-def descend(size: Size, levels: tuple[int, ...], seed: int, replica: int) -> list[Level]:
+def descend(size: Size, levels: tuple[int, ...], seed: int, replica: int) -> list[LevelTally]:
     """After a level with no survivor, the rest are empty."""
     descent = _Descent(size, seed, replica)
-    seen: list[Level] = []
+    seen: list[LevelTally] = []
     for letters in levels:
         descent.mix()
         level = descent.enter(letters)
         if not level.survivors:
-            return [*seen, level, *map(Level, levels[len(seen) + 1 :])]
+            return [*seen, level, *map(LevelTally, levels[len(seen) + 1 :])]
         seen.append(descent.checked(level))
     return seen

@@ -62,7 +62,8 @@ def _copies_column(table: Table, chosen: list[int], once_each: bool) -> int | No
 
 
 def _copies(name: str, number: int, cell: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}(\.0)?", cell) or float(cell) > _MOST_COPIES:
+    is_number = re.fullmatch(r"[0-9]{1,9}(\.0|(\.[0-9]+)?[eE]\+?[0-9]{1,2})?", cell)
+    if not is_number or float(cell) % 1 or float(cell) > _MOST_COPIES:
         cause = f"the copies must be a whole number up to {_MOST_COPIES:,}, not {cell[:40]!r}"
         raise bad_line(name, number, cause)
     return int(float(cell))

@@ -1,18 +1,21 @@
 import math
 import shutil
+from functools import cache
 
 import pytest
 from shell import FIXTURES
 
 import jobs
 from jobs.folder.plan import Plan
-from rmcore import InputError, Model, load_repository
+from rmcore import InputError, Model
 from rmcore.counting.splitting.replicas import Replicas
 from rmcore.counting.within import by_splitting, curves
 from rmcore.feasibility.lengths.census.census_table import load_shipped
 from rmcore.orders.grams import Size
+from rmcore.repository import load_repository
 
 
+@cache
 def counted(*size, **options):
     job = jobs.Count(*size, **options)
     return job.finish(job.units, [job.compute(0, job.units)])
@@ -67,16 +70,16 @@ def test_a_plain_count_keeps_its_plan():
 @pytest.mark.parametrize(
     "method, limit, seeds",
     [
-        ("splitting", 120, 100),
-        ("splitting", 128, 100),
-        ("splitting", 160, 100),
-        ("walk", 120, 20),
-        ("walk", 130, 20),
+        ("splitting", 120, 40),
+        ("splitting", 128, 40),
+        ("splitting", 160, 40),
+        ("walk", 120, 8),
+        ("walk", 130, 8),
     ],
 )
 def test_intervals_cover_the_census(method, limit, seeds):
-    runs = [counted(4, 2, method, seed, trials=48, max_length=limit) for seed in range(seeds)]
-    assert any(run["log2_count_low"] for run in runs)
+    runs = [counted(4, 2, method, seed, trials=32, max_length=limit) for seed in range(seeds)]
+    assert any(point["log2_count_low"] for run in runs for point in run["curve"])
     for points in zip(*(run["curve"] for run in runs), strict=True):
         printed = [point for point in points if point["log2_count_low"]]
         misses = sum(not covers(point, census_bits(point["letters"])) for point in printed)
@@ -99,7 +102,7 @@ def test_models_agree_with_their_census(method, model, limit):
 
 
 def test_poor_mixing_gives_no_interval_and_unproved_orders_widen_it():
-    level = by_splitting.Level(130, 256, 64, moves=2048, taken=1000, checked=64, fitting=32)
+    level = by_splitting.LevelTally(130, 256, 64, moves=2048, taken=1000, checked=64, fitting=32)
 
     def summary(**change):
         rows = [

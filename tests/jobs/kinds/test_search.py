@@ -72,6 +72,7 @@ def test_a_potential_that_makes_a_cost_negative_proves_nothing():
     assert "does not prove" in " ".join(inspection(job).rows(0, 1, pa.Table.from_pylist([row])))
 
 
+@pytest.mark.long
 def test_a_stored_search_is_extended_as_if_made_whole(tmp_path, client):
     run = shutil.copytree(FIXTURES / "search-v1", tmp_path / "run")
     assert jobs.verify(run).verified

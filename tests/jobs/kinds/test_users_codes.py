@@ -44,6 +44,7 @@ def test_a_bad_list_of_coverages(coverage):
         jobs.Simulate(coverage=coverage)
 
 
+@pytest.mark.long
 def test_a_module_and_an_object_give_the_same_run_and_an_edit_is_refused(tmp_path, client):
     name, file = save(tmp_path)
     named = jobs.run(jobs.Simulate(3, 2, name, **CHANNEL), "named", client=client)
