@@ -1,6 +1,6 @@
 import json
 import random
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import plain
@@ -94,6 +94,14 @@ def test_the_checksum_refuses_a_tight_order_that_is_no_codeword():
         counts[0], counts[13] = counts[13], counts[0]  # two loops
         with pytest.raises(DecodeError):
             code.decode(np.argsort(counts))
+
+
+def test_a_later_try_of_a_message_is_no_codeword_to_the_search():
+    code = make_code("tight", 3, 3)
+    (_, first), (_, second) = islice(code._codebook._tries.passing(0, code._codebook.each), 2)
+    assert code.message_in(first) == code.message_in(second) == 0
+    with pytest.raises(DecodeError):
+        code.decode_counts(plain_tight.profile(code.shape, second))
 
 
 def test_counts_that_fit_nothing_or_two_messages_are_refused():
