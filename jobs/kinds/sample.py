@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from rmcore.compiled.arrays import Array
+    from rmcore.feasibility.graph import Graph
+    from rmcore.feasibility.route import Route
 
 KEEP = ("counts", "feasible", "all")
 MAX_SAMPLES = 10**15
@@ -124,18 +126,33 @@ class Sample(SizedJob):
 
     @property
     def warm_ups(self) -> Sequence[Callable[[], object]]:
-        """Drawing and deciding take about as long to compile."""
-        return [lambda: next(self._candidates(0, 1)), self._decide_any]
+        """The simplex takes longest to compile, so it gets a worker to itself."""
+        return [self._warm_the_simplex, self._warm_drawing_and_screen]
 
-    def _decide_any(self) -> None:
+    def _route(self) -> tuple["Route", "Graph", "Array"]:
+        """For one order, with the arguments to follow it."""
         import numpy as np
 
-        from rmcore.feasibility.route import decide_on
+        from rmcore.feasibility.route import route_for
         from rmcore.feasibility.terms import terms_of
 
         terms = terms_of(self.size)
-        orders = np.arange(len(self.size.ranked), dtype=np.uint16)[None]
-        decide_on(terms.graph, terms.completed(orders), self.solver)
+        orders = terms.completed(np.arange(len(self.size.ranked), dtype=np.uint16)[None])
+        return route_for(terms.graph, orders, self.solver), terms.graph, orders
+
+    def _warm_the_simplex(self) -> None:
+        from rmcore.feasibility.exact.plain_screen import screen_rows_in_numpy
+        from rmcore.feasibility.route import follow
+
+        (_, *solvers), graph, orders = self._route()
+        follow((screen_rows_in_numpy, *solvers), graph, orders, proofs=False)
+
+    def _warm_drawing_and_screen(self) -> None:
+        from rmcore.feasibility.route import follow
+
+        next(self._candidates(0, 1))
+        (screen, *_), graph, orders = self._route()
+        follow((screen,), graph, orders, proofs=False)
 
     def _candidates(self, start: int, stop: int) -> Iterator[tuple["Array", "Array"]]:
         """The numbers of the samples to decide, and their orders as places in `ranked`."""
