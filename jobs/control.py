@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jobs import clock
+from jobs.driver import resubmitting
 from jobs.errors import RunFailed
 from jobs.fields import repeat_command
 from jobs.folder import drivers, shards
@@ -65,12 +66,8 @@ class Status(Shown):
             reason = self.batch_reasons.get(job["id"] or "")
             why = f" ({reason})" if reason else ""
             lines.append(f"Batch job {job['id']}{where}: {job['state']}{why}")
-        if self.missing_parts:
-            lines.append(f"Missing parts, of {self.parts}: {_ranges(self.missing_parts)}")
-            lines.append(
-                f"To submit them again, give --part auto/{self.parts}, or PARTS={self.parts} to "
-                f"cluster/array.sh, and:\n{_array_flags(self.missing_parts)}"
-            )
+        if self.parts and self.missing_parts:
+            lines += resubmitting.advice(self.missing_parts, self.parts)
         if self.last_error:
             lines.append(f"Last error: {self.last_error}")
         if self.resume:
@@ -223,24 +220,3 @@ def _cancel_ahead(store: Store, undo: bool) -> Status:
         )
     store.write(drivers.HOLD, b"")
     return _before_the_start("cancelled")
-
-
-def _ranges(numbers: tuple[int, ...]) -> str:
-    """Rising numbers as sbatch's --array takes them, such as 2,5-7."""
-    held = set(numbers)
-    firsts = [number for number in numbers if number - 1 not in held]
-    lasts = [number for number in numbers if number + 1 not in held]
-    spans = zip(firsts, lasts, strict=True)
-    return ",".join(f"{first}-{last}" if first < last else str(first) for first, last in spans)
-
-
-def _array_flags(parts: tuple[int, ...]) -> str:
-    """SGE and PBS take one range, and PBS needs two indices. A part that is done does nothing."""
-    first, last = parts[0], parts[-1]
-    flags = {
-        "SLURM": f"--array={_ranges(parts)}",
-        "LSF": f"-J 'rankmod[{_ranges(parts)}]'",
-        "SGE": f"-t {first}-{last}",
-        "PBS": f"-J {min(first, last - 1)}-{last}",
-    }
-    return "\n".join(f"  on {system}: {flag}" for system, flag in flags.items())

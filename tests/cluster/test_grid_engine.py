@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from clusters import cluster_file, daemon
-from shell import RANKMOD, ROOT, answer, rankmod, start, until
+from shell import RANKMOD, ROOT, advised_flags, answer, rankmod, shard_files, start, until
 
 import jobs
 from jobs.backends.batch.states import JobId
@@ -111,10 +111,18 @@ def test_a_held_job_is_listed_and_only_ours_is_cancelled(engine, tmp_path):
 
 def test_the_array_script(engine, tmp_path):
     script = ROOT / "cluster" / "array.sh"
-    words = "-t", "1-3", "-sync", "y", "-V", "-cwd", script, "build", "--out", "run"
+    words = "-sync", "y", "-V", "-cwd", script, "build", "--out", "run"
     environment = os.environ | {"PATH": f"{os.path.dirname(RANKMOD)}:{os.environ['PATH']}"}
-    subprocess.run(["qsub", *words], cwd=tmp_path, env=environment, check=True, timeout=300)
-    assert jobs.verify(tmp_path / "run").verified
+    here = {"cwd": tmp_path, "check": True, "timeout": 300}
+    run = tmp_path / "run"
+    subprocess.run(["qsub", "-t", "1-3", *words], env=environment, **here)
+    assert jobs.verify(run).verified
+    for lost in shard_files(run)[0:3:2]:
+        lost.unlink()
+    assert jobs.status(run).missing_parts == (1, 3)
+    again = environment | {"PARTS": "3"}
+    subprocess.run(["qsub", *advised_flags("SGE", run), *words], env=again, **here)
+    assert jobs.verify(run).verified
 
 
 def test_a_job_in_the_error_state_gives_the_engines_reason(engine, tmp_path):

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from clusters import PERSONAL, cluster_file, with_commands
 from distributed import Client, Security
-from shell import RANKMOD, ROOT, answer, rankmod, shard_files, start, until
+from shell import RANKMOD, ROOT, advised_flags, answer, rankmod, shard_files, start, until
 
 import jobs
 from jobs.fields import command_of
@@ -113,6 +113,15 @@ def test_the_array_script(slurm, tmp_path, built):
         subprocess.run(["sbatch", *words], cwd=tmp_path, env=here, check=True, timeout=300)
         assert jobs.status(tmp_path / "run").missing_parts == missing
     assert (tmp_path / "run/result.json").read_text() == (built / "result.json").read_text()
+    assert jobs.verify(tmp_path / "run").verified
+
+
+def test_the_advice_for_missing_parts_finishes_the_run(slurm, tmp_path):
+    rankmod("build", "--part", "2/4", "--out", tmp_path / "run")
+    flags = advised_flags("SLURM", tmp_path / "run")
+    words = "--wait", *flags, ROOT / "cluster" / "array.sh", "build", "--out", "run"
+    here = {"PATH": f"{os.path.dirname(RANKMOD)}:{os.environ['PATH']}", "PARTS": "4"}
+    subprocess.run(["sbatch", *words], cwd=tmp_path, env=os.environ | here, check=True, timeout=300)
     assert jobs.verify(tmp_path / "run").verified
 
 

@@ -1,6 +1,8 @@
 """Running the real command, and looking at what it leaves."""
 
 import json
+import re
+import shlex
 import subprocess
 import sys
 import time
@@ -21,6 +23,11 @@ def rankmod(*words, code=0, **options):
 
 def answer(*words, **options):
     return json.loads(rankmod(*words, "--json", **options).stdout)
+
+
+def advised_flags(system, run):
+    """What `status` says to give this system, to submit the missing parts again."""
+    return shlex.split(re.search(f"on {system}: (.*)", rankmod("status", run, code=1).stdout)[1])
 
 
 def start(*words, **options):

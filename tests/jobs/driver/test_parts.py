@@ -148,8 +148,25 @@ def test_a_cancel_holds_a_run_that_has_not_started(tmp_path):
         ((1, 3, 4, 5), ["--array=1,3-5", "-J 'rankmod[1,3-5]'", "-t 1-5", "-J 1-5"]),
         ((4,), ["--array=4", "-J 'rankmod[4]'", "-t 4-4", "-J 3-4"]),
         ((1,), ["--array=1", "-J 'rankmod[1]'", "-t 1-1", "-J 0-1"]),
+        (  # LSF takes up to 255 characters
+            tuple(range(1, 200, 2)),
+            [
+                f"--array={','.join(map(str, range(1, 200, 2)))}",
+                "-J 'rankmod[1-199]'",
+                "-t 1-199",
+                "-J 1-199",
+            ],
+        ),
     ],
 )
 def test_each_system_gets_advice_that_it_can_take(missing, flags):
-    status = jobs.Status("build", "incomplete", 1, 8, 0, 0, None, None, None, (), 8, missing)
-    assert [line.partition(": ")[2] for line in str(status).splitlines()[-4:]] == flags
+    assert [line.partition(": ")[2] for line in advice_for(missing).splitlines()[-4:]] == flags
+
+
+def test_an_index_past_the_usual_limit_is_told_of_the_offset():
+    assert "auto+OFFSET/2000" in advice_for((7, 1001))
+    assert "OFFSET" not in advice_for((7, 1000))
+
+
+def advice_for(missing):
+    return str(jobs.Status("build", "incomplete", 1, 8, 0, 0, None, None, None, (), 2000, missing))
