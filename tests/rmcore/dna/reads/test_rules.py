@@ -82,6 +82,18 @@ def test_copies_weigh_the_rows_or_the_sheet_is_refused(read, heading):
     assert (once.reads, heading in once.notes[0]) == (6, True)
 
 
+@pytest.mark.parametrize("cell, copies", [("3.0", 3), ("1e+02", 100), ("1.2E3", 1200)])
+def test_copies_are_read_as_r_and_spreadsheets_write_them(read, cell, copies):
+    text = table([("sequence", "reads"), ("AAAC" * 5, cell), ("G" * 20, 1)], ",")
+    assert read(text).profile == (15 * copies, 5 * copies, 20, 0)
+
+
+@pytest.mark.parametrize("cell", ["2.5", "1.25e1", "1e8", "1e-2", "-1"])
+def test_copies_that_are_no_whole_number_in_range_are_refused(read, cell):
+    with pytest.raises(InputError, match=r"line 3.*copies"):
+        read(table([("sequence", "reads"), ("G" * 20, 1), ("AAAC" * 5, cell)], ","))
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_each_way_to_list_folded_counts_gives_the_profile_and_is_named(read, seed):
     rng = random.Random(seed)
