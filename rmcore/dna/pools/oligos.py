@@ -21,32 +21,17 @@ from rmcore.dna.pools.contents import (
     pool_code,
 )
 from rmcore.dna.pools.design import Pool
-from rmcore.dna.pools.synthesis import GC, LENGTH, RUN, OligoWork, make_work, write_oligos
+from rmcore.dna.pools.odds import Odds, refusal
+from rmcore.dna.pools.synthesis import make_work, write_oligos
 from rmcore.dna.strings.tours import spelt
-from rmcore.errors import InputError
 from rmcore.feasibility.lengths.forms import form_of
 from rmcore.feasibility.lengths.route import shortest_on
 from rmcore.io.progress import Progress, reporting
 
 _BATCH = 8192  # oligos; with 64 salts each, one `OligoWork` can check them
-_HOPELESS = 10  # oligos of a file that can be expected to have no word within the limits
 
 
-def _refusal(pool: Pool, work: OligoWork, finding: str) -> InputError:
-    checked = max(1, int(work.serial[0]))
-    too_long = int(work.broken[LENGTH])
-    low, high = map(float, pool.gc)
-    causes = {
-        f"have a run longer than {pool.max_run} (--max-run)": work.broken[RUN] / checked,
-        f"are outside {low:g} to {high:g}% GC (--gc, or the primers)": work.broken[GC] / checked,
-        f"pass {pool.max_length} letters (--max-length)": too_long / (too_long + checked),
-    }
-    worst = sorted((cause for cause in causes if causes[cause]), key=causes.__getitem__)[::-1]
-    named = "; ".join(f"{causes[cause]:.0%} {cause}" for cause in worst)
-    return InputError(f"the limits cannot be met: {finding}. Of the words that were tried, {named}")
-
-
-def _oligos(pool: Pool, tag: int, numbers: Array, pieces: Array) -> list[str]:
+def _oligos(pool: Pool, tag: int, numbers: Array, pieces: Array, odds: Odds) -> list[str]:
     """For each number, the oligo from the lowest salt that gives one within the limits."""
     code = pool_code()
     batches = SystematicBatches(code)
@@ -67,15 +52,10 @@ def _oligos(pool: Pool, tag: int, numbers: Array, pieces: Array) -> list[str]:
         for number, start, end in zip(left.tolist(), starts, ends.tolist(), strict=True):
             made[number] = text[start : start + end]
         left = left[ends == 0]
-        expected = len(pieces) * (len(left) / len(numbers)) ** SALTS
-        if salt == 0 and len(numbers) == _BATCH and expected > _HOPELESS:
-            finding = f"about {expected:,.0f} oligos would have no word within them"
-            raise _refusal(pool, work, finding)
+        odds.add(work, tried=len(ends), broken=len(left))
         if not len(left):
             return [made[number] for number in numbers.tolist()]
-    raise _refusal(
-        pool, work, f"none of the {SALTS} words for oligo {left[0]} is within the limits"
-    )
+    raise refusal(pool, work, f"none of the {SALTS} words for oligo {left[0]} is within the limits")
 
 
 def pool_records(
@@ -90,6 +70,7 @@ def pool_records(
         numbers.insert(place % len(numbers), header)
     tag = int(layout.tag[:2], 16)
     batches = (np.array(numbers[at : at + _BATCH]) for at in range(0, len(numbers), _BATCH))
-    oligos = chain.from_iterable(_oligos(pool, tag, batch, pieces) for batch in batches)
+    odds = Odds(pool, unwritten=len(numbers))
+    oligos = chain.from_iterable(_oligos(pool, tag, batch, pieces, odds) for batch in batches)
     names = (f"rankmod{FORMAT}.{layout.tag}.m{number}" for number in numbers)
     return reporting(zip(names, oligos, strict=True), "encoding: oligos", len(numbers), progress)

@@ -16,6 +16,7 @@ from rmcore.dna import Pool
 from rmcore.dna.batches import Reads, by_turns, evened
 from rmcore.dna.pools import oligos, sorter, strands, synthesis
 from rmcore.dna.pools.contents import pool_code
+from rmcore.dna.pools.odds import Odds
 from rmcore.dna.strings.tours import letter_values
 
 SIZE = Size(4, 2)
@@ -24,7 +25,7 @@ SIZE = Size(4, 2)
 @pytest.mark.parametrize("pool", [Pool(), Pool(max_length=225), Pool("AC" * 15, "GT" * 15, 10**6)])
 def test_oligos(pool):
     pieces = np.random.default_rng(0).integers(2**32, size=300)
-    made = oligos._oligos(pool, 200, np.arange(300), pieces)
+    made = oligos._oligos(pool, 200, np.arange(300), pieces, Odds(pool, 300))
     assert made == [plain_pools.oligo_for(pool, 200, *one) for one in enumerate(pieces.tolist())]
 
 
@@ -121,7 +122,7 @@ def test_values_and_counts():
 
 
 def test_the_usual_place_and_the_search_count_alike(monkeypatch):
-    made = oligos._oligos(Pool(), 1, np.arange(50), np.arange(50))
+    made = oligos._oligos(Pool(), 1, np.arange(50), np.arange(50), Odds(Pool(), 50))
     misread = [one[:25] + "N" + one[26:] for one in made]
 
     def counts():

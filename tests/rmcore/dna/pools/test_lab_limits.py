@@ -1,4 +1,5 @@
 import random
+import re
 
 import numpy as np
 import plain
@@ -41,6 +42,19 @@ def test_a_labs_limits_hold_for_the_whole_oligo():
 def test_limits_that_cannot_be_met_name_the_cause(limits, cause):
     with pytest.raises(InputError, match=cause):
         oligos_of(**limits)
+
+
+def test_the_earliest_words_tell_the_odds(caplog):
+    data = random.Random(0).randbytes(3000)
+    assert len(oligos_of(data, gc="49-51")) == 980
+    assert "tight" not in caplog.text
+    with pytest.raises(InputError, match="about 980 oligos would have no word"):
+        oligos_of(data, gc="80-90")
+    # About one word in ten passes, so 980 * 0.9^64, or one oligo, can be expected to fail.
+    with pytest.raises(InputError, match="none of the 64 words"):
+        oligos_of(data, gc="50-51")
+    (chance,) = re.findall(r"about a (\d+)% chance", caplog.text)
+    assert 50 < int(chance) < 80
 
 
 @pytest.mark.long
