@@ -112,6 +112,13 @@ def _compile_times() -> None:
     }.items():
         seconds = _first_call(statement, start + "began = time.perf_counter()")
         show(f"{solver}: seconds to compile", seconds)
+    start += "from rmcore.gluings import positive, soundness\n"
+    start += "graph = census.loop_free(rankmod.Model(4, 2, 'CG'))\n"
+    start += "factors = soundness.make_factors(graph)\n"
+    start += "soundness.is_sound(factors, np.full(len(graph.tail), -1), 0)\n"
+    statement = "positive.positive_verdict(graph, factors, positive.make_work(graph))"
+    seconds = _first_call(statement, start + "began = time.perf_counter()")
+    show("the positive flow: seconds to compile", seconds)
 
 
 def _lengths() -> None:
