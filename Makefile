@@ -13,9 +13,18 @@ test-long: .venv/.test
 	$(BIN)/pytest -n 2 --dist loadfile -m long
 
 # As root, with Debian's slurmctld, slurmd, slurm-client, munge, iproute2, gridengine-master,
-# gridengine-exec and gridengine-client. Nothing is skipped.
-test-cluster: .venv/.test
+# gridengine-exec, gridengine-client and debootstrap. Nothing is skipped.
+test-cluster: .venv/.test .venv/condor/.ready
 	unshare --net --mount $(BIN)/pytest tests/cluster
+
+# Debian 12 has no HTCondor, so it runs in a chroot of Debian 13, where no service may start itself.
+.venv/condor/.ready: | $(BIN)/python
+	rm -rf --one-file-system $(@D)
+	unshare --mount debootstrap --variant=minbase trixie $(@D) >/dev/null
+	printf '#!/bin/sh\nexit 101\n' | install /dev/stdin $(@D)/usr/sbin/policy-rc.d
+	DEBIAN_FRONTEND=noninteractive chroot $(@D) apt-get install -y -qq --no-install-recommends condor >/dev/null
+	chmod 755 $(@D)/root  # the tests may put their Python below it
+	touch $@
 
 # With Debian's art-nextgen-simulation-tools, jellyfish and kmc. Nothing is skipped.
 test-tools: .venv/.test

@@ -195,12 +195,6 @@ def test_the_manuals_script_for_dask_jobqueue(slurm, tmp_path):
     assert said == b"30240\n"
     until(lambda: not slurm(), 30)
 
-    (cluster,) = re.findall(r"`(HTCondorCluster\(.*\))`", manual)
-    script = re.sub(r"SLURMCluster\(.*\)", cluster, script).replace("SLURM", "HTCondor")
-    script = script.partition("cluster.adapt")[0] + "print(cluster.job_script())"
-    said = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, timeout=100)
-    assert b"RequestDisk" in said
-
 
 def hold_the_node():
     words = "--parsable", "-c", "4", "-o", "/dev/null", "--wrap", "sleep 200"
