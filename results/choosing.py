@@ -11,14 +11,16 @@ import jobs
 from jobs.reports.length_figures import code_lengths
 from jobs.reports.pooling import load_result
 from rmcore import Model
-from rmcore.codes import make_code
+from rmcore.codes import Code, make_code
 
 CURVES = Path(__file__).with_name("limits")
 FOLDER = Path(__file__).with_name("choosing")
 CODES = FOLDER / "codes.csv"
-COVERAGES = 10, 15, 20, 30, 50, 70, 100, 200, 300, 500, 1000
+COVERAGES = 10, 15, 20, 30, 50, 70, 100, 200, 300, 500, 1000, 2000, 3000
 _STRINGS = 400
-_MOST_LETTERS = 3.5e6  # of reads, for one string
+_MOST_WRONG = 4
+_LONG = 3000  # letters
+_LEAST_FOR_LONG = 500  # coverage
 _LIMITS = [
     *((2, fold, limit, None) for fold, limit in ((False, 120), (True, 32))),
     *((3, False, limit, "walk") for limit in (2016, 2032, 2064, 2120, 2160, 2200)),
@@ -39,20 +41,27 @@ _CHOICES = [
 ]
 
 
+def _wrong(code: Code, stem: str, coverage: int, strings: int) -> int:
+    channel = {"substitutions": 0.01, "correct_bias": True, "both_strands": code.shape.fold}
+    job = jobs.Simulate(code=code, coverage=coverage, strings=strings, seed=1, **channel)
+    fewer = f"-{strings}" if strings < _STRINGS else ""
+    keep(job, kept := FOLDER / f"{stem}-{coverage}x{fewer}.json")
+    return load_result(kept)["wrong"]
+
+
 def _row(model: Model, name: str, limit: int | None) -> list[object]:
-    """The coverages rise until one has at most 1% wrong. Long strings try only the last."""
+    """The coverages rise until one has at most 1% wrong."""
     size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
     code = make_code(name, **size, max_length=limit)
     letters = limit or math.ceil(statistics.median(code_lengths(code, 201)))
     stem = "-".join([name, str(model.l), *["folded"] * model.fold, *model.forbid])
     keep(jobs.Count(**size, max_length=letters, seed=1), best := FOLDER / f"{stem}-best.json")
     needed = ""
-    affordable = [coverage for coverage in COVERAGES if coverage * letters <= _MOST_LETTERS]
-    for coverage in affordable[-1:] if letters > 3000 else affordable:
-        channel = {"substitutions": 0.01, "correct_bias": True, "both_strands": model.fold}
-        job = jobs.Simulate(code=code, coverage=coverage, strings=_STRINGS, seed=1, **channel)
-        keep(job, kept := FOLDER / f"{stem}-{coverage}x.json")
-        if load_result(kept)["wrong"] <= _STRINGS // 100:
+    is_long = letters > _LONG
+    for coverage in (one for one in COVERAGES if one >= _LEAST_FOR_LONG or not is_long):
+        # Too many wrong among the earliest strings settles it, at a tenth of the cost.
+        stages = (_STRINGS // 10, _STRINGS) if is_long else (_STRINGS,)
+        if all(_wrong(code, stem, coverage, strings) <= _MOST_WRONG for strings in stages):
             needed = coverage
             break
     return [
