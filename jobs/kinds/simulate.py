@@ -259,9 +259,9 @@ class Simulate(SizedJob):
 
     def _rows(self, code: "Code", number: int) -> Iterator[dict[str, Any]]:
         """One string, read at each coverage."""
+        from rmcore.channel.sequencing import shotgun
         from rmcore.compiled import stream
         from rmcore.dna.named.molecules import candidate_counts, candidate_messages
-        from rmcore.dna.strings.channel import shotgun
 
         digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
         message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from rmcore.channel.bias import unbiased
 from rmcore.codes import Code, DecodeError
 from rmcore.compiled.arrays import Array
-from rmcore.dna.reads.tally import Strands, mirror, tally, unbiased
+from rmcore.dna.reads.tally import Strands, mirror, tally
 from rmcore.dna.strings.tours import euler_string
 from rmcore.orders.grams import Size
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rmcore.dna.strings.tours import other_strand
 from rmcore.errors import InputError, whole
+from rmcore.orders.letters import other_strand
 
 ADDRESS_LETTERS = 32
 END = "TCAGTAGC"  # follows the payload

@@ -23,10 +23,10 @@ from rmcore.dna.pools.contents import (
 from rmcore.dna.pools.design import Pool
 from rmcore.dna.pools.odds import Odds, refusal
 from rmcore.dna.pools.synthesis import make_work, write_oligos
-from rmcore.dna.strings.tours import spelt
 from rmcore.feasibility.lengths.forms import form_of
 from rmcore.feasibility.lengths.route import shortest_on
 from rmcore.io.progress import Progress, reporting
+from rmcore.orders.letters import spelt
 
 _BATCH = 8192  # oligos; with 64 salts each, one `OligoWork` can check them
 

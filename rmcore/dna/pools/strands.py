@@ -11,7 +11,7 @@ import numpy as np
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
-from rmcore.dna.strings.tours import UNKNOWN
+from rmcore.orders.letters import UNKNOWN
 
 MARGIN = 64  # bytes that may be loaded, and not used, past the end of a text
 _ONE = np.uint64(1)

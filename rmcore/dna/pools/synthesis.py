@@ -8,9 +8,10 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import LONGEST, word_for
 from rmcore.dna.pools.design import ADDRESS_LETTERS, END, REPEAT, Pool
-from rmcore.dna.strings.tours import letter_values, tree_of
+from rmcore.dna.strings.tours import tree_of
 from rmcore.dna.strings.walks import even_tour
 from rmcore.orders.grams import Size
+from rmcore.orders.letters import letter_values
 
 _END = int(END.translate(str.maketrans("ACGT", "0123")), 4)
 _END_LETTERS = len(END)

@@ -6,11 +6,12 @@ from io import BufferedReader
 
 from rmcore.dna.reads.records import Piece
 from rmcore.dna.reads.remarks import Remarks
-from rmcore.dna.strings.tours import MAX_LENGTH, other_strand
+from rmcore.dna.strings.tours import MAX_LENGTH
 from rmcore.errors import InputError
 from rmcore.io.lines import report_place
 from rmcore.io.progress import Progress
 from rmcore.io.text import CutShort
+from rmcore.orders.letters import other_strand
 
 MAGIC = b"BAM\x01"
 ADVICE = "Convert it with: samtools fastq FILE > reads.fastq"

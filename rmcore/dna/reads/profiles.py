@@ -13,12 +13,12 @@ from rmcore.dna.reads import count_tables, records
 from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import Reading, open_input
 from rmcore.dna.reads.tally import oriented_tally, tally
-from rmcore.dna.strings.tours import UNKNOWN, letter_codes
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source, name_of
 from rmcore.orders.grams import Profile, Size
+from rmcore.orders.letters import UNKNOWN, letter_codes
 from rmcore.orders.models import model_notes
 from rmcore.shown import Shown
 

@@ -1,4 +1,4 @@
-"""Counting the grams of reads, which may come from both strands and carry substitutions."""
+"""Counting the grams of reads, which may come from both strands."""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.dna.strings.tours import UNKNOWN, letter_values
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size, mirrors
+from rmcore.orders.letters import UNKNOWN, letter_values
 
 _BATCH = 1 << 21  # letters, and cells of a matrix of counts
 
@@ -115,16 +115,3 @@ class Strands:
 
 def oriented_tally(size: Size, reads: Iterable[str]) -> Array:
     return Strands(size).add_all(reads).counts()[0]
-
-
-def unbiased(size: Size, counts: Array, substitutions: float) -> list[int]:
-    """Undo the expected effect of uniform substitutions, up to a positive factor.
-
-    For each letter of a gram, the inverse of the substitution matrix is a multiple of
-    I - s J / (q - 1). Here s is rounded to millionths, and the rest is in integers.
-    """
-    leak = round(substitutions * 10**6)
-    cube = counts.astype(object).reshape((size.q,) * size.l)
-    for axis in range(size.l if leak else 0):
-        cube = (size.q - 1) * 10**6 * cube - leak * cube.sum(axis=axis, keepdims=True)
-    return list(cube.ravel())

@@ -1,7 +1,6 @@
 """From a profile to a circular string, and back."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import accumulate
 from types import ModuleType
 
@@ -13,38 +12,14 @@ from rmcore.compiled.arrays import Array
 from rmcore.dna.strings import euler
 from rmcore.errors import InputError, brief, whole
 from rmcore.orders.balance import even_sums, is_joined
-from rmcore.orders.grams import DIGITS, Profile, Size, mirrors
+from rmcore.orders.grams import Profile, Size, mirrors
+from rmcore.orders.letters import UNKNOWN, letter_values, spelt
 from rmcore.orders.models import letters_in
 from rmcore.orders.trees import breadth_first_tree
 
 MAX_LENGTH = 20_000_000
-UNKNOWN = 255  # the value of a character that is no letter
 _EXIT_SECONDS = 1e-6  # for Python to weigh one way out of a vertex
 _IN_PYTHON = Allowance()
-
-
-@lru_cache(maxsize=16)
-def letter_codes(size: Size) -> bytes:
-    codes = bytearray([UNKNOWN] * 256)
-    for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
-        for value, letter in enumerate(alphabet):
-            codes[ord(letter)] = value
-    if size.q == 4:
-        codes[ord("U")] = codes[ord("u")] = 3
-    return bytes(codes)
-
-
-def letter_values(size: Size, text: bytes) -> Array:
-    """Each character's value, for letters of either case and for digits."""
-    return np.frombuffer(text.translate(letter_codes(size)), np.uint8)
-
-
-def spelt(size: Size, values: Array) -> str:
-    return values.tobytes().translate(size.letters.encode().ljust(256)).decode()
-
-
-def other_strand(letters: str) -> str:
-    return letters.translate(str.maketrans("ACGT", "TGCA"))[::-1]
 
 
 def _checked_profile(size: Size, profile: Sequence[int]) -> list[int]:

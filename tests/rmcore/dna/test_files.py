@@ -7,11 +7,11 @@ from scipy.stats import hypergeom
 from shell import FIXTURES
 
 from rmcore import InputError
+from rmcore.channel.sequencing import shotgun
 from rmcore.codes import make_code
 from rmcore.compiled import stream
 from rmcore.dna import Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
 from rmcore.dna.layout import outer_code
-from rmcore.dna.strings.channel import shotgun
 
 DATA = random.Random(0).randbytes(3000)
 

@@ -17,7 +17,7 @@ from rmcore.dna.batches import Reads, by_turns, evened
 from rmcore.dna.pools import oligos, sorter, strands, synthesis
 from rmcore.dna.pools.contents import pool_code
 from rmcore.dna.pools.odds import Odds
-from rmcore.dna.strings.tours import letter_values
+from rmcore.orders.letters import letter_values
 
 SIZE = Size(4, 2)
 

@@ -8,12 +8,13 @@ import plain
 import pytest
 
 from rmcore import InputError, Size
+from rmcore.channel.bias import unbiased
+from rmcore.channel.sequencing import shotgun
 from rmcore.codes import make_code
 from rmcore.compiled import stream
 from rmcore.dna import profile_files
 from rmcore.dna.named.molecules import linear_molecule
 from rmcore.dna.reads import tally
-from rmcore.dna.strings.channel import shotgun
 
 SIZE = Size(4, 2)
 READS = ["".join(random.Random(n).choices("AAACCGTTN", k=70)) for n in range(5)] + ["", "A"]
@@ -106,5 +107,5 @@ def test_the_channel_against_a_plain_one():
 def test_bias_correction_inverts_the_substitution_matrix():
     one = np.full((4, 4), 1) + 56 * np.eye(4, dtype=int)  # 5% substitutions, in sixtieths
     truth = np.random.default_rng(0).permutation(16) + 1
-    corrected = tally.unbiased(SIZE, np.kron(one, one) @ truth, 0.05)
+    corrected = unbiased(SIZE, np.kron(one, one) @ truth, 0.05)
     assert [count * int(truth[0]) for count in corrected] == [corrected[0] * int(n) for n in truth]

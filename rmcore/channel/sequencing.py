@@ -5,8 +5,8 @@ import numpy as np
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
-from rmcore.dna.strings.tours import letter_values, spelt
 from rmcore.orders.grams import Size
+from rmcore.orders.letters import letter_values, spelt
 
 
 @compiled

@@ -1,0 +1,34 @@
+"""Letters as text and as values."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.orders.grams import DIGITS, Size
+
+UNKNOWN = 255  # the value of a character that is no letter
+
+
+@lru_cache(maxsize=16)
+def letter_codes(size: Size) -> bytes:
+    codes = bytearray([UNKNOWN] * 256)
+    for alphabet in (DIGITS[: size.q], size.letters.lower(), size.letters.upper()):
+        for value, letter in enumerate(alphabet):
+            codes[ord(letter)] = value
+    if size.q == 4:
+        codes[ord("U")] = codes[ord("u")] = 3
+    return bytes(codes)
+
+
+def letter_values(size: Size, text: bytes) -> Array:
+    """Each character's value, for letters of either case and for digits."""
+    return np.frombuffer(text.translate(letter_codes(size)), np.uint8)
+
+
+def spelt(size: Size, values: Array) -> str:
+    return values.tobytes().translate(size.letters.encode().ljust(256)).decode()
+
+
+def other_strand(letters: str) -> str:
+    return letters.translate(str.maketrans("ACGT", "TGCA"))[::-1]
