@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 import dnaio
-import numpy as np
 from lengths import glpk_seconds
 from measure import Timed, command, fastest, in_turns, show
 
@@ -51,12 +50,12 @@ def files() -> None:
 
 
 def _sequenced(folder: Path, oligos: list[str], channel: str) -> list[Path]:
-    rng, paths = np.random.default_rng(0), [folder / "R1.fastq", folder / "R2.fastq"]
+    paths = [folder / "R1.fastq", folder / "R2.fastq"]
     with paths[0].open("w") as first, paths[1].open("w") as second:
         if channel == "whole reads":
-            first.writelines(f">read\n{read}\n" for read in sequencer.whole(rng, oligos))
+            first.writelines(f">read\n{read}\n" for read in sequencer.whole(oligos))
             return paths[:1]
-        for one, other in sequencer.pairs(rng, oligos):
+        for one, other in sequencer.pairs(oligos):
             first.write(sequencer.record(one))
             second.write(sequencer.record(other))
     return paths

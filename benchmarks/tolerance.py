@@ -7,7 +7,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 from measure import show
 
 from rmcore import InputError, RankmodError
@@ -20,14 +19,21 @@ import sequencer
 _STRINGS = 1000
 
 
-def _survives(code: Code, substitutions: int, rng: random.Random) -> bool:
-    """The molecule itself is wrong, and its grams are then counted with no error."""
-    message = rng.randrange(code.size)
-    letters = list(encode_message(code, message, shortest=True).sequence)
+def _with_substitutions(letters: str, substitutions: int, rng: random.Random) -> str:
+    """A molecule that was made wrongly, in exactly so many places. This is no error of a read."""
+    changed = list(letters)
     for place in rng.sample(range(len(letters)), substitutions):
-        letters[place] = rng.choice("ACGT".replace(letters[place], ""))
+        changed[place] = rng.choice("ACGT".replace(letters[place], ""))
+    return "".join(changed)
+
+
+def _survives(code: Code, substitutions: int, rng: random.Random) -> bool:
+    """The wrong molecule's grams are counted with no error."""
+    message = rng.randrange(code.size)
+    letters = encode_message(code, message, shortest=True).sequence
+    made = _with_substitutions(letters, substitutions, rng)
     with suppress(InputError):
-        return code.decode_counts(profile_of(code.shape, "".join(letters))) == message
+        return code.decode_counts(profile_of(code.shape, made)) == message
     return False
 
 
@@ -45,7 +51,7 @@ def pool_coverage() -> None:
     for coverage in (30, 50, 70, 100):
         restored = 0
         for seed in range(3):
-            reads = sequencer.whole(np.random.default_rng(seed), oligos, coverage)
+            reads = sequencer.whole(oligos, coverage, seed=seed)
             with suppress(RankmodError):
                 restored += decode_reads(("", read) for read in reads).data == data
         show(f"a pool of 10 kB from noisy whole reads at {coverage}x, restored of 3", restored)

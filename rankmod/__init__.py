@@ -16,6 +16,7 @@ from rankmod._packages import import_own
 if TYPE_CHECKING:
     from jobs import *  # noqa: F403
     from rmcore import *  # noqa: F403
+    from rmcore.channel import *  # noqa: F403
     from rmcore.codes import *  # noqa: F403
     from rmcore.counting import *  # noqa: F403
     from rmcore.dna import *  # noqa: F403
@@ -30,6 +31,7 @@ _NAMES = {
     ),
     "rmcore.repository": "load_repository Repository Entry",
     "rmcore.counting": "bounds Bounds rate_table",
+    "rmcore.channel": "Channel Sampling",
     "rmcore.codes": (
         "make_code Code Codeword DecodeError PaperCode SystematicCode FullCode GluingCode "
         "Information algorithm_1 algorithm_2 kendall_distance"

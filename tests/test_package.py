@@ -14,7 +14,10 @@ from shell import rankmod as command
 import rankmod
 
 HOMES = ["rmcore", "jobs"]
-HOMES += [f"rmcore.{name}" for name in ("feasibility", "repository", "counting", "codes", "dna")]
+HOMES += [
+    f"rmcore.{name}"
+    for name in ("feasibility", "repository", "counting", "channel", "codes", "dna")
+]
 SAMPLE = "sample", "-q", 3, "-l", 2, "--samples", 2000, "--shard-size", 1000
 
 

@@ -5,16 +5,18 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, Union
 
 from jobs.fields import GOAL, IF_SET, MAX_SEED, PYTHON_ONLY, settle, settle_whole
 from jobs.job import Cost, RunResult
 from jobs.sized import SizedJob
+from rmcore.channel import Channel, Sampling
+from rmcore.channel.sampling import MAX_READ_LENGTH, checked_coverage
 from rmcore.codes.catalogue import CODES, is_users_code
 from rmcore.counting.intervals import binomial_interval
-from rmcore.errors import InputError, RankmodError, flag, real
+from rmcore.errors import InputError, RankmodError, flag
 from rmcore.feasibility.planning import search_warm_ups
 from rmcore.orders.grams import MAX_MARGIN, Size
 from rmcore.orders.models import model_of
@@ -121,11 +123,12 @@ class Simulate(SizedJob):
             self._take_object(self.code)
         super().__post_init__()
         size = self.size
-        settle_whole(self, distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, 10**6))
+        settle_whole(
+            self, distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, MAX_READ_LENGTH)
+        )
         settle_whole(self, strings=(1, 10**12), seed=(0, MAX_SEED))
-        for name in ("substitutions", "insertions", "deletions"):
-            settle(self, **{name: real(name, getattr(self, name), 0, 0.3)})
-        settle(self, coverage=_checked_coverage(self.coverage))
+        settle(self, **asdict(self._channel))
+        settle(self, coverage=_checked_coverages(self.coverage))
         for name in ("linear", "both_strands", "correct_bias"):
             settle(self, **{name: flag(name, getattr(self, name))})
         if self.both_strands and self.q != 4:
@@ -207,6 +210,10 @@ class Simulate(SizedJob):
         return CODES["systematic" if self.runs_users_code else str(self.code)]
 
     @property
+    def _channel(self) -> Channel:
+        return Channel(self.substitutions, self.insertions, self.deletions)
+
+    @property
     def coverages(self) -> tuple[float, ...]:
         return tuple(self.coverage) if isinstance(self.coverage, Sequence) else (self.coverage,)
 
@@ -259,21 +266,23 @@ class Simulate(SizedJob):
 
     def _rows(self, code: "Code", number: int) -> Iterator[dict[str, Any]]:
         """One string, read at each coverage."""
-        from rmcore.channel.sequencing import shotgun
+        from rmcore.channel.bias import for_substitutions
+        from rmcore.channel.sequencing import sequenced
         from rmcore.compiled import stream
-        from rmcore.dna.named.molecules import candidate_counts, candidate_messages
+        from rmcore.dna.named.molecules import candidate_counts
+        from rmcore.dna.strings.decoding import candidate_messages
 
         digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
         message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
         molecule = self._molecule(code, message)
         family = stream.key("reads", self.seed, number)
-        names = "read_length substitutions insertions deletions linear both_strands"
-        channel = {name: getattr(self, name) for name in names.split()}
-        bias = self.substitutions if self.correct_bias else 0.0
+        rate = self.substitutions if self.correct_bias else 0.0
+        correction = for_substitutions(code.shape, rate)
         for coverage in self.coverages:
-            reads = shotgun(code.shape, molecule, family, coverage=coverage, **channel)
+            sampling = Sampling(coverage, self.read_length, self.linear, self.both_strands)
+            reads = sequenced(self._channel, sampling, code.shape, [molecule], family)
             counts = candidate_counts(code.shape, reads, self.both_strands)
-            found = next(candidate_messages(code, counts, bias), None)
+            found = next(candidate_messages(code, counts, correction), None)
             row: dict[str, Any] = {"number": number, "length": len(molecule)}
             row |= {"failed": found is None, "undetected": found not in (None, message)}
             if self.is_sweep:
@@ -313,10 +322,10 @@ def _errors(total: Counter[str], tested: int) -> dict[str, Any]:
     }
 
 
-def _checked_coverage(coverage: Any) -> float | tuple[float, ...]:
+def _checked_coverages(coverage: Any) -> float | tuple[float, ...]:
     if isinstance(coverage, Real | str) or not isinstance(coverage, Iterable):
-        return real("coverage", coverage, 0.01, 10**6)
-    listed = tuple(real("coverage", one, 0.01, 10**6) for one in in_sequence("coverage", coverage))
+        return checked_coverage(coverage)
+    listed = tuple(map(checked_coverage, in_sequence("coverage", coverage)))
     if not 1 <= len(set(listed)) == len(listed) <= _MOST_COVERAGES:
         raise InputError(
             f"give from 1 to {_MOST_COVERAGES} coverages, each once, not {listed!r:.60}"

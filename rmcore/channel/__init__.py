@@ -1,1 +1,6 @@
-"""What a sequencer does: its errors, how molecules are sampled, and the bias in counts."""
+"""What a sequencer does: its errors, how molecules are sampled, the bias in counts, and the fit."""
+
+from rmcore.channel.channels import Channel
+from rmcore.channel.sampling import Sampling
+
+__all__ = ["Channel", "Sampling"]

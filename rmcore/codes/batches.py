@@ -1,15 +1,24 @@
 """The systematic code on many messages at once, at a plain size whose messages fit in int64."""
 
 from math import factorial
+from typing import TypeGuard
 
 import numpy as np
 
+from rmcore.codes.code import Code
 from rmcore.codes.systematic import SystematicCode
 from rmcore.compiled.arrays import Array
+
+_MOST_GRAMS = 16  # up to which messages and counts fit in int64
 
 
 class SystematicBatches:
     """For a code of distance 1. Its counts are linear in the ranks of the free grams."""
+
+    @staticmethod
+    def suit(code: Code) -> TypeGuard[SystematicCode]:
+        is_plain = type(code) is SystematicCode and code.shape.is_plain and code.distance == 1
+        return is_plain and code.shape.grams <= _MOST_GRAMS
 
     def __init__(self, code: SystematicCode) -> None:
         self._free = np.array(code._free)

@@ -218,6 +218,9 @@ class Size:
         return between.join(self.spell(gram) for gram in grams[:most]) + more
 
 
+DNA = Size(4, 1)  # where only the alphabet matters
+
+
 def as_size(size: Any) -> Size:
     """A `Size`, or a pair (q, l) as one."""
     if isinstance(size, Size):

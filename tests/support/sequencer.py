@@ -1,49 +1,32 @@
-"""Simulated reads of a pool, in plain NumPy. The benchmarks use them too."""
+"""Runs of a pool through the channel, and the files that sequencers write."""
 
 import gzip
 import struct
+from itertools import islice
 
-import numpy as np
+from plain import other_strand
 
-_LETTERS = np.frombuffer(b"ACGT", np.uint8)
-_OTHER = str.maketrans("ACGT", "TGCA")
+from rmcore.channel import Channel, Sampling
+from rmcore.channel.sequencing import read_once
+from rmcore.compiled import stream
 
-
-def _with_errors(rng, reads, substitutions, insertions=0.0, deletions=0.0):
-    text = np.frombuffer("\n".join(reads).encode(), np.uint8).copy()
-    chance = np.where(text == 10, 1.0, rng.random(len(text), np.float32))
-    edges = np.cumsum([substitutions, insertions, deletions])
-    changed = np.flatnonzero(chance < edges[0])
-    moved = np.searchsorted(_LETTERS, text[changed]) + rng.integers(1, 4, len(changed))
-    text[changed] = _LETTERS[moved % 4]
-    text[(edges[1] <= chance) & (chance < edges[2])] = 0
-    added = np.flatnonzero((edges[0] <= chance) & (chance < edges[1]))
-    text = np.insert(text, added, rng.choice(_LETTERS, len(added)))
-    return text[text > 0].tobytes().decode().split("\n")
+ILLUMINA = Channel(substitutions=0.01)
+NOISY = Channel(substitutions=0.02, insertions=0.015, deletions=0.015)
 
 
-def molecules(rng, oligos, coverage, sigma=0.5):
-    """Shuffled copies from either strand, in batches. Their numbers are log-normal."""
-    copies = rng.poisson(coverage * rng.lognormal(-(sigma**2) / 2, sigma, len(oligos)))
-    strands = oligos + [oligo.translate(_OTHER)[::-1] for oligo in oligos]
-    picks = rng.permutation(np.repeat(np.arange(len(oligos), dtype=np.int32), copies))
-    for start in range(0, len(picks), 20_000):
-        batch = picks[start : start + 20_000]
-        yield [strands[at] for at in batch + len(oligos) * rng.integers(2, size=len(batch))]
+def whole(oligos, coverage=100, channel=NOISY, adapters=("", ""), seed=0):
+    """From either strand, with log-normal numbers of copies."""
+    sampling = Sampling(coverage, read_length=None, linear=True, both_strands=True, spread=0.5)
+    return channel.reads([oligo.join(adapters) for oligo in oligos], sampling, seed)
 
 
-def pairs(rng, oligos, coverage=30, substitutions=0.01, length=150):
-    for batch in molecules(rng, oligos, coverage):
-        ends = (
-            [one[:length] for one in batch],
-            [one.translate(_OTHER)[: -length - 1 : -1] for one in batch],
-        )
-        yield from zip(*(_with_errors(rng, end, substitutions) for end in ends), strict=True)
-
-
-def whole(rng, oligos, coverage=100, rates=(0.02, 0.015, 0.015), adapters=("", "")):
-    for batch in molecules(rng, oligos, coverage):
-        yield from _with_errors(rng, [one.join(adapters) for one in batch], *rates)
+def pairs(oligos, coverage=30, channel=ILLUMINA, length=150, seed=0):
+    copies, done = whole(oligos, coverage, Channel(), seed=seed), 0
+    while batch := list(islice(copies, 20_000)):
+        ends = [end[:length] for copy in batch for end in (copy, other_strand(copy))]
+        reads = read_once(channel, ends, stream.key("pairs", seed, done))
+        yield from zip(reads[::2], reads[1::2], strict=True)
+        done += len(batch)
 
 
 def record(read):

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from rmcore.channel.bias import for_substitutions
 from rmcore.codes import Code, make_code
 from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded, Unrecoverable
@@ -16,8 +17,9 @@ from rmcore.dna.layout import (
     outer_code,
     parse_layout,
 )
-from rmcore.dna.named.molecules import candidate_messages, linear_molecule, on_either_strand
+from rmcore.dna.named.molecules import linear_molecule, on_either_strand
 from rmcore.dna.reads.tally import Strands
+from rmcore.dna.strings.decoding import candidate_messages
 from rmcore.errors import InputError, whole
 from rmcore.io.progress import Progress, reporting
 from rmcore.orders.grams import MAX_MARGIN, Size
@@ -117,12 +119,13 @@ class NamedReads:
         groups = {at: one for at, one in self.files[file].items() if at < layout.molecules}
         code = make_code(layout.code, layout.q, layout.l, distance=layout.distance)
         packing = _Packing(code, layout.tag)
+        correction = for_substitutions(code.shape, substitutions)
         pieces = {}
         for number, strands in reporting(
             groups.items(), "decoding: molecules", len(groups), progress
         ):
             for message in candidate_messages(
-                code, on_either_strand(code.shape, strands), substitutions
+                code, on_either_strand(code.shape, strands), correction
             ):
                 if (piece := packing.piece(number, message)) is not None:
                     pieces[number] = piece

@@ -1,18 +1,15 @@
-"""One molecule: from a message to its letters, and from its reads to the messages they may hold."""
+"""One molecule: from a message to its letters, and from its reads to the counts it may have."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
 
-from rmcore.channel.bias import unbiased
-from rmcore.codes import Code, DecodeError
+from rmcore.codes import Code
 from rmcore.compiled.arrays import Array
 from rmcore.dna.reads.tally import Strands, mirror, tally
 from rmcore.dna.strings.tours import euler_string
 from rmcore.orders.grams import Size
-
-_TIE_BREAKS = 16  # a molecule with more ties is cheaper to leave to the outer code
 
 
 def cut_open(shape: Size, circle: str) -> str:
@@ -32,17 +29,6 @@ def _as_dna(shape: Size) -> Array:
     return np.array([dna.index(shape.spell(gram)) for gram in range(shape.grams)])
 
 
-def candidate_messages(
-    code: Code, candidates: Iterable[Array], substitutions: float = 0.0
-) -> Iterator[int]:
-    """The message of each candidate's counts that gives a codeword."""
-    for counts in candidates:
-        try:
-            yield code.decode_counts(unbiased(code.shape, counts, substitutions), _TIE_BREAKS)
-        except DecodeError:
-            continue
-
-
 def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
     """The counts from each way of turning a molecule's reads, likeliest first."""
     grams = _as_dna(shape)
@@ -53,7 +39,7 @@ def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
         yield as_written[grams]
 
 
-def candidate_counts(shape: Size, reads: Sequence[str], both_strands: bool) -> Iterable[Array]:
+def candidate_counts(shape: Size, reads: Iterable[str], both_strands: bool) -> Iterable[Array]:
     if both_strands and not shape.fold:  # a folded code reads either strand as it is
         return on_either_strand(shape, Strands(Size(4, shape.l)).add_all(reads))
     return [tally(shape, reads)]

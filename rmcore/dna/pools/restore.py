@@ -1,13 +1,11 @@
 """From the counts at each address to the file."""
 
 from collections import defaultdict
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from rmcore.codes import DecodeError
-from rmcore.codes.batches import SystematicBatches
+from rmcore.channel.bias import for_substitutions
 from rmcore.compiled.arrays import Array
 from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded
@@ -16,6 +14,7 @@ from rmcore.dna.pools import scan
 from rmcore.dna.pools.contents import HEADERS, WIDTH, layouts_in, masks, pool_code
 from rmcore.dna.pools.diagnosis import failure
 from rmcore.dna.pools.sorter import Sorter
+from rmcore.dna.strings.decoding import messages_in
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress
 
@@ -30,15 +29,10 @@ class _File(NamedTuple):
 
 
 def _messages(counts: Array) -> Array:
-    """By row, what `decode_counts` gives, or -1. Only the rows with a tie go one by one."""
+    """By row, the message or -1."""
     code = pool_code()
-    messages = SystematicBatches(code).messages(counts.argsort(axis=1))
-    ties = (np.diff(np.sort(counts, axis=1), axis=1) == 0).sum(axis=1)
-    for row in np.flatnonzero(ties).tolist():
-        messages[row] = -1
-        with suppress(DecodeError):
-            messages[row] = code.decode_counts(counts[row].tolist(), _TIE_BREAKS)
-    return messages
+    found = messages_in(code, counts, for_substitutions(code.shape, 0), _TIE_BREAKS)
+    return np.array([-1 if message is None else message for message in found])
 
 
 def _readings(sorter: Sorter, progress: Progress | None) -> dict[int, Pieces]:

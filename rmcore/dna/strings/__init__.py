@@ -1,1 +1,1 @@
-"""One circular string: its tour, its message, and the channel that reads it."""
+"""One circular string: its tour, and its message from its counts."""

@@ -7,9 +7,8 @@ from scipy.stats import hypergeom
 from shell import FIXTURES
 
 from rmcore import InputError
-from rmcore.channel.sequencing import shotgun
+from rmcore.channel import Channel, Sampling
 from rmcore.codes import make_code
-from rmcore.compiled import stream
 from rmcore.dna import Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
 from rmcore.dna.layout import outer_code
 
@@ -73,10 +72,9 @@ def test_too_much_damage_fails_and_leaves_nothing(records, tmp_path):
 
 
 def test_one_file_for_each_molecule(tmp_path):
-    size = make_code("systematic", 4, 2).shape
-    channel = {"coverage": 100, "read_length": 100, "linear": True, "both_strands": True}
-    for name, letters in encode_bytes(DATA[:100]):
-        reads = shotgun(size, letters, stream.key(name), substitutions=0.01, **channel)
+    sampling = Sampling(coverage=100, read_length=100, linear=True, both_strands=True)
+    for seed, (name, letters) in enumerate(encode_bytes(DATA[:100])):
+        reads = Channel(substitutions=0.01).reads(letters, sampling, seed)
         text = "".join(f"@read\n{read}\n+\n{'I' * len(read)}\n" for read in reads)
         (tmp_path / f"{name}_R1.fastq").write_text(text)
     assert decode_files(list(tmp_path.iterdir()), tmp_path / "out").data == DATA[:100]

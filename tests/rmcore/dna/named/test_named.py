@@ -3,11 +3,14 @@ import plain
 import pytest
 
 from rmcore import InputError
+from rmcore.channel.bias import for_substitutions
 from rmcore.codes import make_code
 from rmcore.dna import decode_reads, encode_bytes
 from rmcore.dna.named import molecules
+from rmcore.dna.strings.decoding import candidate_messages
 
 CODE = make_code("systematic", 4, 2)
+AS_COUNTED = for_substitutions(CODE.shape, 0)
 DATA = bytes(range(100))
 
 
@@ -23,11 +26,11 @@ def test_a_linear_molecule_has_every_gram_of_its_codeword(l):
 def test_a_read_of_either_strand_offers_the_message(turn):
     read = turn(molecules.linear_molecule(CODE, 2024, margin=1))
     counts = molecules.candidate_counts(CODE.shape, [read], both_strands=True)
-    assert 2024 in molecules.candidate_messages(CODE, counts)
+    assert 2024 in candidate_messages(CODE, counts, AS_COUNTED)
 
 
 def test_counts_that_are_no_codeword_offer_nothing():
-    assert list(molecules.candidate_messages(CODE, [np.zeros(16, int)])) == []
+    assert list(candidate_messages(CODE, [np.zeros(16, int)], AS_COUNTED)) == []
 
 
 def test_a_repetitive_file_gets_ordinary_molecules():

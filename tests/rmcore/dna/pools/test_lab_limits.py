@@ -1,7 +1,6 @@
 import random
 import re
 
-import numpy as np
 import plain
 import pytest
 import sequencer
@@ -73,8 +72,8 @@ def test_ligated_oligos_are_named():
 
 
 def test_dark_cycles_are_named_only_where_they_cost_letters():
-    oligos, rng = oligos_of(), np.random.default_rng(0)
-    pairs = sequencer.pairs(rng, oligos, coverage=10)
+    oligos = oligos_of()
+    pairs = sequencer.pairs(oligos, coverage=10)
     with pytest.raises(Unrecoverable, match="long run of G"):
         decoded(read[:80].ljust(150, "G") for pair in pairs for read in pair)
     with pytest.raises(Unrecoverable, match="too few"):

@@ -18,6 +18,7 @@ from reedsolo import RSCodec
 from shell import FIXTURES, answer, rankmod
 
 from rmcore import InputError, Size, order_of
+from rmcore.channel import Channel
 from rmcore.codes import make_code
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
 from rmcore.dna.pools import contents, scan, sorter, strands
@@ -83,8 +84,8 @@ def test_the_stored_pool_opens(tmp_path):
     assert decode_files([FIXTURES / "pool-v2.csv"], tmp_path / "out").data == b"rank modulation\n"
 
 
-def test_pairs_in_two_files_in_one_and_in_a_folder(oligos, rng, tmp_path):
-    pairs = list(sequencer.pairs(rng, oligos))
+def test_pairs_in_two_files_in_one_and_in_a_folder(oligos, tmp_path):
+    pairs = list(sequencer.pairs(oligos))
     (folder := tmp_path / "run" / "fastq").mkdir(parents=True)
     for lane in (1, 2):
         for side in (1, 2):
@@ -114,8 +115,8 @@ def test_pairs_that_only_touch(oligos):
     [
         {},
         {"adapters": ADAPTERS},
-        {"coverage": 10, "rates": (0.01, 0, 0)},
-        {"rates": (0.01, 0.005, 0.03)},
+        {"coverage": 10, "channel": Channel(0.01, 0, 0)},
+        {"channel": Channel(0.01, 0.005, 0.03)},
     ],
     ids=["noisy", "adapters", "merged pairs", "deletions"],
 )
@@ -123,7 +124,7 @@ def test_whole_reads_with_strays_and_missing_oligos(oligos, rng, channel, monkey
     monkeypatch.setattr(sorter, "_BATCH", 1 << 21)
     strays = ["".join(rng.choice(list("ACGTN"), n % 400)) for n in range(500)] + ["G" * 200]
     kept = [oligo for number, oligo in enumerate(oligos) if number % 25]
-    found = decoded(chain(strays, sequencer.whole(rng, kept, **channel)))
+    found = decoded(chain(strays, sequencer.whole(kept, **channel)))
     assert found.data == DATA
     assert found.lost >= len(oligos) - len(kept)
     assert found.unnamed_reads >= 499

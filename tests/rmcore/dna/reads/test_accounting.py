@@ -11,6 +11,7 @@ import sequencer
 from shell import rankmod
 
 from rmcore import InputError, RankmodError, Size
+from rmcore.channel import Channel
 from rmcore.dna import (
     Pool,
     Unrecoverable,
@@ -164,13 +165,12 @@ def written(folder, *files):
 
 
 def test_a_failure_names_its_cause(tmp_path, oligos):
-    rng = np.random.default_rng(0)
-    first, second = zip(*sequencer.pairs(rng, oligos), strict=True)
+    first, second = zip(*sequencer.pairs(oligos), strict=True)
     cases = {
-        "too short for these oligos": zip(*sequencer.pairs(rng, oligos, length=100), strict=True),
+        "too short for these oligos": zip(*sequencer.pairs(oligos, length=100), strict=True),
         "out of step": [first, second[1:]],
-        "too few": [sequencer.whole(rng, oligos, 1.5, (0.01, 0, 0))],
-        "too noisy": [sequencer.whole(rng, oligos, 100, (0.04, 0.04, 0.04))],
+        "too few": [sequencer.whole(oligos, 1.5, Channel(0.01, 0, 0))],
+        "too noisy": [sequencer.whole(oligos, 100, Channel(0.04, 0.04, 0.04))],
     }
     for cause, files in cases.items():
         with pytest.raises(Unrecoverable, match=cause):
@@ -179,9 +179,8 @@ def test_a_failure_names_its_cause(tmp_path, oligos):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zstd.compress])
 def test_the_reads_before_a_cut_restore_the_file(tmp_path, oligos, pack):
-    rng = np.random.default_rng(0)
     data = pack(
-        "".join(map(sequencer.record, sequencer.whole(rng, oligos, 30, (0.01, 0, 0)))).encode()
+        "".join(map(sequencer.record, sequencer.whole(oligos, 30, Channel(0.01, 0, 0)))).encode()
     )
     (tmp_path / "cut").write_bytes(data[: len(data) * 9 // 10])
     found = decode_files([tmp_path / "cut"], tmp_path / "out")
@@ -267,7 +266,7 @@ def test_the_sheets_in_a_folder_are_checked_for_a_mix(tmp_path):
     "write", [lambda reads: fastq(reads).encode(), sequencer.bam], ids=["fq", "bam"]
 )
 def test_two_interleaved_lanes_are_no_mates(tmp_path, oligos, write):
-    pairs = list(sequencer.pairs(np.random.default_rng(0), oligos))
+    pairs = list(sequencer.pairs(oligos))
     for lane in (1, 2):
         reads = [(f"m{lane}:{n}", end) for n, pair in enumerate(pairs[lane::2]) for end in pair]
         (tmp_path / f"lane_{lane}").write_bytes(write(reads))
@@ -277,7 +276,7 @@ def test_two_interleaved_lanes_are_no_mates(tmp_path, oligos, write):
 
 @pytest.mark.parametrize("title", ["m{}", "read"])
 def test_a_file_of_umis_does_not_part_the_mates(tmp_path, oligos, title):
-    first, second = zip(*sequencer.pairs(np.random.default_rng(0), oligos), strict=True)
+    first, second = zip(*sequencer.pairs(oligos), strict=True)
     for name, reads in {"R1": first, "R2": ["ACGTACGTAC"] * len(first), "R3": second}.items():
         (tmp_path / f"s_{name}.fq").write_text(
             fastq((title.format(n), one) for n, one in enumerate(reads))

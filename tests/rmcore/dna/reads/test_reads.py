@@ -8,10 +8,8 @@ import plain
 import pytest
 
 from rmcore import InputError, Size
-from rmcore.channel.bias import unbiased
-from rmcore.channel.sequencing import shotgun
+from rmcore.channel import Channel, Sampling
 from rmcore.codes import make_code
-from rmcore.compiled import stream
 from rmcore.dna import profile_files
 from rmcore.dna.named.molecules import linear_molecule
 from rmcore.dna.reads import tally
@@ -80,32 +78,6 @@ def test_count_tables(tmp_path, text, way):
 def test_reads_are_turned_to_the_strand_of_most(monkeypatch):
     monkeypatch.setattr(tally, "_BATCH", 5000)
     molecule = linear_molecule(make_code("systematic", 4, 2), 12345678, 2)[:-1]
-    reads = shotgun(SIZE, molecule, stream.key(0), coverage=50, read_length=100)
+    reads = list(Channel().reads(molecule, Sampling(coverage=50)))
     mixed = [read if n % 3 else plain.other_strand(read) for n, read in enumerate(reads)]
     assert tuple(tally.oriented_tally(SIZE, mixed)) == counted(SIZE, reads)
-
-
-def test_the_channel_against_a_plain_one():
-    molecule, family = "".join(random.Random(0).choices("ACGT", k=50)), stream.key(1)
-    rates = {"insertions": 0.125, "deletions": 0.125, "substitutions": 0.25, "both_strands": True}
-    for linear in (False, True):
-        reads = shotgun(SIZE, molecule, family, coverage=12, read_length=30, linear=linear, **rates)
-        assert len(reads) == 20
-        for number, read in enumerate(reads):
-            below, expected = plain.draws(family, number), ""
-            strand = plain.other_strand(molecule) if below(2) else molecule
-            left = list(strand[below(21) :] if linear else (strand * 9)[below(50) :])
-            while left and len(expected) < 30:
-                eighth = below(2**32) >> 29
-                letter = "ACGT"[below(4)] if eighth == 0 else left.pop(0)
-                if eighth in (2, 3):
-                    letter = "ACGT"[("ACGT".index(letter) + 1 + below(3)) % 4]
-                expected += letter * (eighth != 1)
-            assert read == expected
-
-
-def test_bias_correction_inverts_the_substitution_matrix():
-    one = np.full((4, 4), 1) + 56 * np.eye(4, dtype=int)  # 5% substitutions, in sixtieths
-    truth = np.random.default_rng(0).permutation(16) + 1
-    corrected = unbiased(SIZE, np.kron(one, one) @ truth, 0.05)
-    assert [count * int(truth[0]) for count in corrected] == [corrected[0] * int(n) for n in truth]
