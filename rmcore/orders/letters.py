@@ -1,5 +1,6 @@
-"""Letters as text and as values."""
+"""Letters as text and as values, and the grams that they hold."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -32,3 +33,17 @@ def spelt(size: Size, values: Array) -> str:
 
 def other_strand(letters: str) -> str:
     return letters.translate(str.maketrans("ACGT", "TGCA"))[::-1]
+
+
+def gram_counts(size: Size, texts: Sequence[str]) -> Array:
+    """One row of counts for each linear text. A gram with an unknown letter is skipped."""
+    lines = "\n".join(texts) + "\n"
+    values = letter_values(size, lines.encode("ascii", "replace"))
+    starts = max(0, len(values) - size.l + 1)
+    cells = np.repeat(np.arange(len(texts)), [len(text) + 1 for text in texts])[:starts]
+    known = np.ones(starts, np.bool_)
+    for shift in range(size.l):
+        part = values[shift : shift + starts]
+        cells = cells * size.q + part
+        known &= part != UNKNOWN
+    return np.bincount(cells[known], minlength=len(texts) * size.grams).reshape(-1, size.grams)

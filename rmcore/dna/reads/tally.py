@@ -8,45 +8,26 @@ import numpy as np
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size, mirrors
-from rmcore.orders.letters import UNKNOWN, letter_values
+from rmcore.orders.letters import gram_counts
 
 _BATCH = 1 << 21  # letters, and cells of a matrix of counts
 
 
-def batches(size: Size, reads: Iterable[str]) -> Iterator[Array]:
-    """The reads as bytes, one to a line, and a few at a time."""
+def _batches(size: Size, reads: Iterable[str]) -> Iterator[list[str]]:
     waiting, held = [], 0
     for read in reads:
         waiting.append(read)
         held += max(len(read), size.grams)
         if held >= _BATCH:
-            yield _joined(waiting)
+            yield waiting
             waiting, held = [], 0
     if waiting:
-        yield _joined(waiting)
-
-
-def _joined(reads: list[str]) -> Array:
-    return np.frombuffer(("\n".join(reads) + "\n").encode("ascii", "replace"), np.uint8)
-
-
-def by_read(size: Size, text: Array) -> Array:
-    """One row of counts for each line of a batch. A gram with an unknown letter is skipped."""
-    values = letter_values(size, text.tobytes())
-    ends = np.flatnonzero(text == ord("\n"))
-    starts = max(0, len(values) - size.l + 1)
-    cells = np.repeat(np.arange(len(ends)), np.diff(ends, prepend=-1))[:starts]
-    known = np.ones(starts, np.bool_)
-    for shift in range(size.l):
-        part = values[shift : shift + starts]
-        cells = cells * size.q + part
-        known &= part != UNKNOWN
-    return np.bincount(cells[known], minlength=len(ends) * size.grams).reshape(-1, size.grams)
+        yield waiting
 
 
 def tally(size: Size, reads: Iterable[str]) -> Array:
     """The counts of the reads as they are written."""
-    rows = (by_read(size, text).sum(axis=0) for text in batches(size, reads))
+    rows = (gram_counts(size, batch).sum(axis=0) for batch in _batches(size, reads))
     return sum(rows, np.zeros(size.grams, np.int64))
 
 
@@ -89,7 +70,7 @@ class Strands:
         return self
 
     def _fold(self) -> None:
-        counts = by_read(self._size, _joined(self._waiting))
+        counts = gram_counts(self._size, self._waiting)
         flip = mirror(self._size.l)
         leaning = (counts - counts[:, flip]).astype(np.float64)
         if self._way is None:
