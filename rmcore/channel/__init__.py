@@ -2,5 +2,6 @@
 
 from rmcore.channel.channels import Channel
 from rmcore.channel.sampling import Sampling
+from rmcore.channel.stored import load_channel
 
-__all__ = ["Channel", "Sampling"]
+__all__ = ["Channel", "Sampling", "load_channel"]

@@ -15,6 +15,8 @@ RATES = "substitutions", "insertions", "deletions"
 class Channel:
     """The errors that a sequencer makes in a read. Made from three rates, they are uniform.
 
+    `fit_channel` and `load_channel` give one whose errors depend on the letters around them.
+
     Args:
         substitutions: The chance for each letter, up to 0.3.
         insertions: Likewise.
@@ -31,6 +33,11 @@ class Channel:
     def __post_init__(self) -> None:
         for name in RATES:
             object.__setattr__(self, name, real(name, getattr(self, name), 0, 0.3))
+
+    @property
+    def _rate_to_correct(self) -> float:
+        """The uniform substitutions whose inverse best undoes its bias."""
+        return self.substitutions
 
     @typed
     def reads(

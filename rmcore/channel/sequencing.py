@@ -1,19 +1,25 @@
 """Making reads with a channel's errors. It is all in integers, from the fixed random stream."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmcore.channel.channels import Channel
+from rmcore.channel.fitted import CERTAIN, CONTEXT, CONTEXTS, NONE, Chances, FittedChannel
 from rmcore.channel.pieces import Molecules, Pieces, each_once, sampled
 from rmcore.channel.sampling import Sampling
 from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.jit import compiled
+from rmcore.compiled.jit import compiled, inner
 from rmcore.orders.grams import DNA, Size
 from rmcore.orders.letters import spelt
+
+_SIDE = CONTEXT // 2
+_HALF = np.uint64(32)
+_PATIENCE = 100  # letters of a circle that one of a read may take, so that deletions must end
 
 
 class _Written(NamedTuple):
@@ -50,21 +56,89 @@ def _read_uniformly(text: Array, pieces: Pieces, q: int, chances: Array, out: _W
         out.ends[row + 1] = at
 
 
-def _room(pieces: Pieces, sampling: Sampling) -> Array:
+class _Edges(NamedTuple):
+    """The tables of `Chances` as running totals out of 2^32, less the last."""
+
+    read_as: Array
+    inserted: Array
+    further: Array
+
+
+@lru_cache(maxsize=4)
+def _edges_of(chances: Chances) -> _Edges:
+    return _Edges(*((np.cumsum(table, axis=1)[:, :NONE] << 32) // CERTAIN for table in chances))
+
+
+@inner
+def _outcome(edges: Array, row: int, draw: Any) -> int:
+    passed = 0
+    for column in range(NONE):
+        passed += edges[row, column] <= draw
+    return passed
+
+
+@compiled
+def _read_in_context(text: Array, pieces: Pieces, edges: _Edges, out: _Written) -> None:
+    """One word of the stream serves a letter: its high half reads it, and its low half inserts.
+
+    A context at the end of a strand takes letters from the other end.
+    """
+    for row in range(len(pieces.state)):
+        state, left = pieces.state[row], pieces.letters[row]
+        origin, length = pieces.origin[row], pieces.length[row]
+        context = in_burst = 0
+        for place in range(pieces.start[row] - _SIDE, pieces.start[row] + _SIDE):
+            context = context << 2 | text[origin + place % length]
+        ahead = (pieces.start[row] + _SIDE) % length
+        at = out.ends[row]
+        full = at + out.room[row]
+        for _ in range(min(left, _PATIENCE * out.room[row])):
+            context = (context << 2 | text[origin + ahead]) & CONTEXTS - 1
+            ahead = ahead + 1 if ahead + 1 < length else 0
+            state, drawn = stream.word(state)
+            high, low = np.int64(drawn >> _HALF), np.int64(drawn << _HALF >> _HALF)
+            table_row = in_burst * CONTEXTS + context
+            letter = _outcome(edges.read_as, table_row, high)
+            is_misread = letter != context >> 2 * _SIDE & 3
+            if letter != NONE:
+                out.values[at] = letter
+                at += 1
+                if low < edges.inserted[table_row, NONE - 1]:
+                    is_misread = True
+                    letter = _outcome(edges.inserted, table_row, low)
+                    while letter != NONE and at < full:
+                        out.values[at] = letter
+                        at += 1
+                        state, draw = stream.below(state, 1 << 32)
+                        letter = _outcome(edges.further, letter, draw)
+            in_burst = 1 if is_misread else 0
+            if at == full:
+                break
+        out.ends[row + 1] = at
+
+
+def _room(channel: Channel, pieces: Pieces, sampling: Sampling) -> Array:
+    whole = 2 * pieces.length + 64  # more than insertions will need
     if sampling.read_length is None:
-        return np.asarray(2 * pieces.length + 64)  # more than insertions will ever need
-    room = np.full(len(pieces.length), sampling.read_length)
-    return np.minimum(room, pieces.length) if sampling.linear else room
+        return np.asarray(whole)
+    if not sampling.linear:
+        return np.full(len(whole), sampling.read_length)
+    # Stored runs with uniform errors rest on a read being no longer than its molecule.
+    most = whole if isinstance(channel, FittedChannel) else pieces.length
+    return np.asarray(np.minimum(sampling.read_length, most))
 
 
 def _misread(
     channel: Channel, size: Size, molecules: Molecules, pieces: Pieces, sampling: Sampling
 ) -> list[str]:
-    room = _room(pieces, sampling)
+    room = _room(channel, pieces, sampling)
     out = _Written(np.empty(room.sum(), np.uint8), np.zeros(len(room) + 1, np.int64), room)
-    rates = channel.insertions, channel.deletions, channel.substitutions
-    chances = (np.cumsum(rates) * 2**32).astype(np.int64)
-    _read_uniformly(molecules.text, pieces, size.q, chances, out)
+    if isinstance(channel, FittedChannel):
+        _read_in_context(molecules.text, pieces, _edges_of(channel.chances), out)
+    else:
+        rates = channel.insertions, channel.deletions, channel.substitutions
+        chances = (np.cumsum(rates) * 2**32).astype(np.int64)
+        _read_uniformly(molecules.text, pieces, size.q, chances, out)
     ends = out.ends.tolist()
     text = spelt(size, out.values[: ends[-1]])
     return [text[start:stop] for start, stop in pairwise(ends)]

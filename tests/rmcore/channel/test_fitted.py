@@ -1,0 +1,110 @@
+import json
+from bisect import bisect
+from itertools import accumulate
+
+import plain
+import pytest
+from dna import random_dna
+from shell import FIXTURES
+
+from rmcore import InputError
+from rmcore.channel import Channel, Sampling, load_channel, stored
+from rmcore.compiled import stream
+
+FIXTURE = FIXTURES / "channel-v1.json.gz"
+STEP = 0x9E3779B97F4A7C15
+
+
+def plain_read(tables, strand, linear, state):
+    """As docs/formats.md says, from the file's own text."""
+
+    def word():
+        nonlocal state
+        state = (state + STEP) % 2**64
+        return plain.mix(state)
+
+    def outcome(table, label, draw):
+        totals = accumulate(map(int, tables[table][label].split()[:4]))
+        return "ACGT-"[bisect([total * 2**32 // 10**6 for total in totals], draw)]
+
+    word()  # the strand
+    start = (word() >> 32) * (1 if linear else len(strand)) >> 32
+    read, burst = "", ""
+    for place in range(start, start + len(strand)):
+        context = (strand * 4)[len(strand) + place - 2 :][:5]
+        drawn = word()
+        letters = outcome("read_as" + burst, context, drawn >> 32)
+        if letters != "-":
+            letters += outcome("inserted" + burst, context, drawn % 2**32)
+        while letters[-1] != "-":
+            letters += outcome("further", letters[-1], word() >> 32)
+        read += letters[:-1]
+        burst = "" if letters[:-1] == context[2] else "_in_burst"
+    return read
+
+
+@pytest.mark.parametrize("linear", [False, True])
+def test_errors_in_context_against_plain_ones(linear):
+    channel, molecule = load_channel("nanopore-noisy"), random_dna(300)
+    first, second = map(int, stream.key("channel", 0))
+    reads = list(channel.reads(molecule, Sampling(30, None, linear)))
+    states = (plain.mix(plain.mix(first + row * STEP) ^ second) for row in range(30))
+    tables = stored.as_json(channel)
+    assert reads == [plain_read(tables, molecule, linear, state) for state in states]
+    assert max(map(len, reads)) > 300
+
+
+def test_a_read_stops_at_its_length():
+    reads = load_channel("nanopore-noisy").reads(random_dna(60), Sampling(500, 100))
+    assert set(map(len, reads)) == {100}
+
+
+@pytest.mark.parametrize(
+    "name, total", [("nanopore", 0.026), ("nanopore-noisy", 0.047), ("novaseq", 0.00164)]
+)
+def test_a_shipped_channel_has_the_rate_that_minimap2_found_in_its_reads(name, total):
+    channel = load_channel(name)
+    own = channel.substitutions + channel.insertions + channel.deletions
+    assert own == pytest.approx(total, rel=0.2)
+
+
+def test_the_stored_channel_opens_and_gives_the_reads_that_it_gave():
+    reads = load_channel(FIXTURE).reads(random_dna(80), Sampling(3, None, both_strands=True), 7)
+    assert list(reads) == (FIXTURES / "channel-v1-reads.txt").read_text().split()
+
+
+def test_uniform_errors_have_a_file_too(tmp_path):
+    (tmp_path / "c").write_text(json.dumps(stored.as_json(Channel(0.01, 0.02))), "utf-16")
+    assert load_channel(tmp_path / "c") == Channel(0.01, 0.02)
+
+
+@pytest.mark.parametrize(
+    "damage, fault",
+    [
+        (lambda text: text[:-200], "damaged, or is not JSON"),
+        (lambda text: "[]", "no JSON object"),
+        (lambda text: text.replace('"format": 1', '"format": 2'), "version 2.*version 1"),
+        (lambda text: text.replace('"AAAAC": "9', '"AAAAC": "8', 1), "AAAAC in 'read_as' must"),
+        (lambda text: text.replace('"AAAAC": "', '"AAAAC": "-', 1), "five whole numbers"),
+        (lambda text: text.replace('"AAAAC"', '"AAAAN"', 1), "one row for each"),
+        (lambda text: text.replace('"further"', '"farther"'), "lacks 'further'"),
+        (lambda text: text.replace("{", '{"deletions": 0.1, ', 1), "has 'deletions'"),
+        (lambda text: text.replace('"novaseq"', '"$(x)"'), "its name must be"),
+    ],
+)
+def test_a_damaged_file_is_refused(tmp_path, damage, fault):
+    (tmp_path / "c").write_text(damage(json.dumps(stored.as_json(load_channel("novaseq")))))
+    with pytest.raises(InputError, match=fault):
+        load_channel(tmp_path / "c")
+
+
+def test_an_unknown_name_lists_the_known_ones():
+    with pytest.raises(InputError, match="nanopore, nanopore-noisy, novaseq"):
+        load_channel("minion")
+
+
+def test_a_channel_that_deletes_every_letter_still_ends():
+    tables = stored.as_json(load_channel("novaseq"))
+    for table in ("read_as", "read_as_in_burst"):
+        tables[table] = dict.fromkeys(tables[table], "0 0 0 0 1000000")
+    assert set(stored.from_json(tables, "it").reads("ACGT" * 50)) == {""}
