@@ -29,6 +29,7 @@ Output = Annotated[
         "-o", "--out", metavar="FILE", help="The file to write, or '-' for standard output."
     ),
 ]
+_READS = "FASTA, FASTQ or unaligned BAM files, or folders."
 _QUIET = 2.0  # seconds before progress shows
 
 
@@ -110,10 +111,7 @@ def encode(
 
 @app.command()
 def decode(
-    reads: Annotated[
-        list[str],
-        typer.Argument(metavar="READS...", help="FASTA, FASTQ or unaligned BAM files, or folders."),
-    ],
+    reads: Annotated[list[str], typer.Argument(metavar="READS...", help=_READS)],
     out: Output,
     file_id: Annotated[
         str | None, typer.Option(metavar="ID", help="Which file, where the reads hold several.")
@@ -191,3 +189,24 @@ def profile(
     if not size.forbid:
         del data["forbidden"]
     emit(as_json, data | model_keys(size), str(found))
+
+
+@app.command()
+def fit(
+    reads: Annotated[list[str], typer.Argument(metavar="READS...", help=_READS)],
+    reference: Annotated[
+        str, typer.Option(metavar="FILE", help="The DNA that was read, as FASTA or a sheet.")
+    ],
+    out: Output,
+    column: Column = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Learn a sequencer's errors from its reads of known DNA, for simulate --channel."""
+    from rmcore.dna import fit_channel
+
+    summarise = summary_printer(out, as_json)
+    with progress_bar(_QUIET) as progress:
+        found = fit_channel(reads, reference, out, force=force, column=column, progress=progress)
+    print_notes(found.notes)
+    summarise(found.as_dict(), str(found))

@@ -31,7 +31,7 @@ _NAMES = {
     ),
     "rmcore.repository": "load_repository Repository Entry",
     "rmcore.counting": "bounds Bounds rate_table",
-    "rmcore.channel": "Channel Sampling",
+    "rmcore.channel": "Channel Sampling load_channel",
     "rmcore.codes": (
         "make_code Code Codeword DecodeError PaperCode SystematicCode FullCode GluingCode "
         "Information algorithm_1 algorithm_2 kendall_distance"
@@ -39,7 +39,7 @@ _NAMES = {
     "rmcore.dna": (
         "encode_message Message decode_message euler_string markov_string profile_of "
         "encode_file Encoded Pool decode_files Decoded Unrecoverable encode_bytes decode_reads "
-        "profile_files Counted"
+        "profile_files Counted fit_channel Fitted"
     ),
     "jobs": (
         "run resume Build Sample Count Lengths Draw Estimate Simulate status Status cancel "

@@ -1,6 +1,8 @@
 """Whole files as DNA: the container and the outer code, built on strings and reads."""
 
 from rmcore.dna.container import decode_reads, encode_bytes
+from rmcore.dna.controls.api import fit_channel
+from rmcore.dna.controls.findings import Fitted
 from rmcore.dna.decoded import Decoded, Unrecoverable
 from rmcore.dna.files import Encoded, decode_files, encode_file
 from rmcore.dna.pools.design import Pool
@@ -12,6 +14,7 @@ __all__ = [
     "Counted",
     "Decoded",
     "Encoded",
+    "Fitted",
     "Message",
     "Pool",
     "Unrecoverable",
@@ -22,6 +25,7 @@ __all__ = [
     "encode_file",
     "encode_message",
     "euler_string",
+    "fit_channel",
     "markov_string",
     "profile_files",
     "profile_of",

@@ -1,0 +1,1 @@
+"""Controls: reads of known DNA, and the channel that is fitted to them."""
