@@ -1,7 +1,7 @@
 """A job's fields: checking them, storing them in a plan, and spelling them as a command."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import Field, fields
 from typing import Any
 
@@ -15,6 +15,11 @@ GOAL = {"goal": True}  # it says how far to go, and is outside the plan's hash s
 IF_SET = {"if_set": True}  # it is stored only when set, so runs from before it keep their hash
 PYTHON_ONLY = {"python_only": True}  # it has no flag
 IN_MODEL = {"in_model": True}  # these are stored together, and only if one of them is set
+
+
+def spelt_by(as_json: Callable[[Any], Any], as_word: Callable[[Any], str]) -> dict[str, Any]:
+    """The mark for a field that holds an object: how a plan stores it, and a command names it."""
+    return IF_SET | {"as_json": as_json, "as_word": as_word}
 
 
 def settle(job: Job, **values: Any) -> None:
@@ -42,8 +47,11 @@ def _as_json(value: Any) -> Any:
 
 def parameters_of(job: Job) -> dict[str, Any]:
     """The fields that fix the job's rows."""
-    names = (one.name for one in _stored(job) if "goal" not in one.metadata)
-    return {name: _as_json(getattr(job, name)) for name in names}
+    return {
+        one.name: one.metadata.get("as_json", _as_json)(getattr(job, one.name))
+        for one in _stored(job)
+        if "goal" not in one.metadata
+    }
 
 
 def goal_of(job: Job) -> dict[str, Any]:
@@ -67,7 +75,8 @@ def command_of(job: Job) -> str:
     for field in sorted(fields(job), key=lambda field: "in_model" in field.metadata):
         value = getattr(job, field.name)
         if value != field.default and "python_only" not in field.metadata:
-            words += flag_words(field.name, value)
+            as_word = field.metadata.get("as_word")
+            words += flag_words(field.name, as_word(value) if as_word else value)
     return shlex.join(words)
 
 

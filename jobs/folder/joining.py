@@ -38,6 +38,12 @@ def _differences(old: Plan, job: Job, shard_size: int | None) -> dict[str, tuple
     return differences
 
 
+def _in_words(key: str, there: object, here: object) -> str:
+    if isinstance(there, dict) or isinstance(here, dict):  # what a file held, too long to show
+        return f"its {key} is not this one"
+    return f"{key} is {there} there and {here} here"
+
+
 def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     """The plan that `job` would have in `store`, given what is there. Writes nothing."""
     if shard_size is not None:
@@ -52,7 +58,7 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     old = latest_plan(store, load_plan(store))
     differences = _differences(old, job, shard_size)
     if differences:
-        named = "; ".join(f"{key} is {a} there and {b} here" for key, (a, b) in differences.items())
+        named = "; ".join(_in_words(key, *values) for key, values in differences.items())
         raise InputError(f"{store.name} holds a different run: {named}. Choose another --out.")
     job = at_revision(job, old.job.revision)
     return Plan(job, old.segments, shard_size or old.shard_size).extended(first_units(job))

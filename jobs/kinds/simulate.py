@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
@@ -9,10 +10,11 @@ from dataclasses import asdict, dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, Union
 
-from jobs.fields import GOAL, IF_SET, MAX_SEED, PYTHON_ONLY, settle, settle_whole
+from jobs.fields import GOAL, IF_SET, MAX_SEED, PYTHON_ONLY, settle, settle_whole, spelt_by
 from jobs.job import Cost, RunResult
 from jobs.sized import SizedJob
-from rmcore.channel import Channel, Sampling
+from rmcore.channel import Channel, Sampling, load_channel, stored
+from rmcore.channel.fitted import FittedChannel
 from rmcore.channel.sampling import MAX_READ_LENGTH, checked_coverage
 from rmcore.codes.catalogue import CODES, is_users_code
 from rmcore.counting.intervals import binomial_interval
@@ -86,11 +88,13 @@ class Simulate(SizedJob):
         deletions: The chance for each letter.
         linear: Molecules have two ends.
         both_strands: Reads come from either strand.
-        correct_bias: Invert the substitution matrix.
+        correct_bias: Invert the matrix of uniform substitutions, at a rate that suits the channel.
         strings: How many to try. Raising it extends a run.
         seed: The same seed gives the same answer.
         forbid: Words that no string may hold, such as "SSS,WWW". They may use IUPAC codes.
         fold: Count each gram together with its mirror, as reads from both strands do.
+        channel: A sequencer's errors, in place of the three rates: nanopore, nanopore-noisy,
+            novaseq, or a file from fit. In Python it may be a Channel.
         fingerprint: That of a user's code. The run works it out, so leave it unset.
 
     Raises:
@@ -116,6 +120,11 @@ class Simulate(SizedJob):
     correct_bias: bool = False
     strings: int = field(default=1000, metadata=GOAL | {"alias": "--samples"})
     seed: int = 0
+    channel: Channel | str | os.PathLike[str] | None = field(
+        default=None,
+        kw_only=True,
+        metadata=spelt_by(stored.as_json, stored.argument_for) | {"metavar": "NAME_OR_FILE"},
+    )
     fingerprint: str | None = field(default=None, kw_only=True, metadata=IF_SET | PYTHON_ONLY)
 
     def __post_init__(self) -> None:
@@ -127,7 +136,7 @@ class Simulate(SizedJob):
             self, distance=(1, 10**6), margin=(1, MAX_MARGIN), read_length=(size.l, MAX_READ_LENGTH)
         )
         settle_whole(self, strings=(1, 10**12), seed=(0, MAX_SEED))
-        settle(self, **asdict(self._channel))
+        self._settle_channel()
         settle(self, coverage=_checked_coverages(self.coverage))
         for name in ("linear", "both_strands", "correct_bias"):
             settle(self, **{name: flag(name, getattr(self, name))})
@@ -141,6 +150,22 @@ class Simulate(SizedJob):
                 f"one string would give about {letters:.0e} letters of "
                 f"reads, and the limit is {_MAX_READ_LETTERS:.0e}; lower the coverage or the size"
             )
+
+    def _settle_channel(self) -> None:
+        """Uniform errors are kept as the three rates, however they were given."""
+        uniform = Channel(self.substitutions, self.insertions, self.deletions)
+        if self.channel is not None and uniform != Channel():
+            raise InputError(
+                "a channel has its own rates of error; give --channel, or else --substitutions, "
+                "--insertions and --deletions"
+            )
+        given = uniform if self.channel is None else _as_channel(self.channel)
+        if not isinstance(given, FittedChannel):
+            settle(self, **asdict(given), channel=None)
+        elif self.q == 4:
+            settle(self, **asdict(uniform), channel=given)
+        else:
+            raise InputError(f"a fitted channel reads DNA, and q is {self.q}, not 4")
 
     def _take_object(self, code: Any) -> None:
         from jobs.shipping import pack_object
@@ -211,6 +236,8 @@ class Simulate(SizedJob):
 
     @property
     def _channel(self) -> Channel:
+        if isinstance(self.channel, Channel):
+            return self.channel
         return Channel(self.substitutions, self.insertions, self.deletions)
 
     @property
@@ -276,7 +303,7 @@ class Simulate(SizedJob):
         message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
         molecule = self._molecule(code, message)
         family = stream.key("reads", self.seed, number)
-        rate = self.substitutions if self.correct_bias else 0.0
+        rate = self._channel._rate_to_correct if self.correct_bias else 0.0
         correction = for_substitutions(code.shape, rate)
         for coverage in self.coverages:
             sampling = Sampling(coverage, self.read_length, self.linear, self.both_strands)
@@ -320,6 +347,14 @@ def _errors(total: Counter[str], tested: int) -> dict[str, Any]:
         "ci_low": low,
         "ci_high": high,
     }
+
+
+def _as_channel(given: Any) -> Channel:
+    if isinstance(given, dict):
+        return stored.from_json(given, "the channel")
+    if not isinstance(given, Channel | str | os.PathLike):
+        raise InputError(f"channel must be a name, a path or a Channel, not {given!r:.60}")
+    return given if isinstance(given, Channel) else load_channel(given)
 
 
 def _checked_coverages(coverage: Any) -> float | tuple[float, ...]:

@@ -140,7 +140,8 @@ def scheme_of(row: Row) -> str:
 
 def channel_of(row: Row) -> str:
     rates = [key for key in ("substitutions", "insertions", "deletions") if row[key]]
-    words = [f"{100 * row[key]:g}% {key}" for key in rates] or ["no errors"]
+    words = [f"{100 * row[key]:g}% {key}" for key in rates]
+    words = words or [row.get("channel", "no errors")]
     if row["linear"]:
         words.append("linear")
     if row["both_strands"]:

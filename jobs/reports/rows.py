@@ -16,6 +16,8 @@ from jobs.kinds.sample import Sample
 from jobs.kinds.simulate import Simulate
 from jobs.reports.wording import findings, size_of
 from jobs.sized import SizedJob
+from rmcore.channel.fitted import FittedChannel
+from rmcore.channel.stored import label_for
 from rmcore.counting.bounds import count_summary
 from rmcore.counting.exact import exact_summary
 from rmcore.counting.intervals import binomial_interval, binomial_summary
@@ -244,10 +246,16 @@ class _Simulations(ReportRule[Simulate]):
 
     @property
     def key(self) -> Hashable:
-        return "simulate", *_all_but_the_seed(self.job).items()
+        return "simulate", *self._cells().items()
+
+    def _cells(self) -> Row:
+        cells = _all_but_the_seed(self.job)
+        if isinstance(self.job.channel, FittedChannel):
+            cells["channel"] = label_for(self.job.channel)
+        return cells
 
     def row(self, results: list[Result]) -> Row:
-        row = _all_but_the_seed(self.job)
+        row = self._cells()
         del row["size"]
         row |= {key: _total(results, key) for key in ("tested", "wrong", "undetected")}
         row["error_rate"] = row["wrong"] / row["tested"] or None

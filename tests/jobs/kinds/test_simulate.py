@@ -5,6 +5,7 @@ from shell import answer, rankmod
 
 import jobs
 from jobs import Simulate
+from rmcore.channel import Channel, load_channel
 
 pytestmark = pytest.mark.long
 
@@ -41,8 +42,27 @@ def test_errors_fall_with_coverage_and_are_reported(tmp_path, client):
         ("--coverage nan", "coverage must be"),
         ("--code full -l 3", "full code"),
         ("-l 6", "limit"),
+        ("--channel nanopore --deletions 0.01", "its own rates"),
+        ("--channel nanopore -q 3", "reads DNA"),
+        ("--channel absent.json", "there is no file"),
     ],
 )
 def test_a_bad_simulation_is_refused(tmp_path, words, fault):
     assert fault in rankmod("simulate", *words.split(), "--out", tmp_path / "run", code=2).stderr
     assert not (tmp_path / "run").exists()
+
+
+def test_a_channel_is_the_same_run_however_it_is_given():
+    assert Simulate(channel=Channel(0.01, 0.02)) == Simulate(substitutions=0.01, insertions=0.02)
+    assert Simulate(channel="nanopore") == Simulate(channel=load_channel("nanopore"))
+
+
+def test_errors_in_context_cost_more_than_uniform_ones_and_correction_helps():
+    noisy = load_channel("nanopore-noisy")
+    uniform = Channel(noisy.substitutions, noisy.insertions, noisy.deletions)
+
+    def lost(channel, correct_bias):
+        job = Simulate(coverage=300, channel=channel, correct_bias=correct_bias, strings=300)
+        return job.finish(300, [job.compute(0, 300)])["wrong"]
+
+    assert lost(uniform, True) + 20 < lost(noisy, True) < lost(noisy, False)
