@@ -1,7 +1,7 @@
 """From a file to FASTA or an order sheet, and from read files back."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
@@ -15,6 +15,7 @@ from rmcore.dna.pools.design import Pool
 from rmcore.dna.reads.folders import READS, SHEETS, read_files
 from rmcore.dna.reads.formats import Reading, read_batches, read_records
 from rmcore.dna.reads.mates import in_mates
+from rmcore.dna.strings.limits import Limits
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
 from rmcore.io.output import format_of, output, packed_output
@@ -40,7 +41,8 @@ class Encoded(Shown):
         longest_run: The longest run of one letter.
         bits_per_letter: The file's bits, over every letter of every molecule.
         file_id: The eight digits that `decode_files` knows the file by.
-        notes: Anything in `mix_with` that went unused.
+        notes: Anything in `mix_with` that went unused, and a warning if named molecules break the
+            default limits of a pool.
     """
 
     bytes: int
@@ -116,6 +118,8 @@ def encode_file(
     records = encode_bytes(
         data, code, margin=margin, tolerance=tolerance, pool=pool, progress=progress
     )
+    faults = Counter[str]()
+    faults_of = _named_screen() if pool is None else lambda _: ()
     first = next(records)
     file_id = id_in(first[0])
     if others:
@@ -129,11 +133,18 @@ def encode_file(
             text = f"{name}{between}{letters}\n" if between else f">{name}\n{letters}\n"
             file.write(text.encode())
             lengths[len(letters)] += 1
+            faults.update(faults_of(letters))
             strong += letters.count("G") + letters.count("C")
             while any(letter * (run + 1) in letters for letter in "ACGT"):
                 run += 1
     rising = sorted(lengths.elements())
     total = sum(rising)
+    if faults:
+        named = "; ".join(f"{count:,} have {fault}" for fault, count in faults.most_common())
+        notes.append(
+            f"Warning: a vendor may refuse some of the {len(rising):,} molecules: {named}. "
+            "With --pool, every oligo is made to pass."
+        )
     return Encoded(
         bytes=len(data),
         molecules=len(rising),
@@ -147,6 +158,14 @@ def encode_file(
         file_id=file_id,
         notes=tuple(notes),
     )
+
+
+def _named_screen() -> Callable[[str], Iterable[str]]:
+    """What gives the faults of a named molecule, at the default limits."""
+    from rmcore.dna.strings.screen import Screen  # it loads numba
+
+    screen = Screen(Limits.of())
+    return lambda letters: (fault.partition(" (")[0] for fault in screen.judged(letters).faults)
 
 
 @typed

@@ -1,17 +1,15 @@
 """What the user chooses about a pool's oligos, and the limits that each must keep."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+from rmcore.dna.strings.limits import GC, MAX_RUN, REPEAT, Limits
 from rmcore.errors import InputError, whole
 from rmcore.orders.letters import other_strand
 
 ADDRESS_LETTERS = 32
 END = "TCAGTAGC"  # follows the payload
-REPEAT = 20  # letters
 _LEAST_ROOM = 145  # for a payload. About half the words fit it, so 64 tries are enough
 _LONGEST_PRIMER = 60
 
@@ -36,12 +34,13 @@ class Pool:
     forward_primer: str = "ACGAGTCTGACCATGCTTAG"
     reverse_primer: str = "CGTTCACAGGTATCGACAGA"
     max_length: int = 300
-    max_run: int = 5
-    gc: tuple[float, float] | str = (35, 65)
+    max_run: int = MAX_RUN
+    gc: tuple[float, float] | str = GC
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "max_run", whole("the longest run", self.max_run, 1, 1000))
-        object.__setattr__(self, "gc", _checked_gc(self.gc))
+        limits = Limits.of(self.max_run, self.gc)
+        object.__setattr__(self, "max_run", limits.max_run)
+        object.__setattr__(self, "gc", (limits.least_gc, limits.most_gc))
         too_long = re.compile(rf"(.)\1{{{self.max_run}}}")
         rule = f"no run may be longer than {self.max_run}"
         for name in ("forward_primer", "reverse_primer"):
@@ -70,15 +69,6 @@ class Pool:
     def _own_repeats(self) -> int:
         """Those that the primers bring, and that no choice of ours avoids."""
         return _repeats(f"{self.forward_primer}.{self._ending}")
-
-
-def _checked_gc(gc: Any) -> tuple[float, float]:
-    ends = re.split(r"\s*-\s*", gc.replace("%", "")) if isinstance(gc, str) else gc
-    with suppress(TypeError, ValueError):
-        low, high = map(float, ends)
-        if 0 <= low <= high <= 100 and high > 1:
-            return low, high
-    raise InputError(f"the GC content must be LOW-HIGH in per cent, such as 40-60, not {gc!r:.60}")
 
 
 def _repeats(letters: str) -> int:

@@ -15,7 +15,7 @@ _RISKY = 0.1  # likewise
 
 
 def _causes(pool: Pool, work: OligoWork) -> str:
-    checked = max(1, int(work.serial[0]))
+    checked = max(1, int(work.words.serial[0]) - 1)
     too_long = int(work.broken[LENGTH])
     low, high = map(float, pool.gc)
     causes = {

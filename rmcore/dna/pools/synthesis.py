@@ -1,13 +1,15 @@
 """The compiled writing of oligos from their profiles, and the check of each against the limits."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import LONGEST, word_for
-from rmcore.dna.pools.design import ADDRESS_LETTERS, END, REPEAT, Pool
+from rmcore.dna.pools.design import ADDRESS_LETTERS, END, Pool
+from rmcore.dna.strings.limits import REPEAT, Limits
+from rmcore.dna.strings.screen import WordSet, has_its_gc, longest_run, repeats_in
 from rmcore.dna.strings.tours import tree_of
 from rmcore.dna.strings.walks import even_tour
 from rmcore.orders.grams import Size
@@ -16,9 +18,6 @@ from rmcore.orders.letters import letter_values
 _END = int(END.translate(str.maketrans("ACGT", "0123")), 4)
 _END_LETTERS = len(END)
 _END_MASK = 4**_END_LETTERS - 1
-_STRETCH_MASK = 4**REPEAT - 1
-_SLOT_BITS = 11  # five slots for each stretch of the longest oligo
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 LENGTH, RUN, GC = range(3)  # the limits that a user chooses
 
 
@@ -28,16 +27,13 @@ class OligoWork(NamedTuple):
     primer: Array
     ending: Array
     max_length: int
-    max_run: int
-    least_gc: float  # per cent
-    most_gc: float
+    limits: Limits
     own_repeats: int
     roots: Array  # by the gram that is absent: where the tour starts
     trees: Array  # likewise: the exits that it holds back
     exits: Array  # int64 (4, 4): a profile
     used: Array  # likewise
-    stretches: Array  # int64: an open hash set, whose entries start with their oligo's serial
-    serial: Array  # one number: the oligos that have been checked
+    words: WordSet  # whose serial number counts the oligos that have been checked
     broken: Array  # by limit: the oligos that broke it
 
 
@@ -47,58 +43,40 @@ def make_work(pool: Pool) -> OligoWork:
     primer = letter_values(size, pool.forward_primer.encode())
     ending = letter_values(size, pool._ending.encode())
     longest = len(primer) + ADDRESS_LETTERS + LONGEST + len(ending)
-    least_gc, most_gc = map(float, pool.gc)
     return OligoWork(
         primer=primer,
         ending=ending,
         max_length=min(int(pool.max_length), longest),
-        max_run=pool.max_run,
-        least_gc=least_gc,
-        most_gc=most_gc,
+        limits=Limits.of(pool.max_run, pool.gc),
         own_repeats=pool._own_repeats,
         roots=np.array([root for root, _ in trees]),
         trees=np.array([held for _, held in trees]),
         exits=np.zeros((4, 4), np.int64),
         used=np.zeros((4, 4), np.int64),
-        stretches=np.zeros(1 << _SLOT_BITS, np.int64),
-        serial=np.zeros(1, np.int64),
+        words=WordSet.for_letters(longest),
         broken=np.zeros(3, np.int64),
     )
 
 
 @inner
-def _is_repeat(work: OligoWork, stretch: int) -> bool:
-    """Add the stretch to this oligo's set, and say whether it was there."""
-    serial = work.serial[0]
-    entry = serial << 2 * REPEAT | stretch
-    slot: Any = np.uint64(stretch) * _GOLDEN >> np.uint64(64 - _SLOT_BITS)
-    while work.stretches[slot] >> 2 * REPEAT == serial:
-        if work.stretches[slot] == entry:
-            return True
-        slot = slot + np.uint64(1) & np.uint64(len(work.stretches) - 1)
-    work.stretches[slot] = entry
-    return False
+def _markers(oligo: Array) -> int:
+    markers = word = 0
+    for at in range(len(oligo)):
+        word = (word << 2 | oligo[at]) & _END_MASK
+        markers += (word == _END) & (at + 1 >= _END_LETTERS)
+    return markers
 
 
 @inner
 def is_within_limits(work: OligoWork, oligo: Array) -> bool:
-    """One of these can check 2^23 oligos."""
-    work.serial[0] += 1
-    strong = markers = repeats = run = longest_run = stretch = 0
-    for at in range(len(oligo)):
-        letter = oligo[at]
-        strong += (letter == 1) | (letter == 2)
-        run = 1 + run * (letter == stretch & 3)
-        longest_run = max(run, longest_run)
-        stretch = (stretch << 2 | letter) & _STRETCH_MASK
-        markers += (stretch & _END_MASK == _END) & (at + 1 >= _END_LETTERS)
-        if at + 1 >= REPEAT:
-            repeats += _is_repeat(work, stretch)
-    is_balanced = work.least_gc * len(oligo) <= 100 * strong <= work.most_gc * len(oligo)
+    """Mirrored repeats pass, since a file must get the oligos that it always got."""
+    work.words.serial[0] += 1
+    is_balanced = has_its_gc(work.limits, oligo)
+    has_short_runs = longest_run(oligo) <= work.limits.max_run
     work.broken[GC] += not is_balanced
-    work.broken[RUN] += longest_run > work.max_run
-    is_varied = longest_run <= work.max_run and repeats <= work.own_repeats
-    return is_balanced and is_varied and markers <= 1
+    work.broken[RUN] += not has_short_runs
+    is_varied = repeats_in(work.words, oligo, REPEAT, False) <= work.own_repeats
+    return is_balanced and has_short_runs and is_varied and _markers(oligo) <= 1
 
 
 @inner
