@@ -28,7 +28,7 @@ _LIMITS = [
     *((3, True, limit, "walk") for limit in (496, 504, 520)),
     *((3, True, limit, "splitting") for limit in (540, 655)),
 ]
-_CHOICES = [
+CHOICES = [
     (Model(4, 2, fold=True), "full", 42),
     (Model(4, 2), "full", 130),
     (Model(4, 2), "systematic", None),
@@ -80,7 +80,7 @@ if __name__ == "__main__":
     for l, fold, limit, method in _LIMITS:
         name = "-".join([str(l), *["folded"] * fold, str(limit), method or "census"])
         keep(jobs.Count(4, l, method, 1, fold=fold, max_length=limit), CURVES / f"{name}.json")
-    rows = [_row(*choice) for choice in _CHOICES]
+    rows = [_row(*choice) for choice in CHOICES]
     with CODES.open("w") as file:
         head = ["model", "code", "limit", "bits", "letters", "best", "coverage", "most coverage"]
         csv.writer(file, lineterminator="\n").writerows([head, *rows])

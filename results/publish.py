@@ -8,6 +8,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+import channels
 import choosing
 import models
 
@@ -107,10 +108,30 @@ def model_cells() -> tables.Cells:
     return [head, *(_model_row(*pair, pooled) for pair in zip(models.MODELS, codes, strict=True))]
 
 
+def _code_in(row: Row) -> str:
+    return f"`{row['code']}`" + (f" with `--max-length {row['limit']}`" if row["limit"] else "")
+
+
+def _need(row: Row) -> str:
+    wrong, tested = int(row["wrong"]), int(row["tested"])
+    if wrong <= channels.MOST_WRONG:
+        return f"{int(row['coverage']):,}x"
+    return f"{wrong / tested:.0%} lost ({wrong} of {tested})"
+
+
+def channel_cells() -> tables.Cells:
+    lines: dict[tuple[str, str], list[str]] = {}
+    with channels.TABLE.open() as file:
+        for row in csv.DictReader(file):
+            lines.setdefault((_code_in(row), row["model"]), []).append(_need(row))
+    head = ["code", "model", *(f"`{name}`" for name in channels.SHIPPED)]
+    return [head, *([*code, *needs] for code, needs in lines.items())]
+
+
 def _choice_row(row: Row) -> list[str]:
     bits, letters = float(row["bits"]), int(row["letters"])
     return [
-        f"`{row['code']}`" + (f" with `--max-length {row['limit']}`" if row["limit"] else ""),
+        _code_in(row),
         row["model"],
         f"{bits:.1f}",
         f"{letters:,}, {'the limit' if row['limit'] else 'the median'}",
@@ -139,6 +160,7 @@ def blocks() -> dict[str, str]:
     return {
         "models": as_markdown(model_cells()),
         "choosing": as_markdown(choice_cells()),
+        "channels": as_markdown(channel_cells()),
         "limits": as_markdown(tables.limit_cells(pooled["limits"])),
         "errors": as_markdown(by_coverage(pooled["errors"])),
         "counts": as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),

@@ -45,8 +45,9 @@ def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, figure):
 
 
 @pytest.mark.long
-def test_the_python_examples_run(tmp_path):
-    for script in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S):
+@pytest.mark.parametrize("page", ["python.md", "channels.md"])
+def test_the_python_examples_run(tmp_path, page):
+    for script in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S):
         (tmp_path / "example.py").write_text(script)
         assert subprocess.call([sys.executable, "example.py"], cwd=tmp_path) == 0
 
