@@ -32,9 +32,9 @@ def fastest(call: Callable[[], object], count: int) -> float:
     return min(timeit.repeat(call, number=1, repeat=5)) / count
 
 
-def in_turns(calls: Sequence[Callable[[], object]], count: int) -> list[float]:
+def in_turns(calls: Sequence[Callable[[], object]], count: int, turns: int = 9) -> list[float]:
     """The best time of each. They take turns, so that the machine's drift falls on all alike."""
-    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(9)]
+    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(turns)]
     return [min(times) / count for times in zip(*rounds, strict=True)]
 
 

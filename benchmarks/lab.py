@@ -1,0 +1,82 @@
+"""The channel and `fit` against Debian's art-nextgen-simulation-tools, pbsim and minimap2."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+from measure import command, in_turns, show
+
+from rmcore.channel import Sampling, load_channel
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
+from dna import fasta, random_dna
+from sequencer import record
+
+_LETTERS = 50_000_000
+_TURNS = 3
+
+
+def _run(folder: Path, *words: object) -> None:
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    subprocess.run(list(map(str, words)), cwd=folder, check=True, **quiet)
+
+
+def _write(path: Path, reads: Iterable[str]) -> Path:
+    with path.open("w") as file:
+        file.writelines(map(record, reads))
+    return path
+
+
+def _minimap2(folder: Path, preset: str, reference: Path, reads: Path) -> partial[None]:
+    return partial(_run, folder, "minimap2", "-c", "-t", 1, "-x", preset, reference, reads)
+
+
+def channel_speed() -> None:
+    """Each side writes FASTQ."""
+    molecule, coverage, channel = random_dna(100_000), 200, load_channel("nanopore")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        reference = fasta(folder / "reference.fa", [molecule])
+        art = "art_illumina", "-ss", "HS25", "-na", "-l", 150, "-f", coverage, "-o", "art", "-i"
+        pbsim = "pbsim", "--model_qc", "/usr/share/pbsim/models/model_qc_clr", "--depth", coverage
+
+        def ours(read_length: int) -> None:
+            sampling = Sampling(coverage, read_length, both_strands=True)
+            _write(folder / "ours.fq", channel.reads(molecule, sampling))
+
+        peers = [partial(_run, folder, *peer, reference) for peer in (art, pbsim)]
+        calls = [partial(ours, 150), partial(ours, 3000), *peers]
+        *own, by_art, by_pbsim = in_turns(calls, coverage * len(molecule), _TURNS)
+    for length, seconds in zip((150, 3000), own, strict=True):
+        note = f"{seconds * 1e9:.1f} ns; ART {by_art * 1e9:.0f} ns, pbsim {by_pbsim * 1e9:.0f} ns"
+        ratio = min(by_art, by_pbsim) / seconds
+        show(f"a letter of reads of {length}, over the faster peer", ratio, 5, note=note)
+
+
+def fit_speed() -> None:
+    oligos = [random_dna(200, seed) for seed in range(100_000)]
+    cases = {
+        "a plasmid": ([random_dna(5000)], "nanopore-noisy", "map-ont", False),
+        "100,000 oligos": (oligos, "novaseq", "sr", True),
+    }
+    for case, (molecules, channel, preset, linear) in cases.items():
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            reference = fasta(folder / "reference.fa", molecules)
+            sampling = Sampling(_LETTERS / sum(map(len, molecules)), None, linear, True)
+            reads = _write(folder / "reads.fq", load_channel(channel).reads(molecules, sampling))
+            fit = partial(command, "fit", "--reference", reference, "-o", folder / "c", "--force")
+            calls = [partial(fit, reads), _minimap2(folder, preset, reference, reads)]
+            ours, theirs = in_turns(calls, 1, _TURNS)
+            once, thrice = (fit(*[reads] * times, memory=True).driver_mb for times in (1, 3))
+        show(
+            f"`fit` on {case}, in minimap2's",
+            ours / theirs,
+            high=3,
+            note=f"{ours:.1f} s, {theirs:.1f} s",
+        )
+        note = f"{once:.0f} MB, {thrice:.0f} MB"
+        show("its memory, with three times the reads", thrice / once, high=1.1, note=note)
