@@ -318,6 +318,10 @@ class Code(ABC):
             raise self._refusal(f"no way of breaking the tie {self._spell_ties(groups)} gives one")
         return next(iter(found))
 
+    def _decode_patiently(self, counts: Sequence[float]) -> int:
+        """`decode_counts`, with more effort where the code has a search to spend it on."""
+        return self.decode_counts(counts)
+
     def _decode_many_ties(self, groups: list[list[int]]) -> int:
         """Opposite tie-breaks turn every tied pair round, so they differ if any pair is read."""
         with suppress(DecodeError):

@@ -6,8 +6,10 @@ out from the sorted counts in rounds of rising cost. The balance picks out the t
 encoding their messages again picks out the codewords.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from rmcore.codes.code import DecodeError
 from rmcore.codes.tight.codebooks import Codebook
 from rmcore.compiled.arrays import Array
 from rmcore.orders.grams import Order, Size
+from rmcore.tight.beam import balanced_near
 from rmcore.tight.nearest import tight_near
 
 _UNIT = 1000  # the cost of swapping two counts that are a typical gap apart
@@ -26,6 +29,8 @@ _MOST_SWAPS = 64
 _MOST_NODES = 6_000_000  # in all rounds
 _MOST_ORDERS = 256  # tight ones
 _MOST_ENCODINGS = 16
+_MOST_FROM_BEAM = 32  # orders. One in a few hundred is a codeword by chance
+_WORST_MISS = 0.9  # in mean squared ranks. Past this, counts are as near to a wrong codeword
 
 
 def _heights(rising: Sequence[Any]) -> Array:
@@ -73,4 +78,24 @@ def nearest_message(size: Size, codebook: Codebook, order: Order, rising: Sequen
         if budget >= limit and not codewords:
             break
         budget = codewords[0][0] + _LEAD if codewords else budget + max(_LEAD, budget // 6)
+    raise DecodeError("no codeword of the tight code is near enough to the counts to be found")
+
+
+def _as_ranks(rising: Sequence[Any]) -> Array:
+    """Shifted and scaled to the mean and the spread of 1 .. N."""
+    exact = list(map(Fraction, rising))
+    mean = sum(exact) / len(exact)
+    centred = [(count - mean) / (exact[-1] - exact[0]) for count in exact]
+    variance = sum(count**2 for count in centred) / len(exact)
+    scale = math.sqrt((len(exact) ** 2 - 1) / 12 / variance)
+    return np.array([float(count) * scale + (len(exact) + 1) / 2 for count in centred])
+
+
+def further_message(size: Size, codebook: Codebook, order: Order, rising: Sequence[Any]) -> int:
+    """For counts that `nearest_message` gives up on. A nearer codeword may have been missed."""
+    nearest = balanced_near(size, order, _as_ranks(rising)) if rising[0] < rising[-1] else ()
+    for miss, balanced in islice(nearest, _MOST_FROM_BEAM):
+        message = codebook.message_of(balanced, hasty=True)
+        if miss < _WORST_MISS and message is not None and codebook.order_at(message) == balanced:
+            return message
     raise DecodeError("no codeword of the tight code is near enough to the counts to be found")

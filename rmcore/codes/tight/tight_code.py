@@ -109,10 +109,21 @@ class TightCode(Code):
         from rmcore.codes.tight.noisy import nearest_message
 
         whole("tie_breaks", tie_breaks, 0)
-        counts = self.shape.folded(counts)
-        order = tuple(sorted(self.shape.ranked, key=counts.__getitem__))
-        rising = [counts[gram] for gram in order]
+        order, rising = self._sorted(counts)
         if all(lower < upper for lower, upper in pairwise(rising)):
             with suppress(DecodeError):
                 return self.decode(order)
         return nearest_message(self.shape, self._codebook, order, rising)
+
+    def _decode_patiently(self, counts: Sequence[float]) -> int:
+        from rmcore.codes.tight.noisy import further_message
+
+        with suppress(DecodeError):
+            return self.decode_counts(counts)
+        return further_message(self.shape, self._codebook, *self._sorted(counts))
+
+    def _sorted(self, counts: Sequence[float]) -> tuple[Order, list[float]]:
+        """The order of these counts, and the counts along it."""
+        folded = self.shape.folded(counts)
+        order = tuple(sorted(self.shape.ranked, key=folded.__getitem__))
+        return order, [folded[gram] for gram in order]
