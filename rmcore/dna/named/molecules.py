@@ -1,20 +1,12 @@
 """One molecule: from a message to its letters, and from its reads to the counts it may have."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-
-import numpy as np
 
 from rmcore.codes import Code
 from rmcore.compiled.arrays import Array
-from rmcore.dna.reads.tally import Strands, mirror, tally
-from rmcore.dna.strings.tours import euler_string
+from rmcore.dna.reads.tally import Strands, among_dna, mirror, tally
+from rmcore.dna.strings.tours import cut_open, euler_string
 from rmcore.orders.grams import Size
-
-
-def cut_open(shape: Size, circle: str) -> str:
-    """A circular string as a linear one, with l - 1 letters repeated so that no gram is lost."""
-    return circle + circle[: shape.l - 1]
 
 
 def linear_molecule(code: Code, message: int, margin: int) -> str:
@@ -22,16 +14,9 @@ def linear_molecule(code: Code, message: int, margin: int) -> str:
     return cut_open(code.shape, euler_string(code.shape, profile))
 
 
-@lru_cache(maxsize=8)
-def _as_dna(shape: Size) -> Array:
-    """The code's grams among those of DNA: the other strand of ACG has T."""
-    dna = Size(4, shape.l)
-    return np.array([dna.index(shape.spell(gram)) for gram in range(shape.grams)])
-
-
 def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
     """The counts from each way of turning a molecule's reads, likeliest first."""
-    grams = _as_dna(shape)
+    grams = among_dna(shape)
     (turned, as_written) = strands.counts()
     yield turned[grams]
     yield turned[mirror(shape.l)][grams]

@@ -60,8 +60,10 @@ def _walks(size: Size, letters: int) -> ModuleType:
     return walks
 
 
-def _unfolded(size: Size, counts: list[int]) -> list[int]:
-    """The counts in one string that has this folded profile."""
+def own_counts(size: Size, counts: list[int]) -> list[int]:
+    """The counts on one strand of a string that has this profile, which may be folded."""
+    if not size.fold:
+        return counts
     for grams in even_sums(size):
         if sum(counts[gram] for gram in grams) % 2:
             named = size.name_some(grams, between=" + ")
@@ -76,6 +78,11 @@ def _unfolded(size: Size, counts: list[int]) -> list[int]:
         folded, np.array(mirrors(size.l)), folded.copy(), visited, own
     )
     return list(own.tolist())
+
+
+def cut_open(size: Size, circle: str) -> str:
+    """A circular string as a linear one, with l - 1 letters repeated so that no gram is lost."""
+    return circle + circle[: size.l - 1]
 
 
 def tree_of(size: Size, counts: Sequence[int]) -> tuple[int, Array]:
@@ -120,8 +127,7 @@ def euler_string(size: Size, profile: Sequence[int]) -> str:
             f"the string would have {brief(length)} letters, and the limit is {MAX_LENGTH:,}; "
             "--shortest finds a short one with the same order"
         )
-    if size.fold:
-        counts = _unfolded(size, counts)
+    counts = own_counts(size, counts)
     root, held = tree_of(size, counts)
     exits = np.array(counts).reshape(-1, size.q)
     letters = np.empty(length, np.uint8)

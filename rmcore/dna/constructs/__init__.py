@@ -1,0 +1,1 @@
+"""One message in a template: written, and read back."""

@@ -1,0 +1,164 @@
+import gzip
+import hashlib
+import json
+from itertools import groupby
+
+import plain
+import pytest
+from dna import fasta, random_dna
+from shell import FIXTURES
+
+from rmcore import InputError, Size
+from rmcore.codes import DecodeError, make_code
+from rmcore.dna import encode_construct, encode_file, message_of_text, text_of_message
+from rmcore.dna.constructs.spellings import strings_of
+from rmcore.dna.constructs.template import Template, read_template
+from rmcore.dna.strings.limits import Limits
+from rmcore.dna.strings.screen import Screen
+
+CODE = make_code("systematic", 4, 2)
+LEFT, RIGHT = random_dna(40, "left"), random_dna(40, "right")
+STRING = "CA" + random_dna(96, 3) + "TG"
+
+
+def has_a_repeat(letters, length):
+    words = [letters[at : at + length] for at in range(len(letters) - length + 1)]
+    return len({*words, *map(plain.other_strand, words)}) < 2 * len(words)
+
+
+@pytest.mark.parametrize(
+    "code, margin",
+    [
+        (CODE, 1),
+        (CODE, 3),
+        (make_code("paper", 3, 2), 1),
+        (make_code("systematic", 4, 3, fold=True), 1),
+        (make_code("systematic", 4, 2, forbid="AA,CC,GG,TT"), 1),
+        (make_code("full", 4, 2, max_length=130), 1),
+    ],
+    ids=repr,
+)
+def test_each_of_the_strings_has_the_profile_and_they_differ(code, margin):
+    profile = code.codeword(77, shortest=True, margin=margin).profile
+    strings = list(strings_of(code.shape, profile, 77))
+    assert len(set(strings)) == 64
+    for string in strings:
+        own = plain.profile_of(Size(code.shape.q, code.shape.l), string, circular=False)
+        assert tuple(code.shape.folded(own)) == profile
+
+
+def test_the_stored_strings_are_still_the_strings():
+    for case in json.loads((FIXTURES / "construct-strings-v1.json").read_text()):
+        code = make_code(**case["code"])
+        profile = code.codeword(case["message"], shortest=True, margin=case["margin"]).profile
+        strings = " ".join(strings_of(code.shape, profile, case["message"]))
+        assert hashlib.sha256(strings.encode()).hexdigest() == case["sha256"]
+
+
+def test_a_construct_and_its_figures(tmp_path):
+    source = fasta(tmp_path / "t.fa", [f"{LEFT.lower()}nnN{RIGHT}"])
+    made = encode_construct(CODE, 2024, tmp_path / "out.fa", template=source, max_run=3, gc="40-60")
+    title, *lines = (tmp_path / "out.fa").read_text().splitlines()
+    assert "".join(lines) == made.letters == LEFT + made.string + RIGHT
+    assert f"string=41-{made.string_end} " in title
+    assert made.letters[made.string_start - 1 : made.string_end] == made.string
+    assert plain.profile_of(CODE.shape, made.message.sequence) == made.message.codeword.profile
+    assert made.gc == sum(map(made.string.count, "GC")) / len(made.string)
+    assert max(len(list(run)) for _, run in groupby(made.string)) <= made.longest_run <= 3
+    assert has_a_repeat(made.letters, made.longest_repeat)
+    assert not has_a_repeat(made.string, made.longest_repeat + 1)
+
+
+def test_a_seed_starts_further_on():
+    strings = list(strings_of(CODE.shape, CODE.codeword(5, shortest=True).profile, 5))
+    passing = [one for one in strings if not Screen(Limits.of()).judged(one).faults]
+    first = encode_construct(CODE, 5)
+    assert [first.string, encode_construct(CODE, 5, seed=first.seed + 1).string] == passing[:2]
+
+
+@pytest.mark.parametrize(
+    "string, before, after, known, fault",
+    [
+        (STRING, "T", "T", "", None),
+        (STRING, "AAAAAAAAAT", "TTTTTTTTT", "ACGT" * 30, None),
+        (STRING, "CCCC", "GGGG", "", None),
+        (STRING, "CCCCC", "", "", "run longer than 5"),
+        (STRING, "", "GGGGG", "", "run longer than 5"),
+        (STRING + "C" + STRING[:19], "", "", "", None),
+        (STRING + "C" + STRING[10:30], "", "", "", "a repeat"),
+        (STRING + "C" + plain.other_strand(STRING[10:30]), "", "", "", "a repeat"),
+        (STRING, "", "", STRING[10:29], None),
+        (STRING, "", "", plain.other_strand(STRING[10:30]), "in common"),
+        (STRING, LEFT, "", LEFT[-10:] + STRING[:10], "in common"),
+        (STRING.replace("A", "G", 25), "", "", "", "GC content"),
+    ],
+)
+def test_the_screen_judges_the_string_and_its_joins(string, before, after, known, fault):
+    faults = Screen(Limits.of(5, "35-65"), before, after, [known]).judged(string).faults
+    assert any(fault in one for one in faults) if fault else not faults
+
+
+def test_a_string_that_the_template_holds_is_passed_over(tmp_path):
+    first = encode_construct(CODE, 5)
+    source = fasta(tmp_path / "t.fa", [f"{LEFT}N{RIGHT}", first.string[30:55]])
+    assert encode_construct(CODE, 5, template=source).seed > first.seed
+
+
+@pytest.mark.parametrize(
+    "options, fault",
+    [
+        ({"max_run": 1}, r"64 have a run longer than 1 \(--max-run\)"),
+        ({"gc": "10-20"}, r"outside 10 to 20% \(--gc\).*about \d+% GC"),
+        ({"seed": 64}, "from 0 to 63"),
+        ({"margin": 10_000}, "the limit for a construct"),
+    ],
+)
+def test_what_cannot_be_made_names_its_limit(tmp_path, options, fault):
+    with pytest.raises(InputError, match=fault):
+        encode_construct(CODE, 5, tmp_path / "out.fa", **options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_template_as_people_save_it(tmp_path):
+    text = f"\r\n>p\r\n{LEFT}n\r\nNN{RIGHT.replace('T', 'u')}\r\n\r\n>adapter\r\nacgtn\r\n"
+    (tmp_path / "t").write_bytes(gzip.compress(text.encode("utf-16")))
+    assert read_template(tmp_path / "t") == Template(LEFT, RIGHT, ("ACGTN",))
+
+
+@pytest.mark.parametrize(
+    "data, fault",
+    [
+        (b">t\nACGT\n", "has no N"),
+        (b">t\nACGT\n>u\nANT", "only a later record has one"),
+        (b">t\nANCGnT\n", "2 runs of N, the first two at letters 2 and 5"),
+        (b">t\nANCRT\n", "'R' at letter 4"),
+        (b"", "no FASTA record"),
+        (b"ACNGT\n", "FASTA starts with"),
+        (b"LOCUS       pUC19  2686 bp DNA\n", "GenBank file. Export it as FASTA"),
+        (b"\x09\x00\x00\x00\x0eSnapGene\x00\x01", "SnapGene file. Export it as FASTA"),
+        (b">t\nN" + b"A" * 10**6, "past the limit"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_what_is_no_template(tmp_path, data, fault):
+    (tmp_path / "t").write_bytes(data)
+    with pytest.raises(InputError, match=fault):
+        read_template(tmp_path / "t")
+
+
+def test_named_molecules_that_fail_the_screen_get_a_warning(tmp_path):
+    (tmp_path / "in").write_bytes(bytes(300))
+    (note,) = encode_file(tmp_path / "in", tmp_path / "out.fa").notes
+    molecules = (tmp_path / "out.fa").read_text().split()[1::2]
+    assert f" {sum(has_a_repeat(one, 20) for one in molecules)} have a repeat" in note
+
+
+def test_texts_are_numbered_by_length_and_then_by_bytes():
+    texts = ["", "\0", "a", "\0\0", "\0a", "é", "\U0010ffff"]
+    messages = [message_of_text(CODE, text) for text in texts]
+    assert messages[:5] == [0, 1, 98, 257, 354]
+    assert list(map(text_of_message, messages)) == texts
+    with pytest.raises(InputError, match="has 5 bytes in UTF-8, and 4 bytes fit"):
+        message_of_text(CODE, "abcé")
+    with pytest.raises(DecodeError, match="256, which is no text"):
+        text_of_message(256)
