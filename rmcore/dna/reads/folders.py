@@ -76,3 +76,7 @@ def _walk(folder: Path, suffixes: set[str], seen: set[str], passed: list[Path]) 
 def _suffix(path: Path) -> str:
     plain = Path(path.name.lower())
     return (Path(plain.stem) if plain.suffix in PACKED else plain).suffix
+
+
+def has_a_suffix_of_reads(name: str) -> bool:
+    return _suffix(Path(name)) in READS

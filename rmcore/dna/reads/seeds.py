@@ -29,7 +29,7 @@ class SeedIndex(NamedTuple):
 
 
 @inner
-def _rolled(forward: int, backward: int, letter: int, k: int) -> tuple[int, int]:
+def rolled(forward: int, backward: int, letter: int, k: int) -> tuple[int, int]:
     """A word and its mirror, one letter on."""
     letter = int(np.int64(letter)) & 3
     return (forward << 2 | letter) & (1 << 2 * k) - 1, backward >> 2 | 3 - letter << 2 * k - 2
@@ -57,7 +57,7 @@ def fill_index(index: SeedIndex, text: Array) -> None:
     for molecule in range(len(index.ends) // 2):
         forward = backward = run = 0
         for at in range(index.ends[molecule], index.ends[molecule + 1]):
-            forward, backward = _rolled(forward, backward, text[at], index.k)
+            forward, backward = rolled(forward, backward, text[at], index.k)
             run = run + 1 if text[at] < 4 else 0
             key = min(forward, backward)
             if run < index.k or _home(index, key) < 0:
@@ -126,7 +126,7 @@ def find_chains(index: SeedIndex, values: Array, ends: Array, chains: Array) -> 
         first = count
         forward = backward = run = 0
         for at in range(ends[read], ends[read + 1]):
-            forward, backward = _rolled(forward, backward, values[at], index.k)
+            forward, backward = rolled(forward, backward, values[at], index.k)
             run = run + 1 if values[at] < 4 else 0
             key = min(forward, backward)
             slot = _home(index, key)

@@ -37,6 +37,13 @@ def mirror(l: int) -> Array:
     return np.array(mirrors(l))
 
 
+@lru_cache(maxsize=8)
+def among_dna(shape: Size) -> Array:
+    """The code's grams among those of DNA: the other strand of ACG has T."""
+    dna = Size(4, shape.l)
+    return np.array([dna.index(shape.spell(gram)) for gram in range(shape.grams)])
+
+
 class Strands:
     """The counts of one molecule's reads, with every read turned to the strand that most are on.
 

@@ -1,6 +1,6 @@
-"""The one road from counts to messages, for pools, named molecules and `simulate`."""
+"""The one road from counts to messages, for pools, named molecules, constructs and `simulate`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -8,18 +8,28 @@ from rmcore.channel.bias import Correction
 from rmcore.codes import Code, DecodeError
 from rmcore.codes.batches import SystematicBatches
 from rmcore.compiled.arrays import Array
+from rmcore.orders.permutations import swaps_between
 
 _TIE_BREAKS = 16  # counts with more ties are seldom right, and slow to decode
 
 
 def messages_in(
-    code: Code, counts: Array, correction: Correction, tie_breaks: int = _TIE_BREAKS
+    code: Code,
+    counts: Array,
+    correction: Correction,
+    tie_breaks: int = _TIE_BREAKS,
+    is_patient: bool = False,
 ) -> list[int | None]:
-    """For each row of counts, the message whose order they show once corrected, or None."""
+    """For each row of counts, the message whose order they show once corrected, or None.
+
+    Patience is for a string that is a whole experiment, and is worth some seconds.
+    """
     corrected = correction(counts)
 
     def decoded(row: Array) -> int | None:
         try:
+            if is_patient:
+                return code._decode_patiently(row.tolist())
             return code.decode_counts(row.tolist(), tie_breaks)
         except DecodeError:
             return None
@@ -42,3 +52,10 @@ def candidate_messages(
         (message,) = messages_in(code, counts[np.newaxis], correction)
         if message is not None:
             yield message
+
+
+def swaps_from(code: Code, message: int, counts: Sequence[float]) -> int:
+    """The Kendall distance from the order of these counts to the message's. A tie costs nothing."""
+    order, folded = code._order_of(message), code.shape.folded(counts)
+    rising = sorted(order, key=folded.__getitem__)
+    return swaps_between(order, rising)

@@ -1,0 +1,157 @@
+"""From the parts of reads to the string's counts, in bounded memory."""
+
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from rmcore.compiled.arrays import Array
+from rmcore.dna.constructs.cutting import Part, cutter_for
+from rmcore.dna.constructs.template import Template
+from rmcore.dna.constructs.words import WORD, Words, words_in
+from rmcore.dna.reads.tally import Strands, mirror, tally
+from rmcore.orders.grams import Size
+
+_BATCH = 1 << 22  # letters that are judged together, and that are kept as a sample
+_PER_PART = 32  # letters that a part weighs beside its own, so that tiny ones are bounded too
+_ENOUGH_SPANNING = 8  # parts that run from join to join, to judge the others by
+_ENOUGH_WHOLE = 30  # coverage by whole reads, at which the others add more bias than they remove
+
+
+def _weight(parts: Iterable[Part]) -> int:
+    return sum(len(part.letters) + _PER_PART for part in parts)
+
+
+def _least_letters(shape: Size) -> int:
+    """In a string whose counts differ. A gram that is its own mirror takes half the letters."""
+    counts = range(len(shape.ranked))
+    own_mirrors = sum(len(shape.strands_of(gram)) < shape.strands for gram in shape.ranked)
+    return sum(counts) - sum(counts[::-1][:own_mirrors]) // 2
+
+
+def _spans(part: Part) -> bool:
+    return part.has_start and part.has_end
+
+
+class Gathered:
+    """What the reads of a construct have shown so far."""
+
+    def __init__(self, shape: Size, template: Template) -> None:
+        self._cutter = cutter_for(template)
+        self._dna = Size(4, shape.l)
+        self._is_folded = shape.fold
+        self.least = _least_letters(shape)
+        self._waiting: list[list[Part]] = []  # by read
+        self._held = 0
+        self._whole = np.zeros(self._dna.grams, np.int64)  # from reads that have both joins
+        self._joined = np.zeros(self._dna.grams, np.int64)  # from those that have one
+        self._loose = Strands(self._dna)  # from the rest, whose strand is not known
+        self.sample: list[str] = []  # one part in `_stride`
+        self._stride = 1
+        self._sampled = 0
+        self.reads = self.reads_used = self.letters_read = 0
+        self.seen = Counter[str]()  # parts, by what they show
+
+    def add(self, reads: list[str]) -> None:
+        self.reads += len(reads)
+        self.letters_read += sum(map(len, reads))
+        for parts in self._cutter.parts(reads):
+            self._waiting.append(parts)
+            self._held += _weight(parts) + _PER_PART
+            if self._held > 2 * _BATCH:  # half waits, so that the last batch is not a small one
+                self._count(len(self._waiting) // 2 + 1)
+
+    def finish(self) -> None:
+        self._count(len(self._waiting))
+
+    def _count(self, reads: int) -> None:
+        batch, self._waiting = self._waiting[:reads], self._waiting[reads:]
+        self._held = sum(_weight(parts) + _PER_PART for parts in self._waiting)
+        numbered = [(read, part) for read, parts in enumerate(batch) for part in parts]
+        judged = self._judged([part for _, part in numbered])
+        kept = [(read, part) for (read, _), part in zip(numbered, judged, strict=True) if part]
+        self.reads_used += len({read for read, _ in kept})
+        whole, joined = [], []
+        for _, part in kept:
+            if part.is_of_whole_read:
+                whole.append(part.letters)
+            elif part.has_start or part.has_end:
+                joined.append(part.letters)
+            else:
+                self._loose.add(part.letters)
+            self.seen.update(start=part.has_start, end=part.has_end, spanning=_spans(part))
+        self._whole += tally(self._dna, whole)
+        self._joined += tally(self._dna, joined)
+        self._keep_a_sample([part.letters for _, part in kept])
+
+    def _judged(self, parts: list[Part]) -> list[Part | None]:
+        """Each part, less any letters that are not the string's; or None if none is."""
+        lengths = [len(part.letters) for part in parts if _spans(part)]
+        usual = statistics.median_low([one for one in lengths if 2 * one >= self.least] or [0])
+        self.seen["empty"] += sum(2 * one < self.least for one in lengths)
+
+        def is_usual(part: Part) -> bool:
+            """Any other is of an empty vector, or has lost a piece, or was cut in a wrong place."""
+            return bool(usual) and abs(len(part.letters) - usual) <= 10 + usual // 16
+
+        spanning = [part.letters for part in parts if _spans(part) and is_usual(part)]
+        others = [part for part in parts if not _spans(part)]
+        is_clean = len(spanning) >= _ENOUGH_SPANNING  # those have no adapter, and are no strays
+        basis = spanning if is_clean else [*spanning, *(part.letters for part in others)]
+        cleaned = iter(_cleaned(others, Words(basis, self.least), trim=is_clean))
+        return [
+            (part if is_usual(part) else None) if _spans(part) else next(cleaned) for part in parts
+        ]
+
+    def _keep_a_sample(self, texts: list[str]) -> None:
+        self.sample += texts[-self._sampled % self._stride :: self._stride]
+        self._sampled += len(texts)
+        while sum(len(text) + _PER_PART for text in self.sample) > 2 * _BATCH and self.sample[1:]:
+            self.sample = self.sample[::3]
+            self._stride *= 3  # odd, so that it meets both mates of a pair
+
+    def candidates(self) -> Iterator[Array]:
+        """Ways to count the string's grams, over those of DNA. The likeliest comes first."""
+        oriented = self._whole + self._joined
+        turned, written = self._loose.counts()
+        if self._is_folded:
+            ways = [oriented + written]
+        elif oriented.any():
+            flip = mirror(self._dna.l)
+            agrees = float((turned - turned[flip]).astype(float) @ oriented) >= 0
+            ways = [oriented + (turned if agrees else turned[flip])]
+        else:
+            ways = [turned, turned[mirror(self._dna.l)], written]
+        whole, everything = int(self._whole.sum()), int(ways[0].sum())
+        is_mostly_whole = 2 * whole >= everything or whole >= _ENOUGH_WHOLE * self.least
+        ways.insert(0 if is_mostly_whole else len(ways), self._whole)
+        distinct = {way.tobytes(): way for way in ways if way.any()}
+        return iter(distinct.values())
+
+    @property
+    def grams(self) -> int:
+        """All that were counted."""
+        return int((self._whole + self._joined + self._loose.counts()[1]).sum())
+
+
+def _cleaned(parts: list[Part], words: Words, trim: bool) -> Iterator[Part | None]:
+    """A stray has few common words. With `trim`, a free end is cut back to the outermost."""
+    found, ends = words_in([part.letters for part in parts])
+    places = np.flatnonzero(words.are_common(found))
+    firsts = places.searchsorted(ends).tolist()
+    for part, start, first, last in zip(parts, ends.tolist(), firsts, firsts[1:], strict=False):
+        letters = part.letters
+        if not words.are_telling or len(letters) < 2 * WORD:
+            yield part if letters else None
+        elif trim and first < last:
+            begin = 0 if part.has_start else places[first] - start + 1 - WORD
+            stop = len(letters) if part.has_end else places[last - 1] - start + 1
+            is_stray = 4 * (last - first) < words.common_share * (stop - begin - WORD)
+            yield (
+                None
+                if is_stray or stop - begin < 2 * WORD
+                else part._replace(letters=letters[begin:stop])
+            )
+        else:
+            yield part if 4 * (last - first) >= words.common_share * (len(letters) - WORD) else None
