@@ -1,6 +1,7 @@
 """`code info`, `code encode` and `code decode`: one message at a time."""
 
 import math
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,21 +15,23 @@ from cli.groups import Whole
 from cli.options import (
     Alphabet,
     AnyCodeName,
+    Column,
     Distance,
     Fold,
     Forbid,
+    Force,
     Json,
     Margin,
-    Seed,
     Window,
     number,
     whole_number,
     with_flags,
 )
-from cli.printing import emit, print_notes
-from rmcore import RankmodError, Size
+from cli.printing import QUIET, emit, print_notes, progress_bar, summary_printer
+from rmcore import InputError, RankmodError, Size
 from rmcore.codes.catalogue import is_users_code
 from rmcore.io.text import read_text
+from rmcore.orders.grams import DIGITS
 from rmcore.orders.models import model_keys, model_notes, model_of
 
 if TYPE_CHECKING:
@@ -37,11 +40,16 @@ if TYPE_CHECKING:
 app = typer.Typer(
     name="code", cls=Whole, help="Encode or decode one message.", no_args_is_help=True
 )
+Text = Annotated[bool, typer.Option("--text", help="The message is text, and not a number.")]
+TemplateFile = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="FASTA of known DNA, with a run of N where the string goes."),
+]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chosen:
-    q: Alphabet
+    q: Alphabet = 4
     l: Window
     code: AnyCodeName = "paper"
     distance: Distance = 1
@@ -60,11 +68,10 @@ class Chosen:
         return model_of(self.q, self.l, self.forbid or (), self.fold)
 
     @contextmanager
-    def made(self, message: int | None = None) -> Iterator["Code"]:
-        """A user's code is tried on the message too, and its errors get their file and line."""
+    def made(self) -> Iterator["Code"]:
+        """The errors of a user's code get their file and line."""
         from rmcore.codes import make_code
         from rmcore.codes.users.blame import blaming
-        from rmcore.codes.users.trial import tried_order
 
         print_notes(model_notes(self.shape))
         code = make_code(
@@ -80,15 +87,24 @@ class Chosen:
         if not is_users_code(self.code):
             yield code
             return
-        if message is not None and 0 <= message < code.size:
-            tried_order(code, message)
         with blaming(type(code), "the code failed", passes=RankmodError):
             yield code
 
-    def emit(self, data: dict[str, Any], text: str) -> None:
+    def try_on(self, code: "Code", message: int) -> None:
+        from rmcore.codes.users.trial import tried_order
+
+        if is_users_code(self.code) and 0 <= message < code.size:
+            tried_order(code, message)
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Those that start every answer in JSON."""
         named = {"code": self.code, "q": self.q, "l": self.l, "distance": self.distance}
         limit = {} if self.max_length is None else {"max_length": self.max_length}
-        emit(self.as_json, named | model_keys(self.shape) | limit | data, text)
+        return named | model_keys(self.shape) | limit
+
+    def emit(self, data: dict[str, Any], text: str) -> None:
+        emit(self.as_json, self.keys | data, text)
 
 
 @app.command()
@@ -112,11 +128,25 @@ def info(chosen: Chosen) -> None:
     chosen.emit(data, str(code))
 
 
+def _only_with(needed: str, is_given: object, **flags: object) -> None:
+    for name, value in flags.items():
+        if not is_given and value is not None and value is not False:
+            raise InputError(f"--{name.replace('_', '-')} needs {needed}")
+
+
+def _message_number(text: str) -> int:
+    try:
+        return whole_number(text)
+    except typer.BadParameter as error:
+        raise InputError(f"the message {error.message}; for text, give --text") from None
+
+
 @app.command(context_settings={"ignore_unknown_options": True})  # so that -1 is a message
 @with_flags
 def encode(
     chosen: Chosen,
-    message: Annotated[int, typer.Argument(parser=whole_number, metavar="MESSAGE")],
+    message: Annotated[str, typer.Argument(metavar="MESSAGE")],
+    text: Text = False,
     shortest: Annotated[
         bool, typer.Option("--shortest", help="Use the shortest profile that has every gram.")
     ] = False,
@@ -128,21 +158,45 @@ def encode(
     markov: Annotated[
         int | None, number(help="Draw N letters from the paper's Markov chain, not a tour.")
     ] = None,
-    seed: Seed = 0,
+    seed: Annotated[
+        int, number(help="Of the Markov chain; or with -o, the first of the 64 strings to try.")
+    ] = 0,
+    out: Annotated[
+        str | None,
+        typer.Option("-o", "--out", metavar="FILE", help="Write a construct to order, as FASTA."),
+    ] = None,
+    template: TemplateFile = None,
+    max_run: Annotated[
+        int | None, number(help="With -o: the longest run of one letter, 5 by default.")
+    ] = None,
+    gc: Annotated[
+        str | None,
+        typer.Option(metavar="LOW-HIGH", help="With -o: the per cent of GC, 35-65 by default."),
+    ] = None,
+    force: Force = False,
 ) -> None:
-    """Turn a message, from 0 to size - 1, into an order, a profile and a circular string."""
-    from rmcore.dna import encode_message
+    """Turn a message, from 0 to size - 1, into an order and a string; or into a construct."""
+    from rmcore.dna import encode_construct, encode_message, message_of_text
 
-    with chosen.made(message) as code:
-        written = encode_message(
-            code,
-            message,
-            shortest=shortest,
-            allow_absent=allow_absent,
-            margin=margin,
-            markov=markov,
-            seed=seed,
-        )
+    design: dict[str, Any] = {"template": template, "max_run": max_run, "gc": gc}
+    _only_with("-o FILE", out, **design, force=force)
+    if out and (allow_absent or markov is not None):
+        raise InputError("a construct is a tour with every gram; drop --allow-absent and --markov")
+    given = None if text else _message_number(message)
+    with chosen.made() as code:
+        value = message_of_text(code, message) if given is None else given
+        chosen.try_on(code, value)
+        if out:
+            summarise = summary_printer(out, chosen.as_json)
+            design = {name: one for name, one in design.items() if one is not None}
+            made = encode_construct(
+                code, value, out, margin=margin, seed=seed, force=force, **design
+            )
+            print_notes(made.notes)
+            summarise(chosen.keys | made.as_dict(), str(made))
+            return
+        options = {"shortest": shortest, "allow_absent": allow_absent}
+        written = encode_message(code, value, margin=margin, markov=markov, seed=seed, **options)
     if written.keeps_order is False:
         print("This walk does not have the order. Raise --markov.", file=sys.stderr)
     if written.sequence is None:
@@ -151,24 +205,70 @@ def encode(
     chosen.emit(written.as_dict(), str(written))
 
 
+def _text_in(argument: str, shape: Size, counts: bool) -> str:
+    """What ORDER stands for. A file is read only as counts."""
+    from rmcore.dna.one_message import TO_READS
+    from rmcore.dna.reads.folders import has_a_suffix_of_reads
+
+    is_a_string = not argument.upper().strip(shape.letters.upper() + DIGITS[: shape.q])
+    is_reads = has_a_suffix_of_reads(argument) or (os.path.isdir(argument) and not is_a_string)
+    is_a_file = os.path.exists(argument) and not is_a_string
+    if argument == "-" or (counts and is_a_file and not is_reads):
+        return read_text(argument)
+    if is_a_file or is_reads:
+        raise InputError(
+            f"{argument} is a file's name. {TO_READS}. For one order or one string in a file, give "
+            "- and send the file to standard input"
+        )
+    return argument
+
+
+def _printable(text: str) -> str:
+    """A wrong message may hold anything, such as a terminal's commands."""
+    return "".join(one if one.isprintable() or one in "\n\t" else ascii(one)[1:-1] for one in text)
+
+
 @app.command()
 @with_flags
 def decode(
     chosen: Chosen,
-    text: Annotated[
-        str,
+    order: Annotated[
+        str | None,
         typer.Argument(
-            metavar="ORDER", help="An order, or a circular string. '-' reads standard input."
+            metavar="[ORDER]", help="An order, or a circular string. '-' reads standard input."
         ),
-    ],
+    ] = None,
     counts: Annotated[
-        bool, typer.Option("--counts", help="The argument is counts, by gram index.")
+        bool,
+        typer.Option("--counts", help="The argument is counts, or a file of what profile prints."),
     ] = False,
+    reads: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PATH", help="A construct's reads, or a folder. It may be repeated."),
+    ] = None,
+    template: TemplateFile = None,
+    text: Text = False,
+    column: Column = None,
 ) -> None:
-    """Turn an order, a string or noisy counts back into the message."""
-    from rmcore.dna import decode_message
+    """Turn an order, a string, noisy counts or a construct's reads back into the message."""
+    from rmcore.dna import decode_construct, text_of_message
+    from rmcore.dna.one_message import message_in_text
 
-    text = read_text("-") if text == "-" else text
-    with chosen.made() as code:
-        message = decode_message(code, text, counts=counts)
-    chosen.emit({"message": str(message)}, str(message))
+    _only_with("--reads PATH", reads, template=template, column=column or None)
+    if (order is None) == (not reads) or (reads and counts):
+        raise InputError("give either an order, a string or counts; or --reads before each file")
+    if order is not None:
+        given = _text_in(order, chosen.shape, counts)
+        with chosen.made() as code:
+            message, swaps, notes = message_in_text(code, given, counts)
+        data = {"message": str(message), "swaps": swaps, "notes": notes}
+    else:
+        with chosen.made() as code, progress_bar(QUIET) as progress:
+            found = decode_construct(
+                code, reads or (), template=template, column=column, progress=progress
+            )
+        message, data, notes = found.message, found.as_dict(), [found._findings, *found.notes]
+    print_notes(notes)
+    if text:
+        data["text"] = text_of_message(message)
+    chosen.emit(data, _printable(str(data["text" if text else "message"])))

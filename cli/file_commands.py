@@ -18,7 +18,7 @@ from cli.options import (
     number,
     share,
 )
-from cli.printing import emit, print_notes, progress_bar, summary_printer
+from cli.printing import QUIET, emit, print_notes, progress_bar, summary_printer
 from rmcore import InputError
 from rmcore.orders.models import model_keys, model_of
 
@@ -30,7 +30,6 @@ Output = Annotated[
     ),
 ]
 _READS = "FASTA, FASTQ or unaligned BAM files, or folders."
-_QUIET = 2.0  # seconds before progress shows
 
 
 def _primer(help: str) -> Any:
@@ -92,7 +91,7 @@ def encode(
     if design and not pool:
         raise InputError(f"--{next(iter(design)).replace('_', '-')} needs --pool")
     summarise = summary_printer(out, as_json)
-    with progress_bar(_QUIET) as progress:
+    with progress_bar(QUIET) as progress:
         made = encode_file(
             file,
             out,
@@ -127,7 +126,7 @@ def decode(
     from rmcore.dna import decode_files
 
     summarise = summary_printer(out, as_json)
-    with progress_bar(_QUIET) as progress:
+    with progress_bar(QUIET) as progress:
         found = decode_files(
             reads,
             out,
@@ -172,7 +171,7 @@ def profile(
 
     from rmcore.dna import profile_files
 
-    with progress_bar(_QUIET) as progress:
+    with progress_bar(QUIET) as progress:
         found = profile_files(
             size,
             reads,
@@ -206,7 +205,7 @@ def fit(
     from rmcore.dna import fit_channel
 
     summarise = summary_printer(out, as_json)
-    with progress_bar(_QUIET) as progress:
+    with progress_bar(QUIET) as progress:
         found = fit_channel(reads, reference, out, force=force, column=column, progress=progress)
     print_notes(found.notes)
     summarise(found.as_dict(), str(found))

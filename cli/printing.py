@@ -11,6 +11,8 @@ from typing import Any
 from rmcore import InputError
 from rmcore.io.output import is_standard_output
 
+QUIET = 2.0  # seconds before the progress of a command that is usually quick shows
+
 
 def emit(as_json: bool, data: dict[str, Any], text: str) -> None:
     print(json.dumps(data) if as_json else text)

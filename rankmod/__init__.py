@@ -39,7 +39,8 @@ _NAMES = {
     "rmcore.dna": (
         "encode_message Message decode_message euler_string markov_string profile_of "
         "encode_file Encoded Pool decode_files Decoded Unrecoverable encode_bytes decode_reads "
-        "profile_files Counted fit_channel Fitted"
+        "profile_files Counted fit_channel Fitted encode_construct Construct "
+        "decode_construct Retrieved message_of_text text_of_message"
     ),
     "jobs": (
         "run resume Build Sample Count Lengths Draw Estimate Simulate status Status cancel "

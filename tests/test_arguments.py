@@ -121,6 +121,7 @@ def test_conveniences(tmp_path):
 def good_arguments(folder):
     code, run = rm.make_code("paper", 3, 2), FIXTURES / "runs-v1/sample-counts"
     (folder / "in").write_text(THREE.spell_order(ORDER))
+    rm.encode_construct(rm.make_code("systematic", 4, 2), 1, folder / "reads.fa")
     return {
         rm.decide: (THREE, ORDER),
         rm.decide_chain: (THREE, ORDER[:3]),
@@ -151,6 +152,10 @@ def good_arguments(folder):
         rm.Draw: (3, 3, 1),
         rm.Simulate: (),
         rm.Pool: (),
+        rm.encode_construct: (rm.make_code("systematic", 4, 2), 1),
+        rm.decode_construct: (rm.make_code("systematic", 4, 2), folder / "reads.fa"),
+        rm.message_of_text: (code, "a"),
+        rm.text_of_message: (1,),
         rm.Channel: (),
         rm.Sampling: (),
         rm.Channel().reads: ("ACGT",),

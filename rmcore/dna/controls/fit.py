@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rmcore.arguments import typed
 from rmcore.channel import count_error, stored
 from rmcore.channel.fitted import CONTEXT, FittedChannel
 from rmcore.channel.fitting import (
@@ -185,14 +186,33 @@ def _name_for(out: Source | None) -> str:
     return "_".join(stored.NAME.findall(stem))[:60] or "channel"
 
 
-def fit(
+@typed
+def fit_channel(
     sources: Iterable[Source] | Source,
     reference: Source,
-    out: Source | None,
-    force: bool,
-    column: Choice,
-    progress: Progress | None,
+    out: Source | None = None,
+    *,
+    force: bool = False,
+    column: Choice = None,
+    progress: Progress | None = None,
 ) -> Fitted:
+    """Learn a sequencer's errors from its reads of known DNA, in bounded memory.
+
+    Args:
+        sources: Files of reads from either strand, folders of them, or "-" for standard input.
+            Adapters and reads of other DNA are passed over.
+        reference: The known DNA, as FASTA or a sheet, of up to 100,000,000 letters.
+        out: The channel's file, if one is wanted. It gives the channel its name.
+        force: Replace an output that holds other data.
+        column: The column of sequences in a sheet, if several could be meant.
+        progress: Called with a stage's name, its work done and its work in all.
+
+    Returns:
+        The channel, its rates, and how well it predicts the reads' counts.
+
+    Raises:
+        InputError: A file cannot be used, or the reads are of other DNA, or are too few.
+    """
     notes: list[str] = []
     if out is not None:
         format_of(out, [".json"])

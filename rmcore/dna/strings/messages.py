@@ -1,7 +1,5 @@
-"""One message as a circular string, and back from whatever text shows its order."""
+"""One message as a circular string."""
 
-import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
@@ -12,7 +10,6 @@ from rmcore.codes import Code, Codeword
 from rmcore.dna.strings.tours import MAX_LENGTH, euler_string, markov_string, profile_of
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size
-from rmcore.orders.parsing import order_in
 from rmcore.shown import Shown
 
 
@@ -115,62 +112,3 @@ def encode_message(
     drawn = profile_of(size, walk)
     rising = all(drawn[lower] < drawn[upper] for lower, upper in pairwise(word.order))
     return Message(message, size, word, walk, rising)
-
-
-@typed
-def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
-    """Turn an order, a circular string or noisy counts back into the message.
-
-    Args:
-        code: The code that wrote it.
-        text: Grams from least to most frequent, or a string, which may be one FASTA record.
-        counts: The text is instead a number for each gram, by index.
-
-    Returns:
-        The message.
-
-    Raises:
-        DecodeError: The order is no codeword, or its ties leave the message open.
-        InputError: The text cannot be read.
-    """
-    size = code.shape
-    if (records := len(re.findall(r"(?m)^\s*+>", text))) > 1:
-        raise InputError(f"the text has {records} FASTA records, and one string is one message")
-    text, is_fasta = re.subn(r"\A\s*+>.*+\n", "", text)
-    if counts:
-        return code.decode_counts(_numbers(text))
-    words = text.split()
-    if re.search("[<,>]", text) or (
-        len(words) != 1 and max(map(len, words), default=0) <= 2 * size.l
-    ):
-        return code.decode(order_in(size, text))
-    if not is_fasta and _are_several(code, words):
-        raise InputError(
-            f"the text seems to hold {len(words)} strings, and one string is one message. If it is "
-            f"one string in pieces, join them, or put a FASTA name above them"
-        )
-    return code.decode_counts(profile_of(size, text))
-
-
-def _are_several(code: Code, pieces: list[str]) -> bool:
-    """A wrapped string has pieces of one width, and none of them is a codeword by itself."""
-    if len(pieces) == 1:
-        return False
-    *widths, last = map(len, pieces)
-    if len(set(widths)) > 1 or last > widths[0]:
-        return True
-    for piece in pieces[:100]:
-        with suppress(InputError):
-            code.decode_counts(profile_of(code.shape, piece), tie_breaks=1)
-            return True
-    return False
-
-
-def _numbers(text: str) -> list[float]:
-    numbers: list[float] = []
-    for word in re.findall(r'[^\s,;"()\[\]]+', text):
-        try:
-            numbers.append(int(word) if word.isdecimal() else float(word))
-        except ValueError:
-            raise InputError(f"the count {word[:40]!r} is not a number") from None
-    return numbers

@@ -1,0 +1,68 @@
+import json
+
+import pytest
+from dna import fasta
+
+from rmcore import InputError
+from rmcore.codes import make_code
+from rmcore.dna import decode_message, encode_message, profile_files
+from rmcore.dna.one_message import message_in_text
+
+CODES = [
+    make_code("systematic", 4, 2),
+    make_code("systematic", 4, 2, fold=True),
+    make_code("systematic", 5, 2),
+]
+
+
+def forms(size, counts):
+    pairs = [(size.spell(gram), count) for gram, count in enumerate(counts)][::-1]
+    yield json.dumps({"q": size.q, "l": size.l, "profile": counts})
+    yield json.dumps(dict(pairs))
+    yield str(dict(pairs))
+    yield " < ".join(f"{gram}={count}" for gram, count in pairs)
+    yield "\n".join(f"{gram.lower()}: {count + 0.25}" for gram, count in pairs)
+    yield "kmer,count\n" + "\n".join(f"{gram},{count}" for gram, count in pairs)
+    yield "".join(f">{count}\n{gram}\n" for gram, count in pairs)
+    yield "\n".join(f"{count:e}" for count in counts)
+
+
+@pytest.mark.parametrize("code", CODES, ids=repr)
+def test_counts_in_any_form_and_what_profile_prints(tmp_path, code):
+    written = encode_message(code, 99, shortest=True)
+    counted = profile_files(code.shape, fasta(tmp_path / "s", [written.sequence]), circular=True)
+    for text in str(counted), *forms(code.shape, list(counted.profile)):
+        assert decode_message(code, text, counts=True) == 99, text
+
+
+@pytest.mark.parametrize(
+    "text, fault",
+    [
+        ('{"q": 4, "l": 3, "profile": [1]}', r"are at \(4,3\)"),
+        ('{"fold": true, "profile": [1]}', "folded, and the code is not"),
+        ("AA=1 aa=2", "the same gram"),
+        ("1 2 x", "'x' is not a number"),
+        ("@read\nACGT\n+\nIIII", "--reads"),
+        (">a\nACGT\n>b\nACGT", "--reads"),
+    ],
+)
+def test_counts_that_do_not_suit_the_code(text, fault):
+    with pytest.raises(InputError, match=fault):
+        decode_message(CODES[0], text, counts=True)
+
+
+def test_a_string_that_is_only_near_a_codeword_gets_a_note(caplog):
+    tight, other = make_code("tight", 3, 2), make_code("systematic", 3, 2)
+    assert message_in_text(tight, encode_message(tight, 5).sequence, False) == (5, 0, [])
+    near = 0
+    for message in range(0, other.size, 100):
+        word = encode_message(other, message, shortest=True)
+        caplog.clear()
+        try:
+            found = decode_message(tight, word.sequence)
+        except InputError:
+            continue
+        is_own = tight.codeword(found).order == word.codeword.order
+        assert ("is no codeword" in caplog.text) != is_own
+        near += not is_own
+    assert near
