@@ -18,6 +18,7 @@ from rmcore.channel.fitted import FittedChannel
 from rmcore.channel.sampling import MAX_READ_LENGTH, checked_coverage
 from rmcore.codes.catalogue import CODES, is_users_code
 from rmcore.counting.intervals import binomial_interval
+from rmcore.dna.constructs.template import Template, read_template
 from rmcore.errors import InputError, RankmodError, flag
 from rmcore.feasibility.planning import search_warm_ups
 from rmcore.orders.grams import MAX_MARGIN, Size
@@ -32,12 +33,13 @@ if TYPE_CHECKING:
 
 _MAX_READ_LETTERS = 10**9  # for one string
 _MOST_COVERAGES = 100
+_OF_CONSTRUCTS = "confirmed", "confirmed_wrong", "unmakeable"
 
 
 class SimulateResult(RunResult):
     """What a `simulate` run returns, beside the keys of `RunResult`.
 
-    With a list of coverages, the keys from `tested` to `ci_high` are in each of `points` instead.
+    With a list of coverages, the keys from `tested` to `unmakeable` are in each of `points`.
 
     Attributes:
         q: The number of letters.
@@ -48,6 +50,9 @@ class SimulateResult(RunResult):
         error_rate: The share that were wrong, or None if none was.
         ci_low: The lower end of its 95% Clopper-Pearson interval.
         ci_high: The upper end.
+        confirmed: With a template, the strings whose message was right and was confirmed.
+        confirmed_wrong: Those whose message was wrong, and yet confirmed.
+        unmakeable: Those messages with no string that passes the screen. They count as wrong.
         bits: The bits in a string.
         mean_length: The mean letters in a string.
         points: For each of a list of coverages, the keys above and its `coverage`.
@@ -61,6 +66,9 @@ class SimulateResult(RunResult):
     error_rate: float | None
     ci_low: float
     ci_high: float
+    confirmed: NotRequired[int]
+    confirmed_wrong: NotRequired[int]
+    unmakeable: NotRequired[int]
     bits: float
     mean_length: float
     points: NotRequired[list[dict[str, Any]]]
@@ -95,6 +103,8 @@ class Simulate(SizedJob):
         fold: Count each gram together with its mirror, as reads from both strands do.
         channel: A sequencer's errors, in place of the three rates: nanopore, nanopore-noisy,
             novaseq, or a file from fit. In Python it may be a Channel.
+        template: FASTA of known DNA, with a run of N. Each string then becomes a construct, and is
+            decoded as one, with its bias corrected. A read as long as the construct is all of it.
         fingerprint: That of a user's code. The run works it out, so leave it unset.
 
     Raises:
@@ -125,6 +135,11 @@ class Simulate(SizedJob):
         kw_only=True,
         metadata=spelt_by(stored.as_json, stored.argument_for) | {"metavar": "NAME_OR_FILE"},
     )
+    template: Template | str | os.PathLike[str] | None = field(
+        default=None,
+        kw_only=True,
+        metadata=spelt_by(Template.as_json, lambda _: "TEMPLATE.fa") | {"metavar": "FILE"},
+    )
     fingerprint: str | None = field(default=None, kw_only=True, metadata=IF_SET | PYTHON_ONLY)
 
     def __post_init__(self) -> None:
@@ -140,6 +155,10 @@ class Simulate(SizedJob):
         settle(self, coverage=_checked_coverages(self.coverage))
         for name in ("linear", "both_strands", "correct_bias"):
             settle(self, **{name: flag(name, getattr(self, name))})
+        if self.template is not None:
+            settle(self, template=_as_template(self.template), correct_bias=True)
+            if self.q != 4:
+                raise InputError(f"a template is DNA, and q is {self.q}, not 4")
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
         if not self.runs_users_code:
@@ -252,7 +271,10 @@ class Simulate(SizedJob):
     def _rough_cost(self) -> tuple[float, float]:
         """The seconds in the code for one string, and the letters in its reads."""
         seconds, letters = self._kind._rough_cost(self.size)
-        return seconds * len(self.coverages), letters * self.margin * sum(self.coverages)
+        letters *= self.margin
+        if isinstance(self.template, Template):
+            seconds, letters = seconds + 0.05, letters + len(self.template.flanks)
+        return seconds * len(self.coverages), letters * sum(self.coverages)
 
     @property
     def units(self) -> int:
@@ -280,38 +302,26 @@ class Simulate(SizedJob):
                 [row for number in range(start, stop) for row in self._rows(code, number)]
             )
 
-    def _molecule(self, code: "Code", message: int) -> str:
-        from rmcore.codes.users.trial import tried_order
-        from rmcore.dna.named.molecules import cut_open
-        from rmcore.dna.strings.tours import euler_string
-        from rmcore.feasibility.lengths.shortest import shortest_at_revision
-
-        order = tried_order(code, message) if self.runs_users_code else code.order_for(message)
-        short = shortest_at_revision(code.shape, order, self.margin, self.revision)
-        circle = euler_string(code.shape, short.profile)
-        return cut_open(code.shape, circle) if self.linear else circle
-
     def _rows(self, code: "Code", number: int) -> Iterator[dict[str, Any]]:
         """One string, read at each coverage."""
-        from rmcore.channel.bias import for_substitutions
-        from rmcore.channel.sequencing import sequenced
+        from rmcore.codes.users.trial import tried_order
         from rmcore.compiled import stream
-        from rmcore.dna.named.molecules import candidate_counts
-        from rmcore.dna.strings.decoding import candidate_messages
+        from rmcore.dna.trials import ConstructTrial, StringTrial
+        from rmcore.feasibility.lengths.shortest import shortest_at_revision
 
         digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
         message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
-        molecule = self._molecule(code, message)
+        order = tried_order(code, message) if self.runs_users_code else code.order_for(message)
+        trial: ConstructTrial | StringTrial
+        if isinstance(self.template, Template):
+            trial = ConstructTrial(code, message, self.margin, self.template)
+        else:
+            profile = shortest_at_revision(code.shape, order, self.margin, self.revision).profile
+            trial = StringTrial(code, message, profile, self.linear, self.correct_bias)
         family = stream.key("reads", self.seed, number)
-        rate = self._channel._rate_to_correct if self.correct_bias else 0.0
-        correction = for_substitutions(code.shape, rate)
         for coverage in self.coverages:
             sampling = Sampling(coverage, self.read_length, self.linear, self.both_strands)
-            reads = sequenced(self._channel, sampling, code.shape, [molecule], family)
-            counts = candidate_counts(code.shape, reads, self.both_strands)
-            found = next(candidate_messages(code, counts, correction), None)
-            row: dict[str, Any] = {"number": number, "length": len(molecule)}
-            row |= {"failed": found is None, "undetected": found not in (None, message)}
+            row = {"number": number} | trial.outcome(self._channel, sampling, family)
             if self.is_sweep:
                 row["coverage"] = coverage
             if self.runs_users_code:
@@ -320,16 +330,20 @@ class Simulate(SizedJob):
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> Mapping[str, Any]:
         totals = [Counter[str]() for _ in self.coverages]
+        of_constructs = _OF_CONSTRUCTS if self.template else ()
         bits = None if self.runs_users_code else self._code().bits
         for table in tables:
-            for name in ("length", "failed", "undetected"):
+            for name in ("length", "failed", "undetected", *of_constructs):
                 by_coverage = table[name].to_numpy().reshape(-1, len(totals)).sum(axis=0)
                 for total, part in zip(totals, by_coverage.tolist(), strict=True):
                     total[name] += part
             bits = table["bits"][0].as_py() if bits is None else bits
         size = {"q": self.q, "l": self.l}
         strings = {"bits": bits, "mean_length": totals[0]["length"] / done}
-        points = [size | _errors(total, done) | strings for total in totals]
+        points = [
+            size | _errors(total, done) | {name: total[name] for name in of_constructs} | strings
+            for total in totals
+        ]
         if not self.is_sweep:
             return points[0]
         labelled = zip(self.coverages, points, strict=True)
@@ -355,6 +369,14 @@ def _as_channel(given: Any) -> Channel:
     if not isinstance(given, Channel | str | os.PathLike):
         raise InputError(f"channel must be a name, a path or a Channel, not {given!r:.60}")
     return given if isinstance(given, Channel) else load_channel(given)
+
+
+def _as_template(given: Any) -> Template:
+    if isinstance(given, dict):
+        return Template.from_json(given)
+    if not isinstance(given, Template | str | os.PathLike):
+        raise InputError(f"template must be a path, not {given!r:.60}")
+    return given if isinstance(given, Template) else read_template(given)
 
 
 def _checked_coverages(coverage: Any) -> float | tuple[float, ...]:

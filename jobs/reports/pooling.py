@@ -142,6 +142,8 @@ def channel_of(row: Row) -> str:
     rates = [key for key in ("substitutions", "insertions", "deletions") if row[key]]
     words = [f"{100 * row[key]:g}% {key}" for key in rates]
     words = words or [row.get("channel", "no errors")]
+    if row.get("template"):
+        words.append(f"in a template of {row['template']}")
     if row["linear"]:
         words.append("linear")
     if row["both_strands"]:

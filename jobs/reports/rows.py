@@ -24,6 +24,7 @@ from rmcore.counting.intervals import binomial_interval, binomial_summary
 from rmcore.counting.shares import share_summary
 from rmcore.counting.splitting.replicas import Replicas
 from rmcore.counting.within.curves import CURVE_KEYS, Point
+from rmcore.dna.constructs.template import Template
 from rmcore.errors import RankmodError
 from rmcore.orders.grams import Size
 
@@ -252,6 +253,8 @@ class _Simulations(ReportRule[Simulate]):
         cells = _all_but_the_seed(self.job)
         if isinstance(self.job.channel, FittedChannel):
             cells["channel"] = label_for(self.job.channel)
+        if isinstance(self.job.template, Template):
+            cells["template"] = self.job.template.label
         return cells
 
     def row(self, results: list[Result]) -> Row:

@@ -180,4 +180,8 @@ def _errors(point: Result) -> tuple[str, str]:
         f"{point['tested']:,} strings of {point['mean_length']:,.0f} letters on average: "
         f"{point['wrong']:,} wrong, {point['undetected']:,} of them undetected"
     )
+    if "confirmed" in point:
+        tally += f"; {point['confirmed']:,} confirmed, and {point['confirmed_wrong']:,} wrong ones"
+    if point.get("unmakeable"):
+        tally += f"; {point['unmakeable']:,} of the wrong could not pass the screen"
     return tally, rate

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from dna import fasta, random_dna
 from shell import answer, rankmod
 
 import jobs
@@ -66,3 +67,15 @@ def test_errors_in_context_cost_more_than_uniform_ones_and_correction_helps():
         return job.finish(300, [job.compute(0, 300)])["wrong"]
 
     assert lost(uniform, True) + 20 < lost(noisy, True) < lost(noisy, False)
+
+
+def test_constructs_go_through_the_channel_and_the_plan_holds_their_template(tmp_path, client):
+    template = fasta(tmp_path / "t.fa", [random_dna(1000) + "N" + random_dna(500, 1)])
+    setting = {"channel": "nanopore", "both_strands": True, "read_length": 10_000, "strings": 30}
+    job = Simulate(code="full", coverage=(2, 100), template=template, **setting)
+    template.unlink()
+    few, many = jobs.run(job, tmp_path / "run", client=client)["points"]
+    assert few["undetected"] > 0
+    assert few["wrong"] > many["wrong"]
+    assert (few["confirmed_wrong"], many["confirmed"]) == (0, 30 - many["wrong"])
+    assert jobs.verify(tmp_path / "run").verified
