@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmcore.channel.channels import Channel
-from rmcore.channel.fitted import CERTAIN, CONTEXT, CONTEXTS, NONE, Chances, FittedChannel
+from rmcore.channel.fitted import (
+    CERTAIN,
+    CONTEXT,
+    CONTEXTS,
+    NONE,
+    Chances,
+    FittedChannel,
+    own_letter,
+)
 from rmcore.channel.pieces import Molecules, Pieces, each_once, sampled
 from rmcore.channel.sampling import Sampling
 from rmcore.compiled import stream
@@ -57,24 +65,48 @@ def _read_uniformly(text: Array, pieces: Pieces, q: int, chances: Array, out: _W
 
 
 class _Edges(NamedTuple):
-    """The tables of `Chances` as running totals out of 2^32, less the last."""
+    """The tables of `Chances` as running totals out of 2^32."""
 
     read_as: Array
     inserted: Array
     further: Array
+    right_from: Array  # by row: the first of the draws that read its letter as it is
+    right_draws: Array  # and how many do
 
 
 @lru_cache(maxsize=4)
 def _edges_of(chances: Chances) -> _Edges:
-    return _Edges(*((np.cumsum(table, axis=1)[:, :NONE] << 32) // CERTAIN for table in chances))
+    read_as, inserted, further = ((np.cumsum(table, axis=1) << 32) // CERTAIN for table in chances)
+    rows = np.arange(len(read_as))
+    own = [own_letter(row) for row in rows.tolist()]
+    right_draws = np.diff(read_as, axis=1, prepend=0)[rows, own]
+    return _Edges(read_as, inserted, further, read_as[rows, own] - right_draws, right_draws)
 
 
 @inner
-def _outcome(edges: Array, row: int, draw: Any) -> int:
+def _outcome(edges: Array, row: Any, draw: Any) -> int:
     passed = 0
     for column in range(NONE):
         passed += edges[row, column] <= draw
     return passed
+
+
+@inner
+def _misread_letter(
+    edges: _Edges, row: Any, high: Any, low: Any, state: Any, values: Array, at: int, full: int
+) -> tuple[Any, int]:
+    """Write what becomes of it. Return the stream's state, and the next place to write."""
+    letter = _outcome(edges.read_as, row, high)
+    if letter != NONE:
+        values[at] = letter
+        at += 1
+        letter = _outcome(edges.inserted, row, low)
+    while letter != NONE and at < full:
+        values[at] = letter
+        at += 1
+        state, draw = stream.below(state, 1 << 32)
+        letter = _outcome(edges.further, letter, draw)
+    return state, at
 
 
 @compiled
@@ -83,38 +115,33 @@ def _read_in_context(text: Array, pieces: Pieces, edges: _Edges, out: _Written) 
 
     A context at the end of a strand takes letters from the other end.
     """
-    for row in range(len(pieces.state)):
-        state, left = pieces.state[row], pieces.letters[row]
-        origin, length = pieces.origin[row], pieces.length[row]
+    values = out.values
+    for read in range(len(pieces.state)):
+        state, start = pieces.state[read], pieces.start[read]
+        origin, length = pieces.origin[read], pieces.length[read]
         context = in_burst = 0
-        for place in range(pieces.start[row] - _SIDE, pieces.start[row] + _SIDE):
+        for place in range(start - _SIDE, start + _SIDE):
             context = context << 2 | text[origin + place % length]
-        ahead = (pieces.start[row] + _SIDE) % length
-        at = out.ends[row]
-        full = at + out.room[row]
-        for _ in range(min(left, _PATIENCE * out.room[row])):
-            context = (context << 2 | text[origin + ahead]) & CONTEXTS - 1
+        ahead = (start + _SIDE) % length
+        at = out.ends[read]
+        full = at + out.room[read]
+        for _ in range(min(pieces.letters[read], _PATIENCE * out.room[read])):
+            context = (context << 2 | text[np.uint64(origin + ahead)]) & CONTEXTS - 1
             ahead = ahead + 1 if ahead + 1 < length else 0
             state, drawn = stream.word(state)
             high, low = np.int64(drawn >> _HALF), np.int64(drawn << _HALF >> _HALF)
-            table_row = in_burst * CONTEXTS + context
-            letter = _outcome(edges.read_as, table_row, high)
-            is_misread = letter != context >> 2 * _SIDE & 3
-            if letter != NONE:
-                out.values[at] = letter
+            row = np.uint64(in_burst * CONTEXTS + context)
+            is_right = np.uint64(high - edges.right_from[row]) < np.uint64(edges.right_draws[row])
+            if is_right and low >= edges.inserted[row, NONE - 1]:
+                values[np.uint64(at)] = context >> 2 * _SIDE & 3
                 at += 1
-                if low < edges.inserted[table_row, NONE - 1]:
-                    is_misread = True
-                    letter = _outcome(edges.inserted, table_row, low)
-                    while letter != NONE and at < full:
-                        out.values[at] = letter
-                        at += 1
-                        state, draw = stream.below(state, 1 << 32)
-                        letter = _outcome(edges.further, letter, draw)
-            in_burst = 1 if is_misread else 0
+                in_burst = 0
+            else:
+                state, at = _misread_letter(edges, row, high, low, state, values, at, full)
+                in_burst = 1
             if at == full:
                 break
-        out.ends[row + 1] = at
+        out.ends[read + 1] = at
 
 
 def _room(channel: Channel, pieces: Pieces, sampling: Sampling) -> Array:
