@@ -29,8 +29,8 @@ def pairs(oligos, coverage=30, channel=ILLUMINA, length=150, seed=0):
         done += len(batch)
 
 
-def record(read):
-    return f"@read\n{read}\n+\n{'I' * len(read)}\n"
+def record(read, name="read"):
+    return f"@{name}\n{read}\n+\n{'I' * len(read)}\n"
 
 
 def bgzf(*parts):

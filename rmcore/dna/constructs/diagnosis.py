@@ -66,6 +66,14 @@ def _coverage_fault(gathered: Gathered, template: Template, words: Words) -> str
     seen = gathered.seen
     if seen["spanning"] > _FEW:
         return ""
+    low, middle = np.quantile(words.common_counts, [0.05, 0.5])
+    read_length = statistics.median_high(map(len, gathered.sample))
+    is_short = read_length < 0.9 * len(words.common)
+    if is_short and low < 0.6 * middle and min(map(len, template.beside)) < read_length:
+        return (
+            "Part of the string was read much less than the rest, as short reads do to the ends "
+            "of a fragment. Read it whole, or give it flanks as long as a read."
+        )
     if min(map(len, template.beside)) and min(seen["start"], seen["end"]) * 10 < words.typical:
         side = "end" if seen["start"] > seen["end"] else "start"
         return (
@@ -77,13 +85,5 @@ def _coverage_fault(gathered: Gathered, template: Template, words: Words) -> str
             f"Part of the string was never read: the reads cover about {len(words.common):,} "
             f"letters well, and a string of this code has {gathered.least:,} or more. Or else they "
             "are of another code."
-        )
-    low, middle = np.quantile(words.common_counts, [0.05, 0.5])
-    read_length = statistics.median_high(map(len, gathered.sample))
-    is_short = read_length < 0.9 * len(words.common)
-    if is_short and low < 0.6 * middle and min(map(len, template.beside)) < read_length:
-        return (
-            "Part of the string was read much less than the rest, as short reads do to the ends "
-            "of a fragment. Read it whole, or give it flanks as long as a read."
         )
     return ""
