@@ -1,4 +1,4 @@
-"""The channel and `fit` against Debian's art-nextgen-simulation-tools, pbsim and minimap2."""
+"""The channel, `fit` and constructs. It needs Debian's art_illumina, pbsim and minimap2."""
 
 import subprocess
 import sys
@@ -16,7 +16,7 @@ from dna import fasta, random_dna
 from sequencer import record
 
 _LETTERS = 50_000_000
-_TURNS = 3
+_TURNS = 2
 
 
 def _run(folder: Path, *words: object) -> None:
@@ -26,7 +26,7 @@ def _run(folder: Path, *words: object) -> None:
 
 def _write(path: Path, reads: Iterable[str]) -> Path:
     with path.open("w") as file:
-        file.writelines(map(record, reads))
+        file.writelines(record(read, f"read{number}") for number, read in enumerate(reads))
     return path
 
 
@@ -80,3 +80,28 @@ def fit_speed() -> None:
         )
         note = f"{once:.0f} MB, {thrice:.0f} MB"
         show("its memory, with three times the reads", thrice / once, high=1.1, note=note)
+
+
+def construct_speed() -> None:
+    """minimap2 maps the reads to the finished construct, which our decoder is not given."""
+    plasmid, code = random_dna(2686), ("-l", 3, "--code", "tight", "--fold")
+    cases = {"long": ("nanopore", None, "map-ont"), "short": ("novaseq", 150, "sr")}
+    for case, (channel, read_length, preset) in cases.items():
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            template = fasta(folder / "template.fa", [f"{plasmid[:400]}N{plasmid[400:]}"])
+            words = *code, "--template", template
+            command("code", "encode", *words, 5, "-o", construct := folder / "construct.fa")
+            letters = "".join(construct.read_text().splitlines()[1:])
+            sampling = Sampling(2 * _LETTERS / len(letters), read_length, both_strands=True)
+            reads = _write(folder / "reads.fq", load_channel(channel).reads(letters, sampling))
+            decode = partial(command, "code", "decode", *words, "--reads", reads)
+            calls = [decode, _minimap2(folder, preset, construct, reads)]
+            ours, theirs = in_turns(calls, 1, _TURNS)
+            once, thrice = (decode(*["--reads", reads] * more, memory=True) for more in (0, 2))
+        assert (once.answer["message"], once.answer["confirmed"]) == ("5", True)
+        note = f"{ours:.1f} s, {theirs:.1f} s"
+        show(f"decoding {case} reads of a plasmid, in minimap2's", ours / theirs, high=1, note=note)
+        note = f"{once.driver_mb:.0f} MB, {thrice.driver_mb:.0f} MB"
+        growth = thrice.driver_mb / once.driver_mb
+        show("its memory, with three times the reads", growth, high=1.1, note=note)

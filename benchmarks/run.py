@@ -8,7 +8,7 @@ from codes import codes, tight_code
 from counts import chambers, counts, coverage, fma, gluings, within
 from files import files, long_record, pool_speed, pools
 from first_runs import first_runs
-from lab import channel_speed, fit_speed
+from lab import channel_speed, construct_speed, fit_speed
 from lengths import census, draws, gaps, shortest
 from scale import scale
 from solvers import solvers
@@ -40,6 +40,7 @@ _OTHERS = (
     lab_limits,
     channel_speed,
     fit_speed,
+    construct_speed,
 )
 SECTIONS = {section.__name__: section for section in (*_VERDICTS, *_OTHERS)}
 
