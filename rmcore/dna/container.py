@@ -16,7 +16,7 @@ from rmcore.io.progress import Progress
 from rmcore.orders.models import refuse_model
 
 if TYPE_CHECKING:
-    from rmcore.dna.pools.sorter import Sorter
+    from rmcore.dna.pools.reading.sorter import Sorter
 
 
 @typed
@@ -136,7 +136,7 @@ def decode_batches(
             sorter.add(nameless)
     most_named = max(map(len, named.files.values()), default=0)
     if sorter and sorter.shows_a_pool(most_named):
-        from rmcore.dna.pools.restore import restore
+        from rmcore.dna.pools.reading.restore import restore
 
         return restore(sorter, file_id, progress)
     if not most_named:
@@ -164,6 +164,8 @@ def _record(read: Any) -> Record:
 
 
 def _sorter() -> "Sorter":
-    from rmcore.dna.pools.sorter import Sorter  # it loads numba, which named reads do not need
+    from rmcore.dna.pools.reading.sorter import (
+        Sorter,  # it loads numba, which named reads do not need
+    )
 
     return Sorter()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from rmcore.dna.batches import batched
 from rmcore.dna.layout import Record
-from rmcore.dna.pools.sorter import Sorter
+from rmcore.dna.pools.reading.sorter import Sorter
 from rmcore.errors import InputError
 
 

@@ -14,9 +14,10 @@ from rmcore.codes.components.reed_solomon import ReedSolomon
 from rmcore.compiled.jit import compiled
 from rmcore.dna import Pool
 from rmcore.dna.batches import Reads, by_turns, evened
-from rmcore.dna.pools import oligos, sorter, strands, synthesis
+from rmcore.dna.pools import oligos, synthesis
 from rmcore.dna.pools.contents import pool_code
 from rmcore.dna.pools.odds import Odds
+from rmcore.dna.pools.reading import sorter, strands
 from rmcore.orders.letters import letter_values
 
 SIZE = Size(4, 2)

@@ -21,7 +21,8 @@ from rmcore import InputError, Size, order_of
 from rmcore.channel import Channel
 from rmcore.codes import make_code
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
-from rmcore.dna.pools import contents, scan, sorter, strands
+from rmcore.dna.pools import contents
+from rmcore.dna.pools.reading import scan, sorter, strands
 
 DATA = random.Random(0).randbytes(1500)
 ADAPTERS = "AATGTACTTCGTTCAGTTACGTATTGCT", "AGATCGGAAGAGCACACGTCTGAACTCCAGTCA"

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.dna.pools import scan, strands
 from rmcore.dna.pools.addresses import Addresses
+from rmcore.dna.pools.reading import scan, strands
 
 _BATCH = 1 << 24  # letters
 _LONG = 1000  # longer reads are all alike to us

@@ -10,10 +10,10 @@ from rmcore.compiled.arrays import Array
 from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, Layout
-from rmcore.dna.pools import scan
 from rmcore.dna.pools.contents import HEADERS, WIDTH, layouts_in, masks, pool_code
-from rmcore.dna.pools.diagnosis import failure
-from rmcore.dna.pools.sorter import Sorter
+from rmcore.dna.pools.reading import scan
+from rmcore.dna.pools.reading.diagnosis import failure
+from rmcore.dna.pools.reading.sorter import Sorter
 from rmcore.dna.strings.decoding import messages_in
 from rmcore.errors import InputError
 from rmcore.io.progress import Progress

@@ -9,7 +9,7 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import is_address, payload_length
 from rmcore.dna.pools.design import ADDRESS_LETTERS as LETTERS
 from rmcore.dna.pools.design import END
-from rmcore.dna.pools.strands import count_grams, nearest_match, span, word_from
+from rmcore.dna.pools.reading.strands import count_grams, nearest_match, span, word_from
 
 _END = np.uint64(int(END.translate(str.maketrans("ACGT", "0123")), 4))
 _END_LETTERS = len(END)

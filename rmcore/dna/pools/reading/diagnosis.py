@@ -7,7 +7,7 @@ import numpy as np
 from rmcore.dna.decoded import Unjoined, Unrecoverable
 from rmcore.dna.pools.addresses import SHORTEST
 from rmcore.dna.pools.design import ADDRESS_LETTERS, END
-from rmcore.dna.pools.sorter import Sorter
+from rmcore.dna.pools.reading.sorter import Sorter
 from rmcore.orders.letters import other_strand
 
 _AROUND = ADDRESS_LETTERS + len(END) + 2 * 20  # an oligo less its payload, with the usual primers

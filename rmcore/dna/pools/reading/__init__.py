@@ -1,0 +1,1 @@
+"""From the reads of a pool back to its file."""
