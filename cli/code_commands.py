@@ -43,7 +43,11 @@ app = typer.Typer(
 Text = Annotated[bool, typer.Option("--text", help="The message is text, and not a number.")]
 TemplateFile = Annotated[
     str | None,
-    typer.Option(metavar="FILE", help="FASTA of known DNA, with a run of N where the string goes."),
+    typer.Option(
+        metavar="FILE",
+        help="FASTA of known DNA, with a run of N where the string goes. For reads of "
+        "150 letters, a fragment needs 100 known letters on each side.",
+    ),
 ]
 
 

@@ -116,7 +116,7 @@ def decode(
         str | None, typer.Option(metavar="ID", help="Which file, where the reads hold several.")
     ] = None,
     substitutions: Annotated[
-        float, share(help="For named molecules: correct for this rate of substitutions.")
+        float, share(help="A first guess at the rate of substitutions, to correct for.")
     ] = 0.0,
     column: Column = None,
     force: Force = False,

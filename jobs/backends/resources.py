@@ -10,15 +10,11 @@ from pathlib import Path
 import psutil
 
 from rmcore.errors import InputError
+from rmcore.io.threads import given_cores
 
 WORKER_BYTES = 300e6  # a worker with its libraries loaded, before it holds a shard
 _FILES, _FILES_A_WORKER = 32, 3
 _OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# The cores that SLURM, PBS Pro, Torque, SGE and LSF have granted to the job that we are in.
-_GRANTS = (
-    *("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS"),
-    *("PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC"),
-)
 
 
 def _control_group_limits() -> Iterator[int]:
@@ -81,8 +77,7 @@ def _core_share() -> int:
     """One for each core that the affinity mask, the container and the allocation all allow."""
     from jobs.backends.settings import import_dask
 
-    grants = (os.environ.get(name, "") for name in _GRANTS)
-    limits = [int(grant) for grant in grants if grant.isdecimal() and int(grant)]
+    limits = [given_cores()]
     files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     if files != resource.RLIM_INFINITY:
         limits.append(max(1, (files - _FILES) // _FILES_A_WORKER))

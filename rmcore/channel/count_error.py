@@ -48,9 +48,10 @@ class Sample:
     def add(self, molecule: int, aligned: Aligned) -> None:
         if molecule % self._stride or self._reads[aligned.strand] >= _MOST_READS:
             return
-        self._kept.setdefault(molecule, []).append(aligned)
-        self._reads[aligned.strand] += 1
-        self._letters += len(aligned.known)
+        copies = min(aligned.copies, _MOST_READS - self._reads[aligned.strand])
+        self._kept.setdefault(molecule, []).extend([aligned] * copies)
+        self._reads[aligned.strand] += copies
+        self._letters += copies * len(aligned.known)
         while self._letters > _MOST_HELD and (fewer := self._halved()):
             self._kept, self._stride = fewer, 2 * self._stride
             self._letters = sum(len(one.known) for one in self._all())

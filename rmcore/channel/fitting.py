@@ -28,6 +28,7 @@ class Aligned(NamedTuple):
     read: str
     edits: Sequence[tuple[str, int, int]]  # each one's kind, and its place in the known DNA
     origin: int  # the place that the edits give to the first known letter
+    copies: int  # the reads that it stands for
 
 
 class Tallies(NamedTuple):
@@ -55,6 +56,7 @@ class _Batch(NamedTuple):
     ends: Array  # by alignment, in `known`, after a 0
     middles: Array  # by alignment, in `known`
     reversed: Array  # by alignment
+    copies: Array  # likewise
 
 
 @compiled
@@ -76,18 +78,18 @@ def _count(batch: _Batch, tallies: Tallies) -> None:
             edit += is_edited
             at += not is_deleted
             half = 1 if (site >= batch.middles[row]) != batch.reversed[row] else 0
-            is_seen = run >= CONTEXT and read_as <= NONE
+            seen = batch.copies[row] if run >= CONTEXT and read_as <= NONE else 0
             place = in_burst * CONTEXTS + context
-            if is_seen:
-                tallies.read_as[half, place, read_as] += 1
+            if seen:
+                tallies.read_as[half, place, read_as] += seen
             in_burst = 1 if is_edited and read_as <= NONE else 0
             outcomes = tallies.inserted[half, place]
             while batch.places[edit] == site + 1 and batch.kinds[edit] == _INSERT:
                 letter = batch.read[at] & 3
-                outcomes[letter] += is_seen
+                outcomes[letter] += seen
                 outcomes = tallies.further[half, letter]
                 edit, at, in_burst = edit + 1, at + 1, 1
-            outcomes[NONE] += is_seen and not is_deleted
+            outcomes[NONE] += 0 if is_deleted else seen
 
 
 def _values(texts: list[str]) -> Array:
@@ -109,6 +111,7 @@ def add_alignments(tallies: Tallies, alignments: Sequence[Aligned]) -> None:
         ends=ends,
         middles=ends[:-1] + [one.middle - one.start for one in alignments],
         reversed=np.array([one.is_reversed for one in alignments]),
+        copies=np.array([one.copies for one in alignments]),
     )
     _count(batch, tallies)
 

@@ -1,12 +1,12 @@
 """Whole files as DNA, and back from reads, in either format."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rmcore.arguments import typed
 from rmcore.codes import Code, make_code
 from rmcore.codes.catalogue import is_ours, refuse_for_files
-from rmcore.dna.batches import Reads, batched, evened
+from rmcore.dna.batches import Packed, Read, Reads, batched, by_turns, evened
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, MARK, Record, find_molecule
 from rmcore.dna.named.coding import NamedReads, named_records
@@ -85,7 +85,8 @@ def decode_reads(
     Args:
         reads: Each read's name and letters. A pool needs no names, and the two reads of a pair
             must come one after the other.
-        substitutions: For named molecules, the rate of substitutions to correct the counts for.
+        substitutions: A rate of substitutions to correct the counts for, as a first guess. If the
+            file does not come back, the bias is learned from the molecules that decode.
         file_id: The file to restore, where the reads hold several.
         progress: Called with a stage's name, its work done and its work in all.
 
@@ -102,65 +103,81 @@ def decode_reads(
         reads = reads.itertuples(index=False)
     elif hasattr(reads, "items"):
         reads = ((str(name), letters) for name, letters in reads.items())
-    return decode_batches(evened(batched(map(_record, reads))), substitutions, file_id, progress)
+    return decode_batches([[batched(map(_record, reads))]], substitutions, file_id, progress)
 
 
-def _nameless(batch: Reads, named: NamedReads) -> list[str]:
-    """Give `named` its reads, and leave them empty."""
-    if MARK not in "".join(batch.names).lower():
-        return batch.letters
-    left = list(batch.letters)
-    for at, name in enumerate(batch.names):
-        found = find_molecule(name)
-        if found and not found[0].startswith(f"{FORMAT}/"):
-            named.add(*found, left[at])
-            left[at] = ""
-    return left
+class _Arrivals:
+    """Gives each read to its molecule by its name, or else to the sorter of a pool."""
+
+    def __init__(self) -> None:
+        self.named = NamedReads()
+        self.sorter: Sorter | None = None
+        self.reads = 0
+
+    def add(self, mates: Sequence[Iterable[Reads | Packed]]) -> None:
+        first, *others = (map(self._nameless, batches) for batches in mates)
+        for paired in by_turns(first, *others) if others else evened(first):
+            if any(map(len, paired.buffers)):
+                self.sorter = self.sorter or _sorter()
+                self.sorter.add(paired)
+
+    def _nameless(self, batch: Reads | Packed) -> Packed:
+        """A read that names its molecule is left empty."""
+        if isinstance(batch, Packed):
+            self.reads += batch.reads
+            return batch
+        self.reads += sum(batch.copies)
+        left = list(batch.letters)
+        if MARK in "".join(batch.names).lower():
+            for at, found in enumerate(map(find_molecule, batch.names)):
+                if found and not found[0].startswith(f"{FORMAT}/"):
+                    self.named.add(*found, left[at], batch.copies[at])
+                    left[at] = ""
+        return Packed.of(left, batch.copies)
 
 
 def decode_batches(
-    batches: Iterable[Reads], substitutions: float, file_id: str | None, progress: Progress | None
+    groups: Iterable[Sequence[Iterable[Reads | Packed]]],
+    substitutions: float,
+    file_id: str | None,
+    progress: Progress | None,
 ) -> Decoded:
-    """In each batch, reads 2i and 2i + 1 may be mates."""
+    """A group is the batches of one file, in which mates come by turns, or of two with mates."""
     substitutions = real("the substitution rate", substitutions, 0, 0.5)
-    named = NamedReads()
-    sorter = None
-    total = 0
-    for batch in batches:
-        total += len(batch.names)
-        if not all(batch.letters):
-            total -= sum(not (name or letters) for name, letters in zip(*batch, strict=True))
-        nameless = _nameless(batch, named)
-        if any(nameless):
-            sorter = sorter or _sorter()
-            sorter.add(nameless)
+    arrivals = _Arrivals()
+    for mates in groups:
+        arrivals.add(mates)
+    named, sorter = arrivals.named, arrivals.sorter
     most_named = max(map(len, named.files.values()), default=0)
     if sorter and sorter.shows_a_pool(most_named):
         from rmcore.dna.pools.reading.restore import restore
 
-        return restore(sorter, file_id, progress)
-    if not most_named:
-        raise InputError(
-            "no read carries a pool's address or a molecule's name. For DNA that was made without "
-            "--pool, keep the record's name (rankmod1...) in each read's name, or give one file "
-            "for each molecule, with that name in the file's name."
-            if total
-            else "there are no reads"
-        )
-    return named.restore(total, substitutions, file_id, progress)
+        return restore(sorter, substitutions, file_id, progress)
+    if most_named:
+        return named.restore(arrivals.reads, substitutions, file_id, progress)
+    if not sorter:
+        raise InputError("there are no reads")
+
+    from rmcore.dna.pools.reading.faults import unknown_letters
+
+    advice = unknown_letters(sorter.examples.reads) or (
+        "For DNA that was made without --pool, keep the record's name (rankmod1...) in each read's "
+        "name, or give one file for each molecule, with that name in the file's name."
+    )
+    raise InputError(f"no read carries a pool's address or a molecule's name. {advice}")
 
 
-def _record(read: Any) -> Record:
+def _record(read: Any) -> Read:
     """A name and letters, or letters alone."""
     if isinstance(read, str):
-        return "", read
+        return Read("", read)
     try:
         name, letters = read
     except (TypeError, ValueError):
         name = letters = None
     if not (isinstance(name, str) and isinstance(letters, str)):
         raise InputError(f"reads must be pairs of a name and letters, and one is {read!r:.60}")
-    return name, letters
+    return Read(name, letters)
 
 
 def _sorter() -> "Sorter":

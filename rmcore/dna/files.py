@@ -1,19 +1,20 @@
 """From a file to FASTA or an order sheet, and from read files back."""
 
-from collections import Counter
+import os
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from rmcore.arguments import typed
 from rmcore.codes import Code
-from rmcore.dna.batches import Reads, by_turns, evened
+from rmcore.dna.batches import Packed, Reads, batched
 from rmcore.dna.container import decode_batches, encode_bytes
 from rmcore.dna.decoded import Decoded, Unjoined, Unrecoverable
-from rmcore.dna.layout import MARK, MAX_BYTES, find_molecule, id_in
+from rmcore.dna.layout import MAX_BYTES, find_molecule, id_in
 from rmcore.dna.pools.design import Pool
 from rmcore.dna.reads.folders import READS, SHEETS, read_files
-from rmcore.dna.reads.formats import Reading, read_batches, read_records
+from rmcore.dna.reads.formats import Reading, read_packed, read_records
 from rmcore.dna.reads.mates import in_mates
 from rmcore.dna.strings.limits import Limits
 from rmcore.errors import InputError
@@ -21,6 +22,7 @@ from rmcore.io.columns import Choice
 from rmcore.io.output import format_of, output, packed_output
 from rmcore.io.progress import Progress
 from rmcore.io.text import CutShort, Source, name_of
+from rmcore.io.threads import ahead
 from rmcore.shown import Shown
 
 _SHEETS = {".csv": ",", ".tsv": "\t"}
@@ -185,7 +187,8 @@ def decode_files(
         sources: FASTA, FASTQ or order sheets, folders of read files, or "-" for standard input.
             Mates are found by the names of their reads, or else of their files.
         out: The file to write, or "-" for standard output.
-        substitutions: For named molecules, the rate of substitutions to correct the counts for.
+        substitutions: A rate of substitutions to correct the counts for, as a first guess. If the
+            file does not come back, the bias is learned from the molecules that decode.
         force: Replace an output that holds other data.
         file_id: The file to restore, where the reads hold several.
         column: In a sheet with several that could be meant, the name or the number, from 1, of the
@@ -201,11 +204,11 @@ def decode_files(
     """
     notes: list[str] = []
     files = read_files(sources, notes)
-    reading = Reading(notes, column=column, progress=progress, mark=MARK)
+    reading = Reading(notes, column=column, progress=progress)
     groups = in_mates(files, reading.column)
     pairs = [" and ".join(map(name_of, group)) for group in groups if len(group) == 2]
     notes += [f"Read as mates: {pair}" for pair in pairs]
-    reads = chain.from_iterable(_in_pairs(mates, reading) for mates in groups)
+    reads = _in_groups(groups, reading)
     with output(out, files, force) as file:
         try:
             found = decode_batches(reads, substitutions, file_id, progress)
@@ -216,20 +219,47 @@ def decode_files(
     return replace(found, notes=tuple(notes))
 
 
-def _in_pairs(mates: list[Source], reading: Reading) -> Iterator[Reads]:
-    """Batches with even numbers of reads: by turns from two files, or else as one file has them."""
-    first, *others = mates
-    if others:
-        return by_turns(_named(first, reading), _named(others[0], replace(reading, progress=None)))
-    return evened(_named(first, reading))
+def _in_groups(
+    groups: list[list[Source]], reading: Reading
+) -> Iterator[list[Iterator[Reads | Packed]]]:
+    """The files of a group are read at once, so each keeps its notes apart until the end."""
+    for mates in groups:
+        own = [replace(reading, notes=[], progress=None) for _ in mates]
+        places: deque[tuple[str, int, int]] = deque()
+        own[0] = replace(own[0], progress=lambda *place, places=places: places.append(place))
+        first, *others = map(_read_ahead, mates, own)
+        yield [_reported(first, places, reading.progress), *others]
+        reading.notes.extend(note for one in own for note in one.notes)
 
 
-def _named(source: Source, reading: Reading) -> Iterator[Reads]:
+def _reported(
+    batches: Iterator[Reads | Packed],
+    places: deque[tuple[str, int, int]],
+    progress: Progress | None,
+) -> Iterator[Reads | Packed]:
+    """The caller's `progress` is called in the caller's thread."""
+    for batch in chain(batches, [Packed.of([])]):
+        while places:
+            place = places.popleft()
+            if progress:
+                progress(*place)
+        yield batch
+
+
+def _read_ahead(source: Source, reading: Reading) -> Iterator[Reads | Packed]:
+    """A thread that waited on a pipe could not be stopped."""
+    batches = _named(source, reading)
+    return ahead(batches) if os.path.isfile(source) and source != "-" else batches
+
+
+def _named(source: Source, reading: Reading) -> Iterator[Reads | Packed]:
     """A read with no molecule in its name takes its file's. A cut is left to the checksum."""
     file = name_of(source)
-    is_named = find_molecule(file)
     try:
-        for names, letters in read_batches(source, reading):
-            yield Reads([f"{name} {file}" for name in names] if is_named else names, letters)
+        if find_molecule(file):
+            for batch in batched(read_records(source, reading)):
+                yield batch._replace(names=[f"{name} {file}" for name in batch.names])
+        else:
+            yield from read_packed(source, reading)
     except CutShort as error:
         reading.notes.append(f"Warning: {error}. Only the reads before the cut were used.")

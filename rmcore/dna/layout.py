@@ -71,6 +71,14 @@ def find_molecule(text: str) -> tuple[str, int] | None:
     return (f"{found[1]}/{found[2]}", int(found[3])) if found else None
 
 
+def names_a_molecule(text: bytes) -> bool:
+    """Whether it may. A pool's own names are not needed. One letter is quicker to look for."""
+    if not all(letter in text or letter - 32 in text for letter in MARK.encode()):
+        return False
+    lower = text.lower()
+    return lower.count(MARK.encode()) > lower.count(f"{MARK}{FORMAT}.".encode())
+
+
 def id_in(name: str) -> str:
     """The file's id, from a record name of either version. It comes last but for the number."""
     return name.rpartition(".")[0][-8:]

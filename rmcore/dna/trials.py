@@ -11,6 +11,7 @@ from rmcore.channel.bias import for_substitutions
 from rmcore.channel.sequencing import sequenced
 from rmcore.codes import Code
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Packed
 from rmcore.dna.constructs.reading import message_from
 from rmcore.dna.constructs.template import Template
 from rmcore.dna.constructs.writing import Unmakeable, construct_for
@@ -70,7 +71,7 @@ class ConstructTrial:
             reads = sequenced(channel, sampling, self._code.shape, [self._letters], family)
             batches = iter(lambda: list(islice(reads, 1 + _BATCH // read_length)), [])
             with suppress(Unrecoverable):
-                retrieved = message_from(self._code, self._template, batches)
+                retrieved = message_from(self._code, self._template, map(Packed.of, batches))
                 found, confirmed = retrieved.message, retrieved.confirmed
         return _cells(self._length, self._message, found) | {
             "confirmed": confirmed and found == self._message,

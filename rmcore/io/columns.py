@@ -111,7 +111,9 @@ def say_used(table: Table, used: dict[int, Role]) -> None:
     if table.width > 1:
         uses = " and ".join(f"the {role.noun} from {title(table, at)}" for at, role in used.items())
         header = f", under the header in line {table.header.number}" if table.header else ""
-        table.notes.append(f"{table.name}: took {uses}{header}.")
+        others = ", ".join(title(table, at) for at in range(table.width) if at not in used)
+        unused = f" It did not use {others}." if others else ""
+        table.notes.append(f"{table.name}: took {uses}{header}.{unused}")
 
 
 def _misfit(table: Table, row: Row, width: int, other: str) -> InputError:

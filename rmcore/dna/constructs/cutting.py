@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Packed
 from rmcore.dna.constructs.template import Template
 from rmcore.dna.reads import seeds
-from rmcore.dna.reads.placing import Known, Placement, by_read, is_taken, plain_letters
+from rmcore.dna.reads.placing import Known, Placement, by_read, is_taken
 from rmcore.orders.grams import DNA
 from rmcore.orders.letters import other_strand, spelt
 
@@ -36,6 +37,11 @@ class Part(NamedTuple):
     has_start: bool = False  # whether it reaches the join at the string's start
     has_end: bool = False
     is_of_whole_read: bool = False  # whether its read has both joins, and so the whole string
+    copies: int = 1
+
+    @property
+    def weighted(self) -> tuple[str, int]:
+        return self.letters, self.copies
 
 
 class _Cut(NamedTuple):
@@ -63,25 +69,24 @@ class Cutter:
         last = 2 * self._known.molecules - 1
         self._joins = {0: (Edge.END, Edge.START), last: (Edge.START, Edge.END)}  # by strand
 
-    def parts(self, reads: list[str]) -> Iterator[list[Part]]:
+    def parts(self, reads: Packed) -> Iterator[list[Part]]:
         """Those of each read that is not all known."""
-        values, ends = plain_letters(reads)
-        text, bounds = spelt(DNA, values), ends.tolist()
-        rows = self._known.chains(values, ends)
+        text, bounds, copies = spelt(DNA, reads.values), reads.ends.tolist(), reads.copies.tolist()
+        rows = self._known.chains(reads)
         rows = rows[self._is_worth_aligning(rows)]
-        is_inside = np.zeros(len(reads), np.bool_)
-        is_inside[rows[self._covers_its_read(rows, np.diff(ends)), seeds.READ]] = True
+        is_inside = np.zeros(reads.reads, np.bool_)
+        is_inside[rows[self._covers_its_read(rows, np.diff(reads.ends)), seeds.READ]] = True
         chains = dict(by_read(rows[~is_inside[rows[:, seeds.READ]]]))
         for number in np.flatnonzero(~is_inside).tolist():
             read = text[bounds[number] : bounds[number + 1]]
             if number not in chains:
-                yield [Part(read)]
+                yield [Part(read, copies=copies[number])]
                 continue
             placed: list[Placement] = []
             for chain in chains[number]:
                 if not is_taken(chain, (one for one in placed if self._is_sure(one))):
                     placed.append(self._known.aligned(read, chain))
-            yield _between(read, self._believed(placed, len(read)))
+            yield _between(read, self._believed(placed, len(read)), copies[number])
 
     def _to_the_ends(self, rows: Array) -> tuple[Array, Array]:
         """By chain, the known letters before it and after it."""
@@ -156,7 +161,7 @@ class Cutter:
         return _Found(*cuts)
 
 
-def _between(read: str, found: list[_Found]) -> list[Part]:
+def _between(read: str, found: list[_Found], copies: int) -> list[Part]:
     """In a read, the string follows a START on its own strand, and an END on the other."""
     lefts = [_Cut(0, Edge.FREE), *(one.after for one in found)]
     rights = [*(one.before for one in found), _Cut(len(read), Edge.FREE)]
@@ -174,9 +179,8 @@ def _between(read: str, found: list[_Found]) -> list[Part]:
             letters = other_strand(letters)
         is_joined = edges != (Edge.FREE, Edge.FREE)
         if letters or is_joined:
-            parts.append(
-                Part(letters, Edge.START in edges, Edge.END in edges, has_both_joins and is_joined)
-            )
+            is_whole = has_both_joins and is_joined
+            parts.append(Part(letters, Edge.START in edges, Edge.END in edges, is_whole, copies))
     return parts
 
 

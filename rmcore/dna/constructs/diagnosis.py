@@ -41,14 +41,13 @@ def cause_of_failure(gathered: Gathered, template: Template, words: Words) -> st
 
 
 def _template_fault(gathered: Gathered, template: Template, words: Words, length: int) -> str:
-    seen = gathered.seen
-    if seen["empty"] > max(seen["start"], seen["end"]):
+    if gathered.empty > max(gathered.starts, gathered.ends):
         return (
-            f"In {seen['empty']:,} reads the template's two sides meet, with no string between "
+            f"In {gathered.empty:,} reads the template's two sides meet, with no string between "
             "them. The vector is empty, or the construct has another template."
         )
     is_deep = gathered.letters_read >= 3 * (length + len(template.flanks))
-    if template.flanks and is_deep and not (seen["start"] or seen["end"]):
+    if template.flanks and is_deep and not (gathered.starts or gathered.ends):
         noisy = "" if words.are_telling or not gathered.grams else ", or are too noisy"
         return (
             "No read has the template's letters beside a string, so the reads are of another "
@@ -63,19 +62,18 @@ def _template_fault(gathered: Gathered, template: Template, words: Words, length
 
 
 def _coverage_fault(gathered: Gathered, template: Template, words: Words) -> str:
-    seen = gathered.seen
-    if seen["spanning"] > _FEW:
+    if gathered.spanning > _FEW:
         return ""
     low, middle = np.quantile(words.common_counts, [0.05, 0.5])
-    read_length = statistics.median_high(map(len, gathered.sample))
+    read_length = statistics.median_high(len(text) for text, _ in gathered.sample)
     is_short = read_length < 0.9 * len(words.common)
     if is_short and low < 0.6 * middle and min(map(len, template.beside)) < read_length:
         return (
             "Part of the string was read much less than the rest, as short reads do to the ends "
             "of a fragment. Read it whole, or give it flanks as long as a read."
         )
-    if min(map(len, template.beside)) and min(seen["start"], seen["end"]) * 10 < words.typical:
-        side = "end" if seen["start"] > seen["end"] else "start"
+    if min(map(len, template.beside)) and min(gathered.starts, gathered.ends) * 10 < words.typical:
+        side = "end" if gathered.starts > gathered.ends else "start"
         return (
             f"Part of the string was never read: hardly any read reaches its {side}. Or else the "
             "template is another on that side."

@@ -1,16 +1,16 @@
 """From the parts of reads to the string's counts, in bounded memory."""
 
-import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Packed
 from rmcore.dna.constructs.cutting import Part, cutter_for
 from rmcore.dna.constructs.template import Template
 from rmcore.dna.constructs.words import WORD, Words, words_in
-from rmcore.dna.reads.tally import Strands, mirror, tally
+from rmcore.dna.reads.tally import Strands, Weighted, mirror, tally
 from rmcore.orders.grams import Size
 
 _BATCH = 1 << 22  # letters that are judged together, and that are kept as a sample
@@ -47,15 +47,16 @@ class Gathered:
         self._whole = np.zeros(self._dna.grams, np.int64)  # from reads that have both joins
         self._joined = np.zeros(self._dna.grams, np.int64)  # from those that have one
         self._loose = Strands(self._dna)  # from the rest, whose strand is not known
-        self.sample: list[str] = []  # one part in `_stride`
+        self.sample: list[Weighted] = []  # one part in `_stride`
         self._stride = 1
         self._sampled = 0
         self.reads = self.reads_used = self.letters_read = 0
-        self.seen = Counter[str]()  # parts, by what they show
+        self.starts = self.ends = self.spanning = 0  # parts that reach one join, the other, or both
+        self.empty = 0  # and those with next to nothing between the joins
 
-    def add(self, reads: list[str]) -> None:
-        self.reads += len(reads)
-        self.letters_read += sum(map(len, reads))
+    def add(self, reads: Packed) -> None:
+        self.reads += int(reads.copies.sum())
+        self.letters_read += int(reads.copies @ np.diff(reads.ends))
         for parts in self._cutter.parts(reads):
             self._waiting.append(parts)
             self._held += _weight(parts) + _PER_PART
@@ -71,43 +72,56 @@ class Gathered:
         numbered = [(read, part) for read, parts in enumerate(batch) for part in parts]
         judged = self._judged([part for _, part in numbered])
         kept = [(read, part) for (read, _), part in zip(numbered, judged, strict=True) if part]
-        self.reads_used += len({read for read, _ in kept})
+        self.reads_used += sum({read: part.copies for read, part in kept}.values())
         whole, joined = [], []
         for _, part in kept:
             if part.is_of_whole_read:
-                whole.append(part.letters)
+                whole.append(part.weighted)
             elif part.has_start or part.has_end:
-                joined.append(part.letters)
+                joined.append(part.weighted)
             else:
-                self._loose.add(part.letters)
-            self.seen.update(start=part.has_start, end=part.has_end, spanning=_spans(part))
+                self._loose.add(*part.weighted)
+            self.starts += part.has_start * part.copies
+            self.ends += part.has_end * part.copies
+            self.spanning += _spans(part) * part.copies
         self._whole += tally(self._dna, whole)
         self._joined += tally(self._dna, joined)
-        self._keep_a_sample([part.letters for _, part in kept])
+        self._keep_a_sample([part.weighted for _, part in kept])
+
+    def _usual_length(self, parts: list[Part]) -> int:
+        """The median of those that span a string; or 0, if none does."""
+        lengths = Counter[int]()
+        for part in filter(_spans, parts):
+            if 2 * len(part.letters) >= self.least:
+                lengths[len(part.letters)] += part.copies
+            else:
+                self.empty += part.copies
+        rising = sorted(lengths) or [0]
+        totals = np.cumsum([lengths[length] for length in rising])
+        return rising[int(totals.searchsorted(totals[-1] / 2))]
 
     def _judged(self, parts: list[Part]) -> list[Part | None]:
         """Each part, less any letters that are not the string's; or None if none is."""
-        lengths = [len(part.letters) for part in parts if _spans(part)]
-        usual = statistics.median_low([one for one in lengths if 2 * one >= self.least] or [0])
-        self.seen["empty"] += sum(2 * one < self.least for one in lengths)
+        usual = self._usual_length(parts)
 
-        def is_usual(part: Part) -> bool:
+        def if_usual(part: Part) -> Part | None:
             """Any other is of an empty vector, or has lost a piece, or was cut in a wrong place."""
-            return bool(usual) and abs(len(part.letters) - usual) <= 10 + usual // 16
+            return part if usual and abs(len(part.letters) - usual) <= 10 + usual // 16 else None
 
-        spanning = [part.letters for part in parts if _spans(part) and is_usual(part)]
+        spanning = [part for part in parts if _spans(part) and if_usual(part)]
         others = [part for part in parts if not _spans(part)]
-        is_clean = len(spanning) >= _ENOUGH_SPANNING  # those have no adapter, and are no strays
-        basis = spanning if is_clean else [*spanning, *(part.letters for part in others)]
-        cleaned = iter(_cleaned(others, Words(basis, self.least), trim=is_clean))
-        return [
-            (part if is_usual(part) else None) if _spans(part) else next(cleaned) for part in parts
-        ]
+        # Parts that span the string have no adapter, and are no strays.
+        is_clean = sum(part.copies for part in spanning) >= _ENOUGH_SPANNING
+        basis = [part.weighted for part in (spanning if is_clean else spanning + others)]
+        cleaned = _cleaned(others, Words(basis, self.least), trim=is_clean)
+        return [if_usual(part) if _spans(part) else next(cleaned) for part in parts]
 
-    def _keep_a_sample(self, texts: list[str]) -> None:
-        self.sample += texts[-self._sampled % self._stride :: self._stride]
-        self._sampled += len(texts)
-        while sum(len(text) + _PER_PART for text in self.sample) > 2 * _BATCH and self.sample[1:]:
+    def _keep_a_sample(self, parts: list[Weighted]) -> None:
+        self.sample += parts[-self._sampled % self._stride :: self._stride]
+        self._sampled += len(parts)
+        while (
+            sum(len(text) + _PER_PART for text, _ in self.sample) > 2 * _BATCH and self.sample[1:]
+        ):
             self.sample = self.sample[::3]
             self._stride *= 3  # odd, so that it meets both mates of a pair
 

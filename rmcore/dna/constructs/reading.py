@@ -7,6 +7,7 @@ import numpy as np
 from rmcore.channel.bias import Correction, for_matrix
 from rmcore.codes import Code
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Packed
 from rmcore.dna.constructs.confirming import confirmed_length
 from rmcore.dna.constructs.diagnosis import cause_of_failure
 from rmcore.dna.constructs.gathering import Gathered
@@ -38,7 +39,7 @@ def _correction(shape: Size, words: Words) -> Correction:
     return corrected
 
 
-def message_from(code: Code, template: Template, batches: Iterable[list[str]]) -> Retrieved:
+def message_from(code: Code, template: Template, batches: Iterable[Packed]) -> Retrieved:
     gathered = Gathered(code.shape, template)
     for reads in batches:
         gathered.add(reads)

@@ -1,6 +1,6 @@
 """The public call that reads a construct back, and its answer. Importing this loads no compiler."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 from typing import Any
@@ -11,7 +11,7 @@ from rmcore.dna.constructs.template import read_template
 from rmcore.dna.constructs.writing import check_dna
 from rmcore.dna.decoded import Unrecoverable
 from rmcore.dna.reads.folders import read_files
-from rmcore.dna.reads.formats import Reading, read_batches
+from rmcore.dna.reads.formats import Reading, read_nameless
 from rmcore.io.columns import Choice
 from rmcore.io.progress import Progress
 from rmcore.io.text import Source
@@ -95,14 +95,9 @@ def decode_construct(
     known = read_template(template)
     notes: list[str] = []
     files = read_files(sources, notes)
-
-    def batches() -> Iterator[list[str]]:
-        for file in files:
-            for batch in read_batches(file, Reading(notes, column=column, progress=progress)):
-                yield batch.letters
-
+    reading = Reading(notes, column=column, progress=progress)
     try:
-        found = message_from(code, known, batches())
+        found = message_from(code, known, read_nameless(files, reading))
     except Unrecoverable as error:
         raise Unrecoverable("\n".join([str(error), *notes])) from None
     return replace(found, notes=(*notes, *found.notes))

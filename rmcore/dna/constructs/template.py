@@ -79,7 +79,7 @@ def _records(source: Source) -> list[str]:
         if text.lstrip().startswith(start):
             raise _refuse_annotated(name, kind)
     pieces = records.fasta(numbered_lines([text]), records.SequenceRule(name, 4))
-    found = [letters.upper().replace("U", "T") for _, letters in records.whole_reads(pieces, name)]
+    found = [read.letters.upper().replace("U", "T") for read in records.whole_reads(pieces, name)]
     if is_too_long or sum(map(len, found)) > MOST_LETTERS:
         raise InputError(f"the template {name} is past the limit of {MOST_LETTERS:,} letters")
     return found

@@ -10,8 +10,9 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
-from rmcore.dna.reads.placing import plain_letters
+from rmcore.dna.batches import Packed
 from rmcore.dna.reads.seeds import rolled
+from rmcore.dna.reads.tally import Weighted
 
 WORD = 15  # letters. It is odd, so that a word has a middle letter
 _NO_WORD = 2**32 - 1
@@ -33,7 +34,7 @@ def _fill(values: Array, ends: Array, words: Array) -> None:
 
 def words_in(texts: Sequence[str]) -> tuple[Array, Array]:
     """The word that ends at each letter, or its mirror; and where each text ends, after a 0."""
-    values, ends = plain_letters(texts)
+    values, ends, _ = Packed.of(texts)
     words = np.empty(len(values), np.uint32)
     _fill(values, ends, words)
     return words, ends
@@ -49,12 +50,22 @@ def _closed(table: Array) -> Array:
     return np.append(table, np.uint32(_NO_WORD))
 
 
+def _counted(reads: Sequence[Weighted]) -> tuple[Array, Array]:
+    """The distinct words, rising, and the times that each is there."""
+    words, ends = words_in([letters for letters, _ in reads])
+    is_word = words != _NO_WORD
+    if all(copies == 1 for _, copies in reads):  # which is much quicker
+        return np.unique(words[is_word], return_counts=True)
+    distinct, places = np.unique(words[is_word], return_inverse=True)
+    weights = np.repeat([copies for _, copies in reads], np.diff(ends))[is_word]
+    return distinct, np.bincount(places, weights).astype(np.int64)
+
+
 class Words:
     """Those of some reads of a string, which has at least `least` letters."""
 
-    def __init__(self, texts: Sequence[str], least: int) -> None:
-        words = words_in(texts)[0]
-        self._words, self._counts = np.unique(words[words != _NO_WORD], return_counts=True)
+    def __init__(self, reads: Sequence[Weighted], least: int) -> None:
+        self._words, self._counts = _counted(reads)
         # The very commonest may be an adapter's. A quarter of the way down, they are the string's.
         rank = max(1, (least - WORD) // 4)
         has_enough = len(self._counts) >= rank

@@ -17,7 +17,7 @@ from rmcore.io.text import Source
 from rmcore.shown import Shown
 
 _SHORTEST_FLANK = 15  # letters. With fewer, a noisy read seldom shows where the string starts
-_FLANK_FOR_SHORT_READS = 150
+_FLANK_FOR_SHORT_READS = 100  # letters, as measured with reads of 150
 
 
 class Unmakeable(InputError):
@@ -115,7 +115,8 @@ def _notes(code: Code, template: Template) -> list[str]:
     if flank < _FLANK_FOR_SHORT_READS:
         notes.append(
             f"The string has {flank} known letters on one side, so read the construct whole. Short "
-            "reads cover a fragment's ends less, and need flanks as long as themselves."
+            "reads cover a fragment's ends less, and those of 150 letters need "
+            f"{_FLANK_FOR_SHORT_READS} on each side."
         )
     if flank < _SHORTEST_FLANK:
         notes.append(

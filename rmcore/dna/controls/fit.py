@@ -18,10 +18,11 @@ from rmcore.channel.fitting import (
     errors_by_context,
     rates_in,
 )
+from rmcore.dna.batches import Packed
 from rmcore.dna.controls.findings import Fitted
 from rmcore.dna.reads import seeds
 from rmcore.dna.reads.folders import read_files
-from rmcore.dna.reads.formats import Reading, read_batches, read_records
+from rmcore.dna.reads.formats import Reading, read_nameless, read_records
 from rmcore.dna.reads.placing import (
     MOST_KNOWN,
     Chain,
@@ -29,7 +30,6 @@ from rmcore.dna.reads.placing import (
     Placement,
     by_read,
     is_taken,
-    plain_letters,
 )
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
@@ -56,17 +56,16 @@ class _Control:
         self.sample = count_error.Sample()
         self.reads = self.reads_used = 0
 
-    def add(self, reads: list[str]) -> None:
-        values, ends = plain_letters(reads)
-        text, bounds = spelt(DNA, values), ends.tolist()
-        rows = self._known.chains(values, ends)
+    def add(self, reads: Packed) -> None:
+        text, bounds, copies = spelt(DNA, reads.values), reads.ends.tolist(), reads.copies.tolist()
+        rows = self._known.chains(reads)
         alignments: list[Aligned] = []
         for number, chains in by_read(rows[rows[:, seeds.MATCHED] >= self._known.by_chance + 8]):
             read = text[bounds[number] : bounds[number + 1]]
             placed = self._placements(read, chains)
-            self.reads_used += bool(placed)
-            alignments += (self._sampled(read, one) for one in placed)
-        self.reads += len(reads)
+            self.reads_used += bool(placed) * copies[number]
+            alignments += (self._sampled(read, one, copies[number]) for one in placed)
+        self.reads += sum(copies)
         if alignments:
             add_alignments(self.tallies, alignments)
 
@@ -89,7 +88,7 @@ class _Control:
         after = min(len(read) - found.read_stop, last - found.known_stop)
         return before + found.known_stop - found.known_start + after
 
-    def _sampled(self, read: str, found: Placement) -> Aligned:
+    def _sampled(self, read: str, found: Placement, copies: int) -> Aligned:
         known = self._known
         molecule = min(found.strand, 2 * known.molecules - 1 - found.strand)
         is_reversed = molecule != found.strand
@@ -102,6 +101,7 @@ class _Control:
             read=read[found.read_start : found.read_stop],
             edits=found.edits,
             origin=found.known_start - found.origin,
+            copies=copies,
         )
         self.sample.add(molecule, aligned)
         return aligned
@@ -111,7 +111,7 @@ def _reference(source: Source, reading: Reading) -> Known:
     """A molecule that is listed twice is taken once."""
     molecules: dict[str, None] = {}
     letters = 0
-    for _, molecule in read_records(source, reading):
+    for _, molecule, _ in read_records(source, reading):
         if molecule and molecule not in molecules:
             molecules[molecule] = None
             letters += len(molecule)
@@ -219,9 +219,8 @@ def fit_channel(
     files = read_files(sources, notes)
     control = _Control(_reference(reference, Reading(notes, column=column)))
     reading = Reading(notes, column=column, progress=progress)
-    for file in files:
-        for batch in read_batches(file, reading):
-            control.add(batch.letters)
+    for batch in read_nameless(files, reading):
+        control.add(batch)
     _refuse_too_little(control, int(control.tallies.read_as.sum()), name_of(reference))
     if control.reads_used < _FEW * control.reads:
         notes.append(

@@ -4,7 +4,9 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from rmcore.channel.bias import for_substitutions
+import numpy as np
+
+from rmcore.channel.bias import Correction, for_substitutions
 from rmcore.codes import Code, make_code
 from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded, Unrecoverable
@@ -17,14 +19,16 @@ from rmcore.dna.layout import (
     outer_code,
     parse_layout,
 )
+from rmcore.dna.named.learning import Lesson, learned_from
 from rmcore.dna.named.molecules import linear_molecule, on_either_strand
 from rmcore.dna.reads.tally import Strands
-from rmcore.dna.strings.decoding import candidate_messages
+from rmcore.dna.strings.decoding import messages_in
 from rmcore.errors import InputError, whole
 from rmcore.io.progress import Progress, reporting
 from rmcore.orders.grams import MAX_MARGIN, Size
 
 _READS_HELD = 128  # of one molecule, before they are turned into counts
+_ROUNDS = 3  # of learning
 
 
 class _Packing:
@@ -77,6 +81,39 @@ def named_records(
     )
 
 
+def _lessons(
+    code: Code, packing: _Packing, groups: dict[int, Strands], correction: Correction
+) -> Iterator[tuple[int, Lesson | None]]:
+    """For each molecule, the first way of counting it whose message passes its check."""
+    for number, strands in groups.items():
+        lesson = None
+        for counts in on_either_strand(code.shape, strands):
+            (message,) = messages_in(code, counts[np.newaxis], correction)
+            if message is not None and packing.piece(number, message) is not None:
+                lesson = Lesson(message, counts, strands.reads)
+                break
+        yield number, lesson
+
+
+def _attempts(
+    code: Code,
+    packing: _Packing,
+    groups: dict[int, Strands],
+    substitutions: float,
+    progress: Progress | None,
+) -> Iterator[dict[int, bytes]]:
+    """The molecules' pieces. After each attempt the bias is learned, if enough gave one."""
+    correction: Correction | None = for_substitutions(code.shape, substitutions)
+    for _ in range(1 + _ROUNDS):
+        if correction is None:
+            return
+        lessons = _lessons(code, packing, groups, correction)
+        reported = reporting(lessons, "decoding: molecules", len(groups), progress)
+        found = {number: lesson for number, lesson in reported if lesson}
+        yield {number: packing.piece(number, one.message) or b"" for number, one in found.items()}
+        correction = learned_from(code, list(found.values()))
+
+
 class NamedReads:
     """Reads by the file and the molecule that they name."""
 
@@ -84,7 +121,7 @@ class NamedReads:
         self.files: dict[str, dict[int, Strands]] = defaultdict(dict)
         self._sizes: dict[str, Size | None] = {}
 
-    def add(self, file: str, molecule: int, letters: str) -> None:
+    def add(self, file: str, molecule: int, letters: str, copies: int) -> None:
         molecules = self.files[file]
         if file not in self._sizes:
             try:
@@ -93,7 +130,7 @@ class NamedReads:
                 self._sizes[file] = None
         if molecule not in molecules:
             molecules[molecule] = Strands(self._sizes[file] or Size(4, 1), _READS_HELD)
-        molecules[molecule].add(letters)
+        molecules[molecule].add(letters, copies)
 
     def _chosen(self, file_id: str | None) -> str:
         """The file asked for, or the one that most names describe."""
@@ -119,20 +156,12 @@ class NamedReads:
         groups = {at: one for at, one in self.files[file].items() if at < layout.molecules}
         code = make_code(layout.code, layout.q, layout.l, distance=layout.distance)
         packing = _Packing(code, layout.tag)
-        correction = for_substitutions(code.shape, substitutions)
-        pieces = {}
-        for number, strands in reporting(
-            groups.items(), "decoding: molecules", len(groups), progress
-        ):
-            for message in candidate_messages(
-                code, on_either_strand(code.shape, strands), correction
-            ):
-                if (piece := packing.piece(number, message)) is not None:
-                    pieces[number] = piece
-                    break
+        for pieces in _attempts(code, packing, groups, substitutions, progress):
+            data = outer.recover(layout, pieces, packing.width, progress)
+            if data is not None:
+                break
         lost = layout.molecules - len(groups)
         unreadable = len(groups) - len(pieces)
-        data = outer.recover(layout, pieces, packing.width, progress)
         if data is None:
             raise Unrecoverable(
                 f"the file cannot be restored: of its {layout.molecules:,} molecules, {lost:,} "

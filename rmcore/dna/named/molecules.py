@@ -1,6 +1,7 @@
 """One molecule: from a message to its letters, and from its reads to the counts it may have."""
 
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 from rmcore.codes import Code
 from rmcore.compiled.arrays import Array
@@ -25,6 +26,7 @@ def on_either_strand(shape: Size, strands: Strands) -> Iterator[Array]:
 
 
 def candidate_counts(shape: Size, reads: Iterable[str], both_strands: bool) -> Iterable[Array]:
+    once_each = zip(reads, repeat(1))
     if both_strands and not shape.fold:  # a folded code reads either strand as it is
-        return on_either_strand(shape, Strands(Size(4, shape.l)).add_all(reads))
-    return [tally(shape, reads)]
+        return on_either_strand(shape, Strands(Size(4, shape.l)).add_all(once_each))
+    return [tally(shape, once_each)]

@@ -80,6 +80,6 @@ def bam(
         take(letters)  # the qualities
         remarks.parents += _is_duplex_parent(take(tagged))
         remarks.failed += bool(flags & _FAILED)
-        yield title, other_strand(read) if flags & _REVERSED else read, True
+        yield Piece(title, other_strand(read) if flags & _REVERSED else read)
         if records % 10_000 == 0:
             report_place(file, name, progress)

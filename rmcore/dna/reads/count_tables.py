@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from functools import partial
 
 import numpy as np
@@ -12,6 +11,7 @@ from rmcore.dna.reads.folding import folded_table, has_one_of_each_pair
 from rmcore.dna.reads.sheets import SEQUENCES
 from rmcore.errors import InputError
 from rmcore.io import columns
+from rmcore.io.cells import TOTAL, whole_count
 from rmcore.io.columns import Choice, Role
 from rmcore.io.lines import Line, bad_line
 from rmcore.io.tables import NUMBER as LIKE_A_NUMBER
@@ -21,13 +21,11 @@ from rmcore.orders.grams import DIGITS, Size
 _COUNT = re.compile(r"(?i)((k-?mer|raw|read)[ _]?)?counts?|occurrences|abundance|multiplicity")
 _KMER = re.compile(r"(?i)(k|l|[0-9]+)-?(mers?|grams?)|grams?|word|(di|tri|tetra)nucleotides?")
 _KMER_OR_SEQUENCE = re.compile(f"{_KMER.pattern}|seq(uence)?")
-_TOTAL = re.compile(r"(?i)(grand )?(total|sum)\b")
 _CAPS = (255, 65535)
 _LONGEST_GRAM = 7  # letters, at q = 3
 _LETTERS = re.compile("(?i)[ACGTUN]+")
 _LIKE_A_ROW = re.compile(r'(?!,?0,1$)(\S+ +|.+[,;\t])"?[0-9]+"?[,;]*')
 _GROUPED = re.compile(r"[0-9]{1,3}([.,' ][0-9]{3})+")
-_NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?([eE]\+?[0-9]{1,2})?")
 COUNTS = Role("counts", _COUNT, LIKE_A_NUMBER.fullmatch)
 
 
@@ -98,12 +96,9 @@ def joined_dump(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def _whole(text: str) -> int | None:
-    """A count that is written to its last digit: 12, 12.0 and 1.2e1, but not 1.2e6."""
-    if not _NUMBER.fullmatch(text):
-        return None
-    value = Decimal(text)
-    rounded = int(value.as_tuple().exponent) > 0
-    return None if rounded or value >= 10**15 or value != int(value) else int(value)
+    """Rounding can change the order, so a count that may be rounded is none."""
+    count = whole_count(text)
+    return None if count is None or count.may_be_rounded else count.value
 
 
 def _entry(size: Size, word: str, number: str) -> tuple[int, int]:
@@ -125,7 +120,7 @@ def _entry(size: Size, word: str, number: str) -> tuple[int, int]:
 
 def _is_summary(row: Row, count: str, counts: dict[int, int]) -> bool:
     """Whether this is the last line that `profile` prints, or a total, which must be right."""
-    is_total = any(map(_TOTAL.match, row.cells))
+    is_total = any(map(TOTAL.match, row.cells))
     if is_total and _whole(count) != (total := sum(counts.values())):
         raise InputError(f"the rows above add up to {total}, and not to this total")
     return is_total or row.cells[0].startswith("Order:")
@@ -169,7 +164,7 @@ def parse_table(size: Size, table: Table, column: Choice = None) -> tuple[Array,
             table.pass_over(Line(row.number, text), "units, or a rule under the header")
             continue
         try:
-            is_said_elsewhere = _TOTAL.match(row.cell(count_at)) or not row.cell(count_at)
+            is_said_elsewhere = TOTAL.match(row.cell(count_at)) or not row.cell(count_at)
             total = row.cells[-1] if is_said_elsewhere else row.cell(count_at)
             if not _LETTERS.fullmatch(row.cell(kmer_at)) and _is_summary(row, total, listed):
                 table.pass_over(Line(row.number, text), "a summary")

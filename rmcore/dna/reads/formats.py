@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice, tee
 
-from rmcore.dna.batches import Reads
+from rmcore.dna.batches import Packed, Read, Reads
+from rmcore.dna.layout import names_a_molecule
 from rmcore.dna.reads import bam, count_tables, records, sheets
 from rmcore.dna.reads.records import Piece, SequenceRule
 from rmcore.dna.reads.remarks import Remarks
@@ -30,6 +31,7 @@ class Opened:
 
     parts: Iterable[Reads | Piece] = ()
     counts: Table | None = None
+    packed: Iterable[Packed] = ()  # these come before the parts
 
     @property
     def pieces(self) -> Iterator[Piece]:
@@ -45,7 +47,7 @@ class Reading:
     format: str | None = None
     column: Choice = None
     progress: Progress | None = None
-    mark: str = ""  # in lower case. The names that lack it are not needed, which saves time
+    packs: bool = False  # whether reads may come as `Packed`, if their names are no molecule's
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -88,10 +90,12 @@ def _parsed(chunks: Iterator[str], name: str, reading: Reading, remarks: Remarks
     if format in ("fasta", "fastq", "lines") and reading.column:
         reading.notes.append(f"{name} has no columns, so --column did not apply to it.")
     if format == "fastq":
-        return Opened(records.fastq(remarks.from_fastq(chunks), rule, first, reading.mark))
-    if format in ("fasta", "lines"):
-        parse = records.fasta if format == "fasta" else records.plain
-        return Opened(parse(numbered_lines(chunks, first), rule))
+        chunks = remarks.from_fastq(chunks)
+    if format in ("fasta", "fastq"):
+        packs = reading.packs and not any(names_a_molecule(text.encode()) for _, text in head[:9])
+        return _sequences(chunks, rule, first, format == "fastq", packs)
+    if format == "lines":
+        return Opened(records.plain(numbered_lines(chunks, first), rule))
     lines = numbered_lines(chunks, first, cells=True)
     if format == "table" and next((text for _, text in head if text[0] not in "#;"), " ")[0] == ">":
         lines = count_tables.joined_dump(lines)
@@ -100,7 +104,29 @@ def _parsed(chunks: Iterator[str], name: str, reading: Reading, remarks: Remarks
         raise _unknown(head, name, size)
     if size and format != "csv" and (format == "table" or count_tables.holds_counts(size, table)):
         return Opened(counts=table)
-    return Opened(sheets.sheet(table, rule, reading.column, once_each=format == "csv"))
+    return Opened(
+        sheets.sheet(table, rule, reading.column, once_each=format == "csv", is_strict=bool(size))
+    )
+
+
+def _sequences(
+    chunks: Iterator[str], rule: SequenceRule, first: int, is_fastq: bool, packs: bool
+) -> Opened:
+    lines_before = records_before = 0
+
+    def packed() -> Iterator[Packed]:
+        nonlocal chunks, lines_before, records_before
+        from rmcore.dna import packing  # it loads numba, which named reads do not need
+
+        chunks, lines_before, records_before = yield from packing.packed(chunks, is_fastq)
+
+    def the_rest() -> Iterator[Reads | Piece]:
+        if is_fastq:
+            yield from records.fastq(chunks, rule, first + lines_before, records_before)
+        else:
+            yield from records.fasta(numbered_lines(chunks, first + lines_before), rule)
+
+    return Opened(the_rest(), packed=packed() if packs else ())
 
 
 def _past_blanks(chunks: Iterator[str]) -> tuple[int, Iterator[str]]:
@@ -125,16 +151,22 @@ def _subject(size: Size | None, format: str | None) -> Subject:
     return Subject(heading, lambda cells: counts.is_record(cells) or sheets.SHEET.is_record(cells))
 
 
-def read_records(source: Source, reading: Reading | None = None) -> Iterator[tuple[str, str]]:
-    """The name and letters of each read of DNA."""
+def read_records(source: Source, reading: Reading | None = None) -> Iterator[Read]:
+    """Each read of DNA."""
     with open_input(source, reading or Reading([])) as opened:
         yield from records.whole_reads(opened.pieces, name_of(source))
 
 
-def read_batches(source: Source, reading: Reading) -> Iterator[Reads]:
-    """The same reads, many at a time."""
-    with open_input(source, reading) as opened:
+def read_packed(source: Source, reading: Reading) -> Iterator[Packed | Reads]:
+    """The same reads, many at a time. Those that name no molecule may lose their names."""
+    with open_input(source, replace(reading, packs=True)) as opened:
+        yield from opened.packed
         yield from records.in_batches(opened.parts, name_of(source))
+
+
+def read_nameless(sources: Iterable[Source], reading: Reading) -> Iterator[Packed]:
+    for batch in chain.from_iterable(read_packed(source, reading) for source in sources):
+        yield batch if isinstance(batch, Packed) else Packed.of(batch.letters, batch.copies)
 
 
 def _unknown(head: list[Line], name: str, size: Size | None, hint: str = "") -> InputError:

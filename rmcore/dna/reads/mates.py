@@ -38,9 +38,9 @@ def _start_of(file: str, column: Choice) -> _Start:
     if file != "-" and os.path.isfile(file):
         with suppress(InputError):  # it will be reported when the file is read in earnest
             reads = list(islice(read_records(file, Reading([], column=column)), _SAMPLE))
-    names = tuple(_molecule(title) for title, _ in reads)
+    names = tuple(_molecule(read.name) for read in reads)
     is_interleaved = names[::2] == names[1::2] and len(set(names)) == len(names) // 2 > 1
-    are_tags = bool(reads) and all(len(letters) <= _LONGEST_TAG for _, letters in reads)
+    are_tags = bool(reads) and all(len(read.letters) <= _LONGEST_TAG for read in reads)
     tell = names and all(names) and len(set(names)) == len(names)
     return _Start(names if tell else None, is_interleaved, are_tags)
 

@@ -9,10 +9,11 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Packed
 from rmcore.dna.reads import seeds
 from rmcore.errors import InputError
 from rmcore.orders.grams import DNA
-from rmcore.orders.letters import letter_values, spelt
+from rmcore.orders.letters import spelt
 
 MOST_KNOWN = 100_000_000  # letters
 _DENSE = 1_000_000  # letters, up to which every seed is used. Past that one in four is
@@ -47,17 +48,11 @@ class Placement(NamedTuple):
     origin: int  # the place in the known text from which the edits count
 
 
-def plain_letters(reads: Sequence[str]) -> tuple[Array, Array]:
-    """The reads' values end to end, and where each ends, after a 0."""
-    values = letter_values(DNA, "".join(reads).encode("ascii", "replace"))
-    return values, np.cumsum([0, *map(len, reads)])
-
-
 class Known:
     """Known molecules, on both strands."""
 
     def __init__(self, molecules: Sequence[str]) -> None:
-        forward, ends = plain_letters(molecules)
+        forward, ends, _ = Packed.of(molecules)
         letters = len(forward)
         if letters > MOST_KNOWN:
             raise InputError(f"the known DNA has {letters:,} letters; the limit is {MOST_KNOWN:,}")
@@ -74,10 +69,10 @@ class Known:
         self._index = seeds.SeedIndex(self.k, share - 1, all_ends, keys, places)
         seeds.fill_index(self._index, values)
 
-    def chains(self, values: Array, ends: Array) -> Array:
+    def chains(self, reads: Packed) -> Array:
         """A row for each chain of these reads, with the fields of `Chain`."""
-        rows = np.empty((len(values) // 2 + 64, seeds.FIELDS), np.int32)
-        return rows[: seeds.find_chains(self._index, values, ends, rows)]
+        rows = np.empty((len(reads.values) // 2 + 64, seeds.FIELDS), np.int32)
+        return rows[: seeds.find_chains(self._index, reads.values, reads.ends, rows)]
 
     def aligned(self, read: str, chain: Chain, reach: int = _REACH) -> Placement:
         """`read` is in capitals."""

@@ -12,7 +12,8 @@ from rmcore.dna.layout import find_molecule
 from rmcore.dna.reads import count_tables, records
 from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import Reading, open_input
-from rmcore.dna.reads.tally import oriented_tally, tally
+from rmcore.dna.reads.records import Piece
+from rmcore.dna.reads.tally import Weighted, oriented_tally, tally
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
 from rmcore.io.progress import Progress
@@ -76,26 +77,27 @@ class _Texts:
         self.are_dereplicated = False
         self.molecules: set[tuple[str, int] | None] = set()
 
-    def of(self, pieces: Iterable[records.Piece], name: str) -> Iterator[str]:
+    def of(self, pieces: Iterable[Piece], name: str) -> Iterator[Weighted]:
         start = ""
         carried = ""
         in_name = find_molecule(name)
-        for title, letters, ends in pieces:
+        for title, letters, is_last, copies in pieces:
             found = find_molecule(title) or in_name
             if self._molecule is not None and (not found or found[1] != self._molecule):
                 continue
-            self.skipped += len(letters.encode().translate(None, self._known))
+            self.skipped += copies * len(letters.encode().translate(None, self._known))
             text = carried + letters
             start = start + letters[: self._overlap - len(start)]
-            if ends:
-                yield text + (start * self._overlap)[: self._overlap] if self._circular else text
+            if is_last:
+                closing = (start * self._overlap)[: self._overlap] if self._circular else ""
+                yield text + closing, copies
                 self.molecules.add(found)
-                self.reads += 1
+                self.reads += copies
                 self.are_dereplicated |= ";size=" in title
                 start = ""
                 carried = ""
             else:
-                yield text
+                yield text, copies
                 carried = text[len(text) - self._overlap :]
 
 
@@ -138,14 +140,15 @@ def profile_files(
     reading = Reading(notes, size, format, column, progress)
     texts = _Texts(size, circular, molecule)
 
-    def chosen() -> Iterator[str]:
+    def chosen() -> Iterator[Weighted]:
         for source in read_files(sources, notes):
             name = name_of(source)
             with open_input(source, reading) as opened:
                 if opened.counts is None:
                     pieces = opened.pieces
                     if orient:
-                        pieces = ((*read, True) for read in records.whole_reads(pieces, name))
+                        reads = records.whole_reads(pieces, name)
+                        pieces = (Piece(one.name, one.letters, True, one.copies) for one in reads)
                     yield from texts.of(pieces, name)
                 elif orient or circular or molecule is not None:
                     raise InputError(f"{name} is a table of counts, with no reads to pick or turn")

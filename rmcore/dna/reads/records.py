@@ -3,11 +3,12 @@
 import io
 from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
+from typing import NamedTuple
 
 import dnaio
 import numpy as np
 
-from rmcore.dna.batches import Reads, batched
+from rmcore.dna.batches import Read, Reads, batched
 from rmcore.dna.strings.tours import MAX_LENGTH
 from rmcore.errors import InputError
 from rmcore.io.lines import CHUNK, Line, bad_line, numbered_lines
@@ -16,7 +17,16 @@ from rmcore.orders.grams import DIGITS
 
 DNA = "ACGTUNRYSWKMBDHV"  # with IUPAC's codes for a letter that is not certain
 
-Piece = tuple[str, str, bool]  # a record's name, some of its letters, and whether those end it
+
+class Piece(NamedTuple):
+    """Some of a record's letters."""
+
+    name: str
+    letters: str
+    is_last: bool = True
+    copies: int = 1  # the reads that its record stands for
+
+
 _CAUSES = {
     ">": "a name has been joined to a sequence, as when a file lacks its last line break",
     "@": "FASTQ has been joined to FASTA",
@@ -69,37 +79,33 @@ def fasta(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
                 raise bad_line(rule.name, number, "FASTA starts with '>' and a name")
             parts.append(rule.letters(number, text))
             if (held := held + len(text)) > CHUNK:
-                yield title, "".join(parts), False
+                yield Piece(title, "".join(parts), is_last=False)
                 parts, held = [], 0
         elif text[0] == ">":
             if title is not None:
-                yield title, "".join(parts), True
+                yield Piece(title, "".join(parts))
             title = text[1:]
             parts = []
             held = 0
     if title is not None:
-        yield title, "".join(parts), True
+        yield Piece(title, "".join(parts))
 
 
-def _parsed(data: bytes, mark: str) -> Reads:
+def _parsed(data: bytes) -> Reads:
     """No record is kept, since thousands of them would keep the garbage collector busy."""
-    reader = dnaio.FastqReader(io.BytesIO(data))
-    if not all(letter.encode() in data or letter.upper().encode() in data for letter in mark):
-        letters = [record.sequence for record in reader]
-        return Reads([""] * len(letters), letters)
-    batch = Reads([], [])
-    for record in reader:
-        batch.names.append(record.name)
-        batch.letters.append(record.sequence)
-    return batch
+    names, letters = [], []
+    for record in dnaio.FastqReader(io.BytesIO(data)):
+        names.append(record.name)
+        letters.append(record.sequence)
+    return Reads(names, letters, [1] * len(names))
 
 
 def fastq(
-    chunks: Iterable[str], rule: SequenceRule, first: int = 1, mark: str = ""
+    chunks: Iterable[str], rule: SequenceRule, first: int = 1, before: int = 0
 ) -> Iterator[Reads | Piece]:
     """dnaio takes records of four lines. From the first chunk that it refuses, we read the rest.
 
-    A name that lacks `mark`, in either case, may be left empty.
+    The chunks start at line `first`, after so many records.
     """
     waiting = iter(chunks)
     rest = b""
@@ -112,7 +118,7 @@ def fastq(
         for _ in range(np.count_nonzero(np.frombuffer(rest, np.uint8) == ord("\n")) % 4 + 1):
             end = rest.rfind(b"\n", 0, max(end, 0))
         try:
-            batch = _parsed(rest[: end + 1], mark)
+            batch = _parsed(rest[: end + 1])
             letters = "".join(batch.letters)
             if not letters or rule.letters(0, letters) != letters:
                 break
@@ -122,7 +128,7 @@ def fastq(
         rest = rest[end + 1 :]
         records += len(batch.names)
     lines = numbered_lines(chain([rest.decode()], waiting), 4 * records + first)
-    yield from any_fastq(lines, rule, records)
+    yield from any_fastq(lines, rule, before + records)
 
 
 def any_fastq(lines: Iterable[Line], rule: SequenceRule, record: int = 0) -> Iterator[Piece]:
@@ -150,7 +156,7 @@ def any_fastq(lines: Iterable[Line], rule: SequenceRule, record: int = 0) -> Ite
             if text[0] == "@":
                 raise broken("cut short: it has no '+' line")
             if len(letters) > CHUNK:
-                yield title[1:], letters, False
+                yield Piece(title[1:], letters, is_last=False)
                 owed += len(letters)
                 letters = ""
             letters += rule.letters(number, text)
@@ -162,7 +168,7 @@ def any_fastq(lines: Iterable[Line], rule: SequenceRule, record: int = 0) -> Ite
             owed -= len(line.text)
         if owed:
             raise broken("cut short or malformed: its letters and qualities differ in number")
-        yield title[1:], letters, True
+        yield Piece(title[1:], letters)
 
 
 def plain(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
@@ -172,29 +178,28 @@ def plain(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
         if number == last:
             raise bad_line(rule.name, number, f"write a read of over {CHUNK:,} letters as FASTA")
         if text[0] not in "#;":
-            yield "", rule.letters(number, text), True
+            yield Piece("", rule.letters(number, text))
         last = number
 
 
-def whole_reads(pieces: Iterable[Piece], name: str) -> Iterator[tuple[str, str]]:
-    """Each record's name and all its letters."""
+def whole_reads(pieces: Iterable[Piece], name: str) -> Iterator[Read]:
     held = ""
-    for title, letters, ends in pieces:
+    for title, letters, is_last, copies in pieces:
         held += letters
         if len(held) > MAX_LENGTH + CHUNK:
             raise InputError(
                 f"{name} has a record, {title[:40]!r}, past the limit of {MAX_LENGTH:,} letters "
                 "for one read"
             )
-        if ends:
-            yield title, held
+        if is_last:
+            yield Read(title, held, copies)
             held = ""
 
 
 def in_pieces(parts: Iterable[Reads | Piece]) -> Iterator[Piece]:
     for part in parts:
         if isinstance(part, Reads):
-            yield from zip(part.names, part.letters, repeat(True))
+            yield from map(Piece, part.names, part.letters, repeat(True), part.copies)
         else:
             yield part
 

@@ -13,11 +13,14 @@ from rmcore.orders.letters import gram_counts
 _BATCH = 1 << 21  # letters, and cells of a matrix of counts
 
 
-def _batches(size: Size, reads: Iterable[str]) -> Iterator[list[str]]:
+Weighted = tuple[str, int]  # letters, and the copies of them
+
+
+def _batches(size: Size, reads: Iterable[Weighted]) -> Iterator[list[Weighted]]:
     waiting, held = [], 0
     for read in reads:
         waiting.append(read)
-        held += max(len(read), size.grams)
+        held += max(len(read[0]), size.grams)
         if held >= _BATCH:
             yield waiting
             waiting, held = [], 0
@@ -25,10 +28,16 @@ def _batches(size: Size, reads: Iterable[str]) -> Iterator[list[str]]:
         yield waiting
 
 
-def tally(size: Size, reads: Iterable[str]) -> Array:
+def _rows(size: Size, batch: list[Weighted]) -> tuple[Array, Array]:
+    """The counts of each read, and its copies."""
+    letters, copies = zip(*batch, strict=True)
+    return gram_counts(size, letters), np.array(copies)
+
+
+def tally(size: Size, reads: Iterable[Weighted]) -> Array:
     """The counts of the reads as they are written."""
-    rows = (gram_counts(size, batch).sum(axis=0) for batch in _batches(size, reads))
-    return sum(rows, np.zeros(size.grams, np.int64))
+    rows = (_rows(size, batch) for batch in _batches(size, reads))
+    return sum((copies @ counts for counts, copies in rows), np.zeros(size.grams, np.int64))
 
 
 @lru_cache(maxsize=8)
@@ -59,35 +68,37 @@ class Strands:
             raise InputError(f"only DNA has two strands, and q is {size.q}, not 4")
         self._size = size
         self._most = most
-        self._waiting = list[str]()
+        self._waiting = list[Weighted]()
         self._held = self._votes = self.reads = 0
         self._way: Array | None = None
         self._sums: Array | int = 0  # turned, and as written
 
-    def add(self, read: str) -> None:
-        self._waiting.append(read)
-        self.reads = self.reads + 1
+    def add(self, read: str, copies: int = 1) -> None:
+        self._waiting.append((read, copies))
+        self.reads = self.reads + copies
         self._held = self._held + max(len(read), self._size.grams)
         if self._held >= _BATCH or len(self._waiting) == self._most:
             self._fold()
 
-    def add_all(self, reads: Iterable[str]) -> "Strands":
-        for read in reads:
-            self.add(read)
+    def add_all(self, reads: Iterable[Weighted]) -> "Strands":
+        for read, copies in reads:
+            self.add(read, copies)
         return self
 
     def _fold(self) -> None:
-        counts = gram_counts(self._size, self._waiting)
+        counts, copies = _rows(self._size, self._waiting)
         flip = mirror(self._size.l)
         leaning = (counts - counts[:, flip]).astype(np.float64)
         if self._way is None:
             # Whole numbers with a fixed sign, so that no read's side hangs on rounding.
-            way = np.rint(4096 * np.linalg.svd(leaning, full_matrices=False)[2][0])
+            weighed = leaning * np.sqrt(copies)[:, np.newaxis]
+            way = np.rint(4096 * np.linalg.svd(weighed, full_matrices=False)[2][0])
             self._way = way * np.sign(way[np.flatnonzero(way)[0]])
         turned = leaning @ self._way < 0
+        counts *= copies[:, np.newaxis]
         oriented = counts[~turned].sum(axis=0) + counts[turned].sum(axis=0)[flip]
         self._sums += np.array([oriented, counts.sum(axis=0)])
-        self._votes += len(turned) - 2 * int(turned.sum())
+        self._votes += int(copies.sum() - 2 * copies[turned].sum())
         self._waiting = []
         self._held = 0
 
@@ -101,5 +112,5 @@ class Strands:
         return turned if self._votes >= 0 else turned[mirror(self._size.l)], written
 
 
-def oriented_tally(size: Size, reads: Iterable[str]) -> Array:
+def oriented_tally(size: Size, reads: Iterable[Weighted]) -> Array:
     return Strands(size).add_all(reads).counts()[0]

@@ -145,7 +145,7 @@ def test_a_guess_is_refused(saved, text, fault):
 @pytest.mark.parametrize(
     "text",
     [
-        'name,sequence,"scale; purity" / a,ACGTTGCA,25',
+        'name,sequence,"scale; purity" / a,ACGTTGCA,25nm',
         "a,ACGTTGCA",
         "1\tACGTTGCA",
         'name,note,sequence / a,"two / lines",ACGTTGCA',

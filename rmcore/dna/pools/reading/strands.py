@@ -4,52 +4,45 @@ Its text is the letters' values, 0 to 3 or above 3 if unknown, with the reads en
 reverse complement of the whole follows it, so each read has a span on either strand.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmcore.compiled import lanes
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
-from rmcore.orders.letters import UNKNOWN
 
 MARGIN = 64  # bytes that may be loaded, and not used, past the end of a text
 _ONE = np.uint64(1)
-_A, _C, _G, _T, _U, _ZERO = b"acgtu0"
 
 
-@inner
-def _value(character: int) -> Any:
-    """That of `letter_values`, in a form that a compiler can put in vectors."""
-    lower = np.uint8(character | 32)
-    digit = np.uint8(character - _ZERO)
-    value = digit if digit < 4 else np.uint8(UNKNOWN)
-    value = np.uint8(0) if lower == _A else value
-    value = np.uint8(1) if lower == _C else value
-    value = np.uint8(2) if lower == _G else value
-    return np.uint8(3) if (lower == _T) | (lower == _U) else value
+class Batch(NamedTuple):
+    """Reads 2i and 2i + 1 may be mates."""
+
+    text: Array
+    starts: Array  # by read, in the first half of the text
+    stops: Array
 
 
 @compiled
-def to_values(characters: Array, text: Array) -> None:
-    for at in range(len(characters)):
-        text[at] = _value(characters[at])
+def _put_both(values: Array, forward: Array, reverse: Array) -> None:
+    for at in range(len(values)):
+        forward[at] = values[at]
+    for at in range(len(values)):
+        reverse[at] = forward[np.uint64(len(values) - 1 - at)] ^ 3
 
 
-@compiled
-def add_other_strand(text: Array) -> None:
-    """Fill in the second half."""
-    letters = len(text) // 2
-    reverse = text[letters:]
-    for at in range(letters):
-        reverse[at] = text[np.uint64(letters - 1 - at)] ^ 3
+def put_both(values: Array, text: Array, start: int) -> None:
+    """Put these letters at `start`, and their reverse complement in its place."""
+    stop = start + len(values)
+    values.flags.writeable = False  # so that one compilation serves all
+    _put_both(values, text[start:stop], text[len(text) - stop : len(text) - start])
 
 
 @inner
-def span(text: Array, ends: Array, read: int, strand: int) -> tuple[int, int]:
-    start = ends[read]
-    stop = ends[read + 1]
-    return (len(text) - stop, len(text) - start) if strand else (start, stop)
+def span(batch: Batch, read: int, strand: int) -> tuple[int, int]:
+    start, stop = batch.starts[read], batch.stops[read]
+    return (len(batch.text) - stop, len(batch.text) - start) if strand else (start, stop)
 
 
 @inner

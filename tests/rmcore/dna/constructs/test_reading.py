@@ -11,6 +11,7 @@ from rmcore.channel import Channel, Sampling, load_channel
 from rmcore.channel.bias import for_matrix
 from rmcore.codes import kendall_distance, make_code
 from rmcore.dna import Unrecoverable, decode_construct, euler_string
+from rmcore.dna.batches import Packed
 from rmcore.dna.constructs import gathering
 from rmcore.dna.constructs.confirming import confirmed_length
 from rmcore.dna.constructs.cutting import Cutter, Part
@@ -39,7 +40,7 @@ def written(template, code=CODE, message=2024, margin=1):
 
 
 def decoded(template, reads, code=CODE):
-    return message_from(code, template, [list(reads)])
+    return message_from(code, template, [Packed.of(reads)])
 
 
 @pytest.mark.parametrize("turn", [str, plain.other_strand])
@@ -50,14 +51,18 @@ def test_a_clean_read_is_cut_exactly_at_the_joins(template, turn):
     made = written(template)
     cut_open = made.letters[1500:] + made.letters[:1500]
     read = made.letters.join(ADAPTERS) if template is PRIMERS else cut_open
-    assert list(Cutter(template).parts([turn(read)])) == [[Part(made.string, True, True, True)]]
+    assert list(Cutter(template).parts(Packed.of([turn(read)]))) == [
+        [Part(made.string, True, True, True)]
+    ]
 
 
 def test_errors_beside_a_join_leave_none_of_the_flank():
     made = written(PRIMERS)
     left = PRIMERS.left[:-2] + plain.other_strand(PRIMERS.left[-2]) + PRIMERS.left[-1]
     read = left + made.string + PRIMERS.right[:9] + PRIMERS.right[10:] + ADAPTERS[1]
-    assert [part.letters for part in next(Cutter(PRIMERS).parts([read]))] == [made.string]
+    assert [part.letters for part in next(Cutter(PRIMERS).parts(Packed.of([read])))] == [
+        made.string
+    ]
 
 
 def test_a_read_that_starts_in_the_string_gives_both_parts_less_known_adapters():
@@ -65,12 +70,12 @@ def test_a_read_that_starts_in_the_string_gives_both_parts_less_known_adapters()
     made, known = written(PLASMID), Template(PLASMID.left, PLASMID.right, adapters)
     read = (made.letters[450:] + made.letters[:450]).join(adapters)
     parts = [Part(made.string[50:], False, True, True), Part(made.string[:50], True, False, True)]
-    assert list(Cutter(known).parts([read, BACKBONE[900:1050]])) == [parts]
+    assert list(Cutter(known).parts(Packed.of([read, BACKBONE[900:1050]]))) == [parts]
 
 
 def test_a_weak_likeness_to_a_primer_cuts_nothing():
     string = random_dna(60, 1) + PRIMERS.left[-12:] + random_dna(60, 2)
-    assert next(Cutter(PRIMERS).parts([PRIMERS.around(string)]))[0].letters == string
+    assert next(Cutter(PRIMERS).parts(Packed.of([PRIMERS.around(string)])))[0].letters == string
 
 
 @pytest.mark.parametrize(
@@ -150,14 +155,14 @@ def test_the_words_never_choose_the_message():
 def test_no_neighbouring_message_is_confirmed(code):
     profile = code.codeword(700, shortest=True).profile
     for string in strings_of(code.shape, profile, 700, 62):
-        words = Words(list(Channel(0.02).reads(string, WHOLE)), 36)
+        words = Words([(read, 1) for read in Channel(0.02).reads(string, WHOLE)], 36)
         confirmed = [one for one in range(698, 703) if confirmed_length(code, one, words)]
         assert confirmed == [700]
 
 
 def test_most_of_a_string_does_not_confirm_it():
     string = written(PRIMERS).string
-    assert confirmed_length(CODE, 2024, Words([string[:-20]] * 50, 120)) is None
+    assert confirmed_length(CODE, 2024, Words([(string[:-20], 50)], 120)) is None
 
 
 def test_the_substitutions_are_measured_and_undone():
@@ -245,3 +250,10 @@ def test_tight_constructs_come_back_from_nanopore_reads(fold, channel):
         letters = written(PRIMERS, code, message).letters.join(ADAPTERS)
         found = decoded(PRIMERS, load_channel(channel).reads(letters, WHOLE, message), code)
         assert (found.message, found.confirmed) == (message, True)
+
+
+def test_a_sheet_s_copies_weigh_as_its_rows_repeated_do():
+    reads = list(Channel(0.01).reads(written(PLASMID).letters, Sampling(20, 150, False, True)))
+    copies = [1 + number % 3 for number in range(len(reads))]
+    repeated = [read for read, times in zip(reads, copies, strict=True) for _ in range(times)]
+    assert message_from(CODE, PLASMID, [Packed.of(reads, copies)]) == decoded(PLASMID, repeated)

@@ -4,8 +4,10 @@ import random
 from itertools import chain, pairwise, zip_longest
 
 import numpy as np
+import plain
 import plain_pools
 import pytest
+from dna import random_dna
 
 from rmcore import Size, order_of
 from rmcore.codes import DecodeError
@@ -13,12 +15,12 @@ from rmcore.codes.batches import SystematicBatches
 from rmcore.codes.components.reed_solomon import ReedSolomon
 from rmcore.compiled.jit import compiled
 from rmcore.dna import Pool
-from rmcore.dna.batches import Reads, by_turns, evened
+from rmcore.dna.batches import Packed, by_turns, evened
 from rmcore.dna.pools import oligos, synthesis
 from rmcore.dna.pools.contents import pool_code
 from rmcore.dna.pools.odds import Odds
 from rmcore.dna.pools.reading import sorter, strands
-from rmcore.orders.letters import letter_values
+from rmcore.orders.letters import letter_values, spelt
 
 SIZE = Size(4, 2)
 
@@ -109,11 +111,7 @@ def count_grams(counts, text, start, stop):
     strands.count_grams(counts, text, start, stop)
 
 
-def test_values_and_counts():
-    every = np.arange(256, dtype=np.uint8)
-    values = np.zeros_like(every)
-    strands.to_values(every, values)
-    assert values.tolist() == letter_values(SIZE, bytes(every)).tolist()
+def test_counts():
     text = np.random.default_rng(0).choice(np.array([0, 1, 2, 3, 252, 255], np.uint8), 400)
     for stop in (3, 4, 5, 66, 67, 68, 130, 300):
         counts = np.zeros(16, np.uint32)
@@ -128,9 +126,9 @@ def test_the_usual_place_and_the_search_count_alike(monkeypatch):
 
     def counts():
         sorting = sorter.Sorter()
-        for one in made + misread:
-            sorting.add([one[:150], one.translate(str.maketrans("ACGT", "TGCA"))[:-151:-1]])
-        return sorting.counted()[1].tolist(), sorting.outcomes.tolist()
+        ends = [end[:150] for one in made + misread for end in (one, plain.other_strand(one))]
+        sorting.add(*evened([Packed.of(ends)]))
+        return sorting.tallied().counts.tolist(), sorting.outcomes.tolist()
 
     quick = counts()
     monkeypatch.setattr(sorter, "_SAMPLE", 0)
@@ -141,16 +139,19 @@ def test_the_usual_place_and_the_search_count_alike(monkeypatch):
 @pytest.mark.parametrize("seed", range(20))
 def test_batches_keep_mates_together(seed):
     rng = random.Random(seed)
-    first, second = ([f"{side}{n}" for n in range(rng.randrange(12))] for side in "ab")
+    first, second = ([random_dna(n, side) for n in range(1, rng.randrange(12))] for side in "ab")
 
     def in_batches(reads):
         cuts = sorted(rng.choices(range(len(reads) + 1), k=4))
-        parts = (reads[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True))
-        return (Reads(part, part) for part in parts)
+        return (Packed.of(reads[a:b]) for a, b in zip([0, *cuts], [*cuts, None], strict=True))
 
-    woven = list(by_turns(in_batches(first), in_batches(second)))
-    even = list(evened(in_batches(first)))
-    assert {len(batch.names) % 2 for batch in woven + even} == {0}
+    def reads_in(batches):
+        for buffers, starts, stops, copies in batches:
+            assert len(copies) == len(starts)
+            assert len(starts) % 2 == 0
+            text = spelt(SIZE, np.concatenate(buffers))
+            yield from (text[start:stop] for start, stop in zip(starts, stops, strict=True))
+
     expected = list(chain(*zip_longest(first, second, fillvalue="")))
-    assert [read for batch in woven for read in batch.letters] == expected
-    assert [read for batch in even for read in batch.names] == first + [""] * (len(first) % 2)
+    assert list(reads_in(by_turns(in_batches(first), in_batches(second)))) == expected
+    assert list(reads_in(evened(in_batches(first)))) == first + [""] * (len(first) % 2)

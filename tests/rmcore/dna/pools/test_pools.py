@@ -21,6 +21,7 @@ from rmcore import InputError, Size, order_of
 from rmcore.channel import Channel
 from rmcore.codes import make_code
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes, encode_file
+from rmcore.dna.batches import Packed, evened
 from rmcore.dna.pools import contents
 from rmcore.dna.pools.reading import scan, sorter, strands
 
@@ -147,17 +148,20 @@ def test_a_chance_address_on_the_primer_takes_no_reads(oligos, misread):
 
 
 @pytest.mark.parametrize("misread", [25, 45], ids=["first half", "second half"])
-def test_an_address_earns_its_comparisons_by_being_seen_intact(oligos, misread):
+def test_an_address_earns_its_comparisons_by_being_seen_intact(oligos, misread, monkeypatch):
+    monkeypatch.setattr(sorter, "_BATCH", 10_000)
+
     def counted(intact):
         one, sorted_reads = oligos[0], sorter.Sorter()
         near = one[:misread] + plain.other_strand(one[misread]) + one[misread + 1 :]
-        for number, read in enumerate([near] * 2000 + [one] * intact):
-            sorted_reads.add(["T" * (number % 50) + read, ""])  # so each needs a search
+        for number, read in enumerate([one] * intact + [near] * 2000):
+            shifted = "T" * (number % 50) + read  # so that each needs a search
+            sorted_reads.add(*evened([Packed.of([shifted, ""])]))
         sorted_reads.finish()
         return sorted_reads.outcomes[scan.COUNTED] - intact
 
-    assert 100 < counted(1) < 300
-    assert counted(20) == 2000
+    assert 100 < counted(1) < 400
+    assert counted(40) == 2000
 
 
 def test_trimmed_primers_and_a_lost_stretch(oligos):

@@ -101,7 +101,7 @@ def test_dnaio_and_the_plain_reader_agree(seed):
         try:
             return [
                 (name.strip(), read)
-                for name, read, _ in records.in_pieces(parse(source, records.SequenceRule("x", 4)))
+                for name, read, *_ in records.in_pieces(parse(source, records.SequenceRule("x", 4)))
             ]
         except InputError as error:
             return str(error)

@@ -24,7 +24,7 @@ def with_number(data, place, number):
 
 
 def test_a_reversed_read_comes_back_as_it_was_sequenced(tmp_path):
-    assert reads_in(tmp_path, sequencer.bam([("a", "AACGT")], flags=4 | 16)) == [("a", "ACGTT")]
+    assert reads_in(tmp_path, sequencer.bam([("a", "AACGT")], flags=4 | 16)) == [("a", "ACGTT", 1)]
 
 
 @pytest.mark.parametrize("letters", [7, 8, 1000])

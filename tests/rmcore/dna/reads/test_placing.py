@@ -5,14 +5,15 @@ import pytest
 from dna import random_dna
 
 from rmcore.channel import Channel, Sampling
+from rmcore.dna.batches import Packed
 from rmcore.dna.reads import placing
-from rmcore.dna.reads.placing import Known, by_read, plain_letters
+from rmcore.dna.reads.placing import Known, by_read
 
 MOLECULES = [random_dna(400, seed) for seed in range(3)]
 
 
 def placed(known, read):
-    rows = known.chains(*plain_letters(["", read]))
+    rows = known.chains(Packed.of(["", read]))
     return [known.aligned(read, chain) for _, chains in by_read(rows) for chain in chains]
 
 

@@ -80,4 +80,4 @@ def test_reads_are_turned_to_the_strand_of_most(monkeypatch):
     molecule = linear_molecule(make_code("systematic", 4, 2), 12345678, 2)[:-1]
     reads = list(Channel().reads(molecule, Sampling(coverage=50)))
     mixed = [read if n % 3 else plain.other_strand(read) for n, read in enumerate(reads)]
-    assert tuple(tally.oriented_tally(SIZE, mixed)) == counted(SIZE, reads)
+    assert tuple(tally.oriented_tally(SIZE, [(read, 1) for read in mixed])) == counted(SIZE, reads)

@@ -66,7 +66,21 @@ def test_a_remark_may_be_left_out(read):
     assert read("kmer,count,note\nA,4,odd\nC,3\nG,2\nT,1\n").profile == (4, 3, 2, 1)
 
 
-@pytest.mark.parametrize("heading", ["reads", "Copies", "n_reads", "read count", "size", "freq"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "reads",
+        "Copies",
+        "n_reads",
+        "read count",
+        "size",
+        "freq",
+        "valid reads",
+        "mol_count",
+        "sample1",
+        "Anzahl",
+    ],
+)
 def test_copies_weigh_the_rows_or_the_sheet_is_refused(read, heading):
     rng = random.Random(heading)
     rows = [("".join(rng.choices("ACGT", k=20)), rng.randrange(5)) for _ in range(6)]
@@ -92,6 +106,47 @@ def test_copies_are_read_as_r_and_spreadsheets_write_them(read, cell, copies):
 def test_copies_that_are_no_whole_number_in_range_are_refused(read, cell):
     with pytest.raises(InputError, match=r"line 3.*copies"):
         read(table([("sequence", "reads"), ("G" * 20, 1), ("AAAC" * 5, cell)], ","))
+
+
+@pytest.mark.parametrize("heading", ["reads", "molecules"])
+@pytest.mark.parametrize(
+    "cells", [("12 500", "1 107"), ("12\u202f500", "3"), ("NA", "NA", "7"), ("1.2k", "9")]
+)
+def test_copies_that_are_hard_to_read_are_never_dropped(read, heading, cells):
+    with pytest.raises(InputError, match="copies"):
+        read(table([("sequence", heading), *(("AACG" * 5, cell) for cell in cells)], ","))
+
+
+def test_columns_that_are_no_copies_are_named(read):
+    head = "No", "sequence", "bases", "purity", "Plate ID", "remark"
+    rows = [(1, "AACG" * 5, 20, 0.95, 7001, "x"), (2, "AACG" * 6, 24, 0.9, 7002, "")]
+    found = read(table([head, *rows], ","))
+    assert found.reads == 2
+    assert all(repr(name) in found.notes[0] for name in head)
+
+
+def test_a_row_of_many_copies_is_one_row(read):
+    found = read(table([("sequence", "reads"), *[("AAACN" * 5, 10**7)] * 50], ","), orient=True)
+    assert (found.reads, found.skipped_letters) == (5 * 10**8, 25 * 10**8)
+    assert found.profile == (75 * 10**8, 25 * 10**8, 0, 0)
+
+
+def test_a_number_that_may_be_rounded_is_noted_in_a_sheet_and_refused_in_counts(read):
+    sheet, counts = "sequence,reads\nAAAAAAAAAC,{}\n", "A {}\nC 1\nG 2\nT 3\n"
+    assert read(counts.format("1e+05")).profile[0] == read(sheet.format("1e+05")).reads == 10**5
+    assert "rounded" not in str(read(sheet.format("1e+05")).notes)
+    assert "may have rounded" in str(read(sheet.format("1.23E+05")).notes)
+    with pytest.raises(InputError):
+        read(counts.format("1.23E+05"))
+
+
+@pytest.mark.parametrize("row", ["Total,{}", "Sum of reads,{}"])
+def test_a_sheet_s_total_must_add_up(read, row):
+    rows = "sequence,reads\nAAAAAAAAAC,3\nAAAAAAAACC,4\n"
+    found = read(rows + row.format(7))
+    assert (found.reads, "a total" in found.notes[-1]) == (7, True)
+    with pytest.raises(InputError, match="add up to 7"):
+        read(rows + row.format(8))
 
 
 @pytest.mark.parametrize("seed", range(5))
