@@ -27,9 +27,14 @@ def run_examples(text, name, names):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    "name, figure", [("tutorial.md", "report/bits.png"), ("own-code.md", "figure/errors.png")]
+    "name, made",
+    [
+        ("tutorial.md", "report/bits.png"),
+        ("own-code.md", "figure/errors.png"),
+        ("constructs.md", "construct.fa"),
+    ],
 )
-def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, figure):
+def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, made):
     monkeypatch.chdir(tmp_path)
     page, names = (ROOT / "docs" / name).read_text(), {}
     for file, source in re.findall(r"Save it as `(.*)`:\n\n```python\n((?s:.*?))```", page):
@@ -41,7 +46,7 @@ def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, figure):
         for words, expected in re.findall(r"\$ rankmod (.*)\n([^$]*)", block):
             said = command(*shlex.split(words)).stdout
             assert doctest.OutputChecker().check_output(expected, said, doctest.ELLIPSIS), said
-    assert (tmp_path / figure).stat().st_size
+    assert (tmp_path / made).stat().st_size
 
 
 @pytest.mark.long
