@@ -97,7 +97,7 @@ def _read_with_dnaio(paths: list[Path]) -> None:
 
 
 def pool_speed() -> None:
-    """Our times are those of whole commands, on one core."""
+    """Our times are those of whole commands. Encoding and dnaio use one core, and decoding two."""
     data = random.Random(0).randbytes(200_000)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -115,7 +115,7 @@ def pool_speed() -> None:
         ours, theirs = in_turns([decode, partial(_read_with_dnaio, paths)], 1)
         assert (folder / "back").read_bytes() == data
     note = f"{ours:.1f} s, {theirs:.1f} s"
-    show("`decode` from gzipped pairs, in readings by dnaio", ours / theirs, high=4, note=note)
+    show("`decode` from gzipped pairs, in readings by dnaio", ours / theirs, high=2, note=note)
 
 
 def long_record() -> None:

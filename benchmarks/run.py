@@ -12,7 +12,7 @@ from lab import channel_speed, construct_speed, fit_speed
 from lengths import census, draws, gaps, shortest
 from scale import scale
 from solvers import solvers
-from tolerance import lab_limits, molecule_errors, pool_coverage
+from tolerance import lab_limits, molecule_errors
 from verdicts import build, kernel, many, models, one_order, order_files, sample, stages, twins
 
 _VERDICTS = many, models, kernel, one_order, stages, solvers, twins, build, sample, order_files
@@ -36,7 +36,6 @@ _OTHERS = (
     pool_speed,
     long_record,
     molecule_errors,
-    pool_coverage,
     lab_limits,
     channel_speed,
     fit_speed,

@@ -2,19 +2,14 @@
 
 import random
 import statistics
-import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from measure import show
 
-from rmcore import InputError, RankmodError
+from rmcore import InputError
 from rmcore.codes import Code, make_code
-from rmcore.dna import Pool, decode_reads, encode_bytes, encode_message, profile_of
-
-sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
-import sequencer
+from rmcore.dna import Pool, encode_bytes, encode_message, profile_of
 
 _STRINGS = 1000
 
@@ -43,18 +38,6 @@ def molecule_errors() -> None:
         for substitutions in (1, 2):
             broken = sum(not _survives(code, substitutions, rng) for _ in range(_STRINGS))
             show(f"{name} code at {code.shape}, of {_STRINGS} broken by {substitutions}", broken)
-
-
-def pool_coverage() -> None:
-    data = random.Random(0).randbytes(10_000)
-    oligos = [letters for _, letters in encode_bytes(data, pool=Pool())]
-    for coverage in (30, 50, 70, 100):
-        restored = 0
-        for seed in range(3):
-            reads = sequencer.whole(oligos, coverage, seed=seed)
-            with suppress(RankmodError):
-                restored += decode_reads(("", read) for read in reads).data == data
-        show(f"a pool of 10 kB from noisy whole reads at {coverage}x, restored of 3", restored)
 
 
 def lab_limits() -> None:

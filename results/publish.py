@@ -10,10 +10,11 @@ from pathlib import Path
 
 import channels
 import choosing
+import lab
 import models
 
 import jobs
-from jobs.reports import pooling, tables
+from jobs.reports import pooling, style, tables
 from jobs.reports.rows import Row
 from jobs.reports.wording import size_of
 from rmcore import Size
@@ -161,6 +162,8 @@ def blocks() -> dict[str, str]:
         "models": as_markdown(model_cells()),
         "choosing": as_markdown(choice_cells()),
         "channels": as_markdown(channel_cells()),
+        "constructs": as_markdown(lab.construct_cells()),
+        "pools": as_markdown(lab.pool_cells()),
         "limits": as_markdown(tables.limit_cells(pooled["limits"])),
         "errors": as_markdown(by_coverage(pooled["errors"])),
         "counts": as_markdown([[*a, b] for a, b in zip(cells, commands, strict=True)]),
@@ -225,3 +228,5 @@ if __name__ == "__main__":
         jobs.report(PLAIN, out)
         for figure in Path(out).glob("*.svg"):
             shutil.copy(figure, ROOT / "docs" / "figures")
+    counts = style.render(lab.counts_figure, [])["svg"]
+    (ROOT / "docs" / "figures" / "counts.svg").write_bytes(counts)
