@@ -27,9 +27,9 @@ from cli.options import (
     whole_number,
     with_flags,
 )
-from cli.printing import QUIET, emit, print_notes, progress_bar, summary_printer
+from cli.printing import QUIET, emit, print_notes, printing_aside, progress_bar, summary_printer
 from rmcore import InputError, RankmodError, Size
-from rmcore.codes.catalogue import is_users_code
+from rmcore.codes.catalogue import is_users_name
 from rmcore.io.text import read_text
 from rmcore.orders.grams import DIGITS
 from rmcore.orders.models import model_keys, model_notes, model_of
@@ -78,27 +78,25 @@ class Chosen:
         from rmcore.codes.users.blame import blaming
 
         print_notes(model_notes(self.shape))
-        code = make_code(
-            self.code,
-            self.q,
-            self.l,
-            distance=self.distance,
-            repository=self.repository,
-            max_length=self.max_length,
-            forbid=self.shape.forbid,
-            fold=self.fold,
-        )
-        if not is_users_code(self.code):
-            yield code
+        options: dict[str, Any] = {"distance": self.distance, "max_length": self.max_length}
+        options |= {"repository": self.repository, "forbid": self.shape.forbid, "fold": self.fold}
+        if not is_users_name(self.code):
+            yield make_code(self.code, self.q, self.l, **options)
             return
-        with blaming(type(code), "the code failed", passes=RankmodError):
-            yield code
+        with printing_aside():
+            code = make_code(self.code, self.q, self.l, **options)
+            with blaming(type(code), "the code failed", passes=RankmodError):
+                yield code
 
-    def try_on(self, code: "Code", message: int) -> None:
+    def tried(self, code: "Code", given: int | str) -> int:
+        """The message, which a user's code has been tried on."""
         from rmcore.codes.users.trial import tried_order
+        from rmcore.dna import message_of_text
 
-        if is_users_code(self.code) and 0 <= message < code.size:
+        message = message_of_text(code, given) if isinstance(given, str) else given
+        if is_users_name(self.code) and 0 <= message < code.size:
             tried_order(code, message)
+        return message
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -116,7 +114,12 @@ class Chosen:
 def info(chosen: Chosen) -> None:
     """Show a code's size and rate."""
     with chosen.made() as code:
-        bits, source = code._upper_bound()
+        data, words = _facts(code), str(code)
+    chosen.emit(data, words)
+
+
+def _facts(code: "Code") -> dict[str, Any]:
+    bits, source = code._upper_bound()
     data = {
         "size": str(code.size),
         "bits": code.bits,
@@ -129,7 +132,7 @@ def info(chosen: Chosen) -> None:
     }
     if letters := code._most_letters:
         data |= {"length": letters, "bits_per_letter": code.bits / letters}
-    chosen.emit(data, str(code))
+    return data
 
 
 def _only_with(needed: str, is_given: object, **flags: object) -> None:
@@ -180,26 +183,27 @@ def encode(
     force: Force = False,
 ) -> None:
     """Turn a message, from 0 to size - 1, into an order and a string; or into a construct."""
-    from rmcore.dna import encode_construct, encode_message, message_of_text
+    from rmcore.dna import encode_construct, encode_message
+    from rmcore.dna.constructs.writing import write_construct
 
     design: dict[str, Any] = {"template": template, "max_run": max_run, "gc": gc}
     _only_with("-o FILE", out, **design, force=force)
     if out and (allow_absent or markov is not None):
         raise InputError("a construct is a tour with every gram; drop --allow-absent and --markov")
     given = None if text else _message_number(message)
+    if out:
+        summarise = summary_printer(out, chosen.as_json)
+        design = {name: one for name, one in design.items() if one is not None}
+        with chosen.made() as code:
+            value = chosen.tried(code, message if given is None else given)
+            made = encode_construct(code, value, margin=margin, seed=seed, **design)
+        write_construct(code, made, out, template, force)
+        print_notes(made.notes)
+        summarise(chosen.keys | made.as_dict(), str(made))
+        return
+    options = {"shortest": shortest, "allow_absent": allow_absent}
     with chosen.made() as code:
-        value = message_of_text(code, message) if given is None else given
-        chosen.try_on(code, value)
-        if out:
-            summarise = summary_printer(out, chosen.as_json)
-            design = {name: one for name, one in design.items() if one is not None}
-            made = encode_construct(
-                code, value, out, margin=margin, seed=seed, force=force, **design
-            )
-            print_notes(made.notes)
-            summarise(chosen.keys | made.as_dict(), str(made))
-            return
-        options = {"shortest": shortest, "allow_absent": allow_absent}
+        value = chosen.tried(code, message if given is None else given)
         written = encode_message(code, value, margin=margin, markov=markov, seed=seed, **options)
     if written.keeps_order is False:
         print("This walk does not have the order. Raise --markov.", file=sys.stderr)

@@ -75,10 +75,10 @@ def encode(
 ) -> None:
     """Write a file as DNA: FASTA, or an order sheet if the output ends in .csv."""
     from rmcore.codes import make_code
-    from rmcore.codes.catalogue import is_users_code, refuse_for_files
+    from rmcore.codes.catalogue import is_users_name, refuse_for_files
     from rmcore.dna import Pool, encode_file
 
-    if is_users_code(code):
+    if is_users_name(code):
         refuse_for_files(code)
     asked = {
         "forward_primer": forward_primer,

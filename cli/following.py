@@ -2,14 +2,16 @@
 
 import shlex
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import fields
 from functools import partial
 from typing import Any
 
-from cli.printing import emit, progress_bar
+from cli.printing import emit, printing_aside, progress_bar
 from jobs.driver.launch import Launch
 from jobs.job import Job, Result
 from jobs.reports.summaries import summary
+from jobs.shipping import users_code
 from rmcore.shown import duration
 
 
@@ -42,7 +44,7 @@ def follow(
     call: Callable[..., Result], options: dict[str, Any], job: Job, run: str, as_json: bool
 ) -> None:
     """Call `jobs.run` or `jobs.resume` with these options, and print what it returns."""
-    with progress_bar() as show:
+    with printing_aside() if users_code(job) else nullcontext(), progress_bar() as show:
         result = call(**options, progress=partial(show, f"{job.kind}: shards"))
     if options["dry_run"]:
         words = _describe_forecast(result)

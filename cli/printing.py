@@ -1,10 +1,11 @@
 """Printing: answers go to standard output, and progress to standard error."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,21 @@ def emit(as_json: bool, data: dict[str, Any], text: str) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(note, file=sys.stderr)
+
+
+@contextmanager
+def printing_aside() -> Iterator[None]:
+    """Whatever a user's code prints meanwhile, by any means, goes to standard error."""
+    sys.stdout.flush()
+    answers = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(answers, 1)
+        os.close(answers)
 
 
 def summary_printer(out: str | None, as_json: bool) -> Callable[[dict[str, Any], str], None]:

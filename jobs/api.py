@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from jobs import shipping
 from jobs.backends import Attached, BatchBackend
 from jobs.driver.detached import start_detached
 from jobs.driver.job_arrays import in_batch_job
@@ -13,7 +14,7 @@ from jobs.driver.launch import Launch
 from jobs.driver.parts import Part
 from jobs.driver.runner import drive
 from jobs.errors import Interrupted
-from jobs.folder import drivers, shards
+from jobs.folder import drivers, inputs, old_runs, shards
 from jobs.folder.joining import open_plan, propose_plan
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
@@ -61,7 +62,8 @@ def run(job: Job, out: Location, *, shard_size: int | None = None, **options: An
     """
     launch = Launch(**options)
     store = Store(out)
-    job = job.loaded()
+    job = old_runs.as_stored(store, shipping.loaded(job))
+    inputs.check(store, job)
     plan = propose_plan(store, job, shard_size)
     if drivers.is_unstarted(store):
         job.check()

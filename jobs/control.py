@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from jobs import clock
 from jobs.driver import resubmitting
 from jobs.errors import RunFailed
-from jobs.fields import repeat_command
 from jobs.folder import drivers, shards
 from jobs.folder.plan import Plan, load_plan, stored_result
 from jobs.folder.store import Location, Store
+from jobs.shipping import repeat_command
 from rmcore.arguments import typed
 from rmcore.errors import InputError
 from rmcore.shown import Shown, duration
@@ -135,9 +135,7 @@ def _status(store: Store) -> Status:
     rate = sum(record["rate"] for record in live) if state == "running" else 0
     shares = (record["part"] for record in reversed(records.values()) if record.get("part"))
     _, parts = next(shares, (None, None))
-    resume = drivers.last_resume_command(store, records)
-    if plan.job.runs_users_code:
-        resume = repeat_command(plan.job, store.name)
+    resume = repeat_command(plan.job, store.name) or drivers.last_resume_command(store, records)
     return Status(
         plan.job.kind,
         state,

@@ -1,7 +1,8 @@
 """A job's fields: checking them, storing them in a plan, and spelling them as a command."""
 
+import copy
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import Field, fields
 from typing import Any
 
@@ -26,6 +27,13 @@ def settle(job: Job, **values: Any) -> None:
     """Store checked values in plain types, so that equal jobs have equal hashes."""
     for name, value in values.items():
         object.__setattr__(job, name, value)
+
+
+def copy_with(job: Job, **values: Any) -> Job:
+    """With values that need no check."""
+    job = copy.copy(job)
+    settle(job, **values)
+    return job
 
 
 def settle_whole(job: Job, **ranges: tuple[int, int]) -> None:
@@ -78,10 +86,3 @@ def command_of(job: Job) -> str:
             as_word = field.metadata.get("as_word")
             words += flag_words(field.name, as_word(value) if as_word else value)
     return shlex.join(words)
-
-
-def repeat_command(job: Job, run: str, flags: Sequence[str] = ()) -> str:
-    """The command that goes on with a run of a user's code, which `resume` does not load."""
-    if "__main__:" in command_of(job):
-        return f"the Python call that made the run, with out={run!r}"
-    return f"{command_of(job)} {shlex.join(['--out', run, *flags])}"

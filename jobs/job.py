@@ -11,6 +11,8 @@ from jobs.rounds import Rounds
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from rmcore.codes.catalogue import CodeSpec
+
 Result = dict[str, Any]
 
 
@@ -26,6 +28,7 @@ class RunResult(TypedDict, total=False):
         parameters: The job's fields that fix its rows.
         goal: The job's fields that say how far it went.
         hash: The SHA-256 of the kind and the parameters.
+        inputs: With a user's code, a digest of it and of each file that it read.
         rankmod: The version that wrote the result.
         fold: In a model, whether it is folded.
         forbid: In a model, its forbidden words.
@@ -40,6 +43,7 @@ class RunResult(TypedDict, total=False):
     parameters: dict[str, Any]
     goal: dict[str, Any]
     hash: str
+    inputs: dict[str, str]
     rankmod: str
     fold: bool
     forbid: list[str]
@@ -71,6 +75,7 @@ class Job(ABC):
     unit: ClassVar[str] = "units"  # their name, for messages
     # Raise this when `compute` changes its rows. A stored run keeps the one it began with.
     revision: ClassVar[int] = 1
+    spec: ClassVar["CodeSpec | None"] = None  # a job that runs a code settles its own
 
     @property
     @abstractmethod
@@ -100,26 +105,6 @@ class Job(ABC):
     def files(self, tables: Iterable["pa.Table"]) -> dict[str, bytes]:
         """What to store beside the result, by file name."""
         return {}
-
-    # A job may run a user's code. A stored plan names it, but only the user's own call loads it.
-
-    @property
-    def runs_users_code(self) -> bool:
-        """If so, `resume` and `verify` cannot compute a shard."""
-        return False
-
-    def loaded(self) -> "Job":
-        """The job with its user's code. Never call this on one from a stored plan."""
-        return self
-
-    @property
-    def cargo(self) -> str:
-        """What a loaded job's workers need beside the plan."""
-        return ""
-
-    def with_cargo(self, cargo: str) -> "Job":
-        """The job as it was loaded, in another process."""
-        return self
 
     def check(self) -> None:
         """Refuse bad parameters that are slow to notice. It is called once, as a run starts."""

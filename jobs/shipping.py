@@ -1,68 +1,51 @@
-"""A user's code on its way to the workers. It travels with the tasks, and is never stored."""
+"""A job that runs a user's code. A stored plan names it, and only the user's own call loads it."""
 
-import base64
-import json
-import os
-import sys
-from dataclasses import dataclass
-from functools import lru_cache
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
-import cloudpickle
+from jobs.fields import command_of, copy_with
+from jobs.job import Job
+from rmcore.codes.catalogue import CodeSpec
 
-from rmcore.codes import Code
-from rmcore.codes.users.blame import blaming
-from rmcore.codes.users.fingerprint import fingerprint, has_a_file
-from rmcore.codes.users.loading import load_code, on_the_path, sources_of
-from rmcore.codes.users.trial import try_code
-from rmcore.errors import InputError
-from rmcore.orders.grams import Size
+# Release 0.5 stored the full code with a limit on length under this name, as if it were a user's.
+LIMITED_AS_USERS = "rmcore.codes.full.limited:LimitedCode"
 
 
-@dataclass(frozen=True)
-class Shipment:
-    code: Code
-    fingerprint: str
-    cargo: str  # from which `unpack` makes the code again
+def users_code(job: Job) -> CodeSpec | None:
+    return job.spec if job.spec and job.spec.is_users else None
 
 
-def _module_of(name: str) -> str:
-    return name.partition(":")[0]
+def loaded(job: Job) -> Job:
+    """Never call this on a job from a stored plan."""
+    spec = users_code(job)
+    if spec is None:
+        return job
+    spec = spec.with_origin()
+    assert spec.origin
+    return copy_with(job, spec=spec, fingerprint=spec.origin.fingerprint)
 
 
-def pack_named(name: str, size: Size, distance: int) -> Shipment:
-    """Each worker imports the module, from the same folder."""
-    code = load_code(name, size, distance, os.getcwd())
-    return Shipment(code, fingerprint(code, _module_of(name)), json.dumps({"folder": os.getcwd()}))
+def origin_of(job: Job) -> dict[str, Any] | None:
+    """What another process of the same driver needs beside the plan."""
+    return job.spec.origin.as_json() if job.spec and job.spec.origin else None
 
 
-def pack_object(code: Code) -> Shipment:
-    """The object goes by value, with its class and the user's modules that it needs."""
-    try_code(code)
-    kind = type(code)
-    is_importable = has_a_file(kind) and not kind.__module__.startswith("rmcore.")
-    names = set(sources_of(kind.__module__) if is_importable else ())
-    modules = [sys.modules[name] for name in names - cloudpickle.list_registry_pickle_by_value()]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        with blaming(kind, "the code cannot be sent to workers"):
-            packed = base64.b64encode(cloudpickle.dumps(code)).decode()
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    return Shipment(code, fingerprint(code), json.dumps({"folder": os.getcwd(), "object": packed}))
+def with_origin(job: Job, origin: dict[str, Any] | None) -> Job:
+    if not (job.spec and origin):
+        return job
+
+    from rmcore.codes.users.origins import Origin
+
+    return copy_with(job, spec=replace(job.spec, origin=Origin(**origin)))
 
 
-@lru_cache(maxsize=4)
-def unpack(cargo: str, name: str, size: Size, distance: int, expected: str) -> Shipment:
-    fields = json.loads(cargo)
-    if "object" in fields:
-        with on_the_path(fields["folder"]):
-            return Shipment(cloudpickle.loads(base64.b64decode(fields["object"])), expected, cargo)
-    code = load_code(name, size, distance, fields["folder"])
-    if fingerprint(code, _module_of(name)) != expected:
-        raise InputError(
-            f"the code {name} is not the one that the run began with. It has been edited, or a "
-            "worker sees another copy, or it does not give the same orders every time"
-        )
-    return Shipment(code, expected, cargo)
+def repeat_command(job: Job, run: str, flags: Sequence[str] = ()) -> str | None:
+    """How to go on with a run of a user's code; or None for any other, which `resume` can do."""
+    spec = users_code(job)
+    if spec is None:
+        return None
+    if spec.name.startswith("__main__:") or spec.name == LIMITED_AS_USERS:
+        return f"the Python call that made the run, with out={run!r}"
+    return f"{command_of(job)} {shlex.join(['--out', run, *flags])}"

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from jobs.driver.runner import summarise
 from jobs.errors import describe
-from jobs.fields import repeat_command
 from jobs.folder import shards
 from jobs.folder.plan import RESULT, Plan, load_plan
 from jobs.folder.store import Location, Store
+from jobs.shipping import repeat_command, users_code
 from rmcore import __version__
 from rmcore.arguments import typed
 from rmcore.errors import RankmodError, whole
@@ -108,7 +108,7 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
     present = shards.present(store, plan)
     checks = inspection(plan.job)
     count = 0 if checks.stores_every_proof else whole("recompute", recompute, 1)
-    count = 0 if plan.job.runs_users_code else count
+    count = 0 if users_code(plan.job) else count
     chosen = set(random.sample(present, min(count, len(present))))
     problems: list[str] = []
     sound = proofs = 0
@@ -139,7 +139,7 @@ def verify(run: Location, *, recompute: int = 3) -> Verification:
         recomputed,
         tuple(problems),
         checks.also_shows,
-        repeat_command(plan.job, out) if plan.job.runs_users_code else None,
+        repeat_command(plan.job, out),
     )
 
 
@@ -204,7 +204,7 @@ def _check_result(store: Store, plan: Plan, checks: "Inspection[Any]") -> Iterat
         yield f"{RESULT} is damaged"
     else:
         older = stored.get("rankmod") != __version__  # and so it may lack a key
-        for key, value in summarise(plan, found).items():
+        for key, value in summarise(store, plan, found).items():
             skipped = key == "rankmod" or (older and key not in stored)
             if not skipped and not _same(stored.get(key), value):
                 yield f"{RESULT} has {key} = {stored.get(key)!r}, and the shards give {value!r}"

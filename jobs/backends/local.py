@@ -21,6 +21,7 @@ from rmcore.errors import whole
 
 MAX_WORKERS = 1024
 _MOST_RESTARTS = 3
+_STANDARD_ERROR = 2
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class _Nursery(Supervisor):
         self._process = subprocess.Popen(
             [*python_command("jobs.backends.nursery"), *self._arguments],
             stdin=subprocess.PIPE,
-            stdout=self._log,
+            stdout=_STANDARD_ERROR,  # only a user's code prints there
             stderr=self._log,
             bufsize=0,
             env=os.environ | WORKER_ENVIRONMENT,

@@ -63,6 +63,7 @@ def main() -> None:
     gc.disable()
     gc.set_threshold(50_000)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     use_own_settings()
     logging.disable(logging.WARNING)
 

@@ -11,12 +11,13 @@ from jobs.driver.heartbeat import Heartbeat
 from jobs.driver.launch import Launch
 from jobs.driver.parts import Part, Threads
 from jobs.errors import DamagedShard, Interrupted, RunFailed
-from jobs.fields import goal_of, parameters_of, repeat_command
-from jobs.folder import drivers, shards
+from jobs.fields import goal_of, parameters_of
+from jobs.folder import drivers, inputs, shards
 from jobs.folder.joining import claim, latest_plan, with_own_goal
 from jobs.folder.plan import FORMAT, RESULT, Plan, load_plan, stored_result
 from jobs.folder.store import Store
 from jobs.job import Result
+from jobs.shipping import repeat_command, users_code
 from jobs.sized import SizedJob
 from rmcore import __version__
 from rmcore.orders.models import model_keys
@@ -36,10 +37,8 @@ def drive(
     heart = Heartbeat(store, name, launch.flags)
     if isinstance(launch.place, Part):
         heart.part = launch.place.number, launch.place.count
-    command = drivers.resume_command(store, launch.flags)
-    if plan.job.runs_users_code:
-        command = repeat_command(plan.job, store.name, launch.flags)
-    hint = drivers.resume_hint(command)
+    repeat = repeat_command(plan.job, store.name, launch.flags)
+    hint = drivers.resume_hint(repeat or drivers.resume_command(store, launch.flags))
     try:
         with ExitStack() as stack:
             try:
@@ -60,11 +59,11 @@ def _finished(store: Store, plan: Plan) -> Result | None:
     with suppress(DamagedShard):
         if stored_result(store, plan):
             tables = shards.tables(store, plan, range(plan.shards))
-            return summarise(plan, plan.job.finish(plan.units, tables))
+            return summarise(store, plan, plan.job.finish(plan.units, tables))
     return None
 
 
-def summarise(plan: Plan, found: Mapping[str, Any]) -> Result:
+def summarise(store: Store, plan: Plan, found: Mapping[str, Any]) -> Result:
     """What `result.json` holds. It names its own job, so it can be read without the run."""
     job = plan.job
     return {
@@ -78,6 +77,7 @@ def summarise(plan: Plan, found: Mapping[str, Any]) -> Result:
         "parameters": parameters_of(job),
         "goal": goal_of(job),
         "hash": plan.hash,
+        **({"inputs": read} if users_code(job) and (read := inputs.recorded(store)) else {}),
         "rankmod": __version__,
     }
 
@@ -123,7 +123,7 @@ class _Driver:
                     wanted.save(self._store)
                     plan = wanted
             elif self._save(plan):
-                return self._publish(summarise(plan, found), files)
+                return self._publish(summarise(self._store, plan, found), files)
             self._fill_rest(plan)
 
     def _save(self, plan: Plan) -> bool:
@@ -207,7 +207,7 @@ class _Driver:
             self._engine.compute(plan, missing, advance)
 
     def _open(self, plan: Plan, missing: int) -> Dispatcher | Threads:
-        if plan.job.runs_users_code and not plan.job.cargo:
+        if (code := users_code(plan.job)) and not code.origin:
             raise RunFailed(
                 f"{missing:,} shards are left, and they need a user's code. A stored plan never "
                 "loads one, so check the command below, and run it in that code's folder."

@@ -8,9 +8,9 @@ always agree.
 from dataclasses import replace
 
 from jobs.errors import RunFailed
-from jobs.fields import goal_of, parameters_of
+from jobs.fields import copy_with, goal_of, parameters_of
 from jobs.folder.drivers import FOLDER, is_unstarted
-from jobs.folder.plan import PLAN, RESULT, Plan, at_revision, first_units, load_plan, plan_from_json
+from jobs.folder.plan import PLAN, RESULT, Plan, first_units, load_plan, plan_from_json
 from jobs.folder.store import Store
 from jobs.job import Job
 from rmcore.errors import InputError, whole
@@ -28,7 +28,9 @@ def _differences(old: Plan, job: Job, shard_size: int | None) -> dict[str, tuple
         if there.get(key) != here.get(key)
     }
     if "fingerprint" in differences and "code" not in differences:
-        differences["the code has been edited: its fingerprint"] = differences.pop("fingerprint")
+        differences["the code has been edited, or holds other values: its fingerprint"] = (
+            differences.pop("fingerprint")
+        )
     if job.units < old.units:
         differences[job.unit] = (old.units, job.units)
     in_use = old.segments[-1].shard_size
@@ -60,7 +62,7 @@ def propose_plan(store: Store, job: Job, shard_size: int | None) -> Plan:
     if differences:
         named = "; ".join(_in_words(key, *values) for key, values in differences.items())
         raise InputError(f"{store.name} holds a different run: {named}. Choose another --out.")
-    job = at_revision(job, old.job.revision)
+    job = copy_with(job, revision=old.job.revision)
     return Plan(job, old.segments, shard_size or old.shard_size).extended(first_units(job))
 
 
@@ -109,4 +111,4 @@ def latest_plan(store: Store, known: Plan) -> Plan:
 
 def with_own_goal(plan: Plan, job: Job) -> Plan:
     """A driver keeps to its own goal, unless the run has already gone past all that it allows."""
-    return replace(plan, job=job if plan.units <= job.units else plan.job.with_cargo(job.cargo))
+    return replace(plan, job=job if plan.units <= job.units else copy_with(plan.job, spec=job.spec))

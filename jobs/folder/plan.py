@@ -1,6 +1,5 @@
 """The plan: which job a run is, and how its units divide into shards."""
 
-import copy
 import hashlib
 import json
 import math
@@ -8,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from jobs.fields import goal_of, parameters_of, settle
+from jobs import shipping
+from jobs.fields import copy_with, goal_of, parameters_of
 from jobs.folder.store import Store
 from jobs.job import Job
 from jobs.kinds import KINDS
@@ -130,7 +130,7 @@ class Plan:
 
     def to_message(self) -> str:
         """For another process of this driver's. Unlike a stored plan, it may load a user's code."""
-        return json.dumps([self.to_json(), self.job.cargo])
+        return json.dumps([self.to_json(), shipping.origin_of(self.job)])
 
     def save(self, store: Store, replace: bool = True) -> None:
         store.write_json(PLAN, self.to_json(), replace=replace, sync=True)
@@ -151,19 +151,13 @@ def _default_shard_size(job: Job, units: int) -> int:
     return int(round(shard_size, to_one_digit))
 
 
-def at_revision(job: Job, revision: int) -> Job:
-    job = copy.copy(job)
-    settle(job, revision=revision)
-    return job
-
-
 def plan_from_json(stored: dict[str, Any]) -> Plan:
     if stored["kind"] not in KINDS:
         raise InputError(f"rankmod {__version__} has no job of kind {stored['kind']!r}")
     job = KINDS[stored["kind"]](**stored["parameters"], **stored["goal"])
     revision = stored.get("revision", 1)
     check_format(f"the method of this {job.kind} run", revision, job.revision)
-    job = at_revision(job, revision)
+    job = copy_with(job, revision=revision)
     segments = tuple(
         Segment(
             whole("stop", part["stop"], 1, job.units), whole("shard_size", part["shard_size"], 1)
@@ -179,9 +173,9 @@ def plan_from_json(stored: dict[str, Any]) -> Plan:
 
 
 def plan_from_message(message: str) -> Plan:
-    stored, cargo = json.loads(message)
+    stored, origin = json.loads(message)
     plan = plan_from_json(stored)
-    return replace(plan, job=plan.job.with_cargo(cargo))
+    return replace(plan, job=shipping.with_origin(plan.job, origin))
 
 
 def load_plan(store: Store) -> Plan:

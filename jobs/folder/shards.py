@@ -9,6 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from jobs.errors import DamagedShard
+from jobs.folder import inputs
 from jobs.folder.plan import FORMAT, Plan
 from jobs.folder.store import Store
 
@@ -58,7 +59,9 @@ def encode(plan: Plan, shard: int, table: "pa.Table") -> bytes:
 
 def write(store: Store, plan: Plan, shard: int) -> None:
     """Compute a shard and store it."""
-    store.write(shard_name(shard), encode(plan, shard, plan.job.compute(*plan.span(shard))))
+    table = plan.job.compute(*plan.span(shard))
+    inputs.claim(store, plan.job)
+    store.write(shard_name(shard), encode(plan, shard, table))
 
 
 def fault(plan: Plan, shard: int, data: bytes | None) -> str | None:

@@ -1,11 +1,9 @@
 """`simulate`: how often a string comes back wrong from shotgun reads."""
 
-import copy
 import hashlib
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
 from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, Union
@@ -16,10 +14,10 @@ from jobs.sized import SizedJob
 from rmcore.channel import Channel, Sampling, load_channel, stored
 from rmcore.channel.fitted import FittedChannel
 from rmcore.channel.sampling import MAX_READ_LENGTH, checked_coverage
-from rmcore.codes.catalogue import CODES, is_users_code
+from rmcore.codes.catalogue import CodeSpec
 from rmcore.counting.intervals import binomial_interval
 from rmcore.dna.constructs.template import Template, read_template
-from rmcore.errors import InputError, RankmodError, flag
+from rmcore.errors import InputError, flag
 from rmcore.feasibility.planning import search_warm_ups
 from rmcore.orders.grams import MAX_MARGIN, Size
 from rmcore.orders.models import model_of
@@ -28,7 +26,6 @@ from rmcore.orders.values import in_sequence
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from jobs.shipping import Shipment
     from rmcore.codes import Code
 
 _MAX_READ_LETTERS = 10**9  # for one string
@@ -78,8 +75,8 @@ class SimulateResult(RunResult):
 class Simulate(SizedJob):
     """Measure how often a string comes back wrong from shotgun reads.
 
-    Each string is the shortest of a random message that has every gram. Its result is a
-    `SimulateResult`.
+    Each string is the shortest of a random message that has every gram, unless the code has a
+    limit on length or gives its own counts. Its result is a `SimulateResult`.
 
     Args:
         q: The number of letters.
@@ -105,6 +102,7 @@ class Simulate(SizedJob):
             novaseq, or a file from fit. In Python it may be a Channel.
         template: FASTA of known DNA, with a run of N. Each string then becomes a construct, and is
             decoded as one, with its bias corrected. A read as long as the construct is all of it.
+        max_length: With the full code, keep only the orders that fit in so many letters.
         fingerprint: That of a user's code. The run works it out, so leave it unset.
 
     Raises:
@@ -113,7 +111,9 @@ class Simulate(SizedJob):
 
     kind: ClassVar[str] = "simulate"
     unit: ClassVar[str] = "strings"
-    revision: ClassVar[int] = 2  # in revision 1, some strings are twice the shortest
+    # In revision 1, some strings are twice the shortest. Up to 2, no code gives its own counts.
+    revision: ClassVar[int] = 3
+    spec: ClassVar[CodeSpec]
 
     q: int = 4
     l: int = 2
@@ -140,11 +140,11 @@ class Simulate(SizedJob):
         kw_only=True,
         metadata=spelt_by(Template.as_json, lambda _: "TEMPLATE.fa") | {"metavar": "FILE"},
     )
+    max_length: int | None = field(default=None, kw_only=True, metadata=IF_SET)
     fingerprint: str | None = field(default=None, kw_only=True, metadata=IF_SET | PYTHON_ONLY)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.code, str):
-            self._take_object(self.code)
+        given = None if isinstance(self.code, str) else self._take_object(self.code)
         super().__post_init__()
         size = self.size
         settle_whole(
@@ -161,8 +161,9 @@ class Simulate(SizedJob):
                 raise InputError(f"a template is DNA, and q is {self.q}, not 4")
         if self.both_strands and self.q != 4:
             raise InputError(f"only DNA has two strands, and q is {self.q}, not 4")
-        if not self.runs_users_code:
-            self._kind._check_model(size)
+        if self.max_length is not None:
+            settle_whole(self, max_length=(0, MAX_READ_LENGTH))
+        settle(self, spec=given or CodeSpec(str(self.code), size, self.distance, self.max_length))
         _, letters = self._rough_cost
         if letters > _MAX_READ_LETTERS:
             raise InputError(
@@ -186,72 +187,28 @@ class Simulate(SizedJob):
         else:
             raise InputError(f"a fitted channel reads DNA, and q is {self.q}, not 4")
 
-    def _take_object(self, code: Any) -> None:
-        from jobs.shipping import pack_object
+    def _take_object(self, code: Any) -> CodeSpec:
         from rmcore.codes import Code
 
         if not isinstance(code, Code):
             raise InputError(f"code must be a name or a Code object, not {code!r:.60}")
-        kind = type(code)
-        if kind in CODES.values():
-            settle(self, code=code.name)
-        else:
-            self._hold(pack_object(code))
-            settle(self, code=f"{kind.__module__}:{kind.__name__}")
+        spec = CodeSpec.of(code)
         asked = model_of(self.q, self.l, self.forbid, self.fold)
-        shape = code.shape
+        shape = spec.shape
         sizes = Size(4, 2), Size(shape.q, shape.l), shape  # the first is the default
-        if asked not in sizes or self.distance not in (1, code.distance):
+        if asked not in sizes or self.distance not in (1, spec.distance):
             raise InputError(f"{code!r} is not at {asked} with distance {self.distance}")
+        if self.max_length not in (None, spec.max_length):
+            raise InputError(f"{code!r} does not have the limit on length {self.max_length}")
         settle(self, q=shape.q, l=shape.l, forbid=shape.forbid, fold=shape.fold)
-        settle(self, distance=code.distance)
-
-    def _hold(self, shipment: "Shipment") -> None:
-        settle(self, fingerprint=shipment.fingerprint, _shipment=shipment, _cargo=shipment.cargo)
-
-    @property
-    def runs_users_code(self) -> bool:
-        return is_users_code(str(self.code))
-
-    @property
-    def cargo(self) -> str:
-        return str(vars(self).get("_cargo", ""))
-
-    def loaded(self) -> "Simulate":
-        if self.cargo or not self.runs_users_code:
-            return self
-
-        from jobs.shipping import pack_named
-
-        job = copy.copy(self)
-        job._hold(pack_named(str(self.code), self.size, self.distance))
-        return job
-
-    def with_cargo(self, cargo: str) -> "Simulate":
-        job = copy.copy(self)
-        settle(job, _cargo=cargo)
-        return job
+        settle(self, code=spec.name, distance=spec.distance, max_length=spec.max_length)
+        settle(self, fingerprint=spec.origin and spec.origin.fingerprint)
+        return spec
 
     def check(self) -> None:
-        self._code()
-
-    def _code(self) -> "Code":
-        from jobs.shipping import unpack
-        from rmcore.codes import make_code
-
-        name = str(self.code)
-        if not self.runs_users_code:
-            model: dict[str, Any] = {"forbid": self.forbid, "fold": self.fold}
-            return make_code(name, self.q, self.l, distance=self.distance, **model)
-        if not self.cargo:
-            raise InputError(f"the code {name} has not been loaded; give this job to `run`")
-        held: Shipment | None = vars(self).get("_shipment")
-        return (held or unpack(self.cargo, name, self.size, self.distance, self.fingerprint)).code
-
-    @property
-    def _kind(self) -> type["Code"]:
-        """A plan must not depend on a user's class, which may not be there."""
-        return CODES["systematic" if self.runs_users_code else str(self.code)]
+        self.spec.load()
+        if self.template and self.max_length is not None and self.margin > 1:
+            raise InputError("a margin would pass the limit on length; give one or the other")
 
     @property
     def _channel(self) -> Channel:
@@ -270,7 +227,7 @@ class Simulate(SizedJob):
     @property
     def _rough_cost(self) -> tuple[float, float]:
         """The seconds in the code for one string, and the letters in its reads."""
-        seconds, letters = self._kind._rough_cost(self.size)
+        seconds, letters = self.spec.rough_cost
         letters *= self.margin
         if isinstance(self.template, Template):
             seconds, letters = seconds + 0.05, letters + len(self.template.flanks)
@@ -292,31 +249,38 @@ class Simulate(SizedJob):
         return [*super().warm_ups, *search_warm_ups(self.units)]
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.codes.users.blame import blaming
         from rmcore.io.arrow import table_of
 
-        code = self._code()
-        guard = blaming(type(code), "the code failed", passes=RankmodError)
-        with guard if self.runs_users_code else nullcontext():
-            return table_of(
-                [row for number in range(start, stop) for row in self._rows(code, number)]
-            )
+        with self.spec.in_use() as code:
+            rows = [row for number in range(start, stop) for row in self._rows(code, number)]
+        return table_of(rows)
+
+    def _profile(self, code: "Code", message: int) -> Sequence[int]:
+        from rmcore.codes.users.trial import gives_its_counts
+        from rmcore.feasibility.lengths.shortest import shortest_at_revision
+
+        if self.revision > 2 and self.max_length is not None:
+            return [self.margin * count for count in code.encode(message)]
+        if self.revision > 2 and gives_its_counts(code):
+            return code.codeword(message, margin=self.margin).profile
+        order = code._order_of(message)
+        return shortest_at_revision(code.shape, order, self.margin, min(self.revision, 2)).profile
 
     def _rows(self, code: "Code", number: int) -> Iterator[dict[str, Any]]:
         """One string, read at each coverage."""
         from rmcore.codes.users.trial import tried_order
         from rmcore.compiled import stream
         from rmcore.dna.trials import ConstructTrial, StringTrial
-        from rmcore.feasibility.lengths.shortest import shortest_at_revision
 
         digest = hashlib.shake_256(f"simulate/{self.seed}/{number}".encode())
         message = int.from_bytes(digest.digest(code.size.bit_length() // 8 + 16)) % code.size
-        order = tried_order(code, message) if self.runs_users_code else code.order_for(message)
+        if self.spec.is_users:
+            tried_order(code, message)
         trial: ConstructTrial | StringTrial
         if isinstance(self.template, Template):
             trial = ConstructTrial(code, message, self.margin, self.template)
         else:
-            profile = shortest_at_revision(code.shape, order, self.margin, self.revision).profile
+            profile = self._profile(code, message)
             trial = StringTrial(code, message, profile, self.linear, self.correct_bias)
         family = stream.key("reads", self.seed, number)
         for coverage in self.coverages:
@@ -324,14 +288,14 @@ class Simulate(SizedJob):
             row = {"number": number} | trial.outcome(self._channel, sampling, family)
             if self.is_sweep:
                 row["coverage"] = coverage
-            if self.runs_users_code:
+            if self.spec.is_users:
                 row["bits"] = code.bits  # so that the result can be made without the code
             yield row
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> Mapping[str, Any]:
         totals = [Counter[str]() for _ in self.coverages]
         of_constructs = _OF_CONSTRUCTS if self.template else ()
-        bits = None if self.runs_users_code else self._code().bits
+        bits = None if self.spec.is_users else self.spec.load().bits
         for table in tables:
             for name in ("length", "failed", "undetected", *of_constructs):
                 by_coverage = table[name].to_numpy().reshape(-1, len(totals)).sum(axis=0)

@@ -1,5 +1,6 @@
 """What every code has: messages `0 .. size-1`, each with an order of its own."""
 
+import inspect
 import math
 import operator
 from abc import ABC, abstractmethod
@@ -7,12 +8,15 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import wraps
 from itertools import chain, groupby, pairwise, permutations, product
+from numbers import Integral
 from typing import Any, ClassVar
 
 from rmcore import feasibility
 from rmcore.arguments import typed
 from rmcore.codes.distances import sphere_packing_bound
+from rmcore.codes.users.blame import mistake_in
 from rmcore.counting.bounds import bounds
 from rmcore.counting.factorials import log2_factorial
 from rmcore.errors import InputError, whole
@@ -61,6 +65,17 @@ class _FoldedCodeword(Codeword):
 _OLD_NAMES = {"message_in": "_read", "order_for": "_order", "profile_for": "_profile"}
 
 
+def _giving_an_int(getter: Any) -> Any:
+    """NumPy's integers wrap round."""
+
+    @wraps(getter)
+    def get(code: "Code") -> Any:
+        size = getter(code)
+        return int(size) if isinstance(size, Integral) else size
+
+    return get
+
+
 class Code(ABC):
     """What every code has. `make_code` makes one by its name.
 
@@ -79,13 +94,16 @@ class Code(ABC):
     takes_repository: ClassVar[bool] = False  # as the constructor's fourth argument
     takes_models: ClassVar[bool] = True
     mirrored: ClassVar[bool] = False  # whether a codeword's other strand is always a codeword
+    _has_every_size: ClassVar[bool] = False
     size: int
     distance: int = 1
     max_length: int | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        cls.name = getattr(cls, "name", cls.__name__)
+        cls.name = vars(cls).get("name", cls.__name__)
+        if isinstance(size := vars(cls).get("size"), property):
+            cls.size = size.getter(_giving_an_int(size.fget))  # type: ignore[assignment]
         for names in _OLD_NAMES.items():
             for written, other in permutations(names):
                 if written in vars(cls) and other not in vars(cls):
@@ -118,6 +136,11 @@ class Code(ABC):
         searching = 2.0 if shape.vertices > 20 else 0.0  # past (4,3), a search uses all its effort
         letters = 0.17 * shape.grams**2.5  # fitted to the systematic code's medians
         return searching + 5e-4, letters
+
+    @classmethod
+    def _bits_at(cls, shape: Size | None, known: dict[str, Any]) -> float | None:
+        """For `bounds`, which gives what else is `known`. A size past the limits has no shape."""
+        return None
 
     def _largest_distance(self) -> int:
         return math.comb(len(self.shape.ranked), 2)
@@ -178,7 +201,7 @@ class Code(ABC):
     def _upper_bound(self) -> tuple[float, str]:
         """In bits, the best bound on any code with this distance; and its source."""
         shape = self.shape
-        known = bounds(shape.q, shape.l, forbid=shape.forbid, fold=shape.fold).as_dict()
+        known = bounds(shape.q, shape.l, forbid=shape.forbid, fold=shape.fold)._with_best()
         feasible = known["log2_best_upper"], f"{known['best_upper_source']} on the feasible orders"
         if known["count"]:
             feasible = math.log2(int(known["count"])), "the number of feasible orders"
@@ -318,9 +341,32 @@ class Code(ABC):
             raise self._refusal(f"no way of breaking the tie {self._spell_ties(groups)} gives one")
         return next(iter(found))
 
+    def _message_from_counts(
+        self, counts: Sequence[float], tie_breaks: int = MAX_TIE_BREAKS
+    ) -> int:
+        """`decode_counts`, whatever a subclass has made of it."""
+        decode = self.decode_counts
+        if decode.__module__.startswith("rmcore."):
+            return decode(counts, tie_breaks)
+        takes_both = len(inspect.signature(decode).parameters) > 1
+        message: Any = decode(counts, tie_breaks) if takes_both else decode(counts)
+        if message is None:
+            raise DecodeError(f"the {self.name} code finds no message in the counts")
+        if isinstance(message, bool) or not isinstance(message, Integral):
+            fault = "no whole number"
+        elif not 0 <= int(message) < self.size:
+            fault = f"not from 0 to {Decimal(self.size - 1)}"
+        else:
+            return int(message)
+        raise mistake_in(
+            decode,
+            f"decode_counts gave {message!r:.60}, which is {fault}. Where no message fits, raise "
+            "rankmod.DecodeError",
+        )
+
     def _decode_patiently(self, counts: Sequence[float]) -> int:
-        """`decode_counts`, with more effort where the code has a search to spend it on."""
-        return self.decode_counts(counts)
+        """The same, with more effort where the code has a search to spend it on."""
+        return self._message_from_counts(counts)
 
     def _decode_many_ties(self, groups: list[list[int]]) -> int:
         """Opposite tie-breaks turn every tied pair round, so they differ if any pair is read."""

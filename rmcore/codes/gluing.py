@@ -1,7 +1,7 @@
 """The gluing code: within about 12 bits of all the feasible orders, with no list of them."""
 
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,11 @@ class GluingCode(Code):
 
     name: ClassVar[str] = "gluing"
     takes_models: ClassVar[bool] = False
+
+    @classmethod
+    def _bits_at(cls, shape: Size | None, known: dict[str, Any]) -> float | None:
+        exists = shape and shape.is_plain and shape.grams <= MOST_GRAMS
+        return math.log2(gluing_messages(shape)) if shape and exists else None
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False

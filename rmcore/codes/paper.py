@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import prod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rmcore.arguments import typed
 from rmcore.codes import algorithms
@@ -52,6 +52,11 @@ class PaperCode(Code):
     name: ClassVar[str] = "paper"
     takes_repository: ClassVar[bool] = True
     takes_models: ClassVar[bool] = False
+    _has_every_size: ClassVar[bool] = True
+
+    @classmethod
+    def _bits_at(cls, shape: Size | None, known: dict[str, Any]) -> float | None:
+        return known.get("log2_lower")
 
     @typed
     def __init__(

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import count
 from math import comb
 from operator import itemgetter
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -87,6 +87,11 @@ class SystematicCode(Code):
     """
 
     name: ClassVar[str] = "systematic"
+    _has_every_size: ClassVar[bool] = True
+
+    @classmethod
+    def _bits_at(cls, shape: Size | None, known: dict[str, Any]) -> float | None:
+        return known.get("log2_systematic")
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False

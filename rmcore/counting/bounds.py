@@ -1,6 +1,7 @@
 """Bounds on the count, as base-2 logarithms so that nothing overflows."""
 
 import sys
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from math import comb, log2
 from typing import Any
@@ -9,6 +10,7 @@ from rmcore.counting import citation
 from rmcore.counting.factorials import log2_factorial
 from rmcore.errors import InputError, flag, whole
 from rmcore.gluings.stirling import log2_stirling
+from rmcore.lazy import deferred
 from rmcore.orders.balance import balance_of, dimensions, plain_dimensions
 from rmcore.orders.forbidding import listed_words
 from rmcore.orders.grams import Size
@@ -20,6 +22,9 @@ _PAPERS = (
     *("log2_lower", "log2_upper", "log2_upper_fraction", "rate_lower", "rate_upper"),
     *("table_rate", "log2_length", "log2_length_printed"),
 )
+
+# The codes are built on counting, so their table is looked up only when `bounds` lists them.
+_bits_of_each_code = deferred("rmcore.codes.catalogue:bits_of_each")
 
 
 def count_summary(
@@ -79,7 +84,18 @@ class Bounds(Shown):
 
     def as_dict(self) -> dict[str, Any]:
         """What `rankmod bounds --json` prints: the attributes, and the best that is known."""
+        known = self._with_best()
+        has_codes = self.q > 2 and self.l > 1
+        return known | {"code_bits": _bits_of_each_code(self._shape(), known) if has_codes else {}}
+
+    def _with_best(self) -> dict[str, Any]:
         return citation.with_best(asdict(self))
+
+    def _shape(self) -> Size | None:
+        """Bounds go further than sizes do."""
+        with suppress(InputError):
+            return Size(self.q, self.l)
+        return None
 
     def __str__(self) -> str:
         return citation.as_text(self.as_dict())
@@ -89,7 +105,10 @@ class Bounds(Shown):
 class _ModelBounds(Bounds):
     model: Size
 
-    def as_dict(self) -> dict[str, Any]:
+    def _shape(self) -> Size:
+        return self.model
+
+    def _with_best(self) -> dict[str, Any]:
         own = {one.name: getattr(self, one.name) for one in fields(Bounds)}
         return citation.with_best(own, self.model)
 

@@ -8,9 +8,6 @@ from typing import Any
 
 from rmcore.counting.factorials import log2_factorial
 from rmcore.counting.longest import log2_longest_bound, rounded_up
-from rmcore.feasibility.planning import MOST_CODED
-from rmcore.gluings import MOST_GRAMS
-from rmcore.gluings.numbering import gluing_messages
 from rmcore.orders.balance import Dimensions, balance_of, dimensions, plain_dimensions
 from rmcore.orders.grams import Size
 from rmcore.orders.models import label, model_keys, stream_name
@@ -34,7 +31,7 @@ def known_key(size: Size) -> str:
 
 
 def with_best(bounds: dict[str, Any], model: Size | None = None) -> dict[str, Any]:
-    """Add the best bounds, the results of our runs and the codes' bits. The unknown is None."""
+    """Add the best bounds and the results of our runs. The unknown is None."""
     q, l = bounds["q"], bounds["l"]
     known = dict.fromkeys(_KNOWN_KEYS) | _known().get(known_key(model) if model else f"{q},{l}", {})
     known["longest_order"] = known["longest_order"] and known["longest_order"].split("<")
@@ -66,7 +63,6 @@ def with_best(bounds: dict[str, Any], model: Size | None = None) -> dict[str, An
             **known,
             "log2_longest_high": None if "tied" in known else _longest_high(known, q, shape, model),
             "ranked": shape.ranked,
-            "code_bits": _code_bits(bounds, known, shape, model),
         }
     )
 
@@ -88,18 +84,6 @@ def _best(
         f"best_{side}_source": source,
         f"best_rate_{side}": bits and bits / bounds["log2_orders"],
     }
-
-
-def _code_bits(
-    bounds: dict[str, Any], known: dict[str, Any], shape: Dimensions, model: Size | None
-) -> dict[str, float]:
-    bits = {"paper": bounds["log2_lower"], "systematic": bounds["log2_systematic"]}
-    if not model and shape.ranked <= MOST_GRAMS:
-        bits["gluing"] = math.log2(gluing_messages(Size(bounds["q"], bounds["l"])))
-    if (shape.ranked <= MOST_CODED) if model else known["longest"]:
-        bits["full"] = known["log2_count"]
-    has_codes = bounds["q"] > 2 and bounds["l"] > 1
-    return {name: value for name, value in bits.items() if value is not None and has_codes}
 
 
 def _power(exponent: float) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from rmcore.arguments import typed
 from rmcore.codes import Code, make_code
-from rmcore.codes.catalogue import is_ours, refuse_for_files
+from rmcore.codes.catalogue import name_for_files
 from rmcore.dna.batches import Packed, Read, Reads, batched, by_turns, evened
 from rmcore.dna.decoded import Decoded
 from rmcore.dna.layout import FORMAT, MARK, Record, find_molecule
@@ -55,13 +55,14 @@ def encode_bytes(
         refuse_model(code.shape, "a whole file", "encode_message and `rankmod code encode` do")
     if code is not None and code.max_length is not None:
         raise InputError("a file cannot use a code with a limit on length; drop max_length")
-    if code is not None and not is_ours(code):
-        refuse_for_files(type(code).__name__)
+    name_for_files(code or usual)
     if pool is None:
         return named_records(
             data, code or usual, 2 if margin is None else margin, tolerance, progress
         )
-    given, needed = ((one.name, one.shape, one.distance) for one in (code or usual, usual))
+    given, needed = (
+        (name_for_files(one), one.shape, one.distance) for one in (code or usual, usual)
+    )
     if given != needed or margin not in (None, 1):
         raise InputError(
             "a pool always uses the systematic code at (4,2), with distance and margin 1"

@@ -69,7 +69,7 @@ def message_in_text(code: Code, text: str, counts: bool) -> Found:
     if counts:
         notes: list[str] = []
         numbers = _counts(size, text, notes)
-        message = code.decode_counts(numbers)
+        message = code._message_from_counts(numbers)
         return Found(message, swaps_from(code, message, numbers), notes)
     words = text.split()
     longest = max(map(len, words), default=0)
@@ -86,7 +86,7 @@ def message_in_text(code: Code, text: str, counts: bool) -> Found:
             f"one string in pieces, join them, or put a FASTA name above them"
         )
     profile = profile_of(size, text)
-    return _noted(code, code.decode_counts(profile), profile, "string")
+    return _noted(code, code._message_from_counts(profile), profile, "string")
 
 
 def _noted(code: Code, message: int, counts: Sequence[int], noun: str) -> Found:
@@ -110,7 +110,7 @@ def _are_several(code: Code, pieces: list[str]) -> bool:
         return True
     for piece in pieces[:100]:
         with suppress(InputError):
-            code.decode_counts(profile_of(code.shape, piece), tie_breaks=1)
+            code._message_from_counts(profile_of(code.shape, piece), tie_breaks=1)
             return True
     return False
 

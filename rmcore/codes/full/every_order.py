@@ -1,12 +1,13 @@
 """The full code: every feasible order is a codeword."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rmcore.codes.code import Code
 from rmcore.codes.full.numberings import ByBitmap, ByListing, ByRepository, Numbering
 from rmcore.errors import InputError
+from rmcore.feasibility.planning import MOST_CODED
 from rmcore.orders.balance import balance_of
-from rmcore.orders.grams import Order, Profile
+from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import Words
 from rmcore.repository import SIZE, load_repository
 
@@ -29,6 +30,11 @@ class FullCode(Code):
 
     name: ClassVar[str] = "full"
     mirrored: ClassVar[bool] = True
+
+    @classmethod
+    def _bits_at(cls, shape: Size | None, known: dict[str, Any]) -> float | None:
+        is_listed = shape and not shape.is_plain and len(shape.ranked) <= MOST_CODED
+        return known["log2_count"] if is_listed or known["longest"] else None
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from rmcore.codes.code import MAX_TIE_BREAKS, Code, DecodeError
 from rmcore.errors import InputError, whole
@@ -13,6 +13,7 @@ from rmcore.orders.grams import Order, Profile, Size
 from rmcore.orders.models import Words
 
 _LARGEST_DISTANCE = 7  # past this, the search around each try takes seconds
+_MOST_WITH_A_CODE = 125  # ranked grams. With more, no pilot has found enough tight orders
 
 
 class TightCode(Code):
@@ -32,6 +33,14 @@ class TightCode(Code):
     """
 
     name: ClassVar[str] = "tight"
+
+    @classmethod
+    def _bits_at(cls, shape: Size | None, known: dict[str, Any]) -> float | None:
+        """Only its pilot can tell, which takes about a second."""
+        if shape and len(shape.ranked) <= _MOST_WITH_A_CODE:
+            with suppress(InputError):
+                return cls(shape.q, shape.l, forbid=shape.forbid, fold=shape.fold).bits
+        return None
 
     def __init__(
         self, q: int, l: int, distance: int = 1, *, forbid: Words = (), fold: bool = False
@@ -119,7 +128,7 @@ class TightCode(Code):
         from rmcore.codes.tight.noisy import further_message
 
         with suppress(DecodeError):
-            return self.decode_counts(counts)
+            return self._message_from_counts(counts)
         return further_message(self.shape, self._codebook, *self._sorted(counts))
 
     def _sorted(self, counts: Sequence[float]) -> tuple[Order, list[float]]:

@@ -1,34 +1,22 @@
 """Naming the file and the line of a mistake in a user's code."""
 
 import inspect
-import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
+from rmcore.codes.users.ownership import is_users
 from rmcore.errors import InputError, RankmodError
-
-_ROOT = Path(__file__).parents[3]
-_LIBRARIES = (
-    *(_ROOT / package for package in ("rankmod", "rmcore", "jobs", "cli")),
-    *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
-)
 
 
 class Mistake(InputError):
     """Its message starts with a place in the user's code."""
 
 
-def is_users(file: str) -> bool:
-    """Whether a file is neither Python's, nor an installed package's, nor ours."""
-    return not file.startswith("<frozen") and not any(map(Path(file).is_relative_to, _LIBRARIES))
-
-
 def place_of(thing: Any) -> str:
     """Where a class or a function is defined."""
-    thing = inspect.unwrap(thing)
+    thing = inspect.unwrap(getattr(thing, "fget", thing))
     if code := getattr(thing, "__code__", None):
         return f"{code.co_filename}, line {code.co_firstlineno}"
     with suppress(OSError, TypeError):

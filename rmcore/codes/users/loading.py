@@ -1,22 +1,28 @@
 """Finding the code that MODULE:NAME names. A user's own words may lead here, and no file may."""
 
-import ast
 import importlib
 import importlib.util
 import inspect
+import re
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
+from types import ModuleType
 from typing import Any
+from weakref import WeakSet
 
 from rmcore.codes.code import Code
-from rmcore.codes.users.blame import blaming, is_users, mistake_in
+from rmcore.codes.users.blame import blaming, mistake_in
+from rmcore.codes.users.ownership import file_of, is_users
 from rmcore.codes.users.trial import check_class, try_code
+from rmcore.codes.users.watching import Watch, digest_of, ever_read
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size
 
-_imported: dict[str, dict[str, bytes]] = {}  # by module: its `sources_of` when we imported it
+_IMPORT = re.compile(rb"(?m)^\s*(?:import|from)\s+(\w+)")
+_theirs: WeakSet[ModuleType] = WeakSet()  # those that the user's own program has imported
 
 
 @contextmanager
@@ -35,54 +41,72 @@ def on_the_path(folder: str) -> Iterator[None]:
             sys.path.append(folder)  # for imports inside its methods; last, it hides nothing
 
 
-def _file_of(module: str) -> str:
-    return getattr(sys.modules.get(module), "__file__", None) or ""
+def _imported_by_us() -> list[str]:
+    """A notebook or a worker may outlive an edit to one of these."""
+    modules = list(sys.modules.items())
+    read = (name for name, module in modules if Path(file_of(module)) in ever_read)
+    return [name for name in read if name != "__main__" and sys.modules[name] not in _theirs]
 
 
-def _imports(module: str, source: bytes) -> Iterator[str]:
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            relative = "." * node.level + (node.module or "")
-            parent = importlib.util.resolve_name(relative, sys.modules[module].__package__)
-            yield from (parent, *(f"{parent}.{alias.name}" for alias in node.names))
+def forget_modules() -> None:
+    for name in _imported_by_us():
+        del sys.modules[name]
 
 
-def sources_of(module: str) -> dict[str, bytes]:
-    """By name, the text of a module and of the user's other modules that it has imported."""
-    sources: dict[str, bytes] = {}
-    waiting = [module]
-    while waiting:
-        name = waiting.pop()
-        file = _file_of(name)
-        if name not in sources and file and (name == module or is_users(file)):
-            with suppress(OSError, SyntaxError, ValueError, ImportError):
-                sources[name] = Path(file).read_bytes().replace(b"\r\n", b"\n")
-                waiting += _imports(name, sources[name])
-    return sources
+def _users_modules() -> dict[str, ModuleType]:
+    """Less any package with compiled parts, which cannot be imported twice."""
+    files = {name: file_of(module) for name, module in list(sys.modules.items())}
+    compiled = (name for name, file in files.items() if file.endswith(tuple(EXTENSION_SUFFIXES)))
+    kept = {"__main__", "__mp_main__", *(name.partition(".")[0] for name in compiled)}
+    names = (name for name in files if name.partition(".")[0] not in kept)
+    return {name: sys.modules[name] for name in names if is_users(files[name])}
 
 
-def _import(module: str, folder: str) -> Any:
-    """A notebook or a worker may outlive an edit, and then imports the module again."""
-    if module in _imported and _imported[module] != sources_of(module):
-        for name in _imported.pop(module):
-            sys.modules.pop(name, None)
-    local = Path(folder, f"{module}.py")
-    if module in sys.modules and local.is_file() and not is_users(_file_of(module) or "<frozen"):
-        raise InputError(f"{local} has the name of a module that Python has loaded; rename it")
-    with on_the_path(folder):
-        if not _exists(module):
-            raise InputError(f"there is no module {module} in {folder}, and none is installed")
-        with blaming(module, "the module cannot be imported"):
-            found = importlib.import_module(module)
-    _imported.setdefault(module, sources_of(module))
-    return found
+@contextmanager
+def afresh() -> Iterator[None]:
+    """Import as a fresh process would, so that a driver and its workers make the same code."""
+    forget_modules()
+    hidden = _users_modules()
+    _theirs.update(hidden.values())
+    for name in hidden:
+        del sys.modules[name]
+    try:
+        yield
+    finally:
+        sys.modules.update(hidden)
 
 
-def _exists(module: str) -> bool:
+def home_of(module: str, folder: str) -> str:
+    """The folder of a module, or of the package that it is in. This imports nothing."""
     top = module.partition(".")[0]
-    return top in sys.modules or importlib.util.find_spec(top) is not None
+    _refuse_hidden([top], Path(folder))
+    with on_the_path(folder):
+        found = getattr(sys.modules.get(top), "__spec__", None)
+        found = found or (None if top in sys.modules else importlib.util.find_spec(top))
+    if found is None and top not in sys.modules:
+        raise InputError(f"there is no module {module} in {folder}, and none is installed")
+    return str(Path(str(found.origin)).parent) if found and found.has_location else folder
+
+
+def _refuse_hidden(names: Iterable[str], folder: Path) -> None:
+    """Python can give a name to only one module, and `jobs` is one of ours."""
+    for name in names:
+        is_taken = name in sys.modules and not is_users(file_of(sys.modules[name]))
+        for local in (folder / f"{name}.py", folder / name / "__init__.py"):
+            if is_taken and local.is_file() and is_users(str(local)):
+                raise InputError(
+                    f"{local} has the name of a module that Python has loaded; rename it"
+                )
+
+
+@contextmanager
+def _minding_names(watch: Watch, folder: str) -> Iterator[None]:
+    """A hidden module is the cause of whatever else goes wrong."""
+    try:
+        yield
+    finally:
+        for path in [watch.path_of(name) for name, _ in watch.read if name.endswith(".py")]:
+            _refuse_hidden(map(bytes.decode, _IMPORT.findall(path.read_bytes())), Path(folder))
 
 
 def _called(make: Callable[..., Any], shape: Size, distance: int) -> Any:
@@ -104,25 +128,39 @@ def _called(make: Callable[..., Any], shape: Size, distance: int) -> Any:
     raise mistake_in(make, f"a code is made with the arguments ({wanted})")
 
 
-def load_code(name: str, shape: Size, distance: int, folder: str) -> Code:
+def _made(name: str, shape: Size, distance: int, watch: Watch) -> Code:
     """NAME is a subclass of `Code`, a function that makes a code, or a code."""
     module, _, attribute = name.partition(":")
-    imported = _import(module, folder)
+    with blaming(module, "the module cannot be imported"), watch.on():
+        imported = importlib.import_module(module)
+    if not is_users(file_of(imported)):  # it is installed, and so may have been loaded already
+        watch.note(Path(file_of(imported)))
     if not hasattr(imported, attribute):
-        raise InputError(f"{_file_of(module) or module} has nothing called {attribute}")
+        raise InputError(f"{file_of(imported) or module} has nothing called {attribute}")
     code = getattr(imported, attribute)
     if inspect.isclass(code):
         check_class(code)
-    if callable(code) and not isinstance(code, Code):
-        code = _called(code, shape, distance)
-    if not isinstance(code, Code):
-        raise InputError(f"{name} gives {code!r:.60}, and not a rankmod.Code")
-    with on_the_path(folder):
+    with watch.on():
+        if callable(code) and not isinstance(code, Code):
+            code = _called(code, shape, distance)
+        if not isinstance(code, Code):
+            raise InputError(f"{name} gives {code!r:.60}, and not a rankmod.Code")
         try_code(code)
+    return code
+
+
+def load_code(name: str, shape: Size, distance: int, folder: str) -> tuple[Code, Watch]:
+    """The code, which has been tried; and the files that it has read so far."""
+    if any(digest_of(path) != digest for path, digest in list(ever_read.items())):
+        forget_modules()
+        ever_read.clear()
+    watch = Watch(home_of(name.partition(":")[0], folder))
+    with on_the_path(folder), _minding_names(watch, folder):
+        code = _made(name, shape, distance, watch)
     if code.shape != shape or code.distance < distance:
         raise mistake_in(
             type(code),
             f"the code is at {code.shape} with distance {code.distance}, and {shape} with distance "
             f"{distance} was asked for",
         )
-    return code
+    return code, watch

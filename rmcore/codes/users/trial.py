@@ -35,13 +35,20 @@ def try_code(code: Code) -> None:
     check_class(kind)
     if not hasattr(code, "shape"):
         raise mistake_in(kind, "its __init__ must call super().__init__(q, l, distance)")
-    size = getattr(code, "size", None)
+    is_declared = hasattr(kind, "size")
+    with blaming(kind, "its size cannot be read"):
+        size = code.size if is_declared else getattr(code, "size", None)
     if not isinstance(size, Integral) or size < 1:
         raise mistake_in(kind, f"size must be the number of its messages, and is {size!r:.60}")
     if not isinstance(size, int):
         code.size = int(size)  # NumPy's integers wrap round
     for message in trial_messages(code):
         _try_swaps(code, message, tried_order(code, message))
+
+
+def gives_its_counts(code: Code) -> bool:
+    """Whether a user wrote its `profile_for`."""
+    return not type(code).profile_for.__module__.startswith("rmcore.")
 
 
 def _is_balanced(shape: Size, profile: Profile) -> bool:

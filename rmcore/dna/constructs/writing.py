@@ -131,10 +131,14 @@ def _notes(code: Code, template: Template) -> list[str]:
     return notes
 
 
-def _as_fasta(code: Code, made: Construct) -> str:
+def write_construct(
+    code: Code, made: Construct, out: Source, template: Source | None, force: bool
+) -> None:
+    format_of(out, (".fasta", ".fa", ".fna"))
     title = f"construct{FORMAT} string={made.string_start}-{made.string_end} seed={made.seed}"
     about = f"{code.name} code at {code.shape}, distance {code.distance}"
-    return f">{title} {about}\n{textwrap.fill(made.letters, 80)}\n"
+    with packed_output(out, [] if template is None else [template], force) as file:
+        file.write(f">{title} {about}\n{textwrap.fill(made.letters, 80)}\n".encode())
 
 
 @typed
@@ -175,12 +179,9 @@ def encode_construct(
     """
     check_dna(code)
     limits, first = Limits.of(max_run, gc), whole("the seed", seed, 0, STRINGS - 1)
-    if out is not None:
-        format_of(out, (".fasta", ".fa", ".fna"))
     known = read_template(template)
     word = code.codeword(message, shortest=True, margin=margin)
     made = construct_for(code, message, word, known, limits, first)
     if out is not None:
-        with packed_output(out, [] if template is None else [template], force) as file:
-            file.write(_as_fasta(code, made).encode())
+        write_construct(code, made, out, template, force)
     return made

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmcore.channel.bias import Correction, for_substitutions
 from rmcore.codes import Code, make_code
+from rmcore.codes.catalogue import name_for_files
 from rmcore.dna import outer
 from rmcore.dna.decoded import Decoded, Unrecoverable
 from rmcore.dna.layout import (
@@ -67,7 +68,7 @@ def named_records(
     tag = hashlib.sha256(data).digest()[:4].hex()
     packing = _Packing(code, tag)
     blocking = outer_code(-(-len(payload) // packing.width), checked_tolerance(tolerance))
-    layout = Layout(code.name, code.shape.q, code.shape.l, code.distance, *blocking, tag)
+    layout = Layout(name_for_files(code), code.shape.q, code.shape.l, code.distance, *blocking, tag)
     if layout.molecules > MAX_MOLECULES:
         raise InputError(
             f"that needs {layout.molecules:,} molecules; the limit is {MAX_MOLECULES:,}"

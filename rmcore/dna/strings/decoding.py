@@ -30,7 +30,7 @@ def messages_in(
         try:
             if is_patient:
                 return code._decode_patiently(row.tolist())
-            return code.decode_counts(row.tolist(), tie_breaks)
+            return code._message_from_counts(row.tolist(), tie_breaks)
         except DecodeError:
             return None
 

@@ -58,24 +58,13 @@ def test_a_module_and_an_object_give_the_same_run_and_an_edit_is_refused(tmp_pat
             jobs.run(jobs.Simulate(3, 2, code, **CHANNEL), out, client=client)
 
 
-def test_an_edit_to_a_helper_or_during_a_run_is_noticed(tmp_path):
-    helper = tmp_path / f"helper_{tmp_path.name}.py"
-    helper.write_text("LIMIT = 1\n")
-    name, _ = save(tmp_path, ("import rankmod", f"import rankmod\nfrom {helper.stem} import LIMIT"))
-    job = jobs.Simulate(3, 2, name).loaded()
-    helper.write_text("LIMIT = 2\n")
-    on_a_worker = jobs.Simulate(3, 2, name, fingerprint=job.fingerprint).with_cargo(job.cargo)
-    with pytest.raises(InputError, match="not the one that the run began with"):
-        on_a_worker.compute(0, 1)
-
-
 @pytest.mark.parametrize("fingerprint", [None, "0" * 16])
 def test_no_stored_plan_imports_a_module(tmp_path, fingerprint):
     name, _ = save(tmp_path, SPY)
     plan = Plan(jobs.Simulate(3, 2, name, fingerprint=fingerprint)).extended(1000)
     (tmp_path / "run").mkdir()
-    cargo = {"cargo": json.dumps({"folder": str(tmp_path)})}
-    (tmp_path / "run/plan.json").write_text(json.dumps(plan.to_json() | cargo))
+    origin = {"origin": {"folders": [str(tmp_path)], "parts": {}, "old_fingerprint": ""}}
+    (tmp_path / "run/plan.json").write_text(json.dumps(plan.to_json() | origin))
     assert f"--code {name}" in jobs.status("run").resume
     assert f"--code {name}" in str(jobs.verify("run"))
     for options in {}, {"part": "1/1"}:

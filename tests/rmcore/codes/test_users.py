@@ -1,5 +1,6 @@
 import re
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from own_codes import save
 
 import rankmod
 from rankmod import InputError, make_code
+from rmcore.codes.catalogue import CODES
 
 ORDER = "return rankmod.load_repository()[2 * message].order"
 BACK = "return row and row.index // 2"
@@ -96,3 +98,26 @@ def test_an_old_subclass_of_our_code_still_works_but_not_for_files():
     assert code.decode(code._order(5)) == 5
     with pytest.raises(InputError, match="without your module"):
         rankmod.encode_bytes(b"data", code)
+
+
+def test_a_size_may_be_a_property_and_a_subclass_has_its_own_name(tmp_path):
+    size = "@property\n    def size(self):\n        return __import__('numpy').int64({})"
+    code = make_code(save(tmp_path, ("size = 15120", size.format(15120)))[0], 3, 2)
+    assert (code.size, type(code.size)) == (15120, int)
+    with pytest.raises(InputError, match="line 7: its size cannot be read: AttributeError"):
+        make_code(save(tmp_path, ("size = 15120", size.format("self.absent")))[0], 3, 2)
+
+    class Wider(rankmod.SystematicCode):
+        pass
+
+    assert (Wider.name, type("Odd", (type(code),), {}).name) == ("Wider", "Odd")
+    assert list(rankmod.encode_bytes(b"data", Wider(4, 2))) == list(rankmod.encode_bytes(b"data"))
+
+
+@pytest.mark.parametrize("model", [{}, {"fold": True}])
+def test_bounds_lists_each_code_that_exists(model):
+    existing = {}
+    for name in CODES:
+        with suppress(InputError):
+            existing[name] = make_code(name, 4, 2, **model).bits
+    assert rankmod.bounds(4, 2, **model).as_dict()["code_bits"] == pytest.approx(existing)
