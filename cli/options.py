@@ -1,6 +1,8 @@
 """The flags that several commands share."""
 
 import inspect
+import re
+import sys
 from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal, InvalidOperation
@@ -38,7 +40,16 @@ def real_numbers(text: str) -> float | tuple[float, ...]:
     """One number, or a list with commas."""
     if "," not in str(text):
         return real_number(text)
-    return tuple(map(real_number, text.removesuffix(",").split(",")))
+    parts = text.removesuffix(",").split(",")
+    numbers = tuple(map(real_number, parts))
+    could_be_one = re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+|[0-9]+,[0-9]", text)
+    if could_be_one or list(numbers) != sorted(numbers):
+        print(
+            f"{text} was read as {len(parts)} numbers: {' and '.join(parts)}. Write one number "
+            "with no comma, as in 1500 or 1.5.",
+            file=sys.stderr,
+        )
+    return numbers
 
 
 def share(help: str) -> Any:

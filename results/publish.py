@@ -5,7 +5,7 @@ import json
 import re
 import shutil
 import tempfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import channels
@@ -24,6 +24,7 @@ ROOT = Path(__file__).parents[1]
 SOURCES = sorted(one for one in (ROOT / "results").rglob("*.json") if one.parent != choosing.FOLDER)
 MODELS = ROOT / "results" / "models"
 PLAIN = [source for source in SOURCES if source.parent != MODELS]
+as_markdown = partial(tables.as_markdown, is_markup=True)
 _MODEL_CODES = "systematic", "tight"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -45,11 +46,6 @@ def by_coverage(rows: list[Row]) -> tables.Cells:
     ]
     body = ([*start, *(cells.get(at, "") for at in coverages)] for start, cells in lines.items())
     return [head, *body]
-
-
-def as_markdown(cells: tables.Cells) -> str:
-    lines = ["| " + " | ".join(row) + " |\n" for row in cells]
-    return "".join([lines[0], "|---" * len(cells[0]) + "|\n", *lines[1:]])
 
 
 def _commands(rows: list[Row]) -> list[str]:

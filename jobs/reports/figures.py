@@ -1,22 +1,18 @@
-"""Figures of counts and of error rates."""
+"""Figures of counts."""
 
 import math
-import textwrap
-from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from jobs.reports.pooling import channel_of, scheme_of, width
+from jobs.reports.pooling import width
 from jobs.reports.rows import Row
-from jobs.reports.style import COLOURS
-from rmcore.codes import make_code
+from jobs.reports.style import CODE_MARKS, COLOURS
 from rmcore.counting.bounds import bounds
 from rmcore.counting.factorials import log2_factorial
-from rmcore.errors import InputError
-from rmcore.gluings import MOST_GRAMS
 
 _MARKS = {
     "exact": ("s", COLOURS[1], "exact"),
@@ -28,10 +24,6 @@ _MARKS = {
 }
 
 _WIDTHS = {"exact": 10, "gluing": 5}
-_MOST_GRAMS = {"gluing": MOST_GRAMS, "tight": 125}  # past these, there is no such code
-
-# Their number has no factor in common with the colours'.
-_SCHEME_MARKS = "osD^P*X<>ph8dH12"
 
 
 def plottable(rows: list[Row]) -> list[Row]:
@@ -73,7 +65,7 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
     entries: dict[str, Any] = {}
     for axes, l, span in zip(panels, windows, spans, strict=True):
         chosen = [row for row in rows if row["l"] == l]
-        known = [bounds(q, l).as_dict() for q in span]
+        known = [asdict(bounds(q, l)) for q in span]
         upper = [one["log2_upper_fraction"] * math.log10(2) for one in known]
         axes.plot(span, upper, "--", color="0.35", label="the paper's upper bound")
         ours = [one["log2_stirling"] - one["log2_orders"] for one in known]
@@ -95,14 +87,6 @@ def fraction(figure: Figure, rows: list[Row]) -> None:
     figure.legend(entries.values(), list(entries), loc="outside lower center", ncols=3)
 
 
-def _code_bits(name: str, sizes: Iterable[tuple[int, int]]) -> Iterator[float | None]:
-    for q, l in sizes:
-        try:
-            yield make_code(name, q, l).bits if q**l <= _MOST_GRAMS[name] else None
-        except InputError:
-            yield None
-
-
 def bits(figure: Figure, rows: list[Row]) -> None:
     """Bits a string, and below them the same as a rate, which spreads out the small gaps."""
     counted: dict[tuple[int, int], Any] = {}
@@ -111,13 +95,13 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     found = [bounds(q, l) for q, l in counted]
     series: list[tuple[str, list[Any], str, str]] = [
         ("the paper's upper bound", [one.log2_upper for one in found], "_", "0.2"),
-        ("the Stirling bound", [one.log2_stirling for one in found], "_", COLOURS[3]),
-        ("all feasible orders", list(counted.values()), "o", COLOURS[0]),
-        ("gluing code", list(_code_bits("gluing", counted)), "+", COLOURS[4]),
-        ("systematic code", [one.log2_systematic for one in found], "^", COLOURS[2]),
-        ("tight code", list(_code_bits("tight", counted)), "D", COLOURS[5]),
-        ("paper code (its lower bound)", [one.log2_lower for one in found], "s", COLOURS[1]),
+        ("the Stirling bound", [one.log2_stirling for one in found], "_", "0.6"),
+        ("all feasible orders", list(counted.values()), *CODE_MARKS["full"]),
     ]
+    of_codes = [one.as_dict()["code_bits"] for one in found]
+    for name, (marker, colour) in CODE_MARKS.items():
+        if name != "full":  # it is all the feasible orders
+            series.append((f"{name} code", [one.get(name) for one in of_codes], marker, colour))
     figure.set_figheight(5.4)
     absolute, relative = figure.subplots(2, sharex=True)
     for place, (label, values, marker, colour) in enumerate(series):
@@ -142,41 +126,3 @@ def bits(figure: Figure, rows: list[Row]) -> None:
     relative.set_xticks(range(len(found)), [f"({q},{l})" for q, l in counted])
     relative.tick_params("x", labelrotation=90 if len(found) > 10 else 0)
     figure.legend(loc="outside lower center", ncols=3)
-
-
-def _panel_of(row: Row) -> str:
-    return f"{channel_of(row)}; window {row['l']}"
-
-
-def errors(figure: Figure, rows: list[Row]) -> None:
-    """A panel for each channel and window, with a line for each code and a legend of its own."""
-    panels = list(dict.fromkeys(map(_panel_of, rows)))
-    figure.set_figheight(0.5 + 1.9 * len(panels))
-    coverages = sorted({row["coverage"] for row in rows})
-    for axes, panel in zip(figure.subplots(len(panels), squeeze=False)[:, 0], panels, strict=True):
-        here = [row for row in rows if _panel_of(row) == panel]
-        for place, scheme in enumerate(sorted(set(map(scheme_of, here)))):
-            _error_line(axes, [row for row in here if scheme_of(row) == scheme], place)
-        # The axis is linear below one wrong string, so that it can show none.
-        one_string = 10 ** math.floor(-math.log10(max(row["tested"] for row in here)))
-        axes.set_yscale("symlog", linthresh=one_string, linscale=0.5)
-        axes.set(xscale="log", ylim=(-0.2 * one_string, 1.4), ylabel="strings wrong")
-        axes.set_xlim(0.9 * coverages[0], 1.1 * coverages[-1])
-        axes.set_title(panel, fontsize=8, loc="left")
-        axes.set_xticks(coverages, [f"{coverage:g}" for coverage in coverages])
-        axes.set_xticks([], minor=True)
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7)
-    axes.set_xlabel("coverage; the bands are 95% intervals")
-
-
-def _error_line(axes: Any, rows: list[Row], place: int) -> None:
-    colour = COLOURS[place % len(COLOURS)]
-    marker = _SCHEME_MARKS[place % len(_SCHEME_MARKS)]
-    coverage, wrong, tested, low, high = (
-        np.array([row[key] for row in rows], float)
-        for key in ("coverage", "wrong", "tested", "ci_low", "ci_high")
-    )
-    label = textwrap.fill(scheme_of(rows[0]), 36)
-    axes.fill_between(coverage, low, high, color=colour, alpha=0.15, lw=0)
-    axes.vlines(coverage, low, high, color=colour, alpha=0.4, lw=1)
-    axes.plot(coverage, wrong / tested, color=colour, marker=marker, mfc="none", lw=1, label=label)

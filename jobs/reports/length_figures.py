@@ -14,21 +14,15 @@ from matplotlib.ticker import LogLocator, NullLocator
 from jobs.job import Result
 from jobs.reports.pooling import label_of, place_of, size_cells
 from jobs.reports.rows import Row
-from jobs.reports.style import COLOURS
+from jobs.reports.style import CODE_MARKS
 from jobs.reports.wording import size_of
 from rmcore.codes import Code, make_code
+from rmcore.codes.catalogue import CODES
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility import shortest_many
 from rmcore.orders.grams import Size
 from rmcore.repository import SIZE, load_repository
 
-CODE_MARKS = {
-    "full": ("o", COLOURS[0]),
-    "paper": ("s", COLOURS[1]),
-    "systematic": ("^", COLOURS[2]),
-    "gluing": ("P", COLOURS[4]),
-    "tight": ("D", COLOURS[5]),
-}
 _MESSAGES = 1001
 _SHARES = 0.5, 0.95
 _METHOD: Final = "inverted_cdf"
@@ -126,7 +120,7 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
     words = f"best: {peak[1]:.4f}, in at most {peak[0]:,} letters"
     bottom.text(0.98, 0.92, words, transform=bottom.transAxes, ha="right", fontsize=8)
     spreads = {"full": (bits[-1], np.quantile(letters, _SHARES, weights=orders, method=_METHOD))}
-    for name in ("paper", "systematic", "gluing", "tight") if size.is_plain and size.l == 2 else ():
+    for name in (name for name in CODES if name not in spreads and size.is_plain and size.l == 2):
         code = make_code(name, size.q, 2)
         sample = code_lengths(code, _MESSAGES)
         spreads[name] = code.bits, np.quantile(sample, _SHARES, method=_METHOD)
@@ -159,15 +153,16 @@ def draws(figure: Figure, rows: list[Row]) -> None:
     largest = {place_of(row): row for row in sorted(rows, key=lambda row: row["drawn"])}
     chosen = [row for _, row in sorted(largest.items())]
     axes = figure.subplots()
-    series = {"uniform feasible orders": [_spread(row) for row in chosen]}
-    for name in ("systematic", "paper"):
-        series[f"{name} code"] = [_code_spread(name, size_of(row)) for row in chosen]
-    for place, (label, spreads) in enumerate(series.items()):
+    series = {"full": [_spread(row) for row in chosen]}
+    for name in (name for name in CODES if CODES[name]._has_every_size):
+        series[name] = [_code_spread(name, size_of(row)) for row in chosen]
+    for place, (name, spreads) in enumerate(series.items()):
         low, middle, high = np.array(spreads, float).T
         x = np.arange(len(chosen)) + 0.15 * (place - 1)
         bars = [middle - low, high - middle]
-        colour = COLOURS[(0, 2, 1)[place]]
-        axes.errorbar(x, middle, bars, fmt="o^s"[place], color=colour, capsize=3, label=label)
+        marker, colour = CODE_MARKS[name]
+        label = "uniform feasible orders" if name == "full" else f"{name} code"
+        axes.errorbar(x, middle, bars, fmt=marker, color=colour, capsize=3, label=label)
     axes.set(yscale="log", xlabel=r"size $(q, \ell)$", ylabel="letters: median, 5% to 95%")
     axes.set_title("Shortest lengths; the rarest gram may be absent", fontsize=8, loc="left")
     axes.set_xticks(range(len(chosen)), [label_of(row).replace(" ", "\n") for row in chosen])

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from jobs.reports.length_figures import CODE_MARKS, code_lengths
+from jobs.reports.length_figures import code_lengths
 from jobs.reports.pooling import label_of, place_of, size_cells
 from jobs.reports.rows import Row
+from jobs.reports.style import CODE_MARKS
 from jobs.reports.wording import size_of
 from rmcore.codes import make_code
 from rmcore.counting.within.curves import CURVE_KEYS

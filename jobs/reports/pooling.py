@@ -1,5 +1,6 @@
 """From results to rows. Only like is pooled with like, and no sample is counted twice."""
 
+import hashlib
 import json
 import math
 from collections import defaultdict
@@ -14,7 +15,7 @@ from jobs.folder.store import Location, Store
 from jobs.job import Job, Result
 from jobs.kinds import KINDS
 from jobs.reports.rows import MODEL_FIELDS, Row, report_rule
-from jobs.reports.wording import size_of
+from jobs.reports.wording import NAME, SOURCE, size_of
 from rmcore.errors import InputError, check_format
 from rmcore.io.text import read_text
 from rmcore.orders.grams import Size
@@ -64,11 +65,37 @@ def _grouped(results: Iterable[Result], key: Callable[[Result], Hashable]) -> li
     return list(groups.values())
 
 
-def _independent(results: list[Result]) -> list[Result]:
+def _independent(results: list[Result], notes: list[str]) -> list[Result]:
     """Runs with one seed share their start, so only the longest of them counts."""
-    groups = _grouped(results, lambda one: one["parameters"].get("seed", one["hash"]))
     amount = report_rule(job_of(results[0])).amount
-    return [max(group, key=lambda one: one.get(amount, 0)) for group in groups]
+    kept = []
+    for group in _grouped(results, lambda one: one["parameters"].get("seed", one["hash"])):
+        longest = max(group, key=lambda one: one.get(amount, 0))
+        kept.append(longest)
+        for one in (one for one in group if one is not longest and SOURCE in one):
+            notes.append(_left_out(one, longest, one.get(amount) == longest.get(amount)))
+    return kept
+
+
+def _left_out(result: Result, kept: Result, is_as_long: bool) -> str:
+    same = f"{result[SOURCE]} was left out, as it has the same job and seed as {kept[SOURCE]}"
+    if "coverage" in result["parameters"]:
+        same += f" at {result['parameters']['coverage']:g}x"
+    if is_as_long and result.get("wrong") != kept.get("wrong"):
+        return f"Warning: {same}, but another result. If their codes differ, give each a --name."
+    return f"{same}."
+
+
+def _own_cells(result: Result) -> Row:
+    """What else sets a run apart: the name that it was given, and the files that its code read."""
+    cells = {"name": result[NAME]} if NAME in result else {}
+    if "inputs" in result:
+        cells["inputs"] = hashlib.sha256(json.dumps(result["inputs"]).encode()).hexdigest()[:16]
+    return cells
+
+
+def _key(result: Result) -> Hashable:
+    return report_rule(job_of(result)).key, *_own_cells(result).items()
 
 
 def _single_runs(result: Result) -> list[Result]:
@@ -82,17 +109,19 @@ def _single_runs(result: Result) -> list[Result]:
     ]
 
 
-def pooled(results: list[Result]) -> dict[str, list[Row]]:
-    """The rows of each table of the report."""
+def pooled(results: list[Result], notes: list[str] | None = None) -> dict[str, list[Row]]:
+    """The rows of each table of the report. The notes name each run that adds nothing."""
+    notes = [] if notes is None else notes
     tables = defaultdict(list)
     singles = (single for result in results for single in _single_runs(result))
-    for group in _grouped(singles, lambda one: report_rule(job_of(one)).key):
+    for group in _grouped(singles, _key):
         job = job_of(group[0])
-        runs = _independent(group) if "seed" in parameters_of(job) else group
+        runs = _independent(group, notes) if "seed" in parameters_of(job) else group
         commands = "; ".join(dict.fromkeys(command_of(job_of(one)) for one in runs))
         size = size_cells(size_of(runs[0])) if "q" in runs[0] else {}
         rule = report_rule(job)
-        tables[rule.table or job.kind].append(size | rule.row(runs) | {"command": commands})
+        row = size | rule.row(runs) | _own_cells(runs[0]) | {"command": commands}
+        tables[rule.table or job.kind].append(row)
     tables["counts"] = [
         {key: row.get(key) for key in (*COUNT_COLUMNS, *(MODEL_FIELDS if "fold" in row else ()))}
         for row in tables["counts"]
@@ -100,7 +129,7 @@ def pooled(results: list[Result]) -> dict[str, list[Row]]:
     tables["counts"].sort(
         key=lambda row: (place_of(row), _METHODS.index(row["method"]), width(row))
     )
-    tables["errors"].sort(key=lambda row: (channel_of(row), scheme_of(row), row["coverage"]))
+    tables["errors"].sort(key=lambda row: (channel_of(row), curve_of(row), row["coverage"]))
     return dict(tables)
 
 
@@ -127,10 +156,13 @@ def width(row: Row) -> float:
 
 
 def scheme_of(row: Row) -> str:
-    code = row["code"].removeprefix("__main__:").lstrip("_")  # a legend hides such a label
+    """The code and its options, in words."""
+    code = row["code"].removeprefix("__main__:")
     if row.get("fingerprint"):
-        code += f" [{row['fingerprint'][:6]}]"
+        code += f" [{(row.get('inputs') or row['fingerprint'])[:6]}]"
     words = [f"{code} {label_of(row)}", f"margin {row['margin']}"]
+    if row.get("max_length"):
+        words.insert(1, f"at most {row['max_length']} letters")
     if row["distance"] > 1:
         words.append(f"distance {row['distance']}")
     if row["correct_bias"]:
@@ -151,3 +183,13 @@ def channel_of(row: Row) -> str:
     if row["read_length"] != 100:
         words.append(f"reads of {row['read_length']}")
     return ", ".join(words)
+
+
+def name_of(row: Row) -> str:
+    """The name that the user gave, or else the scheme."""
+    return str(row.get("name") or scheme_of(row))
+
+
+def curve_of(row: Row) -> tuple[str, str]:
+    """Rows of one channel make a curve if these are equal. Two codes may share a name."""
+    return name_of(row), scheme_of(row)

@@ -264,4 +264,5 @@ class _Simulations(ReportRule[Simulate]):
         row["error_rate"] = row["wrong"] / row["tested"] or None
         row["ci_low"], row["ci_high"] = binomial_interval(row["wrong"], row["tested"])
         letters = sum(one["mean_length"] * one["tested"] for one in results) / row["tested"]
-        return row | {"bits_per_letter": results[0]["bits"] / letters}
+        bits = results[0]["bits"]
+        return row | {"bits_per_letter": bits / letters, "bits": bits, "mean_length": letters}

@@ -8,8 +8,11 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from jobs.reports.rows import Row
+from rmcore.codes.catalogue import CODES
 
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+MARKERS = "s^oPDX*<>ph8dH12"  # their number has no factor in common with the colours'
+CODE_MARKS = dict(zip(CODES, zip(MARKERS, COLOURS, strict=False), strict=False))
 _STYLE: Any = {
     "font.size": 9,
     "axes.spines.top": False,

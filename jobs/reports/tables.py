@@ -6,15 +6,23 @@ import io
 import math
 import re
 from itertools import chain, starmap
+from operator import add
 
 from jobs.reports import wording
-from jobs.reports.pooling import channel_of, label_of, place_of, scheme_of, width
+from jobs.reports.pooling import channel_of, label_of, name_of, place_of, width
 from jobs.reports.rows import Row
 from rmcore.counting.longest import rounded_up
 
 Cells = list[list[str]]  # the first row is the heading
 _NUMBER = re.compile(r"[0-9][0-9,.]*(e[-+][0-9]+)?")
 _DECIMAL = re.compile(r"[0-9,]+\.([0-9]+)")
+_POWER = re.compile(r"\b([0-9.]+)e([-+][0-9]+)\b")
+_MARKUP = re.compile(r"[\\`*_\[\]<>|&$~]")
+_IN_LATEX = str.maketrans(
+    {sign: f"\\{sign}" for sign in "%_&#${}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
 
 
 def _count_interval(row: Row, digits: str) -> str:
@@ -60,7 +68,29 @@ def error_cells(rows: list[Row]) -> Cells:
         wrong = f"{row['wrong']:,} of {row['tested']:,}"
         low, high = row["ci_low"], row["ci_high"]
         interval = f"{low:.2g} to {high:.2g}" if low else f"below {high:.2g}"
-        cells.append([channel_of(row), scheme_of(row), *numbers, wrong, interval])
+        cells.append([channel_of(row), name_of(row), *numbers, wrong, interval])
+    return cells
+
+
+def comparison_cells(rows: list[Row]) -> Cells:
+    head = ["channel", "code", "bits", "letters", "bits a letter"]
+    cells = [[*head, "coverage for under 1% lost", "letters read", "lost there", "undetected"]]
+    for row in rows:
+        over = "" if row["is_enough"] else "over "
+        lost = "{wrong:,} of {tested:,} ({ci_low:.1%} to {ci_high:.1%})".format(**row)
+        cells.append(
+            [
+                row["channel"],
+                row["code"],
+                f"{row['bits']:,.1f}",
+                f"{row['letters']:,.0f}",
+                f"{row['bits_per_letter']:.4f}",
+                f"{over}{row['coverage']:g}x",
+                f"{over}{row['letters_read']:,}",
+                lost,
+                f"{row['undetected']:,}",
+            ]
+        )
     return cells
 
 
@@ -130,6 +160,7 @@ _LAYOUTS = {
     "limits": limit_cells,
     "counts": count_cells,
     "errors": error_cells,
+    "comparison": comparison_cells,
     "draws": draw_cells,
     "lengths": census_cells,
     "searches": search_cells,
@@ -153,33 +184,41 @@ def as_csv(rows: list[Row]) -> str:
     return text.getvalue()
 
 
-def _padded(column: list[str]) -> tuple[str, list[str]]:
-    """A column's side, and its cells. A decimal gets unseen zeros, to be as long as the longest."""
+def _padding(column: list[str]) -> tuple[str, list[str]]:
+    """A column's side, and for each cell the unseen zeros that align its point."""
     if not any(map(_NUMBER.fullmatch, column)):
         is_numeric = any(re.match("[0-9]", cell) for cell in column)
-        return "r" if is_numeric else "l", column
-    places = [len(found[1]) if (found := _DECIMAL.fullmatch(cell)) else None for cell in column]
-    most = max(filter(None, places), default=0)
+        return "r" if is_numeric else "l", [""] * len(column)
+    places = [len(found[1]) if (found := _DECIMAL.fullmatch(cell)) else 0 for cell in column]
     return "r", [
-        cell + rf"\phantom{{{'0' * (most - own)}}}" if own and own < most else cell
-        for cell, own in zip(column, places, strict=True)
+        rf"\phantom{{{'0' * (max(places) - own)}}}" if 0 < own < max(places) else ""
+        for own in places
     ]
+
+
+def _typeset(cell: str) -> str:
+    """A cell may be a user's text, and stays text."""
+    cell = cell.translate(_IN_LATEX)
+    cell = re.sub(r"\blog2\b", r"$\\log_2$", cell)
+    return _POWER.sub(lambda found: rf"${found[1]} \times 10^{{{int(found[2])}}}$", cell)
 
 
 def as_latex(cells: Cells) -> str:
     """A tabular that needs no package. Numbers stand on the right, with their points aligned."""
-    columns = [_padded(list(column)) for column in zip(*cells[1:], strict=True)]
-
-    def typeset(cell: str) -> str:
-        cell = re.sub("([%_])", r"\\\1", cell).replace("log2", r"$\log_2$")
-        return re.sub(
-            r"([0-9.]+)e([-+][0-9]+)", lambda m: rf"${m[1]} \times 10^{{{int(m[2])}}}$", cell
-        )
-
-    rows = [cells[0], *zip(*(column for _, column in columns), strict=True)]
-    head, *body = (" & ".join(map(typeset, row)) + r" \\" for row in rows)
-    begin = rf"\begin{{tabular}}{{{''.join(side for side, _ in columns)}}}"
+    sides, zeros = zip(*(_padding(list(one)) for one in zip(*cells[1:], strict=True)), strict=True)
+    head = " & ".join(map(_typeset, cells[0])) + r" \\"
+    padded = zip(cells[1:], zip(*zeros, strict=True), strict=True)
+    body = (" & ".join(map(add, map(_typeset, row), after)) + r" \\" for row, after in padded)
+    begin = rf"\begin{{tabular}}{{{''.join(sides)}}}"
     return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+def as_markdown(cells: Cells, is_markup: bool = False) -> str:
+    rows = (
+        cells if is_markup else [[_MARKUP.sub(r"\\\g<0>", cell) for cell in row] for row in cells]
+    )
+    lines = ["| " + " | ".join(row) + " |\n" for row in rows]
+    return "".join([lines[0], "|---" * len(cells[0]) + "|\n", *lines[1:]])
 
 
 def as_html(cells: Cells) -> str:

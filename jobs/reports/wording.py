@@ -7,6 +7,8 @@ from rmcore.counting.factorials import log2_factorial
 from rmcore.orders.grams import Size
 from rmcore.orders.models import model_of, tie_in
 
+SOURCE, NAME = "read from", "given name"  # keys that `report` adds to a result
+
 
 def size_of(result: Result) -> Size:
     """The size or the model of a result, or of a row that was made from one."""
@@ -22,7 +24,8 @@ def tie_line(size: Size) -> str | None:
 
 def findings(result: Result) -> Result:
     """What the job found, without the keys that the runner adds."""
-    return {key: value for key, value in result.items() if key not in RunResult.__annotations__}
+    added = *RunResult.__annotations__, SOURCE, NAME
+    return {key: value for key, value in result.items() if key not in added}
 
 
 def tally(result: Result) -> str:
