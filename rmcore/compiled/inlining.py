@@ -8,7 +8,8 @@ from typing import Any
 from numba import extending, types
 from numba.core import compiler, registry
 
-from rmcore.compiled.pipeline import OPTIONS, Pipeline
+from rmcore.compiled.options import OPTIONS
+from rmcore.compiled.pipeline import Pipeline
 from rmcore.compiled.references import by_reference
 
 

@@ -11,9 +11,6 @@ from numba.core import codegen, compiler, typed_passes, untyped_passes
 
 from rmcore.compiled import waits
 
-# Without numba's runtime a function cannot allocate, and passing an array costs no refcount.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
 # These look for what no kernel has: closures, array expressions, `with`, `raise` and `literally`.
 _IDLE_PASSES = (
     untyped_passes.WithLifting,

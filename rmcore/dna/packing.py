@@ -15,10 +15,10 @@ from rmcore.compiled.arrays import BYTES, Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.batches import Packed
 from rmcore.dna.layout import names_a_molecule
-from rmcore.io.lines import CHUNK
 from rmcore.orders.letters import UNKNOWN
 
 _A, _C, _G, _T, _U, _N, _NEWLINE = b"acgtun\n"
+_LONGEST_TEXT = 1 << 22  # bytes, which are a few chunks. A longer record is not packed
 _PADDING = bytes(BYTES)  # a vector may be loaded past the last line
 
 
@@ -117,7 +117,7 @@ def _packed_start(text: bytes, is_fastq: bool, room: Array) -> tuple[Packed, int
 def packed(chunks: Iterator[str], is_fastq: bool) -> Generator[Packed, None, Unpacked]:
     rest = b""
     lines_before = records_before = 0
-    room = np.empty(4 * CHUNK, np.int64)  # for line breaks. A longer record is not packed
+    room = np.empty(_LONGEST_TEXT, np.int64)  # for line breaks
     for chunk in chunks:
         text = b"".join([rest, chunk.encode(), _PADDING])
         found = _packed_start(text, is_fastq, room)

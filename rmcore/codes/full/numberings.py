@@ -8,7 +8,7 @@ import numpy as np
 
 from rmcore.codes.full.bitmap import Bitmap, load_bitmap
 from rmcore.compiled.arrays import Array
-from rmcore.compiled.table_cache import cached_table
+from rmcore.compiled.caching.table_cache import cached_table
 from rmcore.errors import InputError
 from rmcore.feasibility.planning import MOST_CODED, census_blocks
 from rmcore.orders.grams import Order, Size

@@ -9,7 +9,7 @@ from plain_models import FOLDED, LARGER, NO_CG, SMALL
 from shell import FIXTURES
 
 import rankmod as rm
-from rmcore.compiled import table_cache
+from rmcore.compiled.caching import table_cache
 from rmcore.orders.balance import dimensions
 
 BALANCED = [model for model in SMALL + LARGER if dimensions(model).is_balanced]

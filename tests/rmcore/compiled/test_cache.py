@@ -83,3 +83,24 @@ def test_an_edit_after_the_import_is_not_sealed_as_the_old_code(ask):
 def test_without_a_cache_the_answer_comes_with_one_warning(ask, change):
     before = f"import numba.core.caching as c; {change}; import rmcore.probe as p; p.other()"
     assert [ask(before, warnings=1), ask(before, warnings=1)] == ["1 0", "1 0"]
+
+
+READ_ONLY = """
+import tempfile
+usual = tempfile.TemporaryFile
+def refusing(*arguments, dir=None, **options):
+    if {!r} in str(dir):
+        raise PermissionError
+    return usual(*arguments, dir=dir, **options)
+tempfile.TemporaryFile = refusing
+"""
+
+
+@pytest.mark.parametrize("is_in_tree", [False, True])
+def test_a_filled_cache_that_is_read_only_is_used(tmp_path, ask, is_in_tree):
+    """Root can write anywhere, so the test that numba makes of a folder is made to fail."""
+    place = "import numba; numba.config.CACHE_DIR = ''" * is_in_tree
+    assert ask(place) == "1 0"
+    filled = str(tmp_path / ("rmcore" if is_in_tree else "cache"))
+    for refused in filled, "/":
+        assert ask(READ_ONLY.format(refused)) == "1 1"

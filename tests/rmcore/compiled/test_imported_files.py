@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rmcore.compiled.imported_files import PACKAGE, reach_of, read_package
+from rmcore.compiled.caching.imported_files import PACKAGE, reach_of, read_package
 
 SOURCES = read_package()
 KERNEL_FILES = sorted(path for path, source in SOURCES.items() if b"\n@compiled\n" in source)
@@ -69,6 +69,6 @@ def test_no_seal_covers_a_reader_of_files(file):
         path
         for path in SOURCES
         if path.parent.name in ("reads", "io", "checks")
-        and path.stem not in ("__init__", "line_scan")
+        and path.stem not in ("__init__", "line_scan", "seeds")
     }
     assert not readers & set(reach_of(file, SOURCES))

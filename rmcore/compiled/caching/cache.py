@@ -9,6 +9,7 @@ This needs private attributes of numba. If they move, nothing is cached, and the
 
 import hashlib
 import logging
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ import llvmlite
 import numba
 import numpy as np
 
-from rmcore.compiled.imported_files import reach_of, read_package
+from rmcore.compiled.caching.folders import function_cache, read_only_folders
+from rmcore.compiled.caching.imported_files import reach_of, read_package
 
 # Read before any kernel's file is imported, so a later edit cannot seal old code as its own.
 _SOURCES = read_package()
@@ -59,35 +61,40 @@ class _SealedEntries:
     def _name(self, key: Any) -> str:
         return f"{self._function}.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
 
-    def _seal(self, name: str) -> bytes:
-        parts = ((self._folder / f"{name}.{suffix}").read_bytes() for suffix in ("nbi", "1.nbc"))
+    def _seal(self, folder: Path, name: str) -> bytes:
+        parts = ((folder / f"{name}.{suffix}").read_bytes() for suffix in ("nbi", "1.nbc"))
         return hashlib.sha256(b"".join((_digest_at_import(self._source), *parts))).digest()
 
-    def _entry(self, name: str) -> Any:
-        return self._files(str(self._folder), name, _digest_at_import(self._source))
+    def _entry(self, folder: Path, name: str) -> Any:
+        return self._files(str(folder), name, _digest_at_import(self._source))
+
+    def _is_sealed(self, folder: Path, name: str) -> bool:
+        with suppress(OSError):
+            return (folder / f"{name}.seal").read_bytes() == self._seal(folder, name)
+        return False
 
     def load(self, key: Any) -> Any:
         name = self._name(key)
-        if (self._folder / f"{name}.seal").read_bytes() != self._seal(name):
-            return None
-        return self._entry(name).load(key)
+        for folder in (self._folder, *read_only_folders(self._source.parent)):
+            if self._is_sealed(folder, name):
+                return self._entry(folder, name).load(key)
+        return None
 
     def save(self, key: Any, code: Any) -> None:
         name = self._name(key)
-        self._entry(name).flush()  # the old index may be damaged
-        self._entry(name).save(key, code)
+        entry = self._entry(self._folder, name)
+        entry.flush()  # the old index may be damaged
+        entry.save(key, code)
         is_unedited = _digest(self._source, read_package()) == _digest_at_import(self._source)
         if is_unedited:  # if not, this code may come from either version
-            (self._folder / f"{name}.seal").write_bytes(self._seal(name))
+            (self._folder / f"{name}.seal").write_bytes(self._seal(self._folder, name))
 
 
 class _OptionalCache:
     """Wraps numba's `FunctionCache`, so that any failure costs the cache and never the answer."""
 
     def __init__(self, function: Any) -> None:
-        from numba.core.caching import FunctionCache  # private, so it may be gone
-
-        self._disk: Any = FunctionCache(function)
+        self._disk = function_cache(function)
         files = type(self._disk._cache_file)
         name = self._disk._impl.filename_base
         source = Path(function.__code__.co_filename)

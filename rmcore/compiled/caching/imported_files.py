@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parents[2]
 _FROM = re.compile(rb"(?m)^ *from (rmcore[\w.]*) import (\([^)]*|.*)")
 _PLAIN = re.compile(rb"(?m)^ *import (rmcore[\w.]*)")
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.compiled.caching.folders import function_cache, read_only_folders
 
 FORMAT = 1
 _SEAL_BYTES = 32
@@ -18,9 +19,7 @@ _SEAL_BYTES = 32
 
 def _path(name: str) -> Path | None:
     with suppress(Exception):  # this part of numba is private, and there may be nowhere to write
-        from numba.core.caching import FunctionCache
-
-        folder = Path(FunctionCache(_path).cache_path)
+        folder = Path(function_cache(_path).cache_path)
         return folder / f"table-{FORMAT}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
     return None
 
@@ -34,11 +33,12 @@ def cached_table(name: str, compute: Callable[[], Array]) -> Array:
     path = _path(name)
     if path is None:
         return compute()
-    with suppress(OSError):
-        data = path.read_bytes()
-        seal, packed = data[:_SEAL_BYTES], data[_SEAL_BYTES:]
-        if seal == _seal(name, packed):
-            return np.frombuffer(zlib.decompress(packed), "<i4")
+    for folder in (path.parent, *read_only_folders(Path(__file__).parent)):
+        with suppress(OSError):
+            data = (folder / path.name).read_bytes()
+            seal, packed = data[:_SEAL_BYTES], data[_SEAL_BYTES:]
+            if seal == _seal(name, packed):
+                return np.frombuffer(zlib.decompress(packed), "<i4")
     table = compute()
     packed = zlib.compress(table.astype("<i4").tobytes(), 1)
     draft = path.with_name(f".{uuid.uuid4().hex}")

@@ -1,0 +1,1 @@
+"""Keeping compiled code and slow tables on disk."""
