@@ -1,5 +1,6 @@
 """The command tree, and the one place where errors become messages and exit codes."""
 
+import errno
 import json
 import logging
 import os
@@ -20,6 +21,7 @@ from cli.groups import Commands
 from jobs import Interrupted
 from jobs.errors import describe
 from rmcore import InputError, RankmodError, __version__
+from rmcore.io.address_space import be_frugal, limit_in_words
 
 app = typer.Typer(
     cls=Commands,
@@ -74,6 +76,7 @@ def run_command() -> None:
     sys.set_int_max_str_digits(0)  # sizes and messages run to thousands of digits
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ["NUMBA_DISABLE_JIT"] = "0"  # our kernels exist only as compiled code
+    be_frugal()
     log = logging.getLogger("rankmod")
     log.addHandler(_Notes())
     log.setLevel(logging.INFO)
@@ -84,4 +87,9 @@ def run_command() -> None:
     except RankmodError as error:
         _fail(str(error), 2 if isinstance(error, InputError) else 1)
     except (OSError, MemoryError) as error:
-        _fail(describe(error), 1)
+        is_memory = isinstance(error, MemoryError) or error.errno in (None, errno.ENOMEM)
+        _fail(f"{describe(error)} {limit_in_words() * is_memory}".strip(), 1)
+    except (ImportError, RuntimeError) as error:  # a library or a thread that found no room
+        if not limit_in_words():
+            raise
+        _fail(f"{describe(error)}. {limit_in_words()}", 1)

@@ -1,81 +1,59 @@
-"""The parent of the local workers, which is a fork server.
+"""The parent of the local workers.
 
-It starts beside the driver, imports the slow libraries once, and forks each worker from there. It
-reads the scheduler's address from a pipe, and ends the workers when that pipe closes, which it
-does even if the driver is killed.
+It starts beside the driver, imports the slow libraries once, and forks each worker from there. On
+macOS a forked child may abort, so each is spawned instead. It reads the scheduler's address from a
+pipe, and ends the workers when that pipe closes, which it does even if the driver is killed.
 """
 
-import asyncio
-import gc
-import logging
 import os
 import select
 import shutil
 import signal
 import sys
 import tempfile
-import traceback
-from typing import NoReturn
+from contextlib import suppress
 
-from jobs.backends.settings import use_own_settings
+from jobs.backends import local_worker
+from jobs.backends.processes import python_command
 
-COMPILES = "--compiles"  # the argument that says that the job needs numba
-_MOST_CRASHES = 3
-_BLAS = "scipy.linalg.cython_blas"
-
-
-async def _work(address: str, folder: str) -> None:
-    from distributed import Worker
-
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": folder}
-    async with Worker(address, nthreads=1, memory_limit=0, death_timeout=60, **options) as worker:  # type: ignore[arg-type]
-        await worker.finished()
+SPAWNS = "--spawns"
+DEATH = "A worker "  # starts the line in our log for each that ends
 
 
-def _be_a_worker(address: str, folder: str) -> NoReturn:
-    try:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        gc.enable()
-        asyncio.run(_work(address, folder))
-    except BaseException:
-        traceback.print_exc()
-        os._exit(1)
-    os._exit(0)
+def how_it_ended(code: int) -> str:
+    if code >= 0:
+        return f"exited with status {code}"
+    with suppress(ValueError):
+        return f"was ended by {signal.Signals(-code).name}"
+    return f"was ended by signal {-code}"
+
+
+def _start_worker(address: str, folder: str) -> int:
+    if SPAWNS not in sys.argv:
+        return os.fork() or local_worker.be_a_worker(address, folder)
+    words = [*python_command(local_worker.__name__), *sys.argv[1:], address, folder]
+    return os.posix_spawn(words[0], words, os.environ)
 
 
 def _keep(address: str, wanted: int, folder: str, workers: set[int]) -> None:
     """Replace each worker that ends, until the driver's pipe closes."""
-    crashes = 0
-    while crashes < _MOST_CRASHES * wanted:
+    while True:
         while len(workers) < wanted:
-            workers.add(os.fork() or _be_a_worker(address, folder))
+            workers.add(_start_worker(address, folder))
         if select.select([sys.stdin], [], [], 0.25)[0]:
             return
         for pid in list(workers):
             ended, status = os.waitpid(pid, os.WNOHANG)
             if ended:
                 workers.remove(pid)
-                crashes += os.waitstatus_to_exitcode(status) == 1
+                how = how_it_ended(os.waitstatus_to_exitcode(status))
+                print(f"\n{DEATH}{how}.", file=sys.stderr, flush=True)
 
 
 def main() -> None:
-    # Start-up makes many objects and no garbage, and the collector would walk them again and again.
-    gc.disable()
-    gc.set_threshold(50_000)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
-    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-    use_own_settings()
-    logging.disable(logging.WARNING)
-
-    from jobs.backends.tasks import load_arrow, load_compiler
-
-    load_arrow()
-    if COMPILES in sys.argv:
-        # numba would load SciPy's BLAS, which no kernel of ours uses, just to see if it is there.
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-        load_compiler()
-        del sys.modules[_BLAS]
-    gc.freeze()
+    if SPAWNS not in sys.argv:
+        local_worker.prepare()
     if not (line := sys.stdin.readline()):
         return
     address, wanted = line.split()

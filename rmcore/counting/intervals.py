@@ -2,10 +2,21 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
 from itertools import accumulate
 from typing import Any
 
+from rmcore.io.address_space import check_room_for_scipy
+
 TAIL = 0.025  # on each side
+
+
+@cache
+def special() -> Any:
+    """SciPy's special functions, which are slow to import."""
+    check_room_for_scipy()
+    return import_module("scipy.special")
 
 
 def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
@@ -13,8 +24,7 @@ def binomial_interval(hits: int, trials: int) -> tuple[float, float]:
     if not trials:
         return 0.0, 1.0
 
-    from scipy.special import betaincinv
-
+    betaincinv = special().betaincinv
     low = float(betaincinv(hits, trials - hits + 1, TAIL)) if hits else 0.0
     high = float(betaincinv(hits + 1, trials - hits, 1 - TAIL)) if hits < trials else 1.0
     return low, high
@@ -37,8 +47,7 @@ def quantile_summary(seen: Mapping[int, int]) -> tuple[dict[str, int], list[int 
     A quantile is the least value that so large a share does not exceed. Under six values give no
     interval.
     """
-    from scipy.special import bdtr
-
+    bdtr = special().bdtr
     values = sorted(seen)
     ranks = list(accumulate(seen[value] for value in values))
     total = ranks[-1]

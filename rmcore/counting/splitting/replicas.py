@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rmcore.counting.bounds import count_summary
-from rmcore.counting.intervals import TAIL
+from rmcore.counting.intervals import TAIL, special
 from rmcore.orders.grams import Size
 
 FEWEST = 32  # replicas; with fewer, their variance is too unsure for an interval
@@ -54,7 +54,6 @@ class Replicas:
 
         Cochran's rule guards the interval: it needs 25 replicas for each unit of squared skewness.
         """
-        from scipy.special import stdtrit
 
         logs: dict[str, float | None] = dict.fromkeys(("mean", "low", "high"))
         error = skewness = reason = None
@@ -68,7 +67,7 @@ class Replicas:
             elif self.count < 25 * skewness**2:
                 reason = f"{self.count} replicas are too few for their skewness of {skewness:.1f}"
             else:
-                half = float(stdtrit(self.count - 1, 1 - TAIL))
+                half = float(special().stdtrit(self.count - 1, 1 - TAIL))
                 half *= math.sqrt(variance / (self.count - 1))
                 error = math.sinh(half)
                 bits = half / math.log(2)
