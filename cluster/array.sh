@@ -5,6 +5,7 @@
 #   qsub -V -cwd -t 1-100 cluster/array.sh sample ...                              (SGE)
 #   bsub -J 'rankmod[1-100]' -W 1:00 cluster/array.sh sample ...                   (LSF)
 #   PARTS=100 qsub -V -J 1-100 -- $PWD/cluster/array.sh sample ...                 (PBS Pro)
+#   PARTS=100 qsub -V -t 1-100 -F "sample ..." cluster/array.sh                    (Torque)
 #
 # To repeat only some parts, say how many there are in all. `rankmod status` gives each system's flag:
 #

@@ -19,7 +19,7 @@ def _ranges(numbers: Sequence[int]) -> str:
 
 
 def _flags(indices: Sequence[int]) -> dict[str, str]:
-    """SGE and PBS take one range. PBS's needs two indices, and may start at 0."""
+    """SGE and PBS Pro take one range. PBS Pro's needs two indices, and may start at 0."""
     first, last = indices[0], indices[-1]
     lsf_name = f"rankmod[{_ranges(indices)}]"
     if len(lsf_name) > _LSF_NAME_LIMIT:
@@ -29,6 +29,7 @@ def _flags(indices: Sequence[int]) -> dict[str, str]:
         "LSF": f"-J '{lsf_name}'",
         "SGE": f"-t {first}-{last}",
         "PBS": f"-J {min(first, last - 1)}-{last}",
+        "Torque": f"-t {_ranges(indices)}",
     }
 
 

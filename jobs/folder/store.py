@@ -30,6 +30,7 @@ _PASSING = {errno.ESTALE, errno.EIO, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT,
 _PAUSES = (0, 0.01, 0.05, 0.2, 0.5, 1, 2, 4, 8)  # seconds
 _PRIVATE = {"memory", "data", "dask"}  # schemes whose files live in a process
 _SETTLING = 2.0  # seconds for a rival's put to land, where it cannot be kept out
+_LOST_RACE = "PreconditionFailed", "412", "ConditionalRequestConflict"  # the last is S3's 409
 
 
 def _temporary(path: str) -> str:
@@ -93,6 +94,12 @@ def _schemes() -> Collection[str]:
 def _is_unimplemented(error: Exception) -> bool:
     said = f"{type(error).__name__} {error} {error.__cause__}"
     return bool(re.search(r"(?i)not ?implemented|\b501\b", said))
+
+
+def _is_lost_race(error: Exception) -> bool:
+    """s3fs knows a 412 for one only if it names the condition, and MinIO's does not."""
+    reply = getattr(error.__cause__, "response", None) or {}
+    return reply.get("Error", {}).get("Code") in _LOST_RACE
 
 
 class Store:
@@ -203,11 +210,23 @@ class Store:
         except FileExistsError:
             pass
         except Exception as error:
+            if _is_lost_race(error):
+                self._await_rival(path, data)
+                return
             if not _is_unimplemented(error):
                 raise
             if not self._files.exists(path):
                 self._files.pipe_file(path, data, mode="overwrite")
             time.sleep(_SETTLING)
+
+    def _await_rival(self, path: str, data: bytes) -> None:
+        """A rival's put that is still under way may yet fail."""
+        for pause in _PAUSES:
+            if self._files.exists(path):
+                return
+            time.sleep(pause)
+        with suppress(FileExistsError):
+            self._files.pipe_file(path, data, mode="create")
 
     def write_json(self, name: str, content: dict[str, Any], **options: bool) -> None:
         self.write(name, json.dumps(content, indent=2).encode() + b"\n", **options)

@@ -70,6 +70,7 @@ class _Job:
     absences: int = 0  # polls in a row that did not list it
     seen: float | None = None  # when its workers were last there
     busy: float = 0.0
+    has_run: bool = False  # as far as any listing has shown
 
     @property
     def state(self) -> str | None:
@@ -182,6 +183,7 @@ class Fleet:
         if listed.state == PENDING and listed.wait != SUSPENDED:
             job.seen = None  # if it had workers, it has been requeued
         job.listed = listed
+        job.has_run |= listed.state in (RUNNING, ENDING)
 
     def _settle_doubt(self, found: set[JobId] | None, asked: float, now: float) -> None:
         """Adopt the job of a submission that gave no id, and cancel any other that we find."""
@@ -271,7 +273,8 @@ class Fleet:
     def _account(self, name: str, how: str) -> str:
         job = self._jobs[name]
         reason = f" ({job.listed.reason})" if job.listed and job.listed.reason else ""
-        ending = "." if job.state in (HOPELESS, STUCK) else f". {self._last_words(name)}"
+        never_ran = job.state in (HOPELESS, STUCK) or (job.state == EVICTED and not job.has_run)
+        ending = "." if never_ran else f". {self._last_words(name)}"
         return f"batch job {job.id.id if job.id else name} {how}{reason}{ending}"
 
     def _fail(self, name: str, how: str, now: float) -> None:

@@ -44,7 +44,8 @@ def last_words(script: JobScript, name: str, scheduler: str) -> str:
     if own is None and not said:
         folders = {str(path.parent) for path in (script.log(name), script.output(name)) if path}
         return (
-            f"It left no log, so its node probably cannot write in {' or '.join(sorted(folders))}. "
+            "It left no log. Either it was cancelled before it started, or its node probably "
+            f"cannot write in {' or '.join(sorted(folders))}. "
             "Put --out, shared_temp_directory and any log_directory where every node sees them."
         )
     if _UNREACHABLE.search(said):

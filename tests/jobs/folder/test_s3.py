@@ -1,7 +1,9 @@
 import os
 import socket
+import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -60,9 +62,9 @@ def test_bad_urls_are_refused_without_their_secrets(s3):
     )
 
 
-@pytest.fixture
-def older_s3(s3):
-    """The environment for a store in front of that one, which has no If-None-Match."""
+@contextmanager
+def gateway(s3, has_the_condition):
+    """The environment for a store in front of that one. Like MinIO, it names no condition."""
     refused = []
 
     class Gateway(BaseHTTPRequestHandler):
@@ -70,7 +72,7 @@ def older_s3(s3):
 
         def relay(self):
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            if "If-None-Match" in self.headers:
+            if "If-None-Match" in self.headers and not has_the_condition:
                 refused.append(self.path)
                 status, data = 501, b"<Error><Code>NotImplemented</Code></Error>"
                 headers = {"Content-Length": str(len(data))}
@@ -79,6 +81,10 @@ def older_s3(s3):
                 store.request(self.command, self.path, body, dict(self.headers))
                 reply = store.getresponse()
                 status, data, headers = reply.status, reply.read(), reply.headers
+            if status == 412:
+                refused.append(self.path)
+                data = b"<Error><Code>PreconditionFailed</Code></Error>"
+                headers = {"Content-Length": str(len(data))}
             self.send_response_only(status)
             for name, value in headers.items():
                 self.send_header(name, value)
@@ -92,6 +98,24 @@ def older_s3(s3):
         yield s3.environment | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.server_port}"}
         server.shutdown()
     assert refused
+
+
+@pytest.fixture
+def older_s3(s3):
+    with gateway(s3, has_the_condition=False) as environment:
+        yield environment
+
+
+def test_the_loser_of_a_race_goes_on_where_a_412_names_no_condition(s3):
+    script = """
+from jobs.folder.store import Store
+store = Store("s3://bucket/race")
+for plan in (b"first", b"second"):
+    store.write("plan.json", plan, replace=False)
+"""
+    with gateway(s3, has_the_condition=True) as environment:
+        subprocess.run([sys.executable, "-c", script], env=environment, check=True, timeout=100)
+    assert s3.cat_file("bucket/race/plan.json") == b"first"
 
 
 def test_in_a_store_with_no_condition_one_of_two_plans_wins(older_s3):

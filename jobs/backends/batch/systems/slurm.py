@@ -94,7 +94,8 @@ class Slurm(System):
     )
     # These pass when nodes come up or gain a feature, or when the accounts have been loaded.
     _OFTEN_FINAL = re.compile(r"Partition(Config|NodeLimit)|BadConstraints|Invalid(Account|QOS)")
-    _HELD_BY_FAULT = re.compile(r"JobHoldMaxRequeue|.*failed.requeued.held")
+    # From 23.02, the first is "launch failure limit exceeded requeued held".
+    _HELD_BY_FAULT = re.compile(r"JobHoldMaxRequeue|.*requeued.held")
 
     def directives(self, file: Request) -> Iterator[str]:
         yield from file.given(queue="-p {}", account="-A {}")

@@ -207,6 +207,8 @@ def test_evictions_before_any_shard_do_not_stop_the_run():
     day.answer = lambda: day.accept(EVICTED)
     day.wait(600)
     assert len(day.submitted) > 3
+    assert "was stopped" in day.fleet.fault
+    assert "the log of" not in day.fleet.fault  # it never started, and so has none
 
 
 def test_a_run_does_not_stop_while_a_submission_is_in_flight():
