@@ -8,6 +8,7 @@ from pathlib import Path
 from simulate import keep
 
 import jobs
+from jobs.reports.comparison import is_enough
 from jobs.reports.length_figures import code_lengths
 from jobs.reports.pooling import load_result
 from rmcore import Model
@@ -18,7 +19,6 @@ FOLDER = Path(__file__).with_name("choosing")
 CODES = FOLDER / "codes.csv"
 COVERAGES = 10, 15, 20, 30, 50, 70, 100, 200, 300, 500, 1000, 2000, 3000
 _STRINGS = 400
-_MOST_WRONG = 4
 _LONG = 3000  # letters
 _LEAST_FOR_LONG = 500  # coverage
 _LIMITS = [
@@ -50,7 +50,7 @@ def _wrong(code: Code, stem: str, coverage: int, strings: int) -> int:
 
 
 def _row(model: Model, name: str, limit: int | None) -> list[object]:
-    """The coverages rise until one has at most 1% wrong."""
+    """The coverages rise until one has under 1% wrong."""
     size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
     code = make_code(name, **size, max_length=limit)
     letters = limit or math.ceil(statistics.median(code_lengths(code, 201)))
@@ -61,7 +61,7 @@ def _row(model: Model, name: str, limit: int | None) -> list[object]:
     for coverage in (one for one in COVERAGES if one >= _LEAST_FOR_LONG or not is_long):
         # Too many wrong among the earliest strings settles it, at a tenth of the cost.
         stages = (_STRINGS // 10, _STRINGS) if is_long else (_STRINGS,)
-        if all(_wrong(code, stem, coverage, strings) <= _MOST_WRONG for strings in stages):
+        if all(is_enough(_wrong(code, stem, coverage, strings), _STRINGS) for strings in stages):
             needed = coverage
             break
     return [

@@ -42,7 +42,7 @@ def pool_cells() -> Cells:
         channel = row["channel"] if row["channel"] == pools.UNIFORM else f"`{row['channel']}`"
         share = _share(row["restored"], row["trials"])
         lines.setdefault((channel, f"{row['coverage']}x"), []).append(share)
-    body = ([*setting, *shares] for setting, shares in lines.items())
+    body = ([*setting, *shares, ""][:4] for setting, shares in lines.items())
     return [["channel", "mean coverage", "files of 3 kB", "files of 100 kB"], *body]
 
 

@@ -19,9 +19,11 @@ class Cell(NamedTuple):
     bytes: int
 
 
-_RUNS = [("nanopore", 10), ("nanopore", 15)]
-_RUNS += [(channel, coverage) for channel in ("nanopore-noisy", UNIFORM) for coverage in (30, 50)]
-CELLS = [Cell(*run, size) for run in _RUNS for size in _TRIALS]
+CELLS = [
+    *(Cell("nanopore", 15, size) for size in _TRIALS),
+    *(Cell("nanopore-noisy", coverage, size) for coverage in (30, 50) for size in _TRIALS),
+    *(Cell(UNIFORM, coverage, 3000) for coverage in (30, 50)),
+]
 
 
 def comes_back(cell: Cell, seed: int) -> bool:
