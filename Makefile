@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: repository test test-long test-cluster test-tools test-lowest coverage lint docs benchmark results pins
+.PHONY: repository test test-long test-cluster test-tools test-lowest test-wheels test-arm
+.PHONY: coverage lint docs benchmark results pins .venv/.base .venv/.test .venv/.dev
 
 repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
@@ -14,15 +15,16 @@ test-long: .venv/.test
 
 # As root, with Debian's slurmctld, slurmd, slurm-client, munge, iproute2, gridengine-master,
 # gridengine-exec, gridengine-client and debootstrap. Nothing is skipped.
-test-cluster: .venv/.test .venv/condor/.ready
+test-cluster: .venv/.test .venv/trixie/.ready
 	unshare --net --mount $(BIN)/pytest tests/cluster
 
-# Debian 12 has no HTCondor, so it runs in a chroot of Debian 13, where no service may start itself.
-.venv/condor/.ready: | $(BIN)/python
+# Debian 13 has HTCondor and a newer SLURM. They run in a chroot, where no service may start itself.
+.venv/trixie/.ready: | .venv/.test
 	rm -rf --one-file-system $(@D)
 	unshare --mount debootstrap --variant=minbase trixie $(@D) >/dev/null
 	printf '#!/bin/sh\nexit 101\n' | install /dev/stdin $(@D)/usr/sbin/policy-rc.d
-	DEBIAN_FRONTEND=noninteractive chroot $(@D) apt-get install -y -qq --no-install-recommends condor >/dev/null
+	DEBIAN_FRONTEND=noninteractive chroot $(@D) apt-get install -y -qq --no-install-recommends \
+		condor slurmctld slurmd slurm-client munge >/dev/null
 	chmod 755 $(@D)/root  # the tests may put their Python below it
 	touch $@
 
@@ -36,6 +38,23 @@ test-lowest: .venv/.dev
 	$(BIN)/python tests/lowest.py > .venv/lowest/pins.txt
 	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt '.[cluster]'
 	cd .venv/lowest && bash ../../tests/smoke.sh bin/rankmod
+
+# That the pins have wheels for each machine and each Python that we claim.
+test-wheels: .venv/.dev
+	$(BIN)/pytest tests/platforms/test_wheels.py
+
+# On x86, with Debian's qemu-user-static and with micromamba: the same answers on aarch64.
+test-arm: .venv/.dev .venv/arm/.ready
+	$(BIN)/pytest -n 2 tests/platforms/test_arm.py
+
+.venv/arm/.ready: pyproject.toml constraints.txt | .venv/.dev
+	rm -rf $(@D)
+	micromamba create --quiet --yes --prefix "$$PWD/$(@D)" --platform linux-aarch64 \
+		--override-channels --channel conda-forge python=3.11 sysroot_linux-aarch64=2.28 >/dev/null
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --python-version 3.11 --target $(@D)/site \
+		--python-platform aarch64-manylinux_2_28 --only-binary :all: --constraint constraints.txt \
+		--requirement pyproject.toml pytest
+	touch $@
 
 # Compiled kernels cannot be traced, and are left out.
 coverage: .venv/.dev
@@ -60,12 +79,6 @@ pins: .venv/.dev
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
 		--no-header --no-annotate pyproject.toml -o constraints.txt
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rankmod needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-
-# One stamp for each extra that has been installed.
-.venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(filter-out [base],[$*])'
-	$(BIN)/python -m compileall -q rankmod rmcore jobs cli  # as an install that is not editable does
-	touch $@
+# The script decides whether anything is to be done.
+.venv/.base .venv/.test .venv/.dev:
+	@$(PYTHON) scripts/install.py $(@:.venv/.%=%)

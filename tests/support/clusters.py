@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 
 from shell import until
 
+LOOPBACK = "lo0" if sys.platform == "darwin" else "lo"
 # A Dask configuration that would break our own clusters in several ways.
 PERSONAL = """
 distributed:
@@ -62,7 +63,7 @@ def with_commands(folder, **scripts):
 
 
 def cluster_file(folder, **changes):
-    values = {"system": "slurm", "cores": 1, "memory": "1GB", "interface": "lo"}
+    values = {"system": "slurm", "cores": 1, "memory": "1GB", "interface": LOOPBACK}
     values |= {"shared_temp_directory": str(folder / 'it\'s $(x); "keys"')} | changes
     text = "".join(f"{key}: {json.dumps(value)}\n" for key, value in values.items())
     (folder / "cluster.yaml").write_text(text)

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 from typing import NamedTuple
 
-import dnaio
 import numpy as np
 
 from rmcore.dna.batches import Read, Reads, batched
@@ -92,11 +91,21 @@ def fasta(lines: Iterable[Line], rule: SequenceRule) -> Iterator[Piece]:
 
 
 def _parsed(data: bytes) -> Reads:
-    """No record is kept, since thousands of them would keep the garbage collector busy."""
+    """No record is kept, since thousands of them would keep the garbage collector busy.
+
+    It raises `ValueError` if the records are not tidy, or if dnaio is not installed.
+    """
+    try:
+        import dnaio
+    except ImportError:
+        raise ValueError from None
     names, letters = [], []
-    for record in dnaio.FastqReader(io.BytesIO(data)):
-        names.append(record.name)
-        letters.append(record.sequence)
+    try:
+        for record in dnaio.FastqReader(io.BytesIO(data)):
+            names.append(record.name)
+            letters.append(record.sequence)
+    except dnaio.FileFormatError:
+        raise ValueError from None
     return Reads(names, letters, [1] * len(names))
 
 
@@ -122,7 +131,7 @@ def fastq(
             letters = "".join(batch.letters)
             if not letters or rule.letters(0, letters) != letters:
                 break
-        except (dnaio.FileFormatError, ValueError):
+        except ValueError:
             break
         yield batch
         rest = rest[end + 1 :]

@@ -1,6 +1,7 @@
 """Every file and line is used as its author meant, or named in the output, or refused."""
 
 import gzip
+import os
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -198,6 +199,7 @@ def test_damage_in_the_middle_is_blamed_on_the_compression(tmp_path, oligos):
         profile_files(SIZE, tmp_path / "x.gz")
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="macOS has no such device")
 def test_a_full_disk_is_not_blamed_on_the_input(tmp_path):
     (tmp_path / "in").write_text("\n".join([SIZE.spell_order(range(16))] * 5000))
     with pytest.raises(RankmodError, match="cannot write /dev/full: No space"):

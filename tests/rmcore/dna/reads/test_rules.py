@@ -170,6 +170,7 @@ def test_each_way_to_list_folded_counts_gives_the_profile_and_is_named(read, see
 
 
 @pytest.mark.long
+@pytest.mark.skipif(sys.platform != "linux", reason="macOS does not enforce RLIMIT_AS")
 @pytest.mark.parametrize("packing", ["xz", "zstd"])
 def test_too_little_memory_is_not_called_damage(tmp_path, packing):
     if packing == "xz":
