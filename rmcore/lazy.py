@@ -45,7 +45,7 @@ def deferred(place: str) -> Callable[..., Any]:
     """The function at "module:name", which is imported when it is first called."""
     find = cache(partial(resolve_name, place))
 
-    def call(*arguments: Any) -> Any:
-        return find()(*arguments)
+    def call(*arguments: Any, **options: Any) -> Any:
+        return find()(*arguments, **options)
 
     return call

@@ -74,7 +74,8 @@ class Draw(SizedJob):
 
     kind: ClassVar[str] = "draw"
     unit: ClassVar[str] = "orders"
-    revision: ClassVar[int] = 2  # revision 1 has no bounds, and some lengths twice the shortest
+    # Revision 1 has no bounds, and some lengths twice the shortest. Revision 2 proves fewer.
+    revision: ClassVar[int] = 3
 
     samples: int = field(metadata=GOAL)
     seed: int = 0

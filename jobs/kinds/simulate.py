@@ -264,7 +264,7 @@ class Simulate(SizedJob):
         if self.revision > 2 and gives_its_counts(code):
             return code.codeword(message, margin=self.margin).profile
         order = code._order_of(message)
-        return shortest_at_revision(code.shape, order, self.margin, min(self.revision, 2)).profile
+        return shortest_at_revision(code.shape, order, self.margin, self.revision).profile
 
     def _rows(self, code: "Code", number: int) -> Iterator[dict[str, Any]]:
         """One string, read at each coverage."""

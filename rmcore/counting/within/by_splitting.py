@@ -19,6 +19,7 @@ from rmcore.counting.within.planning import effort_for
 from rmcore.feasibility.exact.tableau import make_tableau
 from rmcore.feasibility.lengths.many import shortest_rows
 from rmcore.feasibility.lengths.neighbours import relaxed
+from rmcore.feasibility.lengths.route import REVISION
 from rmcore.gluings.draws import feasible_orders
 from rmcore.orders.grams import Size
 from rmcore.orders.models import stream_name
@@ -75,10 +76,12 @@ class _Descent:
             letters, len(self._states), len(self._survivors), moves, self._taken, self._lost
         )
 
-    def checked(self, level: LevelTally) -> LevelTally:
+    def checked(self, level: LevelTally, revision: int) -> LevelTally:
         family = stream.key(*self._labels, level.letters, "check")
         edges = resampled(self._survivors, self._effort.checked, family)[:, 1:]
-        found = shortest_rows(self._size, self._terms.grams(edges))
+        found = shortest_rows(
+            self._size, self._terms.grams(edges), any_equal=True, revision=revision
+        )
         fitting = int((found.shortest_lengths <= level.letters).sum())
         may_fit = int((found.bounds <= level.letters).sum())
         return level._replace(checked=len(edges), fitting=fitting, unproved=may_fit - fitting)
@@ -99,8 +102,10 @@ def levels_for(size: Size, limit: int) -> tuple[int, ...]:
     return tuple(levels)
 
 
-def descend(size: Size, levels: tuple[int, ...], seed: int, replica: int) -> list[LevelTally]:
-    """After a level with no survivor, the rest are empty."""
+def descend(
+    size: Size, levels: tuple[int, ...], seed: int, replica: int, revision: int = REVISION
+) -> list[LevelTally]:
+    """After a level with no survivor, the rest are empty. `revision` is that of the searches."""
     descent = _Descent(size, seed, replica)
     seen: list[LevelTally] = []
     for letters in levels:
@@ -108,5 +113,5 @@ def descend(size: Size, levels: tuple[int, ...], seed: int, replica: int) -> lis
         level = descent.enter(letters)
         if not level.survivors:
             return [*seen, level, *map(LevelTally, levels[len(seen) + 1 :])]
-        seen.append(descent.checked(level))
+        seen.append(descent.checked(level, revision))
     return seen

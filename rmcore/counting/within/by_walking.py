@@ -15,6 +15,7 @@ from rmcore.counting.within.count_sets import partitions, walk_sets
 from rmcore.counting.within.planning import least_length
 from rmcore.feasibility.lengths.forms import is_one_program
 from rmcore.feasibility.lengths.many import shortest_rows
+from rmcore.feasibility.lengths.route import REVISION
 from rmcore.orders.balance import is_joined
 from rmcore.orders.grams import Size
 from rmcore.orders.models import stream_name
@@ -39,7 +40,10 @@ def _are_strings(size: Size, orders: Array, counts: Array) -> Array:
     )
 
 
-def walk_replica(size: Size, limit: int, seed: int, replica: int, walks: int) -> Walked:
+def walk_replica(
+    size: Size, limit: int, seed: int, replica: int, walks: int, revision: int = REVISION
+) -> Walked:
+    """`revision` is that of the searches for a shortest profile."""
     excess = limit - least_length(size)
     grams = len(size.ranked)
     # Where a constant is a flow, the shortest profile leaves out the rarest gram.
@@ -53,7 +57,7 @@ def walk_replica(size: Size, limit: int, seed: int, replica: int, walks: int) ->
     is_counted = _are_strings(size, orders, counts)
     is_unproved = np.zeros_like(is_counted)
     if excess and finished:
-        found = shortest_rows(size, orders)
+        found = shortest_rows(size, orders, revision=revision)
         is_counted &= (found.lowest[:, walk.steps["gram"]] == counts).all(axis=1)
         is_unproved = found.shortest_lengths != found.bounds
 

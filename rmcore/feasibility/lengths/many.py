@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,15 +63,13 @@ def shortest_many(size: Size, orders: ArrayLike, margin: int = 1) -> ShortestMan
         [36]
     """
     margin = whole("the margin", margin, 1, MAX_MARGIN)
-    found = shortest_rows(size, checked_rows(size, orders), margin)
+    found = shortest_rows(size, checked_rows(size, orders), margin, any_equal=True)
     return ShortestMany(found.profiles, found.shortest_lengths, found.proved, found.bounds)
 
 
-def shortest_rows(
-    size: Size, orders: Array, margin: int = 1, whole_job: int | None = None
-) -> Found:
-    """For a uint16 matrix whose rows are known to be orders of the ranked grams."""
-    search = partial(shortest_on, whole_job=whole_job)
+def shortest_rows(size: Size, orders: Array, margin: int = 1, **choices: Any) -> Found:
+    """For a uint16 matrix whose rows are known to be orders. The choices are `route`'s."""
+    search = partial(shortest_on, **choices)
     return shortest_in(size, orders, margin, search, _are_feasible)
 
 

@@ -5,6 +5,7 @@ until the length is proved. A search for many returns `Bests`, and the next take
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rmcore.compiled import allowance
@@ -19,8 +20,10 @@ from rmcore.feasibility.route import seconds_in_python
 from rmcore.lazy import deferred
 from rmcore.orders.grams import Order, Profile, Size
 
-REVISION = 2  # revision 1 had no corner. A stored `draw` or `simulate` run keeps its own
+REVISION = 3  # 1 had no corner, and 2 no enumeration. A stored run keeps its own
+_WITHOUT_ENUMERATION = 2
 _MOST_CHAINED = 64  # grams of a chain; past that, HiGHS can search for minutes
+_ENUMERATED_ROWS = 12  # with fewer, branch and bound has no slow cases, and one compiler is enough
 _BRANCHING_ROWS = 48  # past this, branch and bound seldom finds a profile unaided
 _CLOSING_ROWS = 63  # up to this, it can still close a narrow gap
 _IN_PYTHON = allowance.Allowance()
@@ -31,6 +34,8 @@ branch_many = deferred("rmcore.feasibility.lengths.searches.budgets:branch_many"
 close_gap = deferred("rmcore.feasibility.lengths.searches.budgets:close_gap")
 corner_one = deferred("rmcore.feasibility.lengths.searches.budgets:corner_one")
 corner_many = deferred("rmcore.feasibility.lengths.searches.budgets:corner_many")
+enumerate_many = deferred("rmcore.feasibility.lengths.searches.budgets:enumerate_many")
+enumerate_one = deferred("rmcore.feasibility.lengths.searches.budgets:enumerate_one")
 
 
 def _spares_the_compiler(graph: Graph, programs: int, whole_job: int | None) -> bool:
@@ -46,6 +51,7 @@ def searches_for(
     *,
     whole_job: int | None = None,
     as_one: bool = False,
+    any_equal: bool = False,
     revision: int = REVISION,
 ) -> tuple[Callable[..., Any], ...]:
     """The searches for one order, or for a matrix of orders.
@@ -53,17 +59,25 @@ def searches_for(
     `whole_job` is the number of different programs that the caller will ask about in all, if it
     knows. Branch and bound goes before the corner, since released answers rest on its choice among
     equals. With `as_one`, the rows of a small graph's matrix get that choice too, which is slower.
+    `any_equal` is for a caller that needs no particular one.
     """
+    enumerates = (
+        revision > _WITHOUT_ENUMERATION and _ENUMERATED_ROWS <= graph.rows <= _BRANCHING_ROWS
+    )
     if orders.ndim == 2:
         is_small = _spares_the_compiler(graph, len(orders), whole_job)
         in_python = (search_rows_in_python,) if is_small else ()
-        return *in_python, branch_many if as_one else corner_many
+        if as_one:
+            return *in_python, branch_many
+        further = (partial(enumerate_many, any_equal=any_equal),) if enumerates else ()
+        return *in_python, corner_many, *further
     branching = (branch,) if graph.rows <= _BRANCHING_ROWS else ()
     if revision == 1:
         return *branching, round_if_none
     uncompiled = (search_in_python,) if _spares_the_compiler(graph, 1, whole_job) else ()
     closing = (close_gap,) if _BRANCHING_ROWS < graph.rows <= _CLOSING_ROWS else ()
-    return *uncompiled, *branching, corner_one, round_if_none, *closing
+    unique = (enumerate_one,) if enumerates else ()
+    return *uncompiled, *unique, *branching, corner_one, round_if_none, *closing
 
 
 def shortest_one(
@@ -83,15 +97,9 @@ def shortest_one(
     return best
 
 
-def shortest_on(
-    graph: Graph,
-    orders: Array,
-    length_costs: LengthCosts,
-    as_one: bool = False,
-    whole_job: int | None = None,
-) -> Bests:
-    """Search on each row of a uint16 matrix. The answers are int64."""
-    first, *later = searches_for(graph, orders, whole_job=whole_job, as_one=as_one)
+def shortest_on(graph: Graph, orders: Array, length_costs: LengthCosts, **choices: Any) -> Bests:
+    """Search on each row of a uint16 matrix, with the choices of `searches_for`, in int64."""
+    first, *later = searches_for(graph, orders, **choices)
     bests: Bests = first(graph, orders, length_costs)
     for search in later:
         if len(rows := bests.unproved(length_costs)):
@@ -110,9 +118,10 @@ def shortest_for_chain(size: Size, chain: Order, known: Profile) -> ShortChain:
 
 
 def _each_unproved(graph: Graph, orders: Array, length_costs: LengthCosts, bests: Bests) -> None:
+    """These have been enumerated already, if they were to be."""
     for row in bests.unproved(length_costs).tolist():
         try:
-            best = shortest_one(graph, orders[row], length_costs)
+            best = shortest_one(graph, orders[row], length_costs, revision=_WITHOUT_ENUMERATION)
             bests.profiles[row] = best.profile
         except InputError as error:
             raise InputError(f"row {row}: {error}") from None

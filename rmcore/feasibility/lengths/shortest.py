@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -107,7 +108,8 @@ def shortest_at_revision(
         return Shortest(best.profile or (), best.is_proved, best.bound - size.grams)
 
     def search(graph: Graph, orders: Array, length_costs: LengthCosts) -> Bests:
-        bests = [shortest_one(graph, edges, length_costs, whole_job=whole_job) for edges in orders]
+        one = partial(shortest_one, whole_job=whole_job, revision=revision)
+        bests = [one(graph, edges, length_costs) for edges in orders]
         profiles = np.array([best.profile for best in bests], object).reshape(orders.shape)
         return Bests(profiles, np.array([best.bound for best in bests], object))
 

@@ -11,7 +11,7 @@ from rmcore.feasibility.kernel import basis
 from rmcore.feasibility.kernel.per_thread import per_thread
 from rmcore.feasibility.lengths.best import Best, Bests, LengthCosts, proved
 from rmcore.feasibility.lengths.forms import form_of
-from rmcore.feasibility.lengths.searches import branching, corner
+from rmcore.feasibility.lengths.searches import branching, corner, enumeration
 from rmcore.orders.grams import Size
 
 _BRANCHING_WORK = 10**9  # nodes, times the entries of the LP: a few seconds
@@ -29,7 +29,10 @@ _CORNER_SLOTS = 1 << 20  # 16 MB
 _CORNER_WORK = 3 * 10**9  # attempts, times the work in an LP: a few seconds
 _MOST_ATTEMPTS = 40  # each dive lengthens the profile, so later ones are seldom worth having
 
+_ENUMERATION_STEPS = 10_000_000  # a fifth of a second; the worst at (4,3) need a quarter of it
+
 _simplex_work = per_thread(basis.make_work)
+_enumeration = per_thread(enumeration.make_enumeration)
 
 
 def branch_many(
@@ -84,3 +87,20 @@ def corner_many(graph: Graph, orders: Array, length_costs: LengthCosts) -> Bests
     work = corner.make_corner(graph, length_costs, _QUICK_SLOTS)
     corner.shorten_rows(graph, orders, work, _QUICK_STEPS, 1, *bests)
     return bests
+
+
+def enumerate_many(
+    graph: Graph, orders: Array, length_costs: LengthCosts, any_equal: bool = False
+) -> Bests:
+    """Without `any_equal`, a choice among equals is left to branch and bound."""
+    bests, ties = Bests.unknown(orders), np.zeros(len(orders), np.int64)
+    work = _enumeration(graph)
+    enumeration.enumerate_rows(graph, orders, length_costs, work, _ENUMERATION_STEPS, bests, ties)
+    if not any_equal:
+        bests.profiles[ties > 1] = 0
+    return bests
+
+
+def enumerate_one(graph: Graph, order: Array, length_costs: LengthCosts, best: Best) -> Best:
+    profile = enumerate_many(graph, order[None], length_costs).profiles[0]
+    return proved(length_costs, tuple(profile.tolist())) if profile.any() else best
