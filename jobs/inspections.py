@@ -13,6 +13,7 @@ from jobs.folder.store import Store
 from jobs.job import Job
 from jobs.kinds.build import Build
 from jobs.kinds.count import Count
+from jobs.kinds.count_all import ByGluings, Exactly
 from jobs.kinds.count_within import ByReplicas
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
@@ -125,13 +126,12 @@ class _Sample(Inspection[Sample]):
 
 
 @inspection.register(Count)
-def _count(job: Count) -> Inspection[Count]:
-    if job.within is None:
-        return _Count(job)
-    return _CountReplicas(job) if isinstance(job.within, ByReplicas) else Inspection(job)
+def _count(job: Count) -> Inspection[Any]:
+    return inspection(job.way)
 
 
-class _CountReplicas(Inspection[Count]):
+@inspection.register(ByReplicas)
+class _CountReplicas(Inspection[ByReplicas]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
         if np.unique(table["replica"]).tolist() != list(range(start, stop)):
             yield "it holds other replicas than the plan gives it"
@@ -146,21 +146,34 @@ class _CountReplicas(Inspection[Count]):
             yield from audit.faulty_rows(faults)
 
 
-class _Count(Inspection[Count]):
+def _untiled(start: int, stop: int, table: pa.Table) -> Iterator[str]:
+    """Each row must count the units that follow the last row's."""
+    for place, row in enumerate(table.select(["start", "tested"]).to_pylist()):
+        if row["start"] != start:
+            yield f"row {place}: it counts other units than the plan gives it"
+        start += row["tested"]
+    if start != stop:
+        yield "it counts other units than the plan gives it"
+
+
+@inspection.register(Exactly)
+class _ExactCount(Inspection[Exactly]):
     def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
-        method = self.job.exact_method
-        if method and not isinstance(method, Enumeration):
+        if not isinstance(self.job.method, Enumeration):
             return
+        yield from _untiled(start, stop, table)
         for place, row in enumerate(table.to_pylist()):
-            if row["start"] != start:
-                yield f"row {place}: it counts other units than the plan gives it"
-            start += row["tested"]
-            if method and int.from_bytes(row["bitmap"]).bit_count() != row["feasible"]:
+            if int.from_bytes(row["bitmap"]).bit_count() != row["feasible"]:
                 yield f"row {place}: its count differs from its bitmap"
-            if not 0 <= row.get("sound", 0) <= row["tested"]:
+
+
+@inspection.register(ByGluings)
+class _CountByGluings(Inspection[ByGluings]):
+    def rows(self, start: int, stop: int, table: pa.Table) -> Iterator[str]:
+        yield from _untiled(start, stop, table)
+        for place, row in enumerate(table.to_pylist()):
+            if not 0 <= row["sound"] <= row["tested"]:
                 yield f"row {place}: it has more sound gluings than trials"
-        if start != stop:
-            yield "it counts other units than the plan gives it"
 
 
 @inspection.register(Draw)

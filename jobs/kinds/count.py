@@ -1,63 +1,24 @@
 """`count`: the number of feasible orders, exactly where that is possible, or else by gluings."""
 
-import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, NotRequired, cast
 
 from jobs.fields import GOAL, IF_SET, MAX_SEED, PYTHON_ONLY, settle, settle_whole
-from jobs.job import Cost, RunResult
-from jobs.kinds import count_within
+from jobs.job import Cost, Job, RunResult
+from jobs.kinds import count_all, count_within
 from jobs.rounds import Rounds, checked_error
 from jobs.sized import SizedJob
-from rmcore.counting import shares
-from rmcore.counting.chambers import Chambers
-from rmcore.counting.exact import ClosedForm, Enumeration, Method, exact_summary
-from rmcore.counting.shares import MOST_TRIALS, PILOT, share_summary, trial_seconds, trials_for
-from rmcore.errors import InputError, one_of, whole
-from rmcore.gluings import MOST_GRAMS
-from rmcore.orders.balance import balance_of, dimensions, plain_dimensions
-from rmcore.orders.grams import DIGITS, MAX_GRAMS, Size
-from rmcore.orders.models import refuse_model
-from rmcore.shown import duration
+from rmcore.counting.shares import MOST_TRIALS, PILOT
+from rmcore.errors import whole
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-_EXACT: dict[str, type[Method]] = {"enumerate": Enumeration, "chambers": Chambers}
-_LOG10_MOST_HOURS = 6
-_DEFAULT_ERROR = 0.01
-_MOST_ENUMERATED = 12  # edges of a model, by default: 12! orders take about a core-minute
 
-
-def _log10_hours(size: Size, method: str) -> float:
-    return _EXACT[method](size).log10_seconds - math.log10(3600)
-
-
-def _default_method(size: Size) -> str:
-    if size.has_closed_form:
-        return "enumerate"
-    if not size.is_plain:
-        return "enumerate" if dimensions(size).edges <= _MOST_ENUMERATED else "gluing"
-    names = list(_EXACT) if size.l == 2 else ["enumerate"]
-    fastest = min(names, key=lambda name: _log10_hours(size, name))
-    return fastest if _log10_hours(size, fastest) <= _LOG10_MOST_HOURS else "gluing"
-
-
-def _refuse_past_the_limit(q: int, l: int) -> None:
-    """A size past the limit on grams is refused with what it would cost."""
-    q = whole("the alphabet size q", q, 2, len(DIGITS))
-    l = whole("the window l", l, 1)
-    if q > 2 and l <= 40 and q**l > MAX_GRAMS:
-        hours = (
-            trials_for(PILOT // 2, _DEFAULT_ERROR) * trial_seconds(plain_dimensions(q, l)) / 3600
-        )
-        raise InputError(
-            f"({q},{l}) has {q}^{l} grams, and the limit is {MAX_GRAMS}; counting it to 1% would "
-            f"take about {hours:.2g} core-hours. `rankmod bounds` answers at once."
-        )
+_SEARCHES = {1: 2, 2: 3}  # by our revision, that of the searches for a shortest profile
 
 
 class CountResult(RunResult):
@@ -173,6 +134,7 @@ class Count(SizedJob):
     """
 
     kind: ClassVar[str] = "count"
+    revision: ClassVar[int] = 2  # revision 1 proves fewer lengths
 
     method: str | None = None
     seed: int | None = field(default=None, metadata=IF_SET)
@@ -182,15 +144,12 @@ class Count(SizedJob):
     max_length: int | None = field(default=None, kw_only=True, metadata=IF_SET)
 
     def __post_init__(self) -> None:
-        _refuse_past_the_limit(self.q, self.l)
+        count_all.refuse_past_the_limit(self.q, self.l)
         super().__post_init__()
         if self.max_length is None:
             self._settle_unlimited()
-            return
-        limit = whole("the limit on length", self.max_length, 0, 2**48)
-        method = count_within.method_for(self.size, limit, self.method)
-        settle(self, max_length=limit, method=method, pilot=None)
-        self._settle_goal(count_within.DEFAULT_ERROR, is_exact=method in count_within.EXACT)
+        else:
+            self._settle_limited()
 
     def _settle_goal(self, default_error: float, is_exact: bool) -> None:
         error = default_error if self.relative_error is None else self.relative_error
@@ -202,162 +161,67 @@ class Count(SizedJob):
         if is_exact:
             settle(self, seed=None, relative_error=None, trials=None)
 
+    def _settle_limited(self) -> None:
+        limit = whole("the limit on length", self.max_length, 0, 2**48)
+        method = count_within.method_for(self.size, limit, self.method)
+        settle(self, max_length=limit, method=method, pilot=None)
+        self._settle_goal(count_within.DEFAULT_ERROR, is_exact=method in count_within.EXACT)
+
     def _settle_unlimited(self) -> None:
         size = self.size
-        method = _default_method(size) if self.method is None else self.method
-        one_of("the method", method, [*_EXACT, "gluing"])
-        settle(self, method=method)
-        self._settle_goal(_DEFAULT_ERROR, is_exact=self.exact_method is not None)
-        if self.exact_method or size.is_plain:
-            settle(self, pilot=None)
-        elif len(size.ranked) > MOST_GRAMS and not dimensions(size).is_balanced:
-            raise InputError(
-                f"{size} is unbalanced, and gluings count such a model only up to {MOST_GRAMS} "
-                f"ranked grams; it has {len(size.ranked):,}. `rankmod bounds` answers at once."
-            )
-        else:
-            pilot = shares.pilot_for(size) if self.pilot is None else self.pilot
-            settle(self, pilot=whole("pilot", pilot, PILOT, MOST_TRIALS))
-        if method == "chambers":
-            refuse_model(size, "the method chambers", f"--method {_default_method(size)} does")
-        if not size.has_closed_form:
-            self._refuse_if_costly(size, method)
-
-    def _refuse_if_costly(self, size: Size, method: str) -> None:
-        instead = f"--method {_default_method(size)} can do it"
-        if method == "chambers" and size.l != 2:
-            raise InputError(f"the method chambers needs l = 2; at {size}, {instead}")
-        if method == "gluing":
-            hours = math.log10(self._expected_units * self.cost.seconds / 3600)
+        settle(self, method=count_all.method_for(size, self.method))
+        is_exact = size.has_closed_form or self.method != "gluing"
+        self._settle_goal(count_all.DEFAULT_ERROR, is_exact)
+        needs_pilot = not (is_exact or size.is_plain)
+        settle(self, pilot=count_all.pilot_in_a_model(size, self.pilot) if needs_pilot else None)
+        if isinstance(way := self.way, count_all.ByGluings):
+            log10_hours = math.log10(way.expected_units * way.cost.seconds / 3600)
             instead = "ask for a larger error, or fewer trials"
-        else:
-            hours = _log10_hours(size, method)
-        if hours > _LOG10_MOST_HOURS:
-            raise InputError(
-                f"counting {size} by the method {method} would take about 1e{hours:.0f} "
-                f"core-hours, and the limit is 1e{_LOG10_MOST_HOURS}; {instead}"
-            )
+            count_all.refuse_hours(size, "gluing", log10_hours, instead)
 
     @property
-    def within(self) -> count_within.Within | None:
-        """With a limit on length, the job that does this one's work."""
-        if self.max_length is None:
-            return None
-        if exact := count_within.EXACT.get(str(self.method)):
-            return exact(self.size, self.max_length)
-        goal = self.seed or 0, self.relative_error, self.trials
-        return count_within.ESTIMATED[str(self.method)](self.size, self.max_length, *goal)
-
-    @property
-    def warm_ups(self) -> Sequence[Callable[[], object]]:
-        return self.within.warm_ups if self.within else super().warm_ups
-
-    def check(self) -> None:
-        """Where few gluings pass, say what the count will cost."""
-        if self.within:
-            self.within.check()
-        if self._pilot == PILOT:
-            return
-        passed, trials = shares.probe(self.size)
-        about = "about" if passed else "at least"
-        seconds = self._expected_units * self.cost.seconds
-        logging.getLogger("rankmod").warning(
-            f"Few gluings pass at {self.size}: {passed:,} of {trials:,} in a probe. The count will "
-            f"cost {about} {self._expected_units:,} trials, and roughly {duration(seconds)} "
-            "on one core."
-        )
-
-    @property
-    def _pilot(self) -> int:
-        return self.pilot or PILOT
-
-    @property
-    def _expected_units(self) -> int:
-        return self._units_after(PILOT // 2 if self._pilot == PILOT else shares.PILOT_HITS)
-
-    @cached_property
-    def exact_method(self) -> Method | None:
-        if self.size.has_closed_form:
-            return ClosedForm(self.size)
-        return None if self.method == "gluing" else _EXACT[str(self.method)](self.size)
+    def way(self) -> Job:
+        """The job that does this one's work, by its method."""
+        return _way_of(self, self.revision)
 
     @property
     def units(self) -> int:
-        if self.within:
-            return self.within.units
-        return (
-            self.exact_method.units
-            if self.exact_method
-            else self._pilot + (self.trials or MOST_TRIALS)
-        )
-
-    @property
-    def rounds(self) -> Rounds | None:
-        """The pilot, and then as many trials as its share of sound gluings calls for."""
-        if self.within:
-            return self.within.rounds
-        if self.relative_error is None:
-            return None
-        return Rounds(
-            first=self._pilot,
-            expected=self._expected_units,
-            wanted=lambda done, result: self._units_after(result["pilot_sound"]),
-            fixed_budget="give --trials N",
-        )
-
-    def _units_after(self, pilot_sound: int) -> int:
-        error = self.relative_error
-        return self._pilot + trials_for(pilot_sound, error, self._pilot) if error else self.units
+        return self.way.units
 
     @property
     def cost(self) -> Cost:
-        if self.within:
-            return self.within.cost
-        if not self.exact_method:
-            return Cost(
-                trial_seconds(dimensions(self.size)), workspace=8 * self.size.grams**2 / self.q
-            )
-        seconds = 10**self.exact_method.log10_seconds / self.units
-        if isinstance(self.exact_method, Chambers):
-            return Cost(seconds, disk=30, memory=2, workspace=32 * 2**self.exact_method.edges)
-        return Cost(seconds, disk=0.04, memory=2, needs_workers=not self.size.has_closed_form)
+        return self.way.cost
+
+    @property
+    def rounds(self) -> Rounds | None:
+        return self.way.rounds
+
+    @property
+    def warm_ups(self) -> Sequence[Callable[[], object]]:
+        return self.way.warm_ups
+
+    def check(self) -> None:
+        self.way.check()
 
     def compute(self, start: int, stop: int) -> "pa.Table":
-        from rmcore.io.arrow import table_of
-
-        if self.within:
-            return self.within.compute(start, stop)
-        if self.exact_method:
-            return table_of(self.exact_method.rows(start, stop))
-
-        from rmcore.gluings.trials import count_sound
-
-        pilot = range(start, min(stop, self._pilot))
-        later = range(max(start, self._pilot), stop)
-        rows = []
-        for trials in filter(None, (pilot, later)):  # the pilot has its own rows
-            sound = count_sound(self.size, self.seed or 0, trials.start, trials.stop)
-            rows.append({"start": trials.start, "tested": len(trials), "sound": sound})
-        return table_of(rows)
+        return self.way.compute(start, stop)
 
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> CountResult:
         found: dict[str, Any] = {"q": self.q, "l": self.l, "method": self.method}
-        if self.within:
+        if self.max_length is not None:
             found["max_length"] = self.max_length
-            return cast(CountResult, found | dict(self.within.finish(done, tables)))
-        rows = (row for table in tables for row in table.to_pylist())
-        if self.exact_method:
-            loop_free, working = self.exact_method.total(rows)
-            found |= exact_summary(self.size, loop_free * dimensions(self.size).placings)
-            if not self.size.is_plain and (tied := balance_of(self.size).tied):
-                found["tied"] = list(map(self.size.spell, tied))
-            return cast(CountResult, found | {"loop_free_count": str(loop_free), **working})
-        pilot_sound = sound = 0
-        for row in rows:
-            if row["start"] < self._pilot:
-                pilot_sound += row["sound"]
-            else:
-                sound += row["sound"]
-        found |= {"exact": False, "count": None}
-        found |= share_summary(self.size, sound, done - self._pilot)
-        return cast(CountResult, found | {"pilot_trials": self._pilot, "pilot_sound": pilot_sound})
+        return cast(CountResult, found | dict(self.way.finish(done, tables)))
+
+
+@lru_cache(maxsize=16)
+def _way_of(job: Count, revision: int) -> Job:
+    """The one place that chooses. Two jobs that differ in their revision are equal."""
+    size, method, limit = job.size, str(job.method), job.max_length
+    if limit is None and (size.has_closed_form or method != "gluing"):
+        return count_all.Exactly(size, method)
+    goal = job.seed or 0, job.relative_error, job.trials
+    if limit is None:
+        return count_all.ByGluings(size, *goal, pilot=job.pilot or PILOT)
+    if method in count_within.EXACT:
+        return count_within.EXACT[method](size, limit)
+    return count_within.ESTIMATED[method](size, limit, *goal, searches=_SEARCHES[revision])

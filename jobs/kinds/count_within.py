@@ -101,6 +101,7 @@ class ByReplicas(Within):
     seed: int
     error: float | None
     replicas: int | None
+    searches: int  # the revision of those for a shortest profile
 
     @abstractmethod
     def _rows(self, replica: int) -> list[dict[str, Any]]: ...
@@ -153,7 +154,8 @@ class _ByWalk(ByReplicas):
         from rmcore.counting.within.by_walking import walk_replica
 
         walks = planning.walks_for(self.size)
-        return [walk_replica(self.size, self.limit, self.seed, replica, walks)._asdict()]
+        walked = walk_replica(self.size, self.limit, self.seed, replica, walks, self.searches)
+        return [walked._asdict()]
 
     def _points(self, rows: list[dict[str, Any]]) -> list[curves.Point]:
         return [curves.walked_point(self.size, self.limit, rows)]
@@ -170,7 +172,7 @@ class _BySplitting(ByReplicas):
 
     @property
     def warm_ups(self) -> Sequence[Callable[[], object]]:
-        return [lambda: _BySplitting(Size(3, 2), 40, 0, None, 1).compute(0, 1)]
+        return [lambda: _BySplitting(Size(3, 2), 40, 0, None, 1, self.searches).compute(0, 1)]
 
     def _rows(self, replica: int) -> list[dict[str, Any]]:
         from rmcore.counting.within.by_splitting import descend, levels_for
@@ -179,7 +181,8 @@ class _BySplitting(ByReplicas):
         trials = shares.pilot_for(self.size)
         first = replica * trials
         sound = count_sound(self.size, f"within/{self.seed}", first, first + trials)
-        levels = descend(self.size, levels_for(self.size, self.limit), self.seed, replica)
+        limits = levels_for(self.size, self.limit)
+        levels = descend(self.size, limits, self.seed, replica, self.searches)
         return [{"trials": trials, "sound": sound} | level._asdict() for level in levels]
 
     def _points(self, rows: list[dict[str, Any]]) -> list[curves.Point]:

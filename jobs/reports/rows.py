@@ -1,7 +1,7 @@
 """How the runs of each kind become rows of a report."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import singledispatch
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -9,6 +9,8 @@ from jobs.fields import goal_of, parameters_of
 from jobs.job import Job, Result
 from jobs.kinds.build import Build
 from jobs.kinds.count import Count
+from jobs.kinds.count_all import ByGluings, Exactly
+from jobs.kinds.count_within import Within
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
 from jobs.kinds.lengths import Lengths
@@ -142,9 +144,9 @@ class _Limited(ReportRule[Count]):
 
 @report_rule.register(Count)
 def _counts(job: Count) -> ReportRule[Any]:
-    if job.within:
-        return _Limited(job)
-    return _Exact(job) if job.exact_method else _Gluings(job)
+    rules: dict[type[Job], Callable[[Count], ReportRule[Any]]]
+    rules = {Exactly: _Exact, ByGluings: _Gluings, Within: _Limited}
+    return next(rule for way, rule in rules.items() if isinstance(job.way, way))(job)
 
 
 @report_rule.register(Sample)

@@ -6,6 +6,8 @@ from functools import singledispatch
 from jobs.job import Job, Result
 from jobs.kinds.build import Build
 from jobs.kinds.count import Count
+from jobs.kinds.count_all import ByGluings, Exactly
+from jobs.kinds.count_within import Within
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
 from jobs.kinds.lengths import Lengths
@@ -41,8 +43,14 @@ def _sample(job: Sample, result: Result, run: str) -> str:
     )
 
 
-def _count_within(job: Count, result: Result) -> str:
-    orders = f"orders at {job.size} fit in {job.max_length:,} letters"
+@summary.register(Count)
+def _count(job: Count, result: Result, run: str) -> str:
+    return summary(job.way, result, run)
+
+
+@summary.register(Within)
+def _count_within(job: Within, result: Result, run: str) -> str:
+    orders = f"orders at {job.size} fit in {job.limit:,} letters"
     if result["exact"]:
         lines = [f"Exactly {int(result['count']):,} {orders}; method: {result['method']}"]
     elif result["log2_count"] is None:
@@ -64,25 +72,26 @@ def _count_within(job: Count, result: Result) -> str:
             f"{result['unproved']:,} sampled orders had an unproved length; only the interval's "
             "upper end counts those"
         )
-    if result["log2_count"] and job.max_length:
-        lines.append(f"{result['log2_count'] / job.max_length:.4f} bits a letter at that length")
+    if result["log2_count"] and job.limit:
+        lines.append(f"{result['log2_count'] / job.limit:.4f} bits a letter at that length")
     return "\n".join(lines)
 
 
-@summary.register(Count)
-def _count(job: Count, result: Result, run: str) -> str:
-    if job.within:
-        return _count_within(job, result)
-    if job.exact_method:
-        lines = [f"F{job.size} = {int(result['count']):,}, exactly"]
-        lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
-        if result["rate"] is not None:
-            lines.append(f"Rate {result['rate']:.6f}")
-        if tie := wording.tie_line(job.size):
-            lines.append(tie)
-        if "spare_prime" in result:
-            lines.append(f"The spare prime {result['spare_prime']} agrees.")
-        return "\n".join(lines)
+@summary.register(Exactly)
+def _exact_count(job: Exactly, result: Result, run: str) -> str:
+    lines = [f"F{job.size} = {int(result['count']):,}, exactly"]
+    lines.append(f"Feasible fraction {result['fraction']:.9g}; method: {result['method']}")
+    if result["rate"] is not None:
+        lines.append(f"Rate {result['rate']:.6f}")
+    if tie := wording.tie_line(job.size):
+        lines.append(tie)
+    if "spare_prime" in result:
+        lines.append(f"The spare prime {result['spare_prime']} agrees.")
+    return "\n".join(lines)
+
+
+@summary.register(ByGluings)
+def _count_by_gluings(job: ByGluings, result: Result, run: str) -> str:
     tally = f"{result['sound']:,} of {result['trials']:,} random gluings were sound"
     if not dimensions(job.size).is_balanced:
         tally += ", with a positive flow"
@@ -94,7 +103,7 @@ def _count(job: Count, result: Result, run: str) -> str:
     lines.append(
         "Rate {rate:.6f} (95% interval {rate_low:.6f} to {rate_high:.6f})".format(**result)
     )
-    asked = f", against {job.relative_error:g}" if job.relative_error else ""
+    asked = f", against {job.error:g}" if job.error else ""
     return "\n".join([*lines, f"Relative error {result['relative_error']:.3g}{asked}"])
 
 
