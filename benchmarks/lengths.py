@@ -2,10 +2,12 @@
 
 import random
 import time
+import timeit
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
-from measure import fastest, job, show
+from measure import fastest, in_turns, job, show, show_range
 from peers import Glpk
 
 import jobs
@@ -16,6 +18,7 @@ from rmcore.feasibility import shortest_many
 from rmcore.gluings.draws import feasible_orders
 
 PROGRAMS = 1_324_015_420
+_ORDERS = 10_000  # fewer would miss the rare hard ones
 
 
 @cache
@@ -35,13 +38,33 @@ def glpk_seconds(size: Size) -> float:
     return float(np.mean(times))
 
 
+def _seconds_each(call: Callable[[Array], object], orders: Array) -> Array:
+    return np.array([timeit.timeit(partial(call, order), number=1) for order in orders])
+
+
+def _shortest_at(size: Size, target: float) -> None:
+    """The orders that GLPK gives up on are left out of the ratio, on both sides."""
+    peer, orders = Glpk(size), drawn(size, _ORDERS)
+    found = shortest_many(size, orders)
+    lengths = np.array([peer.shortest_length(order) or 0 for order in orders])
+    solved = orders[lengths > 0]
+    assert (lengths == found.shortest_length)[lengths > 0].all()
+    calls = partial(shortest_many, size, solved), lambda: list(map(peer.shortest_length, solved))
+    show_range(
+        f"`shortest_many` at {size}, x GLPK", partial(in_turns, calls, len(solved), 1), target
+    )
+    mean = fastest(partial(shortest_many, size, orders), len(orders))
+    singly = 1e6 * _seconds_each(lambda order: shortest_many(size, order[None]), orders)
+    note = (
+        f"{found.proved.sum():,} proved, and GLPK solved {len(solved):,}. In a call of its own, "
+        f"median {np.median(singly):,.0f}, mean {singly.mean():,.0f}, worst {singly.max():,.0f}"
+    )
+    show(f"its mean over all {len(orders):,} orders, us", 1e6 * mean, note=note)
+
+
 def shortest() -> None:
-    for q, l, target in ((4, 2, 30), (5, 2, 20), (3, 3, 20), (4, 3, 3)):
-        size = Size(q, l)
-        peer = glpk_seconds(size)
-        ours = fastest(lambda size=size: shortest_many(size, drawn(size)), len(drawn(size)))
-        note = f"{ours * 1e6:.1f} us, {peer * 1e6:.0f} us"
-        show(f"`shortest_many` at {size}, x GLPK", peer / ours, target, note=note)
+    for q, l, target in ((4, 2, 30), (5, 2, 20), (3, 3, 20), (4, 3, 12)):
+        _shortest_at(Size(q, l), target)
 
 
 def census() -> None:

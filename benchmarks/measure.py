@@ -7,7 +7,8 @@ import sys
 import tempfile
 import time
 import timeit
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from rmcore.compiled import stream
 from rmcore.compiled.arrays import Array
 
 RANKMOD = str(Path(sys.executable).with_name("rankmod"))
+RUNS = 5  # of a ratio alone, and as many beside a busy core
 
 
 def show(measure: str, value: float, low: float = 0, high: float = np.inf, note: str = "") -> None:
@@ -36,6 +38,29 @@ def in_turns(calls: Sequence[Callable[[], object]], count: int, turns: int = 9) 
     """The best time of each. They take turns, so that the machine's drift falls on all alike."""
     rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(turns)]
     return [min(times) / count for times in zip(*rounds, strict=True)]
+
+
+@contextmanager
+def busy_neighbour() -> Iterator[None]:
+    """Another process, which keeps the other core and the memory busy."""
+    work = "import numpy; x = numpy.ones(2**23)\nwhile True: x *= 1.0"
+    with subprocess.Popen([sys.executable, "-c", work]) as neighbour:
+        try:
+            yield
+        finally:
+            neighbour.kill()
+
+
+def show_range(measure: str, times: Callable[[], Sequence[float]], low: float = 0) -> None:
+    """`times` gives ours and the peer's. The figure is the lowest ratio in all the runs."""
+    alone = [times() for _ in range(RUNS)]
+    with busy_neighbour():
+        busy = [times() for _ in range(RUNS)]
+    ratios = [sorted(theirs / ours for ours, theirs in runs) for runs in (alone, busy)]
+    spans = [f"{one[0]:.3g} to {one[-1]:.3g}" for one in ratios]
+    ours, theirs = 1e9 * np.median(alone, axis=0)
+    note = f"alone {spans[0]}, busy {spans[1]}; {ours:,.0f} ns, {theirs:,.0f} ns"
+    show(measure, min(ratios[0] + ratios[1]), low, note=note)
 
 
 def uniform_orders(size: Size, count: int) -> Array:

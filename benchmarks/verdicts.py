@@ -10,7 +10,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 from lengths import drawn
-from measure import command, fastest, in_turns, job, show, uniform_orders
+from measure import command, fastest, in_turns, job, show, show_range, uniform_orders
 from peers import Daqp
 
 from rmcore import Model, Size
@@ -26,6 +26,7 @@ from rmcore.gluings.trials import count_sound
 
 SIZES = [Size(q, l) for q, l in ((3, 2), (4, 2), (6, 2), (8, 2), (12, 2), (3, 3), (4, 3))]
 BATCH_ROWS = 5_000, 20_000, 100_000
+_TURNS = 2  # in each run of a range
 
 
 def highspy_seconds(size: Size, count: int = 5000) -> float:
@@ -54,7 +55,9 @@ def batch_seconds(size: Size, *deciders: Callable[[Array], object]) -> list[floa
     """The time for an order, at whichever length of batch suits each call best."""
     orders = uniform_orders(size, 200_000)
     splits = [orders.reshape(-1, rows, len(size.ranked)) for rows in BATCH_ROWS]
-    times = [in_turns([each(one, split) for one in deciders], len(orders)) for split in splits]
+    times = [
+        in_turns([each(one, split) for one in deciders], len(orders), _TURNS) for split in splits
+    ]
     return list(map(min, zip(*times, strict=True)))
 
 
@@ -80,14 +83,14 @@ def compare(name: str, ours: float, peer: float, target: float = 0) -> None:
 
 
 def many() -> None:
-    _many({Size(4, 2): 26, Size(8, 2): 14, Size(12, 2): 9, Size(3, 3): 10, Size(4, 3): 8})
-    for size, target in ((Size(4, 3), 12), (Size(5, 3), 7)):
+    _many({Size(4, 2): 26, Size(8, 2): 14, Size(12, 2): 15, Size(3, 3): 8, Size(4, 3): 8})
+    for size, target in ((Size(4, 3), 12), (Size(5, 3), 12)):
         peer, orders = Daqp(size), drawn(size)
         assert all(peer.solve_all(orders))
         assert decide_many(size, orders).feasible.all()
         calls = partial(decide_many, size, orders), partial(peer.solve_all, orders)
-        ours, theirs = in_turns(calls, len(orders))
-        compare(f"`decide_many` on feasible orders at {size}, x DAQP", ours, theirs, target)
+        times = partial(in_turns, calls, len(orders))
+        show_range(f"`decide_many` on feasible orders at {size}, x DAQP", times, target)
 
 
 def models() -> None:
@@ -104,8 +107,8 @@ def _many(targets: dict[Size, float]) -> None:
     for size, target in targets.items():
         peer, orders = Daqp(size), uniform_orders(size, 50_000)
         assert (peer.are_feasible(orders) == decide_many(size, orders).feasible).all()
-        ours, theirs = batch_seconds(size, partial(any_feasible, size), peer.are_feasible)
-        compare(f"`decide_many` at {size}, x the screen with DAQP", ours, theirs, target)
+        times = partial(batch_seconds, size, partial(any_feasible, size), peer.are_feasible)
+        show_range(f"`decide_many` at {size}, x the screen with DAQP", times, target)
 
 
 def drawing_peer_seconds(size: Size) -> float:
