@@ -1,5 +1,5 @@
 # rankmod sample ... --cluster cluster/pbs.yaml --detach
-# Not run on a real PBS: read the script from --dry-run first. docs/clusters.md lists every key.
+# Not run on a real PBS: read the script from --dry-run first. docs/reference/batch.md lists every key.
 system: pbs
 max_jobs: 10            # batch jobs at once; fewer as the work runs out
 cores: 8                # for each job, with one worker a core

@@ -1,5 +1,5 @@
 # rankmod sample ... --cluster cluster/slurm.yaml --detach
-# Add --dry-run to see the job script. docs/clusters.md lists every key.
+# Add --dry-run to see the job script. docs/reference/batch.md lists every key.
 system: slurm
 max_jobs: 10            # batch jobs at once; fewer as the work runs out
 cores: 8                # for each job, with one worker a core

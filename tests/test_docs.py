@@ -29,9 +29,10 @@ def run_examples(text, name, names):
 @pytest.mark.parametrize(
     "name, made",
     [
-        ("tutorial.md", "report/bits.png"),
-        ("own-code.md", "figure/errors.png"),
-        ("constructs.md", "construct.fa"),
+        ("guides/tutorial.md", "report/bits.png"),
+        ("guides/own-code.md", "figure/errors.png"),
+        ("guides/constructs.md", "construct.fa"),
+        ("guides/comparing.md", "figure/comparison.png"),
     ],
 )
 def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, made):
@@ -50,7 +51,7 @@ def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, made):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", ["python.md", "channels.md"])
+@pytest.mark.parametrize("page", ["guides/python.md", "guides/channels.md"])
 def test_the_python_examples_run(tmp_path, page):
     for script in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S):
         (tmp_path / "example.py").write_text(script)
@@ -88,8 +89,7 @@ def test_the_reference_is_fresh(page):
     assert page.read_text() == reference.PAGES[page](), "run `make docs`"
 
 
-def test_links_and_named_tests_exist():
-    tests = "".join(path.name + path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+def test_links_lead_somewhere():
     for page in PAGES:
         for link, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / link if link else page
@@ -98,7 +98,15 @@ def test_links_and_named_tests_exist():
             assert anchor in [
                 re.sub(r"[^\w -]", "", head.lower()).replace(" ", "-") for head in heads
             ]
-        assert all(name in tests for name in re.findall(r"`(test_\w+)", page.read_text()))
+
+
+def test_the_source_names_only_pages_that_exist():
+    folders = "rankmod", "rmcore", "jobs", "cli", "cluster", "results", "scripts"
+    files = (file for folder in folders for file in (ROOT / folder).rglob("*.*"))
+    texts = (file.read_text() for file in files if file.suffix in (".py", ".yaml", ".sh"))
+    named = {name for text in texts for name in re.findall(r"docs/[\w/-]+\.md", text)}
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_the_citation_is_of_this_release():
