@@ -10,6 +10,7 @@ from pathlib import Path
 from choosing import CHOICES
 
 import jobs
+from jobs.reports.comparison import is_enough
 from rmcore import Model
 from rmcore.channel.stored import SHIPPED
 from rmcore.codes import Code, make_code
@@ -17,7 +18,6 @@ from rmcore.codes import Code, make_code
 TABLE = Path(__file__).with_name("channels.csv")
 COVERAGES = 10, 15, 20, 30, 50, 70, 100, 200, 300, 500, 1000
 STRINGS = 400
-MOST_WRONG = 4
 _EARLY = 40  # strings. Too many wrong among these settles a coverage, at a tenth of the cost
 
 
@@ -27,7 +27,7 @@ def _runs(code: Code, channel: str, coverage: int) -> dict[str, int]:
         for strings in (_EARLY, STRINGS):
             job = jobs.Simulate(code=code, coverage=coverage, strings=strings, **setting)
             result = jobs.run(job, run)
-            if result["wrong"] > MOST_WRONG:
+            if not is_enough(result["wrong"], STRINGS):
                 break
     return {"coverage": coverage} | {key: result[key] for key in ("tested", "wrong", "undetected")}
 
@@ -35,10 +35,10 @@ def _runs(code: Code, channel: str, coverage: int) -> dict[str, int]:
 def _least_or_highest(code: Code, channel: str) -> dict[str, int]:
     """The run at the least coverage that is enough; or at the highest, if that is not."""
     highest = _runs(code, channel, COVERAGES[-1])
-    if highest["wrong"] > MOST_WRONG:
+    if not is_enough(highest["wrong"], STRINGS):
         return highest
     lower = (_runs(code, channel, coverage) for coverage in COVERAGES[:-1])
-    return next((run for run in lower if run["wrong"] <= MOST_WRONG), highest)
+    return next((run for run in lower if is_enough(run["wrong"], STRINGS)), highest)
 
 
 def _row(model: Model, name: str, limit: int | None, channel: str) -> dict[str, object]:

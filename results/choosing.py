@@ -1,15 +1,13 @@
 """Run the jobs behind "Choosing a code" and the curves of bits against letters."""
 
 import csv
-import math
-import statistics
 from pathlib import Path
 
+from models import median_letters
 from simulate import keep
 
 import jobs
 from jobs.reports.comparison import is_enough
-from jobs.reports.length_figures import code_lengths
 from jobs.reports.pooling import load_result
 from rmcore import Model
 from rmcore.codes import Code, make_code
@@ -53,9 +51,8 @@ def _row(model: Model, name: str, limit: int | None) -> list[object]:
     """The coverages rise until one has under 1% wrong."""
     size = {"q": model.q, "l": model.l, "forbid": model.forbid, "fold": model.fold}
     code = make_code(name, **size, max_length=limit)
-    letters = limit or math.ceil(statistics.median(code_lengths(code, 201)))
+    letters = limit or median_letters(code)
     stem = "-".join([name, str(model.l), *["folded"] * model.fold, *model.forbid])
-    keep(jobs.Count(**size, max_length=letters, seed=1), best := FOLDER / f"{stem}-best.json")
     needed = ""
     is_long = letters > _LONG
     for coverage in (one for one in COVERAGES if one >= _LEAST_FOR_LONG or not is_long):
@@ -64,16 +61,7 @@ def _row(model: Model, name: str, limit: int | None) -> list[object]:
         if all(is_enough(_wrong(code, stem, coverage, strings), _STRINGS) for strings in stages):
             needed = coverage
             break
-    return [
-        model,
-        name,
-        limit or "",
-        code.bits,
-        letters,
-        load_result(best)["log2_count"],
-        needed,
-        coverage,
-    ]
+    return [model, name, limit or "", code.bits, letters, needed, coverage]
 
 
 if __name__ == "__main__":
@@ -82,5 +70,5 @@ if __name__ == "__main__":
         keep(jobs.Count(4, l, method, 1, fold=fold, max_length=limit), CURVES / f"{name}.json")
     rows = [_row(*choice) for choice in CHOICES]
     with CODES.open("w") as file:
-        head = ["model", "code", "limit", "bits", "letters", "best", "coverage", "most coverage"]
+        head = ["model", "code", "limit", "bits", "letters", "coverage", "most coverage"]
         csv.writer(file, lineterminator="\n").writerows([head, *rows])

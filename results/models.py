@@ -1,4 +1,4 @@
-"""Run the jobs behind the table in docs/models.md, and keep the result files that are missing."""
+"""Run the jobs behind the docs' table of models, and keep the result files that are missing."""
 
 import csv
 import random
@@ -9,7 +9,7 @@ from simulate import keep
 
 import jobs
 from rmcore import InputError, Model
-from rmcore.codes import make_code
+from rmcore.codes import Code, make_code
 from rmcore.feasibility import shortest_many
 from rmcore.feasibility.planning import census_blocks
 
@@ -39,15 +39,19 @@ def jobs_for(model: Model) -> dict[str, jobs.Count | jobs.Sample | jobs.Draw | j
     }
 
 
+def median_letters(code: Code) -> int:
+    """Of the shortest strings of some random messages."""
+    rng = random.Random(1)
+    orders = [code.order_for(rng.randrange(code.size)) for _ in range(_MESSAGES)]
+    return int(statistics.median(shortest_many(code.shape, orders).shortest_length))
+
+
 def code_cells(name: str, model: Model) -> list[object]:
-    """Its bits, and the median shortest length of some random messages."""
     try:
         code = make_code(name, model.q, model.l, forbid=model.forbid, fold=model.fold)
     except InputError:
         return ["", ""]
-    rng = random.Random(1)
-    orders = [code.order_for(rng.randrange(code.size)) for _ in range(_MESSAGES)]
-    return [code.bits, statistics.median(shortest_many(model, orders).shortest_length)]
+    return [code.bits, median_letters(code)]
 
 
 if __name__ == "__main__":

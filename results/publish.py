@@ -8,6 +8,7 @@ import tempfile
 from functools import cache, partial
 from pathlib import Path
 
+import baselines
 import channels
 import choosing
 import lab
@@ -15,6 +16,7 @@ import models
 
 import jobs
 from jobs.reports import pooling, style, tables
+from jobs.reports.comparison import is_enough
 from jobs.reports.rows import Row
 from jobs.reports.wording import size_of
 from rmcore import Size
@@ -26,7 +28,7 @@ MODELS = ROOT / "results" / "models"
 PLAIN = [source for source in SOURCES if source.parent != MODELS]
 as_markdown = partial(tables.as_markdown, is_markup=True)
 _MODEL_CODES = "systematic", "tight"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def by_coverage(rows: list[Row]) -> tables.Cells:
@@ -111,7 +113,7 @@ def _code_in(row: Row) -> str:
 
 def _need(row: Row) -> str:
     wrong, tested = int(row["wrong"]), int(row["tested"])
-    if wrong <= channels.MOST_WRONG:
+    if is_enough(wrong, channels.STRINGS):
         return f"{int(row['coverage']):,}x"
     return f"{wrong / tested:.0%} lost ({wrong} of {tested})"
 
@@ -125,6 +127,24 @@ def channel_cells() -> tables.Cells:
     return [head, *([*code, *needs] for code, needs in lines.items())]
 
 
+def _never(row: Row) -> str:
+    runs = choosing.FOLDER.glob(f"{row['code']}-*-{row['most coverage']}x*.json")
+    last = max(map(pooling.load_result, runs), key=lambda result: result["tested"])
+    return f"{last['wrong']} of {last['tested']} lost at {int(row['most coverage']):,}x"
+
+
+def baseline_cells() -> tables.Cells:
+    lines: dict[tuple[str, str], list[str]] = {}
+    with baselines.TABLE.open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        channel = row["channel"] if row["channel"] == baselines.UNIFORM else f"`{row['channel']}`"
+        lines.setdefault((channel, row["read_length"]), []).append(_need(row))
+    schemes = {row["scheme"]: f"{float(row['bits']):,.0f} bits" for row in rows}
+    head = ["channel", "read length", *map(", ".join, schemes.items())]
+    return [head, *([*setting, *needs] for setting, needs in lines.items())]
+
+
 def _choice_row(row: Row) -> list[str]:
     bits, letters = float(row["bits"]), int(row["letters"])
     return [
@@ -133,13 +153,12 @@ def _choice_row(row: Row) -> list[str]:
         f"{bits:.1f}",
         f"{letters:,}, {'the limit' if row['limit'] else 'the median'}",
         f"{bits / letters:.4f}",
-        f"{bits / float(row['best']):.0%}",
-        f"{row['coverage']}x" if row["coverage"] else f"over {row['most coverage']}x",
+        f"{int(row['coverage']):,}x" if row["coverage"] else _never(row),
     ]
 
 
 def choice_cells() -> tables.Cells:
-    head = ["code", "model", "bits", "letters", "bits a letter", "share of the best", "coverage"]
+    head = ["code", "model", "bits", "letters", "bits a letter", "coverage"]
     with choosing.CODES.open() as file:
         return [head, *map(_choice_row, csv.DictReader(file))]
 
@@ -158,6 +177,7 @@ def blocks() -> dict[str, str]:
         "models": as_markdown(model_cells()),
         "choosing": as_markdown(choice_cells()),
         "channels": as_markdown(channel_cells()),
+        "baselines": as_markdown(baseline_cells()),
         "constructs": as_markdown(lab.construct_cells()),
         "pools": as_markdown(lab.pool_cells()),
         "limits": as_markdown(tables.limit_cells(pooled["limits"])),
@@ -223,6 +243,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as out:
         jobs.report(PLAIN, out)
         for figure in Path(out).glob("*.svg"):
-            shutil.copy(figure, ROOT / "docs" / "figures")
+            if figure.stem != "comparison":  # the tables of coverage say more
+                shutil.copy(figure, ROOT / "docs" / "figures")
     counts = style.render(lab.counts_figure, [])["svg"]
     (ROOT / "docs" / "figures" / "counts.svg").write_bytes(counts)

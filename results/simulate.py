@@ -1,4 +1,4 @@
-"""Run the simulations behind docs/files.md, and keep the result files that are missing."""
+"""Run the simulations behind the docs' error rates, and keep the result files that are missing."""
 
 import shutil
 import tempfile

@@ -84,8 +84,9 @@ def density(figure: Figure, rows: list[Row]) -> None:
     columns = min(2, len(groups))
     figure.set_size_inches(max(5.0, 3.5 * columns), 4.2 * bands + 1)
     panels = figure.subplots(2 * bands, columns, squeeze=False)
-    for axes in panels[-2:, -1] if len(groups) % columns else ():
-        axes.set_axis_off()
+    if len(groups) % columns:
+        for axes in panels[-2:, -1]:
+            axes.set_axis_off()
     entries: dict[str, Any] = {}
     for number, group in enumerate(groups):
         band, column = divmod(number, columns)
@@ -112,7 +113,7 @@ def _density_of(top: Axes, bottom: Axes, rows: list[Row]) -> None:
     size = size_of(rows[0])
     letters, orders = np.array([(row["shortest_length"], row["orders"]) for row in rows]).T
     bits = np.log2(orders.cumsum())
-    best = "the best code whose strings have at most so many letters"
+    best = "all orders that fit in so many letters"
     top.step(letters, bits, where="post", color="0.2", label=best)
     bottom.plot(letters, bits / letters, color="0.2")
     densest = (bits / letters).argmax()

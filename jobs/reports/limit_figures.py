@@ -1,5 +1,6 @@
-"""The figure of how many orders fit in so many letters, with each code as a point."""
+"""The figure of how many orders fit in so many letters, with the tight code as a point."""
 
+from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
@@ -34,22 +35,25 @@ def _curve(axes: Axes, rows: list[Row]) -> None:
         np.array([row[key] for row in rows], float) for key in ("letters", *CURVE_KEYS)
     )
     sure = ~np.isnan(low)
-    band: dict[str, Any] = {"color": "0.6", "lw": 0, "label": "its 95% band"}
-    axes.fill_between(letters[sure], low[sure], high[sure], **band)
-    axes.plot(letters[sure], bits[sure], color="0.2", lw=0.8, label="all orders that fit (a limit)")
+    errors = np.maximum(high - bits, bits - low)[sure]
+    axes.plot(letters[sure], bits[sure], ".-", color="0.2", lw=0.8, label="all orders that fit")
+    if errors.any():  # they are far narrower than the line
+        words = f"95% intervals are within {errors.max():.2f} bits"
+        axes.text(0.98, 0.04, words, transform=axes.transAxes, ha="right", fontsize=7)
     if not sure.all():
         axes.plot(letters[~sure], bits[~sure], "x", color="0.4", label="with no interval")
 
 
-def _codes(axes: Axes, row: Row) -> None:
+def _tight_code(axes: Axes, row: Row) -> None:
+    """Other codes have no limit on their length, and so no place beside this curve."""
     size = size_of(row)
-    for name, (marker, colour) in CODE_MARKS.items() if len(size.ranked) <= _MOST_GRAMS else ():
-        try:
-            code = make_code(name, size.q, size.l, forbid=size.forbid, fold=size.fold)
-        except InputError:
-            continue
-        median = np.median(code_lengths(code, 1001 if size.l == 2 else 101))
-        axes.plot(median, code.bits, marker, color=colour, label=f"{name} code (its median)")
+    if len(size.ranked) > _MOST_GRAMS:
+        return
+    with suppress(InputError):
+        code = make_code("tight", size.q, size.l, forbid=size.forbid, fold=size.fold)
+        marker, colour = CODE_MARKS["tight"]
+        letters = code_lengths(code, 101).max()
+        axes.plot(letters, code.bits, marker, color=colour, label="the tight code")
 
 
 def limits(figure: Figure, rows: list[Row]) -> None:
@@ -61,7 +65,7 @@ def limits(figure: Figure, rows: list[Row]) -> None:
     for number, group in enumerate(groups, 1):
         axes = figure.add_subplot(height, columns, number, title=label_of(group[0]))
         _curve(axes, group)
-        _codes(axes, group[0])
+        _tight_code(axes, group[0])
         axes.set(
             xscale="log", xlabel="letters; the rarest gram may be absent", ylabel="bits a string"
         )

@@ -119,8 +119,9 @@ def report(
         (length_figures.draws, others.get("draws", [])),
         (limit_figures.limits, curves),
     ):
-        for suffix, data in style.render(draw, rows).items() if rows else ():
-            files[f"{draw.__name__}.{suffix}"] = data
+        if rows:
+            drawn = style.render(draw, rows)
+            files |= {f"{draw.__name__}.{suffix}": data for suffix, data in drawn.items()}
     for name, data in files.items():
         store.write(name, data)
     return Report(counts, errors, list(files), others, notes)

@@ -1,7 +1,7 @@
 """How the runs of each kind become rows of a report."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import singledispatch
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -9,7 +9,7 @@ from jobs.fields import goal_of, parameters_of
 from jobs.job import Job, Result
 from jobs.kinds.build import Build
 from jobs.kinds.count import Count
-from jobs.kinds.count_all import ByGluings, Exactly
+from jobs.kinds.count_all import Exactly
 from jobs.kinds.count_within import Within
 from jobs.kinds.draw import Draw
 from jobs.kinds.estimate import Estimate
@@ -25,7 +25,7 @@ from rmcore.counting.exact import exact_summary
 from rmcore.counting.intervals import binomial_interval, binomial_summary
 from rmcore.counting.shares import share_summary
 from rmcore.counting.splitting.replicas import Replicas
-from rmcore.counting.within.curves import CURVE_KEYS, Point
+from rmcore.counting.within.curves import CURVE_KEYS, Point, capped
 from rmcore.dna.constructs.template import Template
 from rmcore.errors import RankmodError
 from rmcore.orders.grams import Size
@@ -129,7 +129,7 @@ class _Limited(ReportRule[Count]):
             )
             doubts = (one["no_interval"] for one in results if one["is_lower_estimate"])
             point = Point(longest["max_length"], proved, most, next(doubts, None))
-            found = longest | point.summary(self.job.size)
+            found = longest | capped(self.job.size, point.summary(self.job.size))
         keys = (
             "max_length",
             "method",
@@ -144,9 +144,9 @@ class _Limited(ReportRule[Count]):
 
 @report_rule.register(Count)
 def _counts(job: Count) -> ReportRule[Any]:
-    rules: dict[type[Job], Callable[[Count], ReportRule[Any]]]
-    rules = {Exactly: _Exact, ByGluings: _Gluings, Within: _Limited}
-    return next(rule for way, rule in rules.items() if isinstance(job.way, way))(job)
+    if isinstance(job.way, Within):
+        return _Limited(job)
+    return _Exact(job) if isinstance(job.way, Exactly) else _Gluings(job)
 
 
 @report_rule.register(Sample)
