@@ -18,9 +18,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-_SEARCHES = {1: 2, 2: 3}  # by our revision, that of the searches for a shortest profile
-
-
 class CountResult(RunResult):
     """What a `count` run returns, beside the keys of `RunResult`. Some keys go with one method.
 
@@ -134,7 +131,7 @@ class Count(SizedJob):
     """
 
     kind: ClassVar[str] = "count"
-    revision: ClassVar[int] = 2  # revision 1 proves fewer lengths
+    revision: ClassVar[int] = 2  # revision 1 proves fewer lengths, and caps no estimate
 
     method: str | None = None
     seed: int | None = field(default=None, metadata=IF_SET)
@@ -224,4 +221,4 @@ def _way_of(job: Count, revision: int) -> Job:
         return count_all.ByGluings(size, *goal, pilot=job.pilot or PILOT)
     if method in count_within.EXACT:
         return count_within.EXACT[method](size, limit)
-    return count_within.ESTIMATED[method](size, limit, *goal, searches=_SEARCHES[revision])
+    return count_within.ESTIMATED[method](size, limit, *goal, revision)

@@ -101,7 +101,12 @@ class ByReplicas(Within):
     seed: int
     error: float | None
     replicas: int | None
-    searches: int  # the revision of those for a shortest profile
+    count_revision: int
+
+    @property
+    def searches(self) -> int:
+        """The revision of those for a shortest profile."""
+        return {1: 2, 2: 3}[self.count_revision]
 
     @abstractmethod
     def _rows(self, replica: int) -> list[dict[str, Any]]: ...
@@ -137,9 +142,13 @@ class ByReplicas(Within):
     def finish(self, done: int, tables: Iterable["pa.Table"]) -> Result:
         rows = [row for table in tables for row in table.to_pylist()]
         points = self._points(rows)
-        curve = _curve({"letters": one.letters} | one.summary(self.size) for one in points)
+        summaries = [one.summary(self.size) for one in points]
+        if self.count_revision > 1:
+            summaries = [curves.capped(self.size, summary) for summary in summaries]
+        both = zip(points, summaries, strict=True)
+        curve = _curve({"letters": point.letters} | summary for point, summary in both)
         unproved = sum(row["unproved"] for row in rows)
-        found = {"exact": False, "count": None} | points[-1].summary(self.size)
+        found = {"exact": False, "count": None} | summaries[-1]
         return found | {"curve": curve, "unproved": unproved}
 
 
@@ -172,7 +181,7 @@ class _BySplitting(ByReplicas):
 
     @property
     def warm_ups(self) -> Sequence[Callable[[], object]]:
-        return [lambda: _BySplitting(Size(3, 2), 40, 0, None, 1, self.searches).compute(0, 1)]
+        return [lambda: _BySplitting(Size(3, 2), 40, 0, None, 1, self.count_revision).compute(0, 1)]
 
     def _rows(self, replica: int) -> list[dict[str, Any]]:
         from rmcore.counting.within.by_splitting import descend, levels_for

@@ -1,4 +1,4 @@
-"""The exact count at l = 2 with no LP, by a sum over finite fields. See docs/methods.md.
+"""The exact count at l = 2 with no LP, by a sum over finite fields. See docs/theory/counting.md.
 
 It rests on the count of chambers by Zaslavsky (1975), and the finite-field method of Athanasiadis
 (1996).

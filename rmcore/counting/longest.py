@@ -1,4 +1,4 @@
-"""The proved upper bound on len(F). docs/lengths.md has the proof."""
+"""The proved upper bound on len(F). docs/theory/lengths.md has the proof."""
 
 from math import ceil, log2
 

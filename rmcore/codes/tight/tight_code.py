@@ -17,7 +17,7 @@ _MOST_WITH_A_CODE = 125  # ranked grams. With more, no pilot has found enough ti
 
 
 class TightCode(Code):
-    """A code whose counts are exactly 1 to N, for the shortest strings that use every gram.
+    """A code whose counts are exactly 1 to N, so that its strings are short.
 
     The balance equations act as parity checks on such an order, so `decode_counts` corrects noise.
 
@@ -79,6 +79,12 @@ class TightCode(Code):
         shape = self.shape
         own_mirrors = sum(len(shape.strands_of(gram)) < shape.strands for gram in shape.ranked)
         return sum(range(len(shape.ranked) + 1)) - sum(range(own_mirrors + 1))
+
+    def __str__(self) -> str:
+        return (
+            f"{super().__str__()}\nThat distance is for a bare order. Given counts or reads, the "
+            "decoder corrects far more, by the balance."
+        )
 
     def order_for(self, message: int) -> Order:
         return self._codebook.order_at(message)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
+from rmcore.counting.bounds import bounds, count_summary
 from rmcore.counting.factorials import log2_factorial
 from rmcore.counting.splitting.replicas import Replicas
 from rmcore.gluings.stirling import log2_stirling
@@ -92,3 +93,16 @@ def exact_curve(histogram: Mapping[int, int], limit: int) -> list[tuple[int, int
     median = next(length for length, count in enumerate(within) if 2 * count >= within[-1])
     lengths = range(max(median, limit), limit - 1, -1)
     return [(length, within[min(length, len(within) - 1)]) for length in lengths]
+
+
+def capped(size: Size, found: dict[str, Any]) -> dict[str, Any]:
+    """No more orders fit than are feasible, though an unbiased estimate may say so."""
+    known = bounds(size.q, size.l, forbid=size.forbid, fold=size.fold)._with_best()
+    most = known["log2_count"] if known["count"] else known["log2_count_high"]
+    most = most or known["log2_best_upper"]
+    counts = [found[key] for key in CURVE_KEYS]
+    if all(bits is None or bits <= most for bits in counts):
+        return found
+    orders = log2_factorial(len(size.ranked))
+    fractions = (None if bits is None else min(bits, most) - orders for bits in counts)
+    return found | count_summary(size, *fractions)
