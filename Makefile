@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: repository test test-long test-cluster test-tools test-lowest test-wheels test-arm
-.PHONY: coverage lint docs benchmark results pins .venv/.base .venv/.test .venv/.dev
+.PHONY: coverage mutants lint docs benchmark results pins .venv/.base .venv/.test .venv/.dev
 
 repository: .venv/.base
 	$(BIN)/rankmod build --out runs/repository
@@ -66,8 +66,13 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/.base
+docs: .venv/.dev
 	$(BIN)/python docs/reference.py
+	$(BIN)/mkdocs build
+
+# make mutants FILES="rmcore/tight/walk.py jobs/clock.py" [SAMPLE=100] [SEED=0]
+mutants: .venv/.test
+	$(BIN)/python scripts/mutants.py --sample $(or $(SAMPLE),100) --seed $(or $(SEED),0) $(FILES)
 
 benchmark: .venv/.dev
 	$(BIN)/python benchmarks/run.py $(ONLY)

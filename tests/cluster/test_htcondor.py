@@ -43,7 +43,7 @@ condor_history -af Owner | sort -u
 
 
 def test_the_manuals_script_builds_the_same_repository(tmp_path, built):
-    manual = (ROOT / "docs" / "clusters.md").read_text()
+    manual = (ROOT / "docs" / "guides" / "clusters.md").read_text()
     (script,) = re.findall(r"(?s)```python\n(.*?)```", manual)
     (cluster,) = re.findall(r"`(HTCondorCluster\(.*\))`", manual)
     script = re.sub(r"SLURMCluster\(.*\)", cluster, script).replace("SLURM", "HTCondor")

@@ -188,7 +188,7 @@ def test_a_job_whose_answer_was_lost_is_adopted(slurm, tmp_path, naming):
 
 
 def test_the_manuals_script_for_dask_jobqueue(slurm, tmp_path):
-    manual = (ROOT / "docs" / "clusters.md").read_text()
+    manual = (ROOT / "docs" / "guides" / "clusters.md").read_text()
     (script,) = re.findall(r"(?s)```python\n(.*?)```", manual)
     (tmp_path / "script.py").write_text(script)
     said = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, timeout=300)

@@ -55,5 +55,13 @@ def test_a_run_that_is_stuck_still_ends(tmp_path, monkeypatch):
 
 
 def test_a_wait_that_fails_with_no_freeze_is_not_repeated():
+    calls = []
     with pytest.raises(ZeroDivisionError):
-        clock.despite_freezes(60, lambda seconds: seconds / 0)
+        clock.despite_freezes(2, lambda seconds: calls.append(seconds) or 1 / 0)
+    assert calls == [2]
+
+
+def test_a_wait_with_no_reading_of_the_clock_is_no_freeze():
+    before = clock.now()
+    time.sleep(1.3)
+    assert clock.now() - before > 1.2

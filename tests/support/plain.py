@@ -87,7 +87,7 @@ def mix(z):
 
 
 def draws(family, number):
-    """docs/formats.md, "The random stream", word for word."""
+    """docs/reference/formats.md, "The random stream", word for word."""
     mask, step = 2**64 - 1, 0x9E3779B97F4A7C15
 
     a, b = map(int, family)

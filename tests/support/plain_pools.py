@@ -1,4 +1,4 @@
-"""A pool's oligos as docs/formats.md describes them, one at a time."""
+"""A pool's oligos as docs/reference/formats.md describes them, one at a time."""
 
 import hashlib
 import re

@@ -16,7 +16,7 @@ STEP = 0x9E3779B97F4A7C15
 
 
 def plain_read(tables, strand, linear, state):
-    """As docs/formats.md says, from the file's own text."""
+    """As docs/reference/formats.md says, from the file's own text."""
 
     def word():
         nonlocal state

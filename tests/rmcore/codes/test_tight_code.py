@@ -1,6 +1,7 @@
 import json
 import random
 from itertools import combinations, islice
+from types import SimpleNamespace
 
 import numpy as np
 import plain
@@ -12,8 +13,9 @@ from shell import FIXTURES, answer
 import jobs
 from rmcore import InputError, Model, RankmodError, Size
 from rmcore.codes import DecodeError, make_code
-from rmcore.codes.tight import codebooks
+from rmcore.codes.tight import codebooks, noisy
 from rmcore.dna import decode_reads, encode_bytes, euler_string
+from rmcore.tight.nearest import Near
 
 PINNED = json.loads((FIXTURES / "tight-messages-v1.json").read_text())
 
@@ -143,3 +145,18 @@ def test_the_commands_and_the_channel(tmp_path, client):
     low, high = jobs.run(job, tmp_path / "run", client=client)["points"]
     assert (low["wrong"] <= 6, high["wrong"] <= 1, low["mean_length"]) == (True, True, 2080)
     assert decode_reads(encode_bytes(b"tight", make_code("tight", 4, 3))).data == b"tight"
+
+
+def test_a_rival_just_past_the_round_that_finds_a_codeword_is_still_sought(monkeypatch):
+    costs = {(0,): 90, (1,): 150}
+
+    def near(*_, budget, **__):
+        orders = [order for order in costs if costs[order] <= budget]
+        return Near(orders, [costs[order] for order in orders], True, 1)
+
+    monkeypatch.setattr(noisy, "tight_near", near)
+    book = SimpleNamespace(message_of=lambda order, hasty: order[0], order_at=lambda at: (at,))
+    with pytest.raises(DecodeError, match="two codewords"):
+        noisy.nearest_message(Size(3, 2), book, range(9), range(9))
+    costs[1,] = 191
+    assert noisy.nearest_message(Size(3, 2), book, range(9), range(9)) == 0

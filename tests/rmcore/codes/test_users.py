@@ -121,3 +121,9 @@ def test_bounds_lists_each_code_that_exists(model):
         with suppress(InputError):
             existing[name] = make_code(name, 4, 2, **model).bits
     assert rankmod.bounds(4, 2, **model).as_dict()["code_bits"] == pytest.approx(existing)
+
+
+def test_a_distance_that_a_code_does_not_have_is_refused(tmp_path):
+    name, _ = save(tmp_path, (BACK, f"{BACK}\n\nEven = Even(3, 2)"))
+    with pytest.raises(InputError, match=r"with distance 1, and .* with distance 3 was asked for"):
+        make_code(name, 3, 2, distance=3)

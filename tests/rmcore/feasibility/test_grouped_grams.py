@@ -1,4 +1,4 @@
-"""The paper's other models, which rank classes of grams. docs/lengths.md has the proof."""
+"""The paper's other models, which rank classes of grams. docs/theory/models.md has the proof."""
 
 import random
 from itertools import product

@@ -1,4 +1,4 @@
-"""One test for each row of "A bad day" in docs/clusters.md, on the fleet's public face."""
+"""One test for each row of "A bad day" in docs/reference/batch.md, on the fleet's public face."""
 
 import pytest
 

@@ -14,13 +14,13 @@ from rmcore.dna import Unrecoverable, decode_construct, euler_string
 from rmcore.dna.batches import Packed
 from rmcore.dna.constructs import gathering
 from rmcore.dna.constructs.confirming import confirmed_length
-from rmcore.dna.constructs.cutting import Cutter, Part
+from rmcore.dna.constructs.cutting import Cutter, Kept
 from rmcore.dna.constructs.reading import message_from
 from rmcore.dna.constructs.spellings import strings_of
 from rmcore.dna.constructs.template import Template
 from rmcore.dna.constructs.words import Words
 from rmcore.dna.constructs.writing import construct_for
-from rmcore.dna.strings.limits import Limits
+from rmcore.dna.strings.limits import ScreenLimits
 
 CODE = make_code("systematic", 4, 2, distance=3)
 STRICT = make_code("systematic", 4, 3, fold=True)
@@ -36,7 +36,7 @@ NANOPORE = load_channel("nanopore")
 
 def written(template, code=CODE, message=2024, margin=1):
     word = code.codeword(message, shortest=True, margin=margin)
-    return construct_for(code, message, word, template, Limits.of(gc="0-100"))
+    return construct_for(code, message, word, template, ScreenLimits.of(gc="0-100"))
 
 
 def decoded(template, reads, code=CODE):
@@ -52,7 +52,7 @@ def test_a_clean_read_is_cut_exactly_at_the_joins(template, turn):
     cut_open = made.letters[1500:] + made.letters[:1500]
     read = made.letters.join(ADAPTERS) if template is PRIMERS else cut_open
     assert list(Cutter(template).parts(Packed.of([turn(read)]))) == [
-        [Part(made.string, True, True, True)]
+        [Kept(made.string, True, True, True)]
     ]
 
 
@@ -69,7 +69,7 @@ def test_a_read_that_starts_in_the_string_gives_both_parts_less_known_adapters()
     adapters = random_dna(28, 1), random_dna(22, 2)
     made, known = written(PLASMID), Template(PLASMID.left, PLASMID.right, adapters)
     read = (made.letters[450:] + made.letters[:450]).join(adapters)
-    parts = [Part(made.string[50:], False, True, True), Part(made.string[:50], True, False, True)]
+    parts = [Kept(made.string[50:], False, True, True), Kept(made.string[:50], True, False, True)]
     assert list(Cutter(known).parts(Packed.of([read, BACKBONE[900:1050]]))) == [parts]
 
 

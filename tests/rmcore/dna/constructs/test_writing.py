@@ -13,7 +13,7 @@ from rmcore.codes import DecodeError, make_code
 from rmcore.dna import encode_construct, encode_file, message_of_text, text_of_message
 from rmcore.dna.constructs.spellings import strings_of
 from rmcore.dna.constructs.template import Template, read_template
-from rmcore.dna.strings.limits import Limits
+from rmcore.dna.strings.limits import ScreenLimits
 from rmcore.dna.strings.screen import Screen
 
 CODE = make_code("systematic", 4, 2)
@@ -71,7 +71,7 @@ def test_a_construct_and_its_figures(tmp_path):
 
 def test_a_seed_starts_further_on():
     strings = list(strings_of(CODE.shape, CODE.codeword(5, shortest=True).profile, 5))
-    passing = [one for one in strings if not Screen(Limits.of()).judged(one).faults]
+    passing = [one for one in strings if not Screen(ScreenLimits.of()).judged(one).faults]
     first = encode_construct(CODE, 5)
     assert [first.string, encode_construct(CODE, 5, seed=first.seed + 1).string] == passing[:2]
 
@@ -94,7 +94,7 @@ def test_a_seed_starts_further_on():
     ],
 )
 def test_the_screen_judges_the_string_and_its_joins(string, before, after, known, fault):
-    faults = Screen(Limits.of(5, "35-65"), before, after, [known]).judged(string).faults
+    faults = Screen(ScreenLimits.of(5, "35-65"), before, after, [known]).judged(string).faults
     assert any(fault in one for one in faults) if fault else not faults
 
 
