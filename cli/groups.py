@@ -20,7 +20,7 @@ _FROM_THE_RUN = "a run keeps the one that its job, such as rankmod count, was gi
 
 _SECTIONS = {
     "One order, size or message": ("check", "bounds", "code"),
-    "Files and reads": ("encode", "decode", "profile"),
+    "Files and reads": ("encode", "decode", "profile", "fit"),
     "Jobs, which keep their work in a run": tuple(KINDS),
     "Runs": ("status", "resume", "cancel", "verify", "report"),
 }

@@ -80,7 +80,7 @@ def listed_orders(grams: int, start: int, stop: int) -> Array:
 
 
 def sampled_orders(grams: int, seed: int, numbers: Array) -> Array:
-    """The samples with these numbers, from the specification in docs/formats.md."""
+    """The samples with these numbers, from the specification in docs/reference/formats.md."""
 
     def mix(z: Array) -> Array:
         z = (z ^ z >> 30) * np.uint64(0xBF58476D1CE4E5B9)

@@ -36,7 +36,7 @@ class Stretch(NamedTuple):
     read: str
 
 
-class Sample:
+class PlacedSample:
     """A bounded share of the alignments, which keeps a molecule's reads together."""
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""A channel as JSON, in a file or in a plan. See docs/formats.md."""
+"""A channel as JSON, in a file or in a plan. See docs/reference/formats.md."""
 
 import hashlib
 import json

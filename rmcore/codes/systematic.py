@@ -1,6 +1,7 @@
 """The systematic code: the message is the order of the grams off a spanning tree.
 
-Their counts are free, and the tree's grams restore the balance. docs/sources.md credits the idea.
+Their counts are free, and the tree's grams restore the balance. docs/theory/sources.md credits the
+idea.
 """
 
 import hashlib

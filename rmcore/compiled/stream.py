@@ -1,4 +1,7 @@
-"""The random stream. Stored runs depend on every bit of it; docs/formats.md specifies it."""
+"""The random stream. Stored runs depend on every bit of it.
+
+docs/reference/formats.md specifies it.
+"""
 
 import hashlib
 from typing import Any

@@ -11,6 +11,7 @@ from rmcore.orders.grams import DNA
 from rmcore.orders.letters import letter_values
 
 _BATCH = 1 << 20  # letters
+Weighted = tuple[str, int]  # letters, and the copies of them
 
 
 class Read(NamedTuple):

@@ -16,7 +16,7 @@ from rmcore.dna.pools.design import Pool
 from rmcore.dna.reads.folders import READS, SHEETS, read_files
 from rmcore.dna.reads.formats import Reading, read_packed, read_records
 from rmcore.dna.reads.mates import in_mates
-from rmcore.dna.strings.limits import Limits
+from rmcore.dna.strings.limits import ScreenLimits
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
 from rmcore.io.output import format_of, output, packed_output
@@ -166,7 +166,7 @@ def _named_screen() -> Callable[[str], Iterable[str]]:
     """What gives the faults of a named molecule, at the default limits."""
     from rmcore.dna.strings.screen import Screen  # it loads numba
 
-    screen = Screen(Limits.of())
+    screen = Screen(ScreenLimits.of())
     return lambda letters: (fault.partition(" (")[0] for fault in screen.judged(letters).faults)
 
 

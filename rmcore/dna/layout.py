@@ -1,4 +1,7 @@
-"""How a file is laid over molecules, and the record names that say so. See docs/formats.md."""
+"""How a file is laid over molecules, and the record names that say so.
+
+See docs/reference/formats.md.
+"""
 
 import hashlib
 import math

@@ -24,7 +24,7 @@ _WORD = re.compile(r"[^\s,;:=<\"'()\[\]{}]+")
 _FASTQ = re.compile(r"\s*@.*\n.+\n\+")
 
 
-class Found(NamedTuple):
+class Understood(NamedTuple):
     message: int
     swaps: int  # from the order that the text shows to the codeword's
     notes: list[str]
@@ -53,7 +53,7 @@ def decode_message(code: Code, text: str, *, counts: bool = False) -> int:
     return found.message
 
 
-def message_in_text(code: Code, text: str, counts: bool) -> Found:
+def message_in_text(code: Code, text: str, counts: bool) -> Understood:
     size = code.shape
     if _FASTQ.match(text):
         raise InputError(f"the text is FASTQ. {TO_READS}")
@@ -70,7 +70,7 @@ def message_in_text(code: Code, text: str, counts: bool) -> Found:
         notes: list[str] = []
         numbers = _counts(size, text, notes)
         message = code._message_from_counts(numbers)
-        return Found(message, swaps_from(code, message, numbers), notes)
+        return Understood(message, swaps_from(code, message, numbers), notes)
     words = text.split()
     longest = max(map(len, words), default=0)
     if re.search("[<,>]", text) or (len(words) != 1 and longest <= 2 * size.l):
@@ -89,16 +89,16 @@ def message_in_text(code: Code, text: str, counts: bool) -> Found:
     return _noted(code, code._message_from_counts(profile), profile, "string")
 
 
-def _noted(code: Code, message: int, counts: Sequence[int], noun: str) -> Found:
+def _noted(code: Code, message: int, counts: Sequence[int], noun: str) -> Understood:
     if all(counts[lower] < counts[upper] for lower, upper in pairwise(code._order_of(message))):
-        return Found(message, 0, [])
+        return Understood(message, 0, [])
     swaps = swaps_from(code, message, counts)
     apart = f"{swaps} swap{'s' * (swaps > 1)} away" if swaps else "and differs only in its ties"
     note = (
         f"Warning: the {noun} is no codeword of the {code.name} code. The message is that of the "
         f"nearest one, {apart}. If the {noun} has no errors, it is of another code."
     )
-    return Found(message, swaps, [note])
+    return Understood(message, swaps, [note])
 
 
 def _are_several(code: Code, pieces: list[str]) -> bool:

@@ -18,7 +18,7 @@ from rmcore.dna.constructs.writing import Unmakeable, construct_for
 from rmcore.dna.decoded import Unrecoverable
 from rmcore.dna.named.molecules import candidate_counts
 from rmcore.dna.strings.decoding import candidate_messages
-from rmcore.dna.strings.limits import Limits
+from rmcore.dna.strings.limits import ScreenLimits
 from rmcore.dna.strings.tours import cut_open, euler_string
 
 _BATCH = 1 << 20  # letters
@@ -60,7 +60,7 @@ class ConstructTrial:
         self._length = word.length + code.shape.l - 1
         self._letters = ""
         with suppress(Unmakeable):
-            self._letters = construct_for(code, message, word, template, Limits.of()).letters
+            self._letters = construct_for(code, message, word, template, ScreenLimits.of()).letters
 
     def outcome(self, channel: Channel, sampling: Sampling, family: Array) -> dict[str, Any]:
         found, confirmed = None, False

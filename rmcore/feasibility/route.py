@@ -1,5 +1,6 @@
-"""The one place that chooses the solvers for a verdict. docs/architecture.md has their table.
+"""The one place that chooses the solvers for a verdict.
 
+docs/reference/architecture.md has their table.
 A route is a tuple of solvers. Each takes what the one before left in doubt, and the last leaves
 nothing. A solver for one order returns its verdict or None. A solver for many works on
 `PendingVerdicts`.

@@ -1,7 +1,7 @@
 """Gluings: forests on the edges, whose sound ones match the feasible orders one to one.
 
 A gluing is an int64 array that gives each loop-free edge a parent below it, or RELEASED. Its trees
-are its blocks. docs/methods.md and docs/gluings.md have the mathematics.
+are its blocks. docs/theory/counting.md and docs/theory/gluings.md have the mathematics.
 """
 
 RELEASED = -1

@@ -1,6 +1,6 @@
 """The gluings that the Stirling bound counts, numbered from 0 and then shuffled.
 
-The `gluing` code's messages depend on every choice here; docs/formats.md specifies them.
+The `gluing` code's messages depend on every choice here; docs/reference/formats.md specifies them.
 """
 
 import hashlib

@@ -101,8 +101,9 @@ def _set_gains(tableau: Tableau, columns: int, lowest: int, other: int, determin
     for row in range(last):
         cost = _cost(tableau.basic[row], lowest, other)
         total += tableau.sizes[row]
-        for k in range(1, columns if cost else 0):
-            entries[last, k] -= cost * entries[row, k]
+        if cost:
+            for k in range(1, columns):
+                entries[last, k] -= cost * entries[row, k]
     _measure(tableau, last)
     return total < 2.0**53
 

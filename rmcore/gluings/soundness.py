@@ -1,6 +1,6 @@
 """Whether a gluing is sound, by one elimination modulo a prime.
 
-"Sound" is a proof. "Unsound" can be an accident, with a chance that docs/gluings.md bounds.
+"Sound" is a proof. "Unsound" can be an accident, with a chance that docs/theory/gluings.md bounds.
 """
 
 from typing import Any, NamedTuple

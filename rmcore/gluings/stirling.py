@@ -1,5 +1,6 @@
-"""The Stirling bound U on the feasible orders of the loop-free edges; docs/methods.md proves it.
+"""The Stirling bound U on the feasible orders of the loop-free edges.
 
+docs/theory/counting.md proves it.
 With n edges and rank d, U is twice the sum of the coefficients of t^j, for j >= d, in the product
 of (t + e) over e = 2 .. n-1. In an unbalanced model edge 1 is like the others: e starts at 1, and
 there is no factor of 2.

@@ -57,7 +57,9 @@ def blocks_of(chunks: Iterable[str], first: int = 1) -> Iterator[Line]:
 def _without_gaps(block: Line) -> Iterator[Line]:
     number, text = block
     start = 0
-    for gap in _GAP.finditer(text) if text.count("\n") > len(text) // 16 else ():
+    has_many_breaks = text.count("\n") > len(text) // 16  # with fewer, a search costs more
+    gaps = _GAP.finditer(text) if has_many_breaks else ()
+    for gap in gaps:
         yield Line(number, text[start : gap.start()])
         stop = text.rfind("\n", gap.start(), gap.end()) + 1
         number += text.count("\n", start, stop)

@@ -36,6 +36,14 @@ class Subject(NamedTuple):
     is_record: Callable[[list[str]], bool]
 
 
+class _Top(NamedTuple):
+    """A table's lines, up to its first record."""
+
+    titles: list[Line]  # one may be the header
+    commented: list[Line]  # those with # that may be rows, once the header is known
+    first: list[Line]  # the record, if there is one
+
+
 @dataclass
 class Table:
     name: str
@@ -110,45 +118,62 @@ class Table:
             return None
         for mark in SEPARATORS:
             names = cells_of(text.lstrip("#"), mark)
-            if (len(names) > 1 or mark == SPACES) and any(
-                map(self.subject.heading.fullmatch, names)
-            ):
+            has_a_known_name = any(map(self.subject.heading.fullmatch, names))
+            if has_a_known_name and (len(names) > 1 or mark == SPACES):
                 return mark
         return None
 
-    def _read_top(self, lines: Iterator[Line]) -> list[Line]:
-        """Set the separator, the header and the titles. Return the lines read that are rows."""
-        top: list[Line] = []
-        first: list[Line] = []
-        named: list[Line] = []  # lines with # that may be rows, once the header is known
+    def _top_of(self, lines: Iterator[Line]) -> _Top:
+        """Read as far as the first record, whose separator becomes the table's."""
+        top = _Top([], [], [])
         for line in lines:
             if not line.text.strip('\t ,;|"'):
                 continue
             if self.is_comment(line) and not self._heading_separator(line.text):
-                named += [line] if top and len(named) < SAMPLE else []
+                if top.titles and len(top.commented) < SAMPLE:
+                    top.commented.append(line)
                 continue
-            if (separator := self._record_separator(line.text)) or len(top) > MOST_TITLES:
+            separator = self._record_separator(line.text)
+            if separator or len(top.titles) > MOST_TITLES:
                 self.separator = separator or self.separator
-                first = [line]
+                top.first.append(line)
                 break
-            top.append(line)
-        widths = [len(cells_of(line.text, self.separator)) for line in first]
-        for place in reversed(range(len(top))):
-            separator = self._heading_separator(top[place].text)
-            names = cells_of(top[place].text.lstrip("#"), separator or SPACES)
-            is_prose = separator == SPACES and len(names) > 1 and not _fits(widths, names)
-            if separator and not is_prose:
-                if separator != SPACES or (len(names) > 1 and not first):
-                    self.separator = separator
-                self.header = Row(top[place].number, names)
-                self.titles = top[: place + 1]
-                return sorted(line for line in (*top, *named, *first) if line > top[place])
-        self.titles = top
-        if top and first and widths[0] > 1:
-            names = cells_of(top[-1].text, self.separator)
-            is_from_r = top[-1].text.startswith('"') and len(names) + 1 == widths[0]
-            if len(names) == widths[0] or is_from_r:
-                self.header = Row(top[-1].number, names)
+            top.titles.append(line)
+        return top
+
+    def _take_known_header(self, line: Line, first: list[Line]) -> bool:
+        """Take this line for the header if it has a name that we know, and is no sentence."""
+        separator = self._heading_separator(line.text)
+        if separator is None:
+            return False
+        names = cells_of(line.text.lstrip("#"), separator)
+        has_spaces = separator == SPACES and len(names) > 1
+        widths = [len(cells_of(row.text, self.separator)) for row in first]
+        if has_spaces and not _fits(widths, names):
+            return False
+        if separator != SPACES or (has_spaces and not first):
+            self.separator = separator
+        self.header = Row(line.number, names)
+        return True
+
+    def _take_fitting_header(self, line: Line, first: Line) -> None:
+        """Take this line for the header if it has a cell for each column of the first row."""
+        width = len(cells_of(first.text, self.separator))
+        names = cells_of(line.text, self.separator)
+        is_from_r = line.text.startswith('"') and len(names) + 1 == width
+        if width > 1 and (len(names) == width or is_from_r):
+            self.header = Row(line.number, names)
+
+    def _read_top(self, lines: Iterator[Line]) -> list[Line]:
+        """Set the separator, the header and the titles. Return the lines read that are rows."""
+        titles, commented, first = self._top_of(lines)
+        for place, title in reversed(list(enumerate(titles))):
+            if self._take_known_header(title, first):
+                self.titles = titles[: place + 1]
+                return sorted(line for line in (*titles, *commented, *first) if line > title)
+        self.titles = titles
+        if titles and first:
+            self._take_fitting_header(titles[-1], first[0])
         return first
 
     def _holds_numbers(self, place: int) -> bool:
@@ -159,11 +184,9 @@ class Table:
         """R writes no heading over them. They differ, and every row has one cell more for them."""
         names = [row.cells[0] for row in self.sample]
         is_wider = {len(row.cells) for row in self.sample} == {len(header.cells) + 1}
-        if (
-            not is_wider
-            or len(set(names)) < len(names)
-            or not any(row.cells[-1] for row in self.sample)
-        ):
+        are_distinct = len(set(names)) == len(names)
+        has_a_last_column = any(row.cells[-1] for row in self.sample)
+        if not (is_wider and are_distinct and has_a_last_column):
             return False
         are_numbered = len(names) > 1 and all(map(str.isdecimal, names))
         if are_numbered or self.titles[-1].text.startswith('"'):
@@ -191,10 +214,11 @@ class Table:
             if self.is_comment(line):
                 continue
             text = line.text
-            parts = 1
+            joined = 1  # lines
             while is_unclosed(text, self.separator):
                 following = next(lines, None)
-                if following is None or (parts := parts + 1) > _MOST_JOINED:
+                joined += 1
+                if following is None or joined > _MOST_JOINED:
                     raise bad_line(self.name, line.number, "a quote is opened, and never closed")
                 text = f"{text} {following.text}"
             cells = cells_of(text, self.separator)

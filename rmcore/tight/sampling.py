@@ -16,7 +16,8 @@ from rmcore.orders.models import stream_name
 from rmcore.tight.steps import FORCED
 from rmcore.tight.walk import TightWalk, choice, list_choices, make_walk, restart, search, take
 
-_COUNTED = 4  # steps that are not forced
+# Neither may change: stored counts depend on the one, and the tight code's messages on the other.
+_COUNTED = 4  # the last steps that are not forced. A random walk would nearly always stick there
 _PILOT = 4096  # walks
 _ENDLESS = 1 << 62
 
@@ -52,8 +53,10 @@ def median_choices(size: Size) -> Array:
     grams = len(walk.steps)
     tally = np.zeros((grams, grams + 1), np.int64)
     _tally_choices(walk, stream.key("tight", "pilot", stream_name(size)), tally)
-    medians = (2 * tally.cumsum(axis=1) >= tally.sum(axis=1, keepdims=True)).argmax(axis=1)
-    medians[walk.first_loop :] = range(grams - walk.first_loop, 0, -1)
+    has_half = 2 * tally.cumsum(axis=1) >= tally.sum(axis=1, keepdims=True)
+    medians = has_half.argmax(axis=1)
+    loops = grams - walk.first_loop
+    medians[walk.first_loop :] = range(loops, 0, -1)  # a loop may take any count that is left
     return np.asarray(np.maximum(medians, 1))
 
 
@@ -76,14 +79,12 @@ def walk_through(walk: TightWalk, stop: int, state: Any, no_ways: Array) -> floa
     if weight == 0.0:
         return 0.0
     state = stream.absorb(state, 0)
-    ways = wanted = _ENDLESS
-    for _ in range(2):  # count the ways, and then go to one of them
-        found = search(walk, stop, walk.first_loop, wanted, _ENDLESS, no_ways)
-        if found == 0:
-            return 0.0
-        ways = found if wanted == _ENDLESS else ways
-        state, wanted = stream.below(state, ways)
-        wanted += 1
+    ways = search(walk, stop, walk.first_loop, _ENDLESS, _ENDLESS, no_ways)
+    if ways == 0:
+        return 0.0
+    state, chosen = stream.below(state, ways)
+    search(walk, stop, walk.first_loop, chosen + 1, _ENDLESS, no_ways)  # it stays at that way
+    state, _ = stream.below(state, ways)  # a draw that is not used, and that stored counts follow
     for at in range(walk.first_loop, len(walk.steps)):
         state, digit = stream.below(state, len(walk.steps) - at)
         take(walk, at, choice(walk, at, digit))

@@ -2,7 +2,7 @@
 
 The balance equations are put in a sequence. A *stage* is one equation, with the grams in it that no
 earlier one has, and the equation forces the count of the last of those. The `tight` code's messages
-depend on every choice here; docs/formats.md specifies them.
+depend on every choice here; docs/reference/formats.md specifies them.
 """
 
 from collections import Counter

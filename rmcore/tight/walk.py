@@ -135,13 +135,13 @@ def _give_back(walk: TightWalk, at: int) -> None:
 @inner
 def _holds(walk: TightWalk) -> bool:
     """The even sums, and any equation that has no gram to itself, are checked only here."""
-    faults = 0
+    imbalance = 0
     for row in range(len(walk.sums)):
-        faults |= walk.sums[row]
-    odd = 0
+        imbalance |= walk.sums[row]
+    odd = 0  # a bit for each even sum
     for at in range(walk.first_loop):
         odd ^= walk.steps[at].even_sums * (walk.counts[at] & 1)
-    return (faults | odd) == 0
+    return imbalance == 0 and odd == 0
 
 
 @inner
@@ -152,19 +152,20 @@ def search(walk: TightWalk, first: int, stop: int, most: int, nodes: int, ways: 
     """
     found = 0
     at = first
-    is_new = True
+    has_arrived = True  # at this step, and not come back to it
     while at >= first:
-        if is_new:
+        if has_arrived:
             walk.digits[at] = 0
             walk.totals[at] = list_choices(walk, at) if at < stop else 0
-        if is_new and at == stop and _holds(walk):
-            for step in range(stop if found < len(ways) else 0):
-                ways[found, step] = walk.counts[step]
+        if has_arrived and at == stop and _holds(walk):
+            if found < len(ways):
+                for step in range(stop):
+                    ways[found, step] = walk.counts[step]
             found += 1
             if found == most:
                 break
-        is_new = walk.digits[at] < walk.totals[at]
-        if is_new:
+        has_arrived = walk.digits[at] < walk.totals[at]
+        if has_arrived:
             nodes -= 1
             if nodes < 0:
                 return -1

@@ -119,8 +119,10 @@ def _stop_submitter(pid: int | None, born: float | None) -> None:
 
 def _cancel(system: System, jobs: set[JobId], name: str) -> str:
     """Return what the user must be told."""
+    if not jobs:
+        return ""
     fault = ""
-    for attempt in range(_TRIES if jobs else 0):
+    for attempt in range(_TRIES):
         time.sleep(attempt)
         try:
             system.cancel(jobs, name)

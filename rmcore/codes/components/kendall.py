@@ -1,6 +1,6 @@
 """Component codes with a minimum Kendall distance, for Appendix B and the systematic code.
 
-Stored DNA depends on each choice made here, limits included. docs/codes.md specifies them.
+Stored DNA depends on each choice made here, limits included. docs/theory/codes.md specifies them.
 """
 
 import hashlib

@@ -1,7 +1,7 @@
 """A Kendall code for many things, where the arrays of `kendall` would be too large.
 
 A swap of neighbours moves one coordinate by 1. The coordinates modulo 16, two to a byte, form a
-Reed-Solomon codeword. Stored DNA depends on each choice here; docs/codes.md specifies them.
+Reed-Solomon codeword. Stored DNA depends on each choice here; docs/theory/codes.md specifies them.
 """
 
 from math import prod

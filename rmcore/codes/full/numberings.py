@@ -1,4 +1,4 @@
-"""The ways in which the full code numbers its orders. docs/formats.md specifies each."""
+"""The ways in which the full code numbers its orders. docs/reference/formats.md specifies each."""
 
 from functools import lru_cache
 from itertools import permutations

@@ -1,4 +1,7 @@
-"""Which tight orders are codewords. Messages depend on every number here; see docs/formats.md."""
+"""Which tight orders are codewords. Messages depend on every number here.
+
+See docs/reference/formats.md.
+"""
 
 from fractions import Fraction
 from functools import lru_cache

@@ -32,7 +32,7 @@ class Edge(Enum):
     TEMPLATE = "some other place in the template"
 
 
-class Part(NamedTuple):
+class Kept(NamedTuple):
     letters: str  # on the construct's own strand, if either edge is a join
     has_start: bool = False  # whether it reaches the join at the string's start
     has_end: bool = False
@@ -69,7 +69,7 @@ class Cutter:
         last = 2 * self._known.molecules - 1
         self._joins = {0: (Edge.END, Edge.START), last: (Edge.START, Edge.END)}  # by strand
 
-    def parts(self, reads: Packed) -> Iterator[list[Part]]:
+    def parts(self, reads: Packed) -> Iterator[list[Kept]]:
         """Those of each read that is not all known."""
         text, bounds, copies = spelt(DNA, reads.values), reads.ends.tolist(), reads.copies.tolist()
         rows = self._known.chains(reads)
@@ -80,7 +80,7 @@ class Cutter:
         for number in np.flatnonzero(~is_inside).tolist():
             read = text[bounds[number] : bounds[number + 1]]
             if number not in chains:
-                yield [Part(read, copies=copies[number])]
+                yield [Kept(read, copies=copies[number])]
                 continue
             placed: list[Placement] = []
             for chain in chains[number]:
@@ -161,7 +161,7 @@ class Cutter:
         return _Found(*cuts)
 
 
-def _between(read: str, found: list[_Found], copies: int) -> list[Part]:
+def _between(read: str, found: list[_Found], copies: int) -> list[Kept]:
     """In a read, the string follows a START on its own strand, and an END on the other."""
     lefts = [_Cut(0, Edge.FREE), *(one.after for one in found)]
     rights = [*(one.before for one in found), _Cut(len(read), Edge.FREE)]
@@ -180,7 +180,7 @@ def _between(read: str, found: list[_Found], copies: int) -> list[Part]:
         is_joined = edges != (Edge.FREE, Edge.FREE)
         if letters or is_joined:
             is_whole = has_both_joins and is_joined
-            parts.append(Part(letters, Edge.START in edges, Edge.END in edges, is_whole, copies))
+            parts.append(Kept(letters, Edge.START in edges, Edge.END in edges, is_whole, copies))
     return parts
 
 

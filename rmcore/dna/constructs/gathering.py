@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rmcore.compiled.arrays import Array
-from rmcore.dna.batches import Packed
-from rmcore.dna.constructs.cutting import Part, cutter_for
+from rmcore.dna.batches import Packed, Weighted
+from rmcore.dna.constructs.cutting import Kept, cutter_for
 from rmcore.dna.constructs.template import Template
 from rmcore.dna.constructs.words import WORD, Words, words_in
-from rmcore.dna.reads.tally import Strands, Weighted, mirror, tally
+from rmcore.dna.reads.tally import Strands, mirror, tally
 from rmcore.orders.grams import Size
 
 _BATCH = 1 << 22  # letters that are judged together, and that are kept as a sample
@@ -19,7 +19,7 @@ _ENOUGH_SPANNING = 8  # parts that run from join to join, to judge the others by
 _ENOUGH_WHOLE = 30  # coverage by whole reads, at which the others add more bias than they remove
 
 
-def _weight(parts: Iterable[Part]) -> int:
+def _weight(parts: Iterable[Kept]) -> int:
     return sum(len(part.letters) + _PER_PART for part in parts)
 
 
@@ -30,7 +30,7 @@ def _least_letters(shape: Size) -> int:
     return sum(counts) - sum(counts[::-1][:own_mirrors]) // 2
 
 
-def _spans(part: Part) -> bool:
+def _spans(part: Kept) -> bool:
     return part.has_start and part.has_end
 
 
@@ -42,7 +42,7 @@ class Gathered:
         self._dna = Size(4, shape.l)
         self._is_folded = shape.fold
         self.least = _least_letters(shape)
-        self._waiting: list[list[Part]] = []  # by read
+        self._waiting: list[list[Kept]] = []  # by read
         self._held = 0
         self._whole = np.zeros(self._dna.grams, np.int64)  # from reads that have both joins
         self._joined = np.zeros(self._dna.grams, np.int64)  # from those that have one
@@ -88,7 +88,7 @@ class Gathered:
         self._joined += tally(self._dna, joined)
         self._keep_a_sample([part.weighted for _, part in kept])
 
-    def _usual_length(self, parts: list[Part]) -> int:
+    def _usual_length(self, parts: list[Kept]) -> int:
         """The median of those that span a string; or 0, if none does."""
         lengths = Counter[int]()
         for part in filter(_spans, parts):
@@ -100,11 +100,11 @@ class Gathered:
         totals = np.cumsum([lengths[length] for length in rising])
         return rising[int(totals.searchsorted(totals[-1] / 2))]
 
-    def _judged(self, parts: list[Part]) -> list[Part | None]:
+    def _judged(self, parts: list[Kept]) -> list[Kept | None]:
         """Each part, less any letters that are not the string's; or None if none is."""
         usual = self._usual_length(parts)
 
-        def if_usual(part: Part) -> Part | None:
+        def if_usual(part: Kept) -> Kept | None:
             """Any other is of an empty vector, or has lost a piece, or was cut in a wrong place."""
             return part if usual and abs(len(part.letters) - usual) <= 10 + usual // 16 else None
 
@@ -149,7 +149,7 @@ class Gathered:
         return int((self._whole + self._joined + self._loose.counts()[1]).sum())
 
 
-def _cleaned(parts: list[Part], words: Words, trim: bool) -> Iterator[Part | None]:
+def _cleaned(parts: list[Kept], words: Words, trim: bool) -> Iterator[Kept | None]:
     """A stray has few common words. With `trim`, a free end is cut back to the outermost."""
     found, ends = words_in([part.letters for part in parts])
     places = np.flatnonzero(words.are_common(found))

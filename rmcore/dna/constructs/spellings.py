@@ -1,4 +1,7 @@
-"""A message's 64 strings. They have one profile, and differ in their tour. See docs/formats.md."""
+"""A message's 64 strings. They have one profile, and differ in their tour.
+
+See docs/reference/formats.md.
+"""
 
 import hashlib
 from collections.abc import Iterator, Sequence

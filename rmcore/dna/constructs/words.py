@@ -10,9 +10,8 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled
-from rmcore.dna.batches import Packed
+from rmcore.dna.batches import Packed, Weighted
 from rmcore.dna.reads.seeds import rolled
-from rmcore.dna.reads.tally import Weighted
 
 WORD = 15  # letters. It is odd, so that a word has a middle letter
 _NO_WORD = 2**32 - 1

@@ -9,7 +9,7 @@ from rmcore.arguments import typed
 from rmcore.codes import Code, Codeword
 from rmcore.dna.constructs.spellings import STRINGS, strings_of
 from rmcore.dna.constructs.template import FORMAT, Template, read_template
-from rmcore.dna.strings.limits import GC, MAX_RUN, Limits
+from rmcore.dna.strings.limits import GC, MAX_RUN, ScreenLimits
 from rmcore.dna.strings.messages import Message
 from rmcore.errors import InputError, whole
 from rmcore.io.output import format_of, packed_output
@@ -77,7 +77,12 @@ def check_dna(code: Code) -> None:
 
 
 def construct_for(
-    code: Code, message: int, word: Codeword, template: Template, limits: Limits, first: int = 0
+    code: Code,
+    message: int,
+    word: Codeword,
+    template: Template,
+    limits: ScreenLimits,
+    first: int = 0,
 ) -> Construct:
     """With the earliest string from `first` on that passes the screen."""
     from rmcore.dna.strings.screen import Screen  # it loads numba
@@ -178,7 +183,7 @@ def encode_construct(
         InputError: An argument or the template cannot be used, or no string passes the screen.
     """
     check_dna(code)
-    limits, first = Limits.of(max_run, gc), whole("the seed", seed, 0, STRINGS - 1)
+    limits, first = ScreenLimits.of(max_run, gc), whole("the seed", seed, 0, STRINGS - 1)
     known = read_template(template)
     word = code.codeword(message, shortest=True, margin=margin)
     made = construct_for(code, message, word, known, limits, first)

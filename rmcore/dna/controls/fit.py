@@ -53,7 +53,7 @@ class _Control:
     def __init__(self, known: Known) -> None:
         self._known = known
         self.tallies = Tallies.empty()
-        self.sample = count_error.Sample()
+        self.sample = count_error.PlacedSample()
         self.reads = self.reads_used = 0
 
     def add(self, reads: Packed) -> None:

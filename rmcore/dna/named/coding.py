@@ -1,4 +1,7 @@
-"""Version 1 of encoded DNA: molecules whose addresses are in their names. See docs/formats.md."""
+"""Version 1 of encoded DNA: molecules whose addresses are in their names.
+
+See docs/reference/formats.md.
+"""
 
 import hashlib
 from collections import Counter, defaultdict

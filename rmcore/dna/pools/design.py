@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from rmcore.dna.strings.limits import GC, MAX_RUN, REPEAT, Limits
+from rmcore.dna.strings.limits import GC, MAX_RUN, REPEAT, ScreenLimits
 from rmcore.errors import InputError, whole
 from rmcore.orders.letters import other_strand
 
@@ -38,7 +38,7 @@ class Pool:
     gc: tuple[float, float] | str = GC
 
     def __post_init__(self) -> None:
-        limits = Limits.of(self.max_run, self.gc)
+        limits = ScreenLimits.of(self.max_run, self.gc)
         object.__setattr__(self, "max_run", limits.max_run)
         object.__setattr__(self, "gc", (limits.least_gc, limits.most_gc))
         too_long = re.compile(rf"(.)\1{{{self.max_run}}}")

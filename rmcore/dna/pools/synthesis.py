@@ -8,7 +8,7 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.dna.pools.addresses import LONGEST, word_for
 from rmcore.dna.pools.design import ADDRESS_LETTERS, END, Pool
-from rmcore.dna.strings.limits import REPEAT, Limits
+from rmcore.dna.strings.limits import REPEAT, ScreenLimits
 from rmcore.dna.strings.screen import WordSet, has_its_gc, longest_run, repeats_in
 from rmcore.dna.strings.tours import tree_of
 from rmcore.dna.strings.walks import even_tour
@@ -27,7 +27,7 @@ class OligoWork(NamedTuple):
     primer: Array
     ending: Array
     max_length: int
-    limits: Limits
+    limits: ScreenLimits
     own_repeats: int
     roots: Array  # by the gram that is absent: where the tour starts
     trees: Array  # likewise: the exits that it holds back
@@ -47,7 +47,7 @@ def make_work(pool: Pool) -> OligoWork:
         primer=primer,
         ending=ending,
         max_length=min(int(pool.max_length), longest),
-        limits=Limits.of(pool.max_run, pool.gc),
+        limits=ScreenLimits.of(pool.max_run, pool.gc),
         own_repeats=pool._own_repeats,
         roots=np.array([root for root, _ in trees]),
         trees=np.array([held for _, held in trees]),

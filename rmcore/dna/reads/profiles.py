@@ -8,12 +8,13 @@ import numpy as np
 
 from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Weighted
 from rmcore.dna.layout import find_molecule
 from rmcore.dna.reads import count_tables, records
 from rmcore.dna.reads.folders import read_files
 from rmcore.dna.reads.formats import Reading, open_input
 from rmcore.dna.reads.records import Piece
-from rmcore.dna.reads.tally import Weighted, oriented_tally, tally
+from rmcore.dna.reads.tally import oriented_tally, tally
 from rmcore.errors import InputError
 from rmcore.io.columns import Choice
 from rmcore.io.progress import Progress

@@ -6,14 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.dna.batches import Weighted
 from rmcore.errors import InputError
 from rmcore.orders.grams import Size, mirrors
 from rmcore.orders.letters import gram_counts
 
 _BATCH = 1 << 21  # letters, and cells of a matrix of counts
-
-
-Weighted = tuple[str, int]  # letters, and the copies of them
 
 
 def _batches(size: Size, reads: Iterable[Weighted]) -> Iterator[list[Weighted]]:

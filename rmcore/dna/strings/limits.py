@@ -11,13 +11,13 @@ MAX_RUN = 5  # by default
 GC = 35, 65  # per cent, by default
 
 
-class Limits(NamedTuple):
+class ScreenLimits(NamedTuple):
     max_run: int
     least_gc: float  # per cent
     most_gc: float
 
     @classmethod
-    def of(cls, max_run: Any = MAX_RUN, gc: Any = GC) -> "Limits":
+    def of(cls, max_run: Any = MAX_RUN, gc: Any = GC) -> "ScreenLimits":
         return cls(whole("the longest run", max_run, 1, 1000), *_checked_gc(gc))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
-from rmcore.dna.strings.limits import REPEAT, Limits
+from rmcore.dna.strings.limits import REPEAT, ScreenLimits
 from rmcore.orders.grams import DNA
 from rmcore.orders.letters import letter_values
 
@@ -74,7 +74,7 @@ def strong_letters(letters: Array) -> int:
 
 
 @inner
-def has_its_gc(limits: Limits, letters: Array) -> bool:
+def has_its_gc(limits: ScreenLimits, letters: Array) -> bool:
     strong = 100 * strong_letters(letters)
     return limits.least_gc * len(letters) <= strong <= limits.most_gc * len(letters)
 
@@ -85,7 +85,7 @@ def _repeats(words: WordSet, letters: Array, length: int) -> int:
 
 
 @compiled
-def _composition(limits: Limits, string: Array, with_runs: Array) -> tuple[int, int, bool]:
+def _composition(limits: ScreenLimits, string: Array, with_runs: Array) -> tuple[int, int, bool]:
     return longest_run(with_runs), strong_letters(string), has_its_gc(limits, string)
 
 
@@ -106,7 +106,7 @@ class Screen:
     """
 
     def __init__(
-        self, limits: Limits, before: str = "", after: str = "", known: Iterable[str] = ()
+        self, limits: ScreenLimits, before: str = "", after: str = "", known: Iterable[str] = ()
     ) -> None:
         self._limits = limits
         self._before = before

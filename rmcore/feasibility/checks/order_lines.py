@@ -179,7 +179,9 @@ class OrderLines:
         if self._table.is_comment(Line(line.number, text)):
             return ""
         text = self._unremarked(text).strip(_PADDING)
-        for separator in SEPARATORS if "<" in text else ():
+        if "<" not in text:
+            return text
+        for separator in SEPARATORS:
             cells = cells_of(text, separator)
             fitting = [cell for cell in cells if _has_grams(cell)]
             if len(cells) > 1 and len(fitting) == 1:

@@ -118,8 +118,9 @@ def prove_feasible(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
     for edge in range(len(counts)):
         put(counts, edge, _nearest(get(counts, edge) * stretch(graph)))
     _add_balance(batch)
-    for edge in range(len(counts) if graph.scale > 1 else 0):
-        put(counts, edge, get(counts, edge) * graph.scale)
+    if graph.scale > 1:
+        for edge in range(len(counts)):
+            put(counts, edge, get(counts, edge) * graph.scale)
     for edge, row, factor in graph.repair:
         put(counts, edge, get(counts, edge) - get(batch.balance, row) * factor)
     return profiles_hold(batch, proposed)

@@ -44,12 +44,14 @@ def solve_in_lanes(graph: Graph, cases: Cases, batch: LaneWork) -> None:
             case = doubted[first + lane]
             if feasible >> np.uint64(lane) & 1:
                 verdicts[case] = FEASIBLE
-                for edge in range(len(batch.counts) if len(proofs) else 0):
-                    proofs[case, edge] = batch.counts[edge, lane]
+                if len(proofs):
+                    for edge in range(len(batch.counts)):
+                        proofs[case, edge] = batch.counts[edge, lane]
             elif infeasible >> np.uint64(lane) & 1:
                 verdicts[case] = INFEASIBLE
-                for vertex in range(graph.rows + 1 if len(proofs) else 0):
-                    proofs[case, vertex] = batch.potential[vertex, lane]
+                if len(proofs):
+                    for vertex in range(graph.rows + 1):
+                        proofs[case, vertex] = batch.potential[vertex, lane]
             else:
                 verdicts[case] = DOUBT
 

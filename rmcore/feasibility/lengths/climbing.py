@@ -33,7 +33,10 @@ _WARM_GRAMS = 36  # with more, one move changes less, and the heat falls with th
 
 
 class LengthCertificate(NamedTuple):
-    """An order, and the proof that its strings are long: docs/lengths.md says how to check it."""
+    """An order, and the proof that its strings are long.
+
+    docs/theory/lengths.md says how to check it.
+    """
 
     order: Order
     profile: Profile  # which shows that it is feasible

@@ -1,5 +1,6 @@
-"""The one place that chooses the searches for a short profile. docs/architecture.md has the table.
+"""The one place that chooses the searches for a short profile.
 
+docs/reference/architecture.md has the table.
 A search for one order takes the `Best` so far and returns it, improved if it can. They run in turn
 until the length is proved. A search for many returns `Bests`, and the next takes its unproved rows.
 """

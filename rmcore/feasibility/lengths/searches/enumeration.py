@@ -38,7 +38,7 @@ class Group(NamedTuple):
     least: Array  # by place and element: its least cost in the columns from there on
 
 
-class Enumeration(NamedTuple):
+class Choices(NamedTuple):
     tableau: Tableau
     group: Group
     floors: Array  # by k: the least gap
@@ -54,7 +54,7 @@ class Enumeration(NamedTuple):
     balance: Array  # by vertex
 
 
-def make_enumeration(graph: Graph) -> Enumeration:
+def make_enumeration(graph: Graph) -> Choices:
     edges, rows = len(graph.tail), graph.rows
     places = edges - rows  # there is one more than the columns, for a finished choice
     group = Group(
@@ -64,7 +64,7 @@ def make_enumeration(graph: Graph) -> Enumeration:
         minus=np.empty((places, MOST_ELEMENTS), np.int32),
         least=np.empty((places, MOST_ELEMENTS), np.int64),
     )
-    return Enumeration(
+    return Choices(
         tableau=lp.make_tableau(graph, edges),
         group=group,
         floors=np.zeros(edges, np.int64),
@@ -81,12 +81,12 @@ def make_enumeration(graph: Graph) -> Enumeration:
 
 
 @inner
-def _cost(work: Enumeration, k: int) -> int:
+def _cost(work: Choices, k: int) -> int:
     return int(work.tableau.entries[len(work.tableau.entries) - 1, k])
 
 
 @inner
-def _list_columns(work: Enumeration) -> None:
+def _list_columns(work: Choices) -> None:
     listed = 0
     for k in range(1, len(work.raises)):
         is_basic = False
@@ -122,7 +122,7 @@ def _element(group: Group, known: int, slots: int) -> int:
 
 
 @inner
-def _number_the_group(work: Enumeration, determinant: int) -> tuple[int, int]:
+def _number_the_group(work: Choices, determinant: int) -> tuple[int, int]:
     """Return the number of elements, and the right side's element; or that number twice."""
     group, entries = work.group, work.tableau.entries
     rows = group.vectors.shape[1]
@@ -151,7 +151,7 @@ def _number_the_group(work: Enumeration, determinant: int) -> tuple[int, int]:
 
 
 @inner
-def _fill_bounds(work: Enumeration, elements: int) -> None:
+def _fill_bounds(work: Choices, elements: int) -> None:
     least, plus = work.group.least, work.group.plus
     last = len(work.columns)
     for element in range(elements):
@@ -172,7 +172,7 @@ def _fill_bounds(work: Enumeration, elements: int) -> None:
 
 
 @inner
-def _can_finish(work: Enumeration, place: int, budget: int) -> bool:
+def _can_finish(work: Choices, place: int, budget: int) -> bool:
     left = budget - work.spent[place]
     if work.group.least[place, work.lacking[place]] > left:
         return False
@@ -183,7 +183,7 @@ def _can_finish(work: Enumeration, place: int, budget: int) -> bool:
 
 
 @inner
-def _use(work: Enumeration, place: int) -> None:
+def _use(work: Choices, place: int) -> None:
     k = work.columns[place]
     work.uses[place] += 1
     work.spent[place] += _cost(work, k)
@@ -193,7 +193,7 @@ def _use(work: Enumeration, place: int) -> None:
 
 
 @inner
-def _go_on(work: Enumeration, place: int) -> None:
+def _go_on(work: Choices, place: int) -> None:
     """To the next place, where no use has been made."""
     work.uses[place + 1] = 0
     work.spent[place + 1] = work.spent[place]
@@ -203,7 +203,7 @@ def _go_on(work: Enumeration, place: int) -> None:
 
 
 @inner
-def _keep(graph: Graph, order: Array, work: Enumeration, determinant: int, best: Array) -> bool:
+def _keep(graph: Graph, order: Array, work: Choices, determinant: int, best: Array) -> bool:
     """Check the finished choice's profile, and put it in `best`."""
     for place, k in enumerate(work.columns):
         work.raises[k] = work.uses[place]
@@ -222,7 +222,7 @@ def _keep(graph: Graph, order: Array, work: Enumeration, determinant: int, best:
 
 @inner
 def _cheapest(
-    graph: Graph, order: Array, work: Enumeration, determinant: int, steps: int, best: Array
+    graph: Graph, order: Array, work: Choices, determinant: int, steps: int, best: Array
 ) -> int:
     """Put a shortest profile in `best`, and return how many there are; or 0 if the steps end."""
     elements, target = _number_the_group(work, determinant)
@@ -262,7 +262,7 @@ def enumerate_rows(
     graph: Graph,
     orders: Array,
     length_costs: LengthCosts,
-    work: Enumeration,
+    work: Choices,
     steps: int,
     bests: Bests,
     ties: Array,
