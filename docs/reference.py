@@ -43,7 +43,7 @@ def commands_page() -> str:
         one.name for one in dataclasses.fields(Launch) if "python_only" not in one.metadata
     }
     shared, job_flags = launching | {"as_json", "out", "shard_size"}, []
-    lines = ["# Command reference", "", f"{NOTICE} [Commands](../commands.md) explains them."]
+    lines = ["# Command reference", "", f"{NOTICE} [Usage](usage.md) explains them."]
     for path, command in _commands(typer.main.get_command(app), "rankmod"):
         arguments = [one for one in command.params if one.param_type_name == "argument"]
         options = [one for one in command.params if one not in arguments]
@@ -95,7 +95,7 @@ def members(cls: type) -> dict[str, Any]:
 
 
 def python_page() -> str:
-    lines = ["# Python reference", "", f"{NOTICE} [Python](../python.md) is the way in."]
+    lines = ["# Python reference", "", f"{NOTICE} [Python](../guides/python.md) is the way in."]
     for name in rankmod.__all__:
         if not callable(thing := getattr(rankmod, name)):
             continue
