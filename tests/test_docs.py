@@ -38,7 +38,7 @@ def run_examples(text, name, names):
 def test_a_page_of_commands_runs(tmp_path, monkeypatch, name, made):
     monkeypatch.chdir(tmp_path)
     page, names = (ROOT / "docs" / name).read_text(), {}
-    for file, source in re.findall(r"Save it as `(.*)`:\n\n```python\n((?s:.*?))```", page):
+    for file, source in re.findall(r"Save\s+it\s+as\s+`(.*)`:\n\n```python\n((?s:.*?))```", page):
         (tmp_path / file).write_text(source)
     for language, block in re.findall(r"```(console|pycon)\n(.*?)```", page, re.S):
         if language == "pycon":

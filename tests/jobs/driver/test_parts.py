@@ -145,9 +145,9 @@ def test_a_cancel_holds_a_run_that_has_not_started(tmp_path):
 @pytest.mark.parametrize(
     "missing, flags",
     [
-        ((1, 3, 4, 5), ["--array=1,3-5", "-J 'rankmod[1,3-5]'", "-t 1-5", "-J 1-5"]),
-        ((4,), ["--array=4", "-J 'rankmod[4]'", "-t 4-4", "-J 3-4"]),
-        ((1,), ["--array=1", "-J 'rankmod[1]'", "-t 1-1", "-J 0-1"]),
+        ((1, 3, 4, 5), ["--array=1,3-5", "-J 'rankmod[1,3-5]'", "-t 1-5", "-J 1-5", "-t 1,3-5"]),
+        ((4,), ["--array=4", "-J 'rankmod[4]'", "-t 4-4", "-J 3-4", "-t 4"]),
+        ((1,), ["--array=1", "-J 'rankmod[1]'", "-t 1-1", "-J 0-1", "-t 1"]),
         (  # LSF takes up to 255 characters
             tuple(range(1, 200, 2)),
             [
@@ -155,12 +155,13 @@ def test_a_cancel_holds_a_run_that_has_not_started(tmp_path):
                 "-J 'rankmod[1-199]'",
                 "-t 1-199",
                 "-J 1-199",
+                f"-t {','.join(map(str, range(1, 200, 2)))}",
             ],
         ),
     ],
 )
 def test_each_system_gets_advice_that_it_can_take(missing, flags):
-    assert [line.partition(": ")[2] for line in advice_for(missing).splitlines()[-4:]] == flags
+    assert [line.partition(": ")[2] for line in advice_for(missing).splitlines()[-5:]] == flags
 
 
 def test_an_index_past_the_usual_limit_is_told_of_the_offset():
