@@ -21,8 +21,8 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.exact import tableau as lp
 from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.proofs import holds_profile
 from rmcore.feasibility.lengths.best import LengthCosts
+from rmcore.feasibility.lengths.searches.raises import keep_if_it_holds
 
 _FAR = 1 << 61  # the cost of a residue that is not in the table
 _MOST_DETERMINANT = 1 << 40  # so that a residue times a weight fits
@@ -202,15 +202,7 @@ def _keep(graph: Graph, order: Array, corner: Corner, depth: int, best: Array) -
         return False
     for point in corner.path[:depth]:
         raises[corner.columns[point.column].k] += 1
-    count = 0
-    for k in range(len(order)):
-        count += corner.floors[k] + raises[k]
-        corner.profile[order[k]] = count
-    if not holds_profile(graph, order, corner.profile, corner.balance):
-        return False
-    for edge in range(len(order)):
-        best[edge] = corner.profile[edge]
-    return True
+    return keep_if_it_holds(graph, order, corner, best)
 
 
 @inner

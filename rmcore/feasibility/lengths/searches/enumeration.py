@@ -19,8 +19,8 @@ from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.exact import tableau as lp
 from rmcore.feasibility.exact.tableau import Tableau
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.proofs import holds_profile
 from rmcore.feasibility.lengths.best import Bests, LengthCosts
+from rmcore.feasibility.lengths.searches.raises import keep_if_it_holds
 
 MOST_ELEMENTS = 2048  # at (4,3), about one order in 2,000 has a larger determinant
 _SLOTS = 4 * MOST_ELEMENTS
@@ -209,15 +209,7 @@ def _keep(graph: Graph, order: Array, work: Choices, determinant: int, best: Arr
         work.raises[k] = work.uses[place]
     for row in range(graph.rows):
         work.raises[work.tableau.basic[row]] = work.values[len(work.columns), row] // determinant
-    count = 0
-    for k in range(len(order)):
-        count += work.floors[k] + work.raises[k]
-        work.profile[order[k]] = count
-    if not holds_profile(graph, order, work.profile, work.balance):
-        return False
-    for edge in range(len(order)):
-        best[edge] = work.profile[edge]
-    return True
+    return keep_if_it_holds(graph, order, work, best)
 
 
 @inner
