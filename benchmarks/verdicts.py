@@ -150,11 +150,11 @@ def one_order() -> None:
 def stage_times(size: Size, count: int = 100_000) -> dict[str, float]:
     graph, family = de_bruijn(size), stream.key("benchmark")
     orders = sieve.survivors(size, family, 0, count)[1]
-    cuts, rows = np.empty(len(orders), np.int16), np.empty(len(orders), np.uint64)
+    cuts, rows = np.zeros(len(orders), np.int16), np.arange(len(orders))
     times = {
         "floor": fastest(lambda: uniform_orders(size, count).max(), count),
         "sieve": fastest(lambda: sieve.survivors(size, family, 0, count), count),
-        "screen": fastest(lambda: screen_rows(graph.weights, orders, cuts, rows), count),
+        "screen": fastest(lambda: screen_rows(graph.weights, orders, cuts, rows.copy()), count),
     }
     rest = fastest(lambda: decide_on(graph, orders, proofs=False), count) - times["screen"]
     return times | {"simplex and proof": rest}

@@ -107,6 +107,20 @@ def word_at(_: Any, array: Any, offset: Any) -> Any:
     return types.uint64(array, types.intp), emit
 
 
+@_intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Start to bring this element into the cache. It may lie past the array's end."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = builder.bitcast(_element(context, builder, array, *arguments), cgutils.voidptr_t)
+        read, keep_near, data = map(cgutils.int32_t, (0, 3, 1))
+        shape = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch")
+        builder.call(function, [address, read, keep_near, data])
+
+    return types.void(array, types.intp), emit
+
+
 def picker(count: int) -> Any:
     """A function of an array, a base, a table and a start, which loads `count` lanes one by one.
 

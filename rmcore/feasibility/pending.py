@@ -69,15 +69,14 @@ class PendingVerdicts:
     A proof is kept as it was found: a cut's number, or else a row of `proofs`.
     """
 
-    def __init__(self, graph: Graph, orders: Array, keeps_proofs: bool) -> None:
+    def __init__(self, graph: Graph, orders: Array, keeps_proofs: bool, cuts: Array) -> None:
         self.graph = graph
         self.orders = orders
         self.keeps_proofs = keeps_proofs
-        self.cuts: Array = np.empty(0, np.int16)  # by row: 1 + the cut's number; or 0
+        self.cuts = cuts  # int16, by row: 1 + the cut's number; or 0
         self.wide: dict[int, Verdict] = {}  # by row
 
-    def open_cases(self, cuts: Array, rows: Array) -> None:
-        self.cuts = cuts
+    def open_cases(self, rows: Array) -> None:
         self.rows = rows  # by case
         self.doubted: Array = np.arange(len(rows))
         self.verdicts = np.empty(len(rows), np.int8)  # by case

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from rmcore.compiled import allowance
 from rmcore.compiled.arrays import Array
 from rmcore.feasibility.certificates import Verdict
@@ -104,14 +106,21 @@ def decide_on(
     proofs: bool = True,
     terms: Terms | None = None,
     whole_job: int | None = None,
+    cuts: Array | None = None,
 ) -> Verdicts:
-    """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges."""
+    """Decide a C-contiguous uint16 array whose rows are known to be orders of the graph's edges.
+
+    `cuts` are those that the check of the rows has found.
+    """
     route = route_for(graph, orders, solver, whole_job)
-    return follow(route, graph, orders, proofs).closed(terms)
+    return follow(route, graph, orders, proofs, cuts).closed(terms)
 
 
-def follow(route: Route, graph: Graph, orders: Array, proofs: bool) -> PendingVerdicts:
-    pending = PendingVerdicts(graph, orders, proofs)
+def follow(
+    route: Route, graph: Graph, orders: Array, proofs: bool, cuts: Array | None = None
+) -> PendingVerdicts:
+    cuts = np.zeros(len(orders), np.int16) if cuts is None else cuts
+    pending = PendingVerdicts(graph, orders, proofs, cuts)
     for solve in route:
         solve(graph, pending)
     return pending

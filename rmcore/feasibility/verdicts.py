@@ -74,28 +74,40 @@ def decide_many(
         >>> decide_many(Size(3, 2), [[0, 1, 3, 6, 2, 4, 5, 7, 8], range(9)]).feasible.tolist()
         [True, False]
     """
+    from rmcore.feasibility.kernel.order_check import first_non_order
+
     one_of("the solver", solver, SOLVERS)
-    terms = terms_of(size)
-    return decide_on(terms.graph, terms.completed(_as_edges(size, orders)), solver, proofs, terms)
+    terms, grams = terms_of(size), _as_grams(size, orders)
+    edges = terms.completed(_as_edges(size, grams))
+    cuts = np.zeros(len(edges), np.int16)
+    if (bad := first_non_order(edges, terms.graph, cuts)) >= 0:
+        size.checked_order(grams[bad])
+    return decide_on(terms.graph, edges, solver, proofs, terms, cuts=cuts)
 
 
-def _as_edges(size: Size, orders: ArrayLike) -> Array:
-    """A C-contiguous uint16 matrix of edges. A row that is no order is refused."""
-    from rmcore.feasibility.kernel.order_check import first_non_order, translated
-
+def _as_grams(size: Size, orders: ArrayLike) -> Array:
+    """A C-contiguous uint16 matrix, whose rows may not be orders."""
     rows = as_matrix(size, orders)
     if rows.ndim != 2 or rows.shape[1] != len(size.ranked):
         raise InputError(f"orders of size {size} are rows of {len(size.ranked)} gram indices")
     may_wrap = rows.size and not np.can_cast(rows.dtype, np.uint16)
     if may_wrap and not 0 <= int(rows.min()) <= int(rows.max()) < size.grams:
         size.checked_order(rows[((rows < 0) | (rows >= size.grams)).any(axis=1)][0])
-    grams = np.ascontiguousarray(rows, np.uint16)
-    edges = grams if size.is_plain else translated(grams, terms_of(size).edge_of)
-    if (bad := first_non_order(edges)) >= 0:
-        size.checked_order(grams[bad])
-    return edges
+    return np.ascontiguousarray(rows, np.uint16)
+
+
+def _as_edges(size: Size, grams: Array) -> Array:
+    from rmcore.feasibility.kernel.order_check import translated
+
+    return grams if size.is_plain else translated(grams, terms_of(size).edge_of)
 
 
 def checked_rows(size: Size, orders: ArrayLike) -> Array:
-    """Orders as a C-contiguous uint16 matrix of ranked grams."""
-    return terms_of(size).grams(_as_edges(size, orders))
+    """Orders as a C-contiguous uint16 matrix of ranked grams. A row that is no order is refused."""
+    from rmcore.feasibility.kernel.order_check import first_non_order
+
+    grams = _as_grams(size, orders)
+    edges = _as_edges(size, grams)
+    if (bad := first_non_order(edges)) >= 0:
+        size.checked_order(grams[bad])
+    return terms_of(size).grams(edges)

@@ -17,8 +17,7 @@ def screen_in_numpy(graph: Graph, order: ArrayLike) -> Verdict | None:
 
 def screen_rows_in_numpy(graph: Graph, pending: PendingVerdicts) -> None:
     """The same for many orders. Each cut takes what the last one left."""
-    cuts = np.zeros(len(pending.orders), np.int16)
-    rows = np.arange(len(cuts))
+    rows = np.arange(len(pending.orders))
     by_place = np.ascontiguousarray(pending.orders.T)
     by_cut = graph.weights.transpose(0, 2, 1).reshape(-1, len(by_place)).astype(np.int16)
     for number, weights in enumerate(by_cut, 1):
@@ -26,8 +25,8 @@ def screen_rows_in_numpy(graph: Graph, pending: PendingVerdicts) -> None:
         for place in range(1, len(sums)):  # NumPy's cumsum is slower along this axis
             sums[place] += sums[place - 1]
         holds = (sums.min(axis=0) == 0) & sums.any(axis=0) & (sums[-1] == 0)
-        cuts[rows[holds]] = number
+        pending.cuts[rows[holds]] = number
         rows, by_place = rows[~holds], by_place[:, ~holds]
         if not len(rows):
             break
-    pending.open_cases(cuts, rows)
+    pending.open_cases(rows)

@@ -41,10 +41,9 @@ _arrays_for = per_thread(_Arrays)
 
 
 def screen(graph: Graph, pending: PendingVerdicts) -> None:
-    cuts = np.empty(len(pending.orders), np.int16)
-    rows = np.empty(len(pending.orders), np.uint64)
-    left = screen_rows(graph.weights, pending.orders, cuts, rows)
-    pending.open_cases(cuts, rows[:left].astype(np.int64))
+    rows = np.flatnonzero(pending.cuts == 0)
+    left = screen_rows(graph.weights, pending.orders, pending.cuts, rows)
+    pending.open_cases(rows[:left].copy())
 
 
 def _cases(pending: PendingVerdicts) -> stages.Cases:

@@ -14,14 +14,14 @@ from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import compiled, inner
 from rmcore.feasibility.cuts import CUT_LANES
 
-_FLOOR = -128
+FLOOR = -128
 _8, _16, _32, _LOW_16, _LOW_32 = map(np.uint64, (8, 16, 32, 0xFFFF, 0xFFFF_FFFF))
 _load = lanes.loader(CUT_LANES)
 
 
 @inner
 def _start(table: Array) -> Any:
-    return _load(table, 0) & 0 | _FLOOR
+    return _load(table, 0) & 0 | FLOOR
 
 
 @inner
@@ -30,9 +30,14 @@ def _add(running: Any, table: Array, offset: Any) -> Any:
 
 
 @inner
-def _add_four(running: Any, table: Array, order: Array, place: int) -> Any:
+def _add_one(running: Any, table: Array, orders: Array, at: int) -> Any:
+    return _add(running, table, orders.flat[np.uint64(at)] * CUT_LANES)
+
+
+@inner
+def _add_four(running: Any, table: Array, orders: Array, at: int) -> Any:
     """Loads bound the speed, so four edges come in one. An address can be scaled by 8 for free."""
-    eighths = lanes.word_at(order, place) * np.uint64(CUT_LANES // 8)
+    eighths = lanes.word_at(orders, at) * np.uint64(CUT_LANES // 8)
     for pair in eighths & _LOW_32, eighths >> _32:
         running = _add(running, table, (pair & _LOW_16) * _8)
         running = _add(running, table, (pair >> _16) * _8)
@@ -41,26 +46,30 @@ def _add_four(running: Any, table: Array, order: Array, place: int) -> Any:
 
 @inner
 def _first_cut(running: Any, block: int) -> int:
-    holding = lanes.bits(lanes.equal(running, _FLOOR))
+    holding = lanes.bits(lanes.equal(running, FLOOR))
     number: int = 1 + block * CUT_LANES + lanes.lowest_bit(holding)
     return number if holding else 0
 
 
 @inner
-def _screen_four(weights: Array, block: int, orders: Array, rows: Any, cuts: Array) -> None:
-    """Four orders abreast take far less than four in turn, as each would wait for its last sum."""
-    table = weights[block]
+def sums_of_four(table: Array, orders: Array, starts: Any) -> Any:
+    """The last sums of the orders that start at four offsets in the matrix.
+
+    Four abreast take far less than four in turn, as each would wait for its last sum.
+    """
     edges = len(table)
     first = second = third = fourth = _start(table)
     for place in range(0, edges - 3, 4):
-        first = _add_four(first, table, orders[rows[0]], place)
-        second = _add_four(second, table, orders[rows[1]], place)
-        third = _add_four(third, table, orders[rows[2]], place)
-        fourth = _add_four(fourth, table, orders[rows[3]], place)
-    for at, running in enumerate((first, second, third, fourth)):
-        for place in range(edges & -4, edges):
-            running = _add(running, table, orders[rows[at], np.uint64(place)] * CUT_LANES)
-        cuts[rows[at]] = _first_cut(running, block)
+        first = _add_four(first, table, orders, starts[0] + place)
+        second = _add_four(second, table, orders, starts[1] + place)
+        third = _add_four(third, table, orders, starts[2] + place)
+        fourth = _add_four(fourth, table, orders, starts[3] + place)
+    for place in range(edges & -4, edges):
+        first = _add_one(first, table, orders, starts[0] + place)
+        second = _add_one(second, table, orders, starts[1] + place)
+        third = _add_one(third, table, orders, starts[2] + place)
+        fourth = _add_one(fourth, table, orders, starts[3] + place)
+    return first, second, third, fourth
 
 
 @inner
@@ -79,26 +88,26 @@ def screen(weights: Array, order: Array) -> int:
 
 @compiled
 def screen_rows(weights: Array, orders: Array, cuts: Array, rows: Array) -> int:
-    """Fill in each order's cut, list the rows that have none, and count those.
+    """Fill in the cuts of these rows, move those that have none to the front, and count them.
 
-    Each block of cuts takes what the last one left. `rows` is unsigned.
+    Each block of cuts takes what the last one left.
     """
-    left = len(orders)
-    for row in range(left):
-        rows[row] = row
+    left, edges = len(rows), orders.shape[1]
     for block in range(len(weights)):
         last = left - 1
-        for at in range(0, left, 4):
+        for start in range(0, left, 4):
             four = (
-                rows[np.uint64(at)],
-                rows[np.uint64(min(at + 1, last))],
-                rows[np.uint64(min(at + 2, last))],
-                rows[np.uint64(min(at + 3, last))],
+                rows[np.uint64(start)],
+                rows[np.uint64(min(start + 1, last))],
+                rows[np.uint64(min(start + 2, last))],
+                rows[np.uint64(min(start + 3, last))],
             )
-            _screen_four(weights, block, orders, four, cuts)
+            starts = four[0] * edges, four[1] * edges, four[2] * edges, four[3] * edges
+            for at, running in enumerate(sums_of_four(weights[block], orders, starts)):
+                cuts[np.uint64(four[at])] = _first_cut(running, block)
         kept = 0  # in a pass of its own, so that no load above waits to learn where a row goes
         for at in range(left):
-            if not cuts[rows[at]]:
+            if not cuts[np.uint64(rows[at])]:
                 rows[kept] = rows[at]
                 kept += 1
         left = kept

@@ -97,8 +97,8 @@ def test_a_running_sum_that_would_saturate_proves_nothing():
     ids=["potential", "always zero", "ends below zero", "wraps"],
 )
 def test_only_a_cut_that_a_byte_can_check_is_used(weights, cut):
-    cuts, order = np.empty(1, np.int16), np.arange(3, dtype=np.uint16)
-    screen_rows(_in_blocks(np.array([weights]).T), order[None], cuts, np.empty(1, np.uint64))
+    cuts, order = np.zeros(1, np.int16), np.arange(3, dtype=np.uint16)
+    screen_rows(_in_blocks(np.array([weights]).T), order[None], cuts, np.zeros(1, np.int64))
     assert cuts.tolist() == [cut]
 
 
@@ -117,3 +117,23 @@ def test_one_order_is_checked_though_the_kernel_goes_first(start):
     for wrong in 0, *range(9, 100), 65535, 65536 + 8, -1, 8.5, None:
         with pytest.raises(InputError):
             decide(Size(3, 2), [*start, wrong])
+
+
+@pytest.mark.parametrize("size", [Size(4, 2), Size(3, 3), Size(12, 2), Size(4, 4)], ids=str)
+def test_the_check_finds_the_cuts_that_the_screen_does(size):
+    graph, orders = de_bruijn(size), uniform(1003, size.grams)
+    cuts = np.zeros(len(orders), np.int16)
+    assert first_non_order(orders, graph, cuts) == -1
+    plain = follow((screen_rows_in_numpy,), graph, orders, True).cuts
+    assert cuts.any()
+    assert (cuts[:1000] == np.where(plain <= cuts.max(), plain, 0)[:1000]).all()
+
+
+@pytest.mark.parametrize("grams", [27, 256])
+def test_no_one_wrong_entry_passes_for_an_order(grams):
+    rows = uniform(132, grams)
+    for place, right in enumerate(rows[129].tolist()):
+        for wrong in (right + 1, right ^ 7, right + grams, right + 2**14, right + 2**15):
+            rows[129, place] = wrong
+            assert first_non_order(rows) == 129
+        rows[129, place] = right
