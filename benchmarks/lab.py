@@ -25,7 +25,7 @@ def _run(folder: Path, *words: object) -> None:
 
 
 def _write(path: Path, reads: Iterable[str]) -> Path:
-    with path.open("w") as file:
+    with path.open("w", buffering=1 << 20) as file:
         file.writelines(record(read, f"read{number}") for number, read in enumerate(reads))
     return path
 

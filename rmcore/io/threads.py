@@ -3,11 +3,12 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+R = TypeVar("R")
 Spread = Callable[[Callable[[Any], Any], Iterable[Any]], object]  # calls a function on each item
 
 # The cores that SLURM, PBS Pro, Torque, SGE and LSF have granted to the job that we are in.
@@ -17,6 +18,7 @@ _GRANTS = (
 )
 _MOST_THREADS = 8  # more would wait for the one that reads a file
 _AHEAD = 24  # items
+_BEGUN = 4  # items, so that the thread has work while the caller takes long over one
 
 
 def given_cores() -> int:
@@ -50,3 +52,18 @@ def ahead(items: Iterator[T]) -> Iterator[T]:
             yield item
     finally:
         thread.shutdown(cancel_futures=True)
+
+
+def with_results(function: Callable[[T], R], items: Iterable[T]) -> Iterator[tuple[T, R]]:
+    """Each item with its result. A thread works out the next, if `function` releases the GIL."""
+    if given_cores() == 1:
+        yield from ((item, function(item)) for item in items)
+        return
+    with ThreadPoolExecutor(1) as thread:
+        begun: deque[tuple[T, Future[R]]] = deque()
+        for item in items:
+            begun.append((item, thread.submit(function, item)))
+            if len(begun) > _BEGUN:
+                oldest, result = begun.popleft()
+                yield oldest, result.result()
+        yield from ((item, result.result()) for item, result in begun)

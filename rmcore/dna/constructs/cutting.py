@@ -69,11 +69,14 @@ class Cutter:
         last = 2 * self._known.molecules - 1
         self._joins = {0: (Edge.END, Edge.START), last: (Edge.START, Edge.END)}  # by strand
 
-    def parts(self, reads: Packed) -> Iterator[list[Kept]]:
-        """Those of each read that is not all known."""
-        text, bounds, copies = spelt(DNA, reads.values), reads.ends.tolist(), reads.copies.tolist()
+    def chains(self, reads: Packed) -> Array:
+        """Those that are worth aligning."""
         rows = self._known.chains(reads)
-        rows = rows[self._is_worth_aligning(rows)]
+        return np.asarray(rows[self._is_worth_aligning(rows)])
+
+    def parts(self, reads: Packed, rows: Array) -> Iterator[list[Kept]]:
+        """Those of each read that is not all known. `rows` are the reads' chains."""
+        text, bounds, copies = spelt(DNA, reads.values), reads.ends.tolist(), reads.copies.tolist()
         is_inside = np.zeros(reads.reads, np.bool_)
         is_inside[rows[self._covers_its_read(rows, np.diff(reads.ends)), seeds.READ]] = True
         chains = dict(by_read(rows[~is_inside[rows[:, seeds.READ]]]))

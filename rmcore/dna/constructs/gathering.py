@@ -11,6 +11,7 @@ from rmcore.dna.constructs.cutting import Kept, cutter_for
 from rmcore.dna.constructs.template import Template
 from rmcore.dna.constructs.words import WORD, Words, words_in
 from rmcore.dna.reads.tally import Strands, mirror, tally
+from rmcore.io.threads import with_results
 from rmcore.orders.grams import Size
 
 _BATCH = 1 << 22  # letters that are judged together, and that are kept as a sample
@@ -54,17 +55,19 @@ class Gathered:
         self.starts = self.ends = self.spanning = 0  # parts that reach one join, the other, or both
         self.empty = 0  # and those with next to nothing between the joins
 
-    def add(self, reads: Packed) -> None:
+    def gather(self, batches: Iterable[Packed]) -> None:
+        for reads, chains in with_results(self._cutter.chains, batches):
+            self._add(reads, chains)
+        self._count(len(self._waiting))
+
+    def _add(self, reads: Packed, chains: Array) -> None:
         self.reads += int(reads.copies.sum())
         self.letters_read += int(reads.copies @ np.diff(reads.ends))
-        for parts in self._cutter.parts(reads):
+        for parts in self._cutter.parts(reads, chains):
             self._waiting.append(parts)
             self._held += _weight(parts) + _PER_PART
             if self._held > 2 * _BATCH:  # half waits, so that the last batch is not a small one
                 self._count(len(self._waiting) // 2 + 1)
-
-    def finish(self) -> None:
-        self._count(len(self._waiting))
 
     def _count(self, reads: int) -> None:
         batch, self._waiting = self._waiting[:reads], self._waiting[reads:]

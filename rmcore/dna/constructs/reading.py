@@ -41,9 +41,7 @@ def _correction(shape: Size, words: Words) -> Correction:
 
 def message_from(code: Code, template: Template, batches: Iterable[Packed]) -> Retrieved:
     gathered = Gathered(code.shape, template)
-    for reads in batches:
-        gathered.add(reads)
-    gathered.finish()
+    gathered.gather(batches)
     if not gathered.letters_read:
         raise InputError("there are no reads")
     words = Words(gathered.sample, gathered.least)

@@ -5,6 +5,7 @@ never joined up, and never choose a message.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class Words:
     def common_counts(self) -> Array:
         return np.asarray(self._counts[self._is_common])
 
-    @property
+    @cached_property
     def common_share(self) -> float:
         return int(self.common_counts.sum()) / max(1, int(self._counts.sum()))
 

@@ -46,8 +46,8 @@ def _home(index: SeedIndex, key: int) -> int:
 def _probe(index: SeedIndex, key: int, slot: int) -> tuple[int, int]:
     """The next empty slot, and how many places of this key lie before it."""
     places = 0
-    while index.places[slot] >= 0:
-        places += index.keys[slot] == key
+    while index.places[np.uint64(slot)] >= 0:
+        places += index.keys[np.uint64(slot)] == key
         slot = slot + 1 & len(index.keys) - 1
     return slot, places
 
@@ -126,15 +126,16 @@ def find_chains(index: SeedIndex, values: Array, ends: Array, chains: Array) -> 
         first = count
         forward = backward = run = 0
         for at in range(ends[read], ends[read + 1]):
-            forward, backward = rolled(forward, backward, values[at], index.k)
-            run = run + 1 if values[at] < 4 else 0
+            letter = values[np.uint64(at)]
+            forward, backward = rolled(forward, backward, letter, index.k)
+            run = run + 1 if letter < 4 else 0
             key = min(forward, backward)
             slot = _home(index, key)
             if run < index.k or slot < 0 or not 0 < _probe(index, key, slot)[1] <= _MOST_PLACES:
                 continue
-            while index.places[slot] >= 0:
-                if index.keys[slot] == key:
-                    place = index.places[slot]
+            while index.places[np.uint64(slot)] >= 0:
+                if index.keys[np.uint64(slot)] == key:
+                    place = index.places[np.uint64(slot)]
                     end = place + index.k if key == forward else index.ends[-1] - place
                     count = _add_seed(index, chains, first, count, read, at + 1 - ends[read], end)
                 slot = slot + 1 & len(index.keys) - 1

@@ -34,6 +34,11 @@ CUT_ONCE = Sampling(100, None, both_strands=True)
 NANOPORE = load_channel("nanopore")
 
 
+def parts_of(template, reads):
+    cutter, packed = Cutter(template), Packed.of(reads)
+    return cutter.parts(packed, cutter.chains(packed))
+
+
 def written(template, code=CODE, message=2024, margin=1):
     word = code.codeword(message, shortest=True, margin=margin)
     return construct_for(code, message, word, template, ScreenLimits.of(gc="0-100"))
@@ -51,18 +56,14 @@ def test_a_clean_read_is_cut_exactly_at_the_joins(template, turn):
     made = written(template)
     cut_open = made.letters[1500:] + made.letters[:1500]
     read = made.letters.join(ADAPTERS) if template is PRIMERS else cut_open
-    assert list(Cutter(template).parts(Packed.of([turn(read)]))) == [
-        [Kept(made.string, True, True, True)]
-    ]
+    assert list(parts_of(template, [turn(read)])) == [[Kept(made.string, True, True, True)]]
 
 
 def test_errors_beside_a_join_leave_none_of_the_flank():
     made = written(PRIMERS)
     left = PRIMERS.left[:-2] + plain.other_strand(PRIMERS.left[-2]) + PRIMERS.left[-1]
     read = left + made.string + PRIMERS.right[:9] + PRIMERS.right[10:] + ADAPTERS[1]
-    assert [part.letters for part in next(Cutter(PRIMERS).parts(Packed.of([read])))] == [
-        made.string
-    ]
+    assert [part.letters for part in next(parts_of(PRIMERS, [read]))] == [made.string]
 
 
 def test_a_read_that_starts_in_the_string_gives_both_parts_less_known_adapters():
@@ -70,12 +71,12 @@ def test_a_read_that_starts_in_the_string_gives_both_parts_less_known_adapters()
     made, known = written(PLASMID), Template(PLASMID.left, PLASMID.right, adapters)
     read = (made.letters[450:] + made.letters[:450]).join(adapters)
     parts = [Kept(made.string[50:], False, True, True), Kept(made.string[:50], True, False, True)]
-    assert list(Cutter(known).parts(Packed.of([read, BACKBONE[900:1050]]))) == [parts]
+    assert list(parts_of(known, [read, BACKBONE[900:1050]])) == [parts]
 
 
 def test_a_weak_likeness_to_a_primer_cuts_nothing():
     string = random_dna(60, 1) + PRIMERS.left[-12:] + random_dna(60, 2)
-    assert next(Cutter(PRIMERS).parts(Packed.of([PRIMERS.around(string)])))[0].letters == string
+    assert next(parts_of(PRIMERS, [PRIMERS.around(string)]))[0].letters == string
 
 
 @pytest.mark.parametrize(
