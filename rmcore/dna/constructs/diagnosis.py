@@ -69,18 +69,18 @@ def _coverage_fault(gathered: Gathered, template: Template, words: Words) -> str
     is_short = read_length < 0.9 * len(words.common)
     if is_short and low < 0.6 * middle and min(map(len, template.beside)) < read_length:
         return (
-            "Kept of the string was read much less than the rest, as short reads do to the ends "
+            "Part of the string was read much less than the rest, as short reads do to the ends "
             "of a fragment. Read it whole, or give it flanks as long as a read."
         )
     if min(map(len, template.beside)) and min(gathered.starts, gathered.ends) * 10 < words.typical:
         side = "end" if gathered.starts > gathered.ends else "start"
         return (
-            f"Kept of the string was never read: hardly any read reaches its {side}. Or else the "
+            f"Part of the string was never read: hardly any read reaches its {side}. Or else the "
             "template is another on that side."
         )
     if len(words.common) < 0.9 * gathered.least:
         return (
-            f"Kept of the string was never read: the reads cover about {len(words.common):,} "
+            f"Part of the string was never read: the reads cover about {len(words.common):,} "
             f"letters well, and a string of this code has {gathered.least:,} or more. Or else they "
             "are of another code."
         )

@@ -210,8 +210,8 @@ def spoilt_reads(way):
     "way, cause",
     [
         ("few", "too few reads"),
-        ("half", "never read: hardly any read reaches its end"),
-        ("ends only", "never read"),
+        ("half", "Part of the string was never read: hardly any read reaches its end"),
+        ("ends only", "Part of the string was never read"),
         ("short flanks", "read much less than the rest"),
         ("template", "another template"),
         ("no template", "give the rest with --template"),
