@@ -9,6 +9,7 @@ import ast
 import os
 import queue
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -21,7 +22,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-_PATIENCE = 240  # seconds, after which a mutant is taken to have hung the tests
+_PACKAGES = "rmcore", "jobs", "cli"
+_PATIENCE = 400  # seconds, after which a mutant is taken to have hung the tests
 _SWAPS: dict[type, type] = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Add, ast.FloorDiv: ast.Mult},
     **{ast.Div: ast.Mult, ast.And: ast.Or, ast.Or: ast.And},
@@ -82,20 +84,38 @@ def mutants_of(file: Path) -> Iterator[Mutant]:
             yield Mutant(file, node.lineno, node.col_offset, node.end_col_offset, text)
 
 
-def tests_for(file: Path) -> list[str]:
-    """The quick tests that name its folder or lie in the folder's mirror, the likeliest first."""
-    module, package = ".".join(file.with_suffix("").parts), ".".join(file.parent.parts)
+def _module_of(file: Path) -> str:
+    return ".".join(file.with_suffix("").parts)
+
+
+def _users_of(file: Path) -> list[Path]:
+    """The source files that name its module."""
+    sources = (one for folder in _PACKAGES for one in (ROOT / folder).rglob("*.py"))
+    package, _, name = _module_of(file).rpartition(".")
+    names = re.compile(rf"{package}(\.| import .*\b){name}\b")
+    return sorted(one.relative_to(ROOT) for one in sources if names.search(one.read_text()))
+
+
+def _own_tests(file: Path) -> list[str]:
+    """Those that name its folder or lie in the folder's mirror, the likeliest first."""
+    module = _module_of(file)
     mirror = Path("tests", file.parent)
     while not any((ROOT / mirror).glob("test_*.py")):
         mirror = mirror.parent
     ranked = []
-    for folder in ("rmcore", "jobs", "cli"):
+    for folder in _PACKAGES:
         for test in (ROOT / "tests" / folder).rglob("test_*.py"):
             text = test.read_text()
             signs = file.stem in test.stem, module in text, test.parent == ROOT / mirror
-            if any(signs) or f"{package} " in text:
-                ranked.append((signs, str(test.relative_to(ROOT))))
-    return [test for _, test in sorted(ranked, reverse=True)]
+            if any(signs) or f"{module.rpartition('.')[0]} " in text:
+                ranked.append((signs, "assert_unchanged" in text, str(test.relative_to(ROOT))))
+    return [test for *_, test in sorted(ranked, reverse=True)]
+
+
+def tests_for(file: Path) -> list[str]:
+    """Its own, and then those of the files that use it."""
+    tests = (test for one in (file, *_users_of(file)) for test in _own_tests(one))
+    return list(dict.fromkeys(tests))
 
 
 def tests_pass(copy: Path, tests: list[str]) -> bool:
