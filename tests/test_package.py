@@ -49,6 +49,7 @@ def test_importing_loads_nothing_else(tmp_path):
     assert not {"numpy", "rmcore", "jobs"} & set(python("-c", script, cwd=tmp_path).stdout.split())
 
 
+@pytest.mark.long
 def test_the_command_and_its_workers_ignore_the_users_modules(crowded):
     environment = os.environ | {"PYTHONPATH": str(crowded)}
     assert answer(*SAMPLE, "--out", "run", cwd=crowded, env=environment)["tested"] == 2000
@@ -81,6 +82,7 @@ def test_a_script_is_told_which_file_hides_ours(crowded, first):
     assert f"{crowded / 'jobs.py'} hides" in done.stderr.splitlines()[-1]
 
 
+@pytest.mark.long
 def test_results_print_as_the_command_does(built):
     for result, words in (
         (rankmod.status(built), ("status", built)),

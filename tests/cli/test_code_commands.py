@@ -12,6 +12,7 @@ from rmcore.channel import Channel, Sampling
 AT_4_2 = "-q", 4, "-l", 2, "--code", "paper"
 
 
+@pytest.mark.long
 def test_an_integer_goes_to_dna_and_back(built):
     word = answer("code", "encode", *AT_4_2, "--shortest", "--repository", built, 123456789)
     assert plain.profile_of(Size(4, 2), word["sequence"]) == tuple(word["profile"])

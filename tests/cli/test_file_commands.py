@@ -20,6 +20,7 @@ def test_a_file_goes_there_and_back(tmp_path):
     assert answer("check", "<".join(one["order"]))["feasible"]
 
 
+@pytest.mark.long
 def test_a_missing_or_huge_file_is_refused(tmp_path):
     for command in ("encode", "decode"):
         assert "No such file" in rankmod(command, "absent", "-o", tmp_path / "out", code=2).stderr

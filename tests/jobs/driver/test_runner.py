@@ -38,6 +38,7 @@ def test_build_is_the_same_for_any_shard_size_and_solver(built, tmp_path, client
     assert Build("highs").compute(100_000, 103_000).equals(Build().compute(100_000, 103_000))
 
 
+@pytest.mark.long
 def test_samples_depend_on_the_seed_and_number_alone(tmp_path, client):
     results = [
         jobs.run(replace(JOB, **change), tmp_path / str(size), client=client, shard_size=size)

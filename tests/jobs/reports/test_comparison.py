@@ -79,3 +79,19 @@ def test_names_and_an_ambiguous_coverage_on_the_command_line(runs, tmp_path):
     for coverage, is_noted in ("1,500", True), ("10,1,500", True), ("10,30,100", False):
         said = rankmod("simulate", "--coverage", coverage, "--dry-run", "--out", tmp_path / "run")
         assert ("1 and 500" in said.stderr) == is_noted
+
+
+def test_the_comparison_has_a_panel_for_each_channel_and_an_arrow_where_none_was_enough():
+    row = {"code": ODD, "scheme": "", "coverage": 30.0, "bits_per_letter": 0.2}
+    rows = [row | {"channel": name, "is_enough": name != "b"} for name in "abc"]
+    error_figures.comparison(figure := Figure(layout="constrained"), rows)
+    assert [axes.axison for axes in figure.axes] == [True, True, True, False]
+    bars = [axes.containers[0] for axes in figure.axes[:3]]
+    assert [bar.has_xerr for bar in bars] == [False, True, False]
+    assert all(bar[0].get_xydata().tolist() == [[30, 0.2]] for bar in bars)
+    assert (figure.axes[2].get_xlim(), figure.axes[2].get_ylim()[0]) == ((15, 60), 0)
+    (legend,) = figure.legends
+    assert legend.get_title().get_text().startswith("An arrow")
+    assert [(text.get_text(), text.get_parse_math()) for text in legend.get_texts()] == [
+        (ODD, False)
+    ]

@@ -19,6 +19,7 @@ RATE_TABLE = """
 """
 
 
+@pytest.mark.long
 def test_the_rate_table():
     found = [bounds(q, l) for q in range(3, 11) for l in range(3, 11)]
     assert [f"{one.table_rate:.4f}" for one in found] == RATE_TABLE.split()

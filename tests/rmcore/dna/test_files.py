@@ -62,6 +62,7 @@ def test_the_parity_against_scipy(needed):
     assert blocks * hypergeom.sf(parity // 2, total, math.ceil(total / 20), data + parity) < 1e-4
 
 
+@pytest.mark.long
 def test_too_much_damage_fails_and_leaves_nothing(records, tmp_path):
     shifted = [(name, records[n - (n % 3 == 0)][1]) for n, (name, _) in enumerate(records)]
     for damaged in (shifted, records[::2]):

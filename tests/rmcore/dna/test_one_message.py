@@ -66,3 +66,13 @@ def test_a_string_that_is_only_near_a_codeword_gets_a_note(caplog):
         assert ("is no codeword" in caplog.text) != is_own
         near += not is_own
     assert near
+
+
+def test_a_string_may_be_wrapped_but_two_are_refused():
+    code = CODES[0]
+    string = encode_message(code, 5, shortest=True).sequence
+    for width in 5, 60:
+        lines = [string[at : at + width] for at in range(0, len(string), width)]
+        assert decode_message(code, "\n".join(lines)) == 5
+    with pytest.raises(InputError, match="seems to hold 2 strings"):
+        decode_message(code, f"{string}\n{string}")

@@ -6,6 +6,7 @@ import numpy as np
 import plain
 import pytest
 from dna import fasta, random_dna
+from seeded import assert_unchanged, gist
 from shell import answer, rankmod
 
 from rmcore import InputError, Size
@@ -148,3 +149,15 @@ def test_from_reads_to_a_simulation_that_needs_no_file(tmp_path):
     rows = answer("report", "run", "other", "--out", "report", cwd=tmp_path)["errors"]
     assert len({row["channel"] for row in rows}) == 2
     assert "--channel my_lab.json" in rows[0]["command"]
+
+
+@pytest.mark.parametrize("linear", [True, False])
+def test_seeded_reads_keep_their_fit(tmp_path, linear):
+    reference = [AMPLICON, random_dna(300, 1), random_dna(40, 2)]
+    molecules = [one.join(ADAPTERS) if linear else one for one in reference]
+    sampling = Sampling(20, None if linear else 500, linear, both_strands=True)
+    found = fitted(tmp_path, load_channel("nanopore-noisy").reads(molecules, sampling), reference)
+    chances = [np.array(table).std() for table in found.channel.chances]
+    assert_unchanged(
+        f"fit-{'linear' if linear else 'round'}", [found.as_dict(), gist(found), chances]
+    )

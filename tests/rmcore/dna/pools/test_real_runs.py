@@ -8,6 +8,7 @@ import pytest
 import sequencer
 from dna import random_dna
 from plain import other_strand
+from seeded import assert_unchanged, gist
 
 from rmcore.channel import Channel, Sampling, load_channel
 from rmcore.dna import Pool, Unrecoverable, decode_files, decode_reads, encode_bytes
@@ -147,6 +148,8 @@ def test_reads_that_are_spoilt_in_one_way_give_the_file_or_name_that_way(oligos,
     except (Unrecoverable, InputError) as error:
         said = str(error)
     assert said == DATA or re.search(CAUSES[way], said), said
+    if seed == 0:
+        assert_unchanged(f"spoilt-{list(CAUSES).index(way)}", [said == DATA or gist(said)])
 
 
 def test_any_number_of_cores_gives_the_same_result(oligos, tmp_path, monkeypatch):
