@@ -17,7 +17,8 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 SlurmdParameters=config_overrides
-SchedulerParameters=batch_sched_delay=0,sched_interval=1
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,nohold_on_prolog_fail
+Prolog=/bin/false
 MaxBatchRequeue=1
 StateSaveLocation=/srv/state
 SlurmdSpoolDir=/srv/spool
@@ -26,7 +27,7 @@ SlurmdPidFile=/srv/slurmd.pid
 NodeName=n1 NodeHostname={host} NodeAddr=127.0.0.1 CPUs=1
 PartitionName=p Nodes=n1 Default=YES State=UP
 """
-# Each time that the job starts, its node goes down, until SLURM gives up on it.
+# Each time that the job starts, its prolog fails and drains the node, until SLURM gives up on it.
 SESSION = """
 export SLURM_CONF=/srv/slurm.conf
 cd /srv
@@ -37,10 +38,7 @@ slurmctld
 slurmd -N n1
 until sbatch --quiet --requeue --wrap 'sleep 300'; do sleep 1; done
 until squeue -h -o %r | grep -i 'held\\|hold'; do
-    if squeue -h -o %T | grep -q RUNNING; then
-        scontrol update NodeName=n1 State=DOWN Reason=test
-        scontrol update NodeName=n1 State=RESUME
-    fi
+    scontrol update NodeName=n1 State=RESUME 2>/dev/null || true
     sleep 1
 done
 {python} -c "
