@@ -3,6 +3,7 @@ import shutil
 from functools import cache
 
 import pytest
+from seeded import assert_unchanged
 from shell import FIXTURES
 
 import jobs
@@ -55,6 +56,48 @@ def test_none_or_all(size, limit, count):
 def test_refusals(options):
     with pytest.raises(InputError):
         jobs.Count(4, 3, **{"max_length": 3000} | options)
+
+
+@pytest.mark.parametrize(
+    "size, options, method",
+    [
+        ((4, 2), {"max_length": 130}, "census"),
+        ((4, 3), {"max_length": 2015}, "closed form"),
+        ((4, 3), {"max_length": 2016}, "walk"),
+        ((4, 3), {"max_length": 2016 + 64}, "walk"),
+        ((4, 3), {"max_length": 2016 + 65}, "splitting"),
+        ((4, 4), {"max_length": 32_640}, "splitting"),
+        ((4, 3), {}, "gluing"),
+        ((5, 2), {}, "chambers"),
+        ((3, 2), {"forbid": "CG"}, "enumerate"),
+    ],
+)
+def test_the_method_that_is_chosen_and_its_plan(size, options, method):
+    job = jobs.Count(*size, **options)
+    assert job.method == method
+    rounds = job.rounds and (job.rounds.first, job.rounds.expected)
+    name = "-".join(map(str, ["count-plan", *size, *options.values()]))
+    assert_unchanged(name, [job.units, rounds, Plan(job).to_json()["parameters"]])
+
+
+def test_a_walk_goes_up_to_ten_letters_a_gram_past_the_least():
+    assert jobs.Count(4, 3, "walk", max_length=2016 + 640).method == "walk"
+    with pytest.raises(InputError, match="ten letters a gram"):
+        jobs.Count(4, 3, "walk", max_length=2016 + 641)
+
+
+def test_more_replicas_are_wanted_only_where_they_can_help():
+    wanted = jobs.Count(4, 3, max_length=3000, relative_error=0.1).rounds.wanted
+    rough = {"is_lower_estimate": False, "log2_count": 250.0, "relative_error": 0.5}
+    assert wanted(32, rough) > 32
+    for change in {"relative_error": 0.05}, {"is_lower_estimate": True}, {"log2_count": None}:
+        assert wanted(32, rough | change) == 32
+
+
+@pytest.mark.parametrize("method, limit", [("walk", 124), ("splitting", 150), ("gluing", None)])
+def test_a_seed_keeps_its_count(method, limit):
+    trials = 3 if limit else 500
+    assert_unchanged(f"count-{method}", counted(4, 2, method, 5, trials=trials, max_length=limit))
 
 
 def test_a_plain_count_keeps_its_plan():

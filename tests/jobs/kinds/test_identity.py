@@ -94,7 +94,7 @@ def test_a_shard_that_saw_an_edit_is_never_written(tmp_path):
     plan = Plan(shipping.loaded(jobs.Simulate(3, 2, "mine:Even", strings=2)), (), 1).extended(2)
     shards.write(Store("run"), plan, 0)
     (tmp_path / file).write_text("10")
-    with pytest.raises(InputError, match="has been edited"):
+    with pytest.raises(InputError, match=f"{tmp_path / file} has been edited"):
         shards.write(Store("run"), plan, 1)
     assert len(shard_files("run")) == 1
 

@@ -74,6 +74,20 @@ def test_a_read_that_starts_in_the_string_gives_both_parts_less_known_adapters()
     assert list(parts_of(known, [read, BACKBONE[900:1050]])) == [parts]
 
 
+@pytest.mark.parametrize("turn", [str, plain.other_strand])
+def test_a_short_read_is_passed_over_only_well_inside_the_backbone(turn):
+    made = written(PLASMID)
+    inside, across = made.letters[200:350], made.letters[280:430]
+    assert list(parts_of(PLASMID, [turn(inside)])) == []
+    assert list(parts_of(PLASMID, [turn(across)])) == [[Kept(made.string[:30], has_start=True)]]
+
+
+def test_a_read_with_no_join_is_kept_beside_an_adapter():
+    adapter, string = random_dna(40, 1), random_dna(100, 2)
+    known = Template(PLASMID.left, PLASMID.right, (adapter,))
+    assert list(parts_of(known, [adapter + string])) == [[Kept(string)]]
+
+
 def test_a_weak_likeness_to_a_primer_cuts_nothing():
     string = random_dna(60, 1) + PRIMERS.left[-12:] + random_dna(60, 2)
     assert next(parts_of(PRIMERS, [PRIMERS.around(string)]))[0].letters == string
