@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rmcore.compiled.arrays import Array
+from rmcore.counting.within.planning import least_length
 from rmcore.dna.batches import Packed, Weighted
 from rmcore.dna.constructs.cutting import Kept, cutter_for
 from rmcore.dna.constructs.template import Template
@@ -24,13 +25,6 @@ def _weight(parts: Iterable[Kept]) -> int:
     return sum(len(part.letters) + _PER_PART for part in parts)
 
 
-def _least_letters(shape: Size) -> int:
-    """In a string whose counts differ. A gram that is its own mirror takes half the letters."""
-    counts = range(len(shape.ranked))
-    own_mirrors = sum(len(shape.strands_of(gram)) < shape.strands for gram in shape.ranked)
-    return sum(counts) - sum(counts[::-1][:own_mirrors]) // 2
-
-
 def _spans(part: Kept) -> bool:
     return part.has_start and part.has_end
 
@@ -42,7 +36,7 @@ class Gathered:
         self._cutter = cutter_for(template)
         self._dna = Size(4, shape.l)
         self._is_folded = shape.fold
-        self.least = _least_letters(shape)
+        self.least = least_length(shape)
         self._waiting: list[list[Kept]] = []  # by read
         self._held = 0
         self._whole = np.zeros(self._dna.grams, np.int64)  # from reads that have both joins
