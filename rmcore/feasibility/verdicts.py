@@ -9,6 +9,7 @@ from rmcore.arguments import typed
 from rmcore.compiled.arrays import Array
 from rmcore.errors import InputError, one_of
 from rmcore.feasibility.certificates import Verdict
+from rmcore.feasibility.graph import Graph
 from rmcore.feasibility.order_frames import as_matrix
 from rmcore.feasibility.pending import Verdicts
 from rmcore.feasibility.planning import SOLVERS
@@ -74,14 +75,11 @@ def decide_many(
         >>> decide_many(Size(3, 2), [[0, 1, 3, 6, 2, 4, 5, 7, 8], range(9)]).feasible.tolist()
         [True, False]
     """
-    from rmcore.feasibility.kernel.order_check import first_non_order
-
     one_of("the solver", solver, SOLVERS)
     terms, grams = terms_of(size), _as_grams(size, orders)
     edges = terms.completed(_as_edges(size, grams))
     cuts = np.zeros(len(edges), np.int16)
-    if (bad := first_non_order(edges, terms.graph, cuts)) >= 0:
-        size.checked_order(grams[bad])
+    _refuse_non_orders(size, grams, edges, terms.graph, cuts)
     return decide_on(terms.graph, edges, solver, proofs, terms, cuts=cuts)
 
 
@@ -102,12 +100,19 @@ def _as_edges(size: Size, grams: Array) -> Array:
     return grams if size.is_plain else translated(grams, terms_of(size).edge_of)
 
 
-def checked_rows(size: Size, orders: ArrayLike) -> Array:
-    """Orders as a C-contiguous uint16 matrix of ranked grams. A row that is no order is refused."""
+def _refuse_non_orders(
+    size: Size, grams: Array, edges: Array, graph: Graph | None = None, cuts: Array | None = None
+) -> None:
+    """`first_non_order` finds the row, and the check of one order says what is wrong with it."""
     from rmcore.feasibility.kernel.order_check import first_non_order
 
+    if (bad := first_non_order(edges, graph, cuts)) >= 0:
+        size.checked_order(grams[bad])
+
+
+def checked_rows(size: Size, orders: ArrayLike) -> Array:
+    """Orders as a C-contiguous uint16 matrix of ranked grams. A row that is no order is refused."""
     grams = _as_grams(size, orders)
     edges = _as_edges(size, grams)
-    if (bad := first_non_order(edges)) >= 0:
-        size.checked_order(grams[bad])
+    _refuse_non_orders(size, grams, edges)
     return terms_of(size).grams(edges)

@@ -79,7 +79,7 @@ def screen(weights: Array, order: Array) -> int:
         table = weights[block]
         running = _start(table)
         for place in range(len(table)):
-            running = _add(running, table, order[place] * CUT_LANES)
+            running = _add_one(running, table, order, place)
         cut = _first_cut(running, block)
         if cut:
             return cut
