@@ -19,6 +19,7 @@ from rmcore.compiled.arrays import BYTES
 WORDS = 8  # lanes of float64 or int64
 ROUNDER = 1.5 * 2.0**52  # adding this and taking it away rounds a float64 to a whole number
 
+_WORD = ir.IntType(64)
 _intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
@@ -102,7 +103,7 @@ def word_at(_: Any, array: Any, offset: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = _element(context, builder, array, *arguments)
-        return builder.load(builder.bitcast(first, ir.IntType(64).as_pointer()), align=1)
+        return builder.load(builder.bitcast(first, _WORD.as_pointer()), align=1)
 
     return types.uint64(array, types.intp), emit
 
@@ -124,7 +125,8 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
 def picker(count: int) -> Any:
     """A function of an array, a base, a table and a start, which loads `count` lanes one by one.
 
-    Lane i is the array's element at `base + table[start + i]`. The table is unsigned.
+    Lane i is the array's element at `base + table[start + i]`. The table is of 16-bit integers,
+    none negative. Loads bound the speed, so four of those come in one.
     """
 
     def pick(_: Any, array: Any, base: Any, table: Any, start: Any) -> Any:
@@ -134,10 +136,12 @@ def picker(count: int) -> Any:
             values = _element(context, builder, array, *arguments[:2])
             offsets = _element(context, builder, table, *arguments[2:])
             vector = ir.Constant(context.get_value_type(lanes), None)
-            for lane in map(ir.IntType(32), range(count)):
-                offset = builder.zext(builder.load(builder.gep(offsets, [lane])), ir.IntType(64))
+            words = builder.bitcast(offsets, _WORD.as_pointer())
+            for lane in range(count):
+                four = builder.load(builder.gep(words, [_WORD(lane // 4)]), align=1)
+                offset = builder.and_(builder.lshr(four, _WORD(lane % 4 * 16)), _WORD(0xFFFF))
                 value = builder.load(builder.gep(values, [offset]))
-                vector = builder.insert_element(vector, value, lane)
+                vector = builder.insert_element(vector, value, _WORD(lane))
             return vector
 
         return lanes(array, types.intp, table, types.intp), emit
@@ -180,6 +184,18 @@ def widen(_: Any, vector: Any) -> Any:
         return extend(arguments[0], context.get_value_type(lanes))
 
     return lanes(vector), emit
+
+
+@_intrinsic
+def convert(_: Any, vector: Any, kind: Any) -> Any:
+    """From signed integers to floats of this NumPy type, or back. The values must fit."""
+    lanes = Lanes(kind.dtype, vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        change = builder.sitofp if isinstance(lanes.element, types.Float) else builder.fptosi
+        return change(arguments[0], context.get_value_type(lanes))
+
+    return lanes(vector, kind), emit
 
 
 def twisted(count: int) -> list[int]:
@@ -229,7 +245,7 @@ def bits(_: Any, flags: Any) -> Any:
     """Up to 64 flags as one integer, with the first lane lowest."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.zext(builder.bitcast(arguments[0], ir.IntType(flags.count)), ir.IntType(64))
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(flags.count)), _WORD)
 
     return types.uint64(flags), emit
 

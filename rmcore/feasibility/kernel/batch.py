@@ -1,8 +1,7 @@
 """Many orders' LPs side by side, one in each lane of a vector.
 
-Everything is held by edge or by vertex, where all the lanes do the same work. An edge's place in a
-lane's order is given by its *height*: the floor of that place, which rises along the order. Only
-`at_place` loads each lane by itself.
+Nearly everything is held by edge or by vertex, where all the lanes do the same work. Only `pick`
+loads each lane by itself. It takes an *offset*, which is an index times LANES, plus the lane.
 """
 
 from typing import Any, NamedTuple
@@ -15,8 +14,9 @@ from rmcore.compiled.jit import inner
 from rmcore.feasibility.graph import Graph, columns_of
 from rmcore.feasibility.kernel.basis import floors_and_norms
 
-LANES = 16  # float32 in a cache line
-Shape = tuple[int, ...]  # an item for each row. Its length is in its type, so loops are unrolled
+LANE_BITS = 4
+LANES = 1 << LANE_BITS  # float32 in a cache line
+Shape = tuple[int, ...]  # its length is in its type, so loops are unrolled
 
 _ZEROS = np.zeros(LANES, np.float32)
 _load = lanes.loader(LANES)
@@ -24,29 +24,33 @@ pick = lanes.picker(LANES)
 
 
 class LaneWork(NamedTuple):
-    """From `offsets` on, the last axis of each array is the lane."""
+    """From `edges` on, the last axis of each array is the lane."""
 
-    shape: Shape
-    row_edges: Array  # uint16 (rows, most in a row): the edges in each equation
-    row_factors: Array  # float32: their factors there, padded with zeros
-    floors: Array  # float32, by place
+    rows: Shape
+    terms: Shape  # an item for each edge in the longest equation
+    row_edges: Array  # uint16 (rows, terms): the edges in each equation
+    row_factors: Array  # int16: their factors there, padded with zeros
     norms: Array  # float32, by k: about 1 / |P(k)|
-    offsets: Array  # uint16, by place: where the lane's edge is, in an array by edge
-    leaving: Array  # uint16, one row: where the lane's leaving row is, in the tableau
+    # int16
+    edges: Array  # by place: the offset of the edge there
+    places: Array  # by edge: the offset of its place
+    leaving: Array  # one row: the offset of the leaving row
     # float32
-    heights: Array  # by edge
     by_edge: Array  # the edges' weights under the prices
-    tableau: Array  # (rows + 1, rows + 1): the basis inverse and its values; a spare row
-    basic: Array  # by row: the floor of k for a column P(k), or 0 for an artificial one
+    inverse: Array  # of the basis, by column and row; a spare row
+    values: Array  # by row: the basic variables
+    squares: Array  # by row: about the squared length of that row of the inverse
+    basic: Array  # by row: k for a column P(k), or 0 for an artificial one
     prices: Array  # by vertex
     perturbation: Array  # by row: prices that give 1 on each real column of the basis
     column: Array  # by row: the entering column
-    pivot_row: Array  # of the pivot that the tableau still awaits, over the pivot
-    factors: Array  # by row: the multiple of that to take off
+    pivot_row: Array  # of the pivot that the inverse still awaits, over the pivot
+    factors: Array  # by row: the multiple of that to add
     direction: Array  # by row: the entering column in terms of the basis
-    determinant: Array  # one row: that of the last basis
+    determinant: Array  # one row: the size of that of the last basis
     # float64
     raises: Array  # by row: the basic variables, refined
+    by_place: Array  # the real flow
     whole: Array  # by edge: the potential's weights
     counts: Array  # by edge
     balance: Array  # by row
@@ -58,13 +62,13 @@ def _equations(graph: Graph) -> tuple[Array, Array]:
     longest = np.count_nonzero(matrix, axis=1).max()
     edges = np.argsort(matrix == 0, axis=1, kind="stable")[:, :longest]
     factors = np.take_along_axis(matrix, edges, axis=1)
-    return np.ascontiguousarray(edges, np.uint16), np.ascontiguousarray(factors, np.float32)
+    return np.ascontiguousarray(edges, np.uint16), np.ascontiguousarray(factors, np.int16)
 
 
 def make_batch(graph: Graph) -> LaneWork:
     edges = len(graph.tail)
     rows = graph.rows
-    floors, norms = floors_and_norms(edges)
+    _, norms = floors_and_norms(edges)
 
     def single(*shape: int) -> Array:
         return aligned((*shape, LANES), np.float32)
@@ -72,25 +76,30 @@ def make_batch(graph: Graph) -> LaneWork:
     def double(length: int) -> Array:
         return aligned((length, LANES), np.float64)
 
+    row_edges, row_factors = _equations(graph)
     return LaneWork(
-        (0,) * rows,
-        *_equations(graph),
-        floors=floors[0].astype(np.float32),
+        rows=(0,) * rows,
+        terms=(0,) * row_edges.shape[1],
+        row_edges=row_edges,
+        row_factors=row_factors,
         norms=norms.astype(np.float32),
-        offsets=aligned((edges, LANES), np.uint16),
-        leaving=aligned((1, LANES), np.uint16),
-        heights=single(edges),
+        edges=aligned((edges, LANES), np.int16),
+        places=aligned((edges, LANES), np.int16),
+        leaving=aligned((1, LANES), np.int16),
         by_edge=single(edges),
-        tableau=single(rows + 1, rows + 1),
+        inverse=single(rows, rows + 1),
+        values=single(rows),
+        squares=single(rows),
         basic=single(rows),
         prices=single(graph.vertices),
         perturbation=single(rows),
-        column=single(rows + 1),
-        pivot_row=single(rows + 1),
+        column=single(rows),
+        pivot_row=single(rows),
         factors=single(rows + 1),
         direction=single(rows + 1),
         determinant=single(1),
         raises=double(rows),
+        by_place=double(edges),
         whole=double(edges),
         counts=double(edges),
         balance=double(rows),
@@ -117,14 +126,27 @@ def zeros() -> Any:
 def take_order(batch: LaneWork, lane: int, order: Array) -> None:
     for place in range(len(order)):
         offset = np.uint64(order[place] * LANES + lane)
-        batch.offsets[place, lane] = offset
-        batch.heights.flat[offset] = batch.floors[place]
+        batch.edges[place, lane] = offset
+        batch.places.flat[offset] = place * LANES + lane
 
 
 @inner
 def at_place(batch: LaneWork, by_edge: Array, place: int) -> Any:
     """In each lane, the value of the edge that its order has there."""
-    return pick(by_edge, 0, batch.offsets, place * LANES)
+    return pick(by_edge, 0, batch.edges, place * LANES)
+
+
+@inner
+def entry_at(batch: LaneWork, row: int, column: int) -> int:
+    """Where an entry of the inverse is held."""
+    return column * (len(batch.rows) + 1) + row
+
+
+@inner
+def term_of(batch: LaneWork, row: int, term: int) -> tuple[int, int]:
+    """An edge in this row's equation, and its factor."""
+    at = np.uint64(row * len(batch.terms) + term)
+    return batch.row_edges.flat[at], batch.row_factors.flat[at]
 
 
 @inner

@@ -12,8 +12,18 @@ from rmcore.compiled import lanes
 from rmcore.compiled.jit import inner
 from rmcore.compiled.lanes import ROUNDER
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.batch import LaneWork, at_place, get, put, weigh, zeros
-from rmcore.feasibility.kernel.lane_simplex import add_rows
+from rmcore.feasibility.kernel.batch import (
+    LANES,
+    LaneWork,
+    at_place,
+    entry_at,
+    get,
+    pick,
+    put,
+    term_of,
+    weigh,
+    zeros,
+)
 from rmcore.feasibility.kernel.proofs import stretch
 
 LIMIT = 2.0**38
@@ -40,11 +50,11 @@ def _size(value: Any) -> Any:
 @inner
 def _add_balance(batch: LaneWork) -> None:
     """Outflow less inflow in each row."""
-    for row in range(len(batch.shape)):
+    for row in range(len(batch.rows)):
         total = _zero()
-        for term in range(batch.row_edges.shape[1]):
-            count = get(batch.counts, batch.row_edges[row, term])
-            total = total + count * batch.row_factors[row, term]
+        for term in range(len(batch.terms)):
+            edge, factor = term_of(batch, row, term)
+            total = total + get(batch.counts, edge) * factor
         put(batch.balance, row, total)
 
 
@@ -59,7 +69,7 @@ def profiles_hold(batch: LaneWork, proposed: Any) -> Any:
         holds = holds & lanes.less(below, count)
         below = count
     holds = holds & lanes.less(below, LIMIT)
-    for row in range(len(batch.shape)):
+    for row in range(len(batch.rows)):
         holds = holds & lanes.equal(get(batch.balance, row), 0)
     return proposed & lanes.bits(holds)
 
@@ -74,32 +84,36 @@ def potentials_hold(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
         lowest = lanes.minimum(lowest, running)
         highest = lanes.maximum(highest, running)
     holds = lanes.equal(lowest, 0) & lanes.less(0, highest)
-    for row in range(len(batch.shape)):
+    for row in range(len(batch.rows)):
         holds = holds & lanes.less(_size(get(batch.potential, row)), LIMIT)
     return proposed & lanes.bits(holds)
 
 
 @inner
-def _raise_floors(batch: LaneWork) -> None:
-    """The real flow: each raise lifts the edges from its own floor up."""
+def _raise_counts(batch: LaneWork) -> None:
+    """The real flow: the counts 1, 2, ..., with each raise added from its own k up."""
+    for place in range(len(batch.by_place)):
+        put(batch.by_place, place, _zero() + 1)
+    for row in range(len(batch.rows)):
+        for lane in range(LANES):
+            batch.by_place[np.uint32(batch.basic[row, lane]), lane] += batch.raises[row, lane]
+    count = _zero()
+    for place in range(len(batch.by_place)):
+        count = count + get(batch.by_place, place)
+        put(batch.by_place, place, count)
     for edge in range(len(batch.counts)):
-        height = get(batch.heights, edge)
-        count = lanes.widen(height)
-        for row in range(len(batch.shape)):
-            is_below = lanes.less(height, get(batch.basic, row))
-            count = count + lanes.where(is_below, 0, get(batch.raises, row))
-        put(batch.counts, edge, count)
+        put(batch.counts, edge, pick(batch.by_place, 0, batch.places, edge * LANES))
 
 
 @inner
 def _refine(batch: LaneWork) -> None:
     """Correct the raises for the imbalance that is left."""
-    rows = len(batch.shape)
+    rows = len(batch.rows)
     _add_balance(batch)
     for row in range(rows):
         amount = get(batch.raises, row)
         for other in range(rows):
-            entry = lanes.widen(get(batch.tableau, row * (rows + 1) + other))
+            entry = lanes.widen(get(batch.inverse, entry_at(batch, row, other)))
             amount = amount + entry * get(batch.balance, other)
         put(batch.raises, row, amount)
 
@@ -107,14 +121,14 @@ def _refine(batch: LaneWork) -> None:
 @inner
 def prove_feasible(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
     """The lanes with a proof in `batch.counts`: the scaled flow, rounded and repaired."""
-    rows = len(batch.shape)
+    rows = len(batch.rows)
     counts = batch.counts
     for row in range(rows):
-        put(batch.raises, row, lanes.widen(get(batch.tableau, row * (rows + 1) + rows)))
+        put(batch.raises, row, lanes.widen(get(batch.values, row)))
     for refinement in range(1 + rows // _ROUGH_ROWS):
         if refinement:
             _refine(batch)
-        _raise_floors(batch)
+        _raise_counts(batch)
     for edge in range(len(counts)):
         put(counts, edge, _nearest(get(counts, edge) * stretch(graph)))
     _add_balance(batch)
@@ -127,20 +141,31 @@ def prove_feasible(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
 
 
 @inner
+def _find_perturbation(batch: LaneWork) -> None:
+    """Add up the rows of the inverse whose basic columns are real."""
+    rows = len(batch.rows)
+    for column in range(rows):
+        total = zeros()
+        for row in range(rows):
+            entry = get(batch.inverse, entry_at(batch, row, column))
+            total = total + lanes.where(lanes.equal(get(batch.basic, row), 0), 0, entry)
+        put(batch.perturbation, column, total)
+
+
+@inner
 def prove_infeasible(graph: Graph, batch: LaneWork, proposed: Any) -> Any:
     """The lanes with a proof in `batch.potential`.
 
     The determinant clears the prices' denominators if float32 has kept enough digits. Otherwise
     the prices are perturbed into the inside of their cone, where rounding does no harm.
     """
-    add_rows(batch, -1.0, 0.0, batch.prices)
     scale = _nearest(lanes.widen(get(batch.determinant, 0)))
     largest = _zero()
     proved = np.uint64(0)
     for attempt in range(2):
         if attempt:
-            add_rows(batch, 0.0, 1.0, batch.perturbation)
-        for row in range(len(batch.shape)):
+            _find_perturbation(batch)
+        for row in range(len(batch.rows)):
             price = lanes.widen(get(batch.prices, row))
             largest = lanes.maximum(_size(price), largest)
             value = price * scale

@@ -1,7 +1,12 @@
-"""A phase-1 simplex in float32 on many orders at once, one in each lane.
+"""A dual simplex in float32 on many orders at once, one in each lane.
 
-It solves the LP of `simplex`, and like it only proposes. Masks take the place of branches: a lane
-that is done pivots on a column of zeros, which changes nothing. So no lane depends on another.
+It starts from the counts 1, 2, ..., and seeks raises that balance them. It only proposes. A
+row is *wrong* if its raise is negative, or its artificial variable is not zero. Each pivot rights
+the row that is most wrong for its length. If no column can, that row of the inverse is a potential.
+There is no objective and so no ratio test, and nothing but the limit on pivots rules out a cycle.
+
+Masks take the place of branches: a lane that is done pivots on a column of zeros, which changes
+nothing. So no lane depends on another.
 """
 
 from typing import Any
@@ -9,81 +14,99 @@ from typing import Any
 import numpy as np
 
 from rmcore.compiled import lanes
-from rmcore.compiled.arrays import Array
 from rmcore.compiled.jit import inner
 from rmcore.feasibility.graph import Graph
-from rmcore.feasibility.kernel.batch import LANES, LaneWork, at_place, get, pick, put, weigh, zeros
+from rmcore.feasibility.kernel.batch import (
+    LANE_BITS,
+    LANES,
+    LaneWork,
+    at_place,
+    entry_at,
+    get,
+    pick,
+    put,
+    term_of,
+    weigh,
+    zeros,
+)
 
 # Above float32's rounding after a few pivots. A wrong call costs a doubt, and never a verdict.
 _LEAST_GAIN = 2e-5
-_LEAST_PIVOT = 1e-4
+_LANE_NUMBERS = np.arange(LANES, dtype=np.int16)
 
 
 @inner
 def _start(batch: LaneWork) -> None:
-    """Make the basis all artificial, with the floors' imbalance for its values."""
-    rows = len(batch.shape)
+    """Make the basis all artificial, with the imbalance of the counts 1, 2, ... for its values."""
+    rows = len(batch.rows)
     for row in range(rows):
         imbalance = zeros()
-        for term in range(batch.row_edges.shape[1]):
-            height = get(batch.heights, batch.row_edges[row, term])
-            imbalance = imbalance + height * batch.row_factors[row, term]
-        sign = lanes.where(lanes.less(imbalance, 0), -1, zeros() + 1)
-        for other in range(rows):
-            put(batch.tableau, row * (rows + 1) + other, sign if other == row else zeros())
-        put(batch.tableau, row * (rows + 1) + rows, imbalance * sign)
-        put(batch.prices, row, 0 - sign)
+        for term in range(len(batch.terms)):
+            edge, factor = term_of(batch, row, term)
+            place = get(batch.places, edge) >> LANE_BITS
+            imbalance = imbalance + lanes.convert(place, np.float32) * factor
+        put(batch.values, row, imbalance)
         put(batch.basic, row, zeros())
+        put(batch.squares, row, zeros() + 1)
         put(batch.factors, row, zeros())
-    for column in range(rows + 1):
-        put(batch.pivot_row, column, zeros())
+        put(batch.pivot_row, row, zeros())
+        for column in range(rows):
+            put(batch.inverse, entry_at(batch, row, column), zeros() + int(row == column))
 
 
 @inner
-def unfinished(batch: LaneWork) -> Any:
-    """The lanes that have an artificial column left. The others look feasible."""
-    least = get(batch.basic, 0)
-    for row in range(1, len(batch.shape)):
-        least = lanes.minimum(least, get(batch.basic, row))
-    return lanes.bits(lanes.equal(least, 0))
+def _most_wrong(batch: LaneWork) -> tuple[Any, Any]:
+    """That row, and its value. If no row is wrong, both are 0."""
+    leaving = its_value = worst = zeros()
+    for row in range(len(batch.rows)):
+        value = get(batch.values, row)
+        is_artificial = lanes.equal(get(batch.basic, row), 0)
+        error = lanes.where(is_artificial, value, lanes.minimum(value, 0))
+        score = error * error / get(batch.squares, row)
+        is_worse = lanes.less(worst, score)
+        leaving = lanes.where(is_worse, row, leaving)
+        its_value = lanes.where(is_worse, value, its_value)
+        worst = lanes.maximum(score, worst)
+    return leaving, its_value
 
 
 @inner
-def add_rows(batch: LaneWork, artificial: float, real: float, out: Array) -> None:
-    """Add up the rows of the inverse, with one weight for each kind of basic column."""
-    rows = len(batch.shape)
-    for vertex in range(rows):
-        put(out, vertex, zeros())
-    for row in range(rows):
-        weight = lanes.where(lanes.equal(get(batch.basic, row), 0), artificial, zeros() + real)
-        for vertex in range(rows):
-            entry = get(batch.tableau, row * (rows + 1) + vertex)
-            put(out, vertex, get(out, vertex) + weight * entry)
+def _take_prices(batch: LaneWork, leaving: Any, value: Any) -> None:
+    """Make the prices the leaving row of the inverse, with the sign that opposes its value."""
+    put(batch.leaving, 0, lanes.convert(leaving, np.int16) * LANES + get(_LANE_NUMBERS, 0))
+    sign = lanes.where(lanes.less(value, 0), 1, lanes.where(lanes.less(0, value), -1, zeros()))
+    factor = pick(batch.factors, 0, batch.leaving, 0)  # the inverse still awaits the last pivot
+    for column in range(len(batch.rows)):
+        entry = pick(batch.inverse, entry_at(batch, 0, column) * LANES, batch.leaving, 0)
+        put(batch.prices, column, sign * (entry + factor * get(batch.pivot_row, column)))
 
 
 @inner
-def _price(graph: Graph, batch: LaneWork, active: Any) -> Any:
-    """The floor of the k with the most negative prices . P(k) for its size, or 0."""
+def _entering(graph: Graph, batch: LaneWork) -> Any:
+    """The k with the most negative prices . P(k) for its size, or 0."""
     weigh(graph, batch.prices, batch.by_edge)
-    running = entering = zeros()
+    running = entering = each_k = zeros()
     best = zeros() - _LEAST_GAIN
     for k in range(1, len(batch.by_edge)):
         running = running + at_place(batch, batch.by_edge, k - 1)
         score = running * batch.norms[k]
-        entering = lanes.where(lanes.less(score, best), batch.floors[k], entering)
+        each_k = each_k + 1
+        entering = lanes.where(lanes.less(score, best), each_k, entering)
         best = lanes.minimum(score, best)
-    return lanes.where(lanes.from_bits(active, entering), entering, 0)
+    return entering
 
 
 @inner
 def _sum_column(batch: LaneWork, entering: Any) -> Any:
-    """Add up the edges below the entering floor, and return that column's price."""
+    """Add up the edges below the entering k, and return that column's price."""
+    limit = lanes.convert(entering, np.int16) * LANES
     price = zeros()
-    for row in range(len(batch.shape)):
-        entry = zeros()
-        for term in range(batch.row_edges.shape[1]):
-            is_below = lanes.less(get(batch.heights, batch.row_edges[row, term]), entering)
-            entry = entry + lanes.where(is_below, batch.row_factors[row, term], zeros())
+    for row in range(len(batch.rows)):
+        total = none = limit & 0
+        for term in range(len(batch.terms)):
+            edge, factor = term_of(batch, row, term)
+            total = total + lanes.where(lanes.less(get(batch.places, edge), limit), factor, none)
+        entry = lanes.convert(total, np.float32)
         put(batch.column, row, entry)
         price = price + entry * get(batch.prices, row)
     return price
@@ -91,9 +114,9 @@ def _sum_column(batch: LaneWork, entering: Any) -> Any:
 
 @inner
 def _updated(batch: LaneWork, row: int, column: int, change: Any) -> Any:
-    at = row * (len(batch.shape) + 1) + column
-    entry = get(batch.tableau, at) - change
-    put(batch.tableau, at, entry)
+    at = entry_at(batch, row, column)
+    entry = get(batch.inverse, at) + change
+    put(batch.inverse, at, entry)
     return entry
 
 
@@ -103,75 +126,74 @@ def _sweep(batch: LaneWork) -> None:
 
     Loads bound the speed, so one pass does both, and takes two rows at a time.
     """
-    rows = len(batch.shape)
+    rows = len(batch.rows)
     for upper in range(0, rows, 2):
         lower = upper + 1
         upper_factor, lower_factor = get(batch.factors, upper), get(batch.factors, lower)
         upper_rate = lower_rate = zeros()
-        for column in range(rows + 1):
+        for column in range(rows):
             pivot_entry, entry = get(batch.pivot_row, column), get(batch.column, column)
-            upper_rate = upper_rate + entry * _updated(
-                batch, upper, column, upper_factor * pivot_entry
-            )
-            lower_rate = lower_rate + entry * _updated(
-                batch, lower, column, lower_factor * pivot_entry
-            )
+            above = _updated(batch, upper, column, upper_factor * pivot_entry)
+            below = _updated(batch, lower, column, lower_factor * pivot_entry)
+            upper_rate = upper_rate + entry * above
+            lower_rate = lower_rate + entry * below
         put(batch.direction, upper, upper_rate)
         put(batch.direction, lower, lower_rate)
 
 
 @inner
-def _leaving(batch: LaneWork) -> tuple[Any, Any]:
-    """The row whose variable falls to zero first, or -1; and the pivot there, or 1."""
-    rows = len(batch.shape)
-    leaving = zeros() - 1
-    pivot = zeros() + 1
-    nearest = zeros() + np.inf
-    for row in range(rows):
-        rate = get(batch.direction, row)
-        ratio = get(batch.tableau, row * (rows + 1) + rows) / rate
-        sooner = lanes.less(_LEAST_PIVOT, rate) & lanes.less(ratio, nearest)
-        leaving = lanes.where(sooner, row, leaving)
-        pivot = lanes.where(sooner, rate, pivot)
-        nearest = lanes.where(sooner, ratio, nearest)
-    return leaving, pivot
-
-
-@inner
-def _pivot(batch: LaneWork, entering: Any, price: Any, leaving: Any, pivot: Any) -> None:
-    """Change the basis and the prices. The tableau follows in the next sweep."""
-    rows = len(batch.shape)
-    put(batch.factors, 0, lanes.maximum(leaving, 0))
-    for lane in range(LANES):
-        batch.leaving[0, lane] = np.int32(batch.factors[0, lane]) * (rows + 1) * LANES + lane
-    scale = lanes.where(lanes.less(leaving, 0), 0, 1 / pivot)
-    for column in range(rows + 1):
-        entry = pick(batch.tableau, column * LANES, batch.leaving, 0) * scale
+def _take_pivot_row(batch: LaneWork, scale: Any) -> Any:
+    """Scale the prices, and return the squared length of that row."""
+    square = zeros()
+    for column in range(len(batch.rows)):
+        entry = get(batch.prices, column) * scale
         put(batch.pivot_row, column, entry)
-    for row in range(rows):
-        is_leaving = lanes.equal(leaving, row)
-        put(batch.basic, row, lanes.where(is_leaving, entering, get(batch.basic, row)))
-        put(batch.factors, row, get(batch.direction, row) - lanes.where(is_leaving, 1, zeros()))
-        put(batch.prices, row, get(batch.prices, row) - price * get(batch.pivot_row, row))
+        square = square + entry * entry
+    return square
 
 
 @inner
-def solve(graph: Graph, batch: LaneWork, active: Any) -> None:
-    """Pivot until no lane can gain. `active` has a bit for each lane that holds an order."""
+def _pivot(batch: LaneWork, leaving: Any, value: Any, entering: Any, price: Any) -> None:
+    """Change the basis and its values. The inverse follows in the next sweep.
+
+    Each row's length grows as if it were at right angles to the pivot row.
+    """
+    moves = lanes.less(0, entering)
+    scale = lanes.where(moves, 1 / price, 0)
+    square = _take_pivot_row(batch, scale)
+    step = lanes.minimum(value, 0 - value) * scale
+    for row in range(len(batch.rows)):
+        is_leaving = moves & lanes.equal(leaving, row)
+        rate = get(batch.direction, row)
+        kept = lanes.where(is_leaving, 0, get(batch.basic, row))  # a masked store would be slow
+        put(batch.basic, row, kept + lanes.where(is_leaving, entering, 0))
+        moved = get(batch.values, row) - rate * step
+        put(batch.values, row, lanes.where(is_leaving, step, moved))
+        longer = get(batch.squares, row) + rate * rate * square
+        put(batch.squares, row, lanes.where(is_leaving, square, longer))
+        put(batch.factors, row, lanes.where(is_leaving, 1, zeros()) - rate)
+
+
+@inner
+def solve(graph: Graph, batch: LaneWork) -> Any:
+    """Pivot until no lane can, and return the lanes that still have a wrong row."""
     _start(batch)
     determinant = zeros() + 1
-    pivots_left = 10 + 5 * len(batch.shape)  # twice the usual need; a slow lane is left in doubt
+    pivots_left = 10 + 4 * len(batch.rows)  # twice the usual need; a slow lane is left in doubt
     while True:
+        leaving, value = _most_wrong(batch)
+        wrong = lanes.bits(lanes.less(value, 0) | lanes.less(0, value))
         entering = price = zeros()
-        if active and pivots_left:
-            entering = _price(graph, batch, active)
+        if wrong and pivots_left:
+            _take_prices(batch, leaving, value)
+            entering = _entering(graph, batch)
             price = _sum_column(batch, entering)
         _sweep(batch)
-        if not lanes.bits(lanes.less(0, entering)):
+        moves = lanes.less(0, entering)
+        if not lanes.bits(moves):
             break
-        leaving, pivot = _leaving(batch)
-        _pivot(batch, entering, price, leaving, pivot)
-        determinant = determinant * pivot
-        active = lanes.bits(lanes.less(-1, leaving)) & unfinished(batch)
+        _pivot(batch, leaving, value, entering, price)
+        determinant = determinant * lanes.where(moves, 0 - price, 1)
         pivots_left -= 1
     put(batch.determinant, 0, determinant)
+    return wrong

@@ -30,11 +30,10 @@ def solve_in_lanes(graph: Graph, cases: Cases, batch: LaneWork) -> None:
     orders, rows, doubted, verdicts, proofs = cases
     for first in range(0, len(doubted), LANES):
         used = min(LANES, len(doubted) - first)
-        for lane in range(used):
-            take_order(batch, lane, orders[rows[doubted[first + lane]]])
+        for lane in range(LANES):  # a spare lane repeats the last order
+            take_order(batch, lane, orders[rows[doubted[first + min(lane, used - 1)]]])
         filled = np.uint64((1 << used) - 1)
-        lane_simplex.solve(graph, batch, filled)
-        infeasible = filled & lane_simplex.unfinished(batch)
+        infeasible = filled & lane_simplex.solve(graph, batch)
         feasible = filled & ~infeasible
         if feasible:
             feasible = lane_proofs.prove_feasible(graph, batch, feasible)
