@@ -30,7 +30,7 @@ class LaneWork(NamedTuple):
     terms: Shape  # an item for each edge in the longest equation
     row_edges: Array  # uint16 (rows, terms): the edges in each equation
     row_factors: Array  # int16: their factors there, padded with zeros
-    norms: Array  # float32, by k: about 1 / |P(k)|
+    norms: Array  # float32, by k: about |P(k)|^-1/2. At (5,3), that power took the fewest pivots
     # int16
     edges: Array  # by place: the offset of the edge there
     places: Array  # by edge: the offset of its place
@@ -82,7 +82,7 @@ def make_batch(graph: Graph) -> LaneWork:
         terms=(0,) * row_edges.shape[1],
         row_edges=row_edges,
         row_factors=row_factors,
-        norms=norms.astype(np.float32),
+        norms=np.sqrt(norms).astype(np.float32),
         edges=aligned((edges, LANES), np.int16),
         places=aligned((edges, LANES), np.int16),
         leaving=aligned((1, LANES), np.int16),
@@ -125,9 +125,10 @@ def zeros() -> Any:
 @inner
 def take_order(batch: LaneWork, lane: int, order: Array) -> None:
     for place in range(len(order)):
-        offset = np.uint64(order[place] * LANES + lane)
-        batch.edges[place, lane] = offset
-        batch.places.flat[offset] = place * LANES + lane
+        of_place = np.uint64(place * LANES + lane)
+        of_edge = np.uint64(order[place] * LANES + lane)
+        batch.edges.flat[of_place] = of_edge
+        batch.places.flat[of_edge] = of_place
 
 
 @inner

@@ -31,7 +31,8 @@ from rmcore.feasibility.kernel.batch import (
 )
 
 # Above float32's rounding after a few pivots. A wrong call costs a doubt, and never a verdict.
-_LEAST_GAIN = 2e-5
+_LEAST_GAIN = 2e-4
+_GROWTH = 0.25  # of 0.25, 0.5, 1 and 2, it took the fewest pivots on feasible orders at (5,3)
 _LANE_NUMBERS = np.arange(LANES, dtype=np.int16)
 
 
@@ -156,11 +157,12 @@ def _take_pivot_row(batch: LaneWork, scale: Any) -> Any:
 def _pivot(batch: LaneWork, leaving: Any, value: Any, entering: Any, price: Any) -> None:
     """Change the basis and its values. The inverse follows in the next sweep.
 
-    Each row's length grows as if it were at right angles to the pivot row.
+    A row's squared length is guessed to grow by _GROWTH times that of the change to it.
     """
     moves = lanes.less(0, entering)
     scale = lanes.where(moves, 1 / price, 0)
     square = _take_pivot_row(batch, scale)
+    growth = square * _GROWTH
     step = lanes.minimum(value, 0 - value) * scale
     for row in range(len(batch.rows)):
         is_leaving = moves & lanes.equal(leaving, row)
@@ -169,7 +171,7 @@ def _pivot(batch: LaneWork, leaving: Any, value: Any, entering: Any, price: Any)
         put(batch.basic, row, kept + lanes.where(is_leaving, entering, 0))
         moved = get(batch.values, row) - rate * step
         put(batch.values, row, lanes.where(is_leaving, step, moved))
-        longer = get(batch.squares, row) + rate * rate * square
+        longer = get(batch.squares, row) + rate * rate * growth
         put(batch.squares, row, lanes.where(is_leaving, square, longer))
         put(batch.factors, row, lanes.where(is_leaving, 1, zeros()) - rate)
 
