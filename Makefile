@@ -75,7 +75,7 @@ mutants: .venv/.test
 	$(BIN)/python scripts/mutants.py --sample $(or $(SAMPLE),100) --seed $(or $(SEED),0) $(FILES)
 
 benchmark: .venv/.dev
-	$(BIN)/python benchmarks/run.py $(ONLY)
+	$(BIN)/python benchmarks/run.py $(if $(RECORD),--record) $(ONLY)
 
 results: .venv/.test
 	$(BIN)/python results/publish.py

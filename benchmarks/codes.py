@@ -73,7 +73,7 @@ def tight_code() -> None:
             f"{name}, a round trip over the gluing code's",
             ours / gluing,
             high=1,
-            note=f"{ours:.4f} s",
+            note=f"{ours * 1e3:.1f} ms against {gluing * 1e3:.0f}",
         )
         noises = [0.7, 1, 2, 100] * 10
         inputs = ([rng.gauss(count, noise) for count in code.encode(0)] for noise in noises)
@@ -82,11 +82,13 @@ def tight_code() -> None:
 
 
 def codes() -> None:
-    gluing_code()
     for q, l in SIZES:
         round_trips("paper", q, l)
     for name, q, l in (("systematic", 4, 2), ("systematic", 4, 3), ("full", 4, 2)):
         round_trips(name, q, l)
+
+
+def code_lengths() -> None:
     for name, q, l in SHORTEST:
         code, rng, count = make_code(name, q, l), random.Random(0), 501 if l < 4 else 21
         words = [code.codeword(rng.randrange(code.size), shortest=True) for _ in range(count)]

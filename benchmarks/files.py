@@ -30,17 +30,29 @@ def round_trip(folder: Path, size: int) -> list:
     return [made, read]
 
 
+def _show_growth(step: str, small: Timed, large: Timed, most_time: float) -> None:
+    """From a file of 100 kB to one of 1 MB."""
+    growth = large.seconds / small.seconds
+    note = f"{large.seconds:.0f} s against {small.seconds:.0f}"
+    show(f"{step}: time for 1 MB over 100 kB", growth, high=most_time, note=note)
+    growth = large.driver_mb / small.driver_mb
+    note = f"{large.driver_mb:.0f} MB against {small.driver_mb:.0f}"
+    show(f"{step}: memory for 1 MB over 100 kB", growth, high=10, note=note)
+
+
 def files() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         round_trip(folder, 1)  # compile
         small, large = round_trip(folder, 100_000), round_trip(folder, 1_000_000)
         for verb, a, b in zip(("encode", "decode"), small, large, strict=True):
-            show(f"`{verb}` 100 kB, seconds", a.seconds)
-            show(f"`{verb}` time, 1 MB / 100 kB", b.seconds / a.seconds, high=10)
-            note = f"{a.driver_mb:.0f} MB, {b.driver_mb:.0f} MB"
-            show(f"`{verb}` memory, 1 MB / 100 kB", b.driver_mb / a.driver_mb, high=10, note=note)
-        show("bits a letter at 1 MB, by default", large[0].answer["bits_per_letter"])
+            _show_growth(f"{verb} named molecules", a, b, most_time=10)
+        show("named molecules of 1 MB, bits a letter", large[0].answer["bits_per_letter"])
+
+
+def densities() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         (folder / "file").write_bytes(random.Random(0).randbytes(10_000))
         for code, l in (("systematic", 2), ("paper", 2), ("full", 2), ("systematic", 3)):
             words = "--code", code, "-l", l, "-o", folder / "dna", "--force"
@@ -64,11 +76,11 @@ def _sequenced(folder: Path, oligos: list[str], channel: str) -> list[Path]:
 def pool_trip(folder: Path, size: int) -> dict[str, Timed]:
     (folder / "file").write_bytes(data := random.Random(size).randbytes(size))
     words = "encode", folder / "file", "--pool", "-o", folder / "pool", "--force"
-    timed = {"encode": command(*words, memory=True)}
+    timed = {"encode a pool": command(*words, memory=True)}
     oligos = (folder / "pool").read_text().split()[1::2]
     for channel in ("pairs", "whole reads"):
         words = "decode", *_sequenced(folder, oligos, channel), "-o", folder / "back", "--force"
-        timed[f"decode {channel}"] = command(*words, memory=True)
+        timed[f"decode it from {channel}"] = command(*words, memory=True)
         assert (folder / "back").read_bytes() == data
     return timed
 
@@ -76,18 +88,23 @@ def pool_trip(folder: Path, size: int) -> dict[str, Timed]:
 def pools() -> None:
     with tempfile.TemporaryDirectory() as name:
         _, small, large = (pool_trip(Path(name), size) for size in (1, 100_000, 1_000_000))
-    made = small["encode"].answer
+    made = small["encode a pool"].answer
     note = f"{made['molecules']:,} oligos, median {made['median']} letters"
     show("pool of 100 kB, bits a letter", made["bits_per_letter"], 0.09, note=note)
     for step, a in small.items():
-        b = large[step]
-        if step != "encode":
+        if step.startswith("decode"):
             bad = 100 * (a.answer["lost"] + a.answer["unreadable"]) / a.answer["molecules"]
             show(f"{step}, % of oligos lost or unreadable", bad, note="the file came back")
-        note = f"{a.seconds:.0f} s, {b.seconds:.0f} s"
-        show(f"{step}: time, 1 MB / 100 kB", b.seconds / a.seconds, high=12, note=note)
-        note = f"{a.driver_mb:.0f} MB, {b.driver_mb:.0f} MB"
-        show(f"{step}: memory, 1 MB / 100 kB", b.driver_mb / a.driver_mb, high=10, note=note)
+        _show_growth(step, a, large[step], most_time=12)
+
+
+def largest_pool() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "file").write_bytes(random.Random(0).randbytes(16 << 20))
+        made = command("encode", folder / "file", "--pool", "-o", folder / "pool", memory=True)
+    note = f"{made.answer['molecules']:,} oligos, {made.driver_mb:,.0f} MB"
+    show("encode a pool of 16 MiB, seconds", made.seconds, note=note)
 
 
 def _read_with_dnaio(paths: list[Path]) -> None:
@@ -105,8 +122,13 @@ def pool_speed() -> None:
         words = "encode", folder / "file", "--pool", "-o", folder / "pool", "--force"
         ours = fastest(lambda: command(*words), command(*words).answer["molecules"])
         theirs = glpk_seconds(Size(4, 2))
-        note = f"{ours * 1e6:.0f} us, {theirs * 1e6:.0f} us"
-        show("`encode --pool`, an oligo in GLPK solves", ours / theirs, high=1, note=note)
+        note = f"{ours * 1e6:.0f} us against {theirs * 1e6:.0f}"
+        show(
+            "`encode --pool`, time for an oligo over one GLPK solve",
+            ours / theirs,
+            high=1,
+            note=note,
+        )
         plain = _sequenced(folder, (folder / "pool").read_text().split()[1::2], "pairs")
         paths = [path.with_suffix(".fastq.gz") for path in plain]
         for source, target in zip(plain, paths, strict=True):
@@ -114,8 +136,13 @@ def pool_speed() -> None:
         decode = partial(command, "decode", *paths, "-o", folder / "back", "--force")
         ours, theirs = in_turns([decode, partial(_read_with_dnaio, paths)], 1)
         assert (folder / "back").read_bytes() == data
-    note = f"{ours:.1f} s, {theirs:.1f} s"
-    show("`decode` from gzipped pairs, in readings by dnaio", ours / theirs, high=2, note=note)
+    note = f"{ours:.1f} s against {theirs:.1f}"
+    show(
+        "`decode` of 200 kB from gzipped pairs, time over dnaio's reading",
+        ours / theirs,
+        high=2,
+        note=note,
+    )
 
 
 def long_record() -> None:

@@ -45,5 +45,5 @@ def first_runs() -> None:
     for line, target in _TARGETS.items():
         turns = [(_first_seconds(line), _script_seconds()) for _ in range(_TURNS)]
         ours, script = map(statistics.median, zip(*turns, strict=True))
-        name = f"a first `{line.partition(' --workers')[0]}`, in plain scripts"
-        show(name, ours / script, high=target, note=f"{ours:.1f} s, {script:.1f} s")
+        name = f"a first `{line.partition(' --workers')[0]}`, time over the plain script's"
+        show(name, ours / script, high=target, note=f"{ours:.1f} s against {script:.1f}")

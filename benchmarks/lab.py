@@ -51,9 +51,11 @@ def channel_speed() -> None:
         calls = [partial(ours, 150), partial(ours, 3000), *peers]
         *own, by_art, by_pbsim = in_turns(calls, coverage * len(molecule), _TURNS)
     for length, seconds in zip((150, 3000), own, strict=True):
-        note = f"{seconds * 1e9:.1f} ns; ART {by_art * 1e9:.0f} ns, pbsim {by_pbsim * 1e9:.0f} ns"
+        note = (
+            f"{seconds * 1e9:.1f} ns a letter; ART {by_art * 1e9:.0f}, pbsim {by_pbsim * 1e9:.0f}"
+        )
         ratio = min(by_art, by_pbsim) / seconds
-        show(f"a letter of reads of {length}, over the faster peer", ratio, 5, note=note)
+        show(f"writing reads of {length}, x the faster peer", ratio, 5, note=note)
 
 
 def fit_speed() -> None:
@@ -73,13 +75,13 @@ def fit_speed() -> None:
             ours, theirs = in_turns(calls, 1, _TURNS)
             once, thrice = (fit(*[reads] * times, memory=True).driver_mb for times in (1, 3))
         show(
-            f"`fit` on {case}, in minimap2's",
+            f"`fit` on {case}, time over minimap2's",
             ours / theirs,
             high=3,
-            note=f"{ours:.1f} s, {theirs:.1f} s",
+            note=f"{ours:.1f} s against {theirs:.1f}",
         )
-        note = f"{once:.0f} MB, {thrice:.0f} MB"
-        show("its memory, with three times the reads", thrice / once, high=1.1, note=note)
+        note = f"{thrice:.0f} MB against {once:.0f}"
+        show("growth of its memory with three times the reads", thrice / once, high=1.1, note=note)
 
 
 def construct_speed() -> None:
@@ -100,8 +102,13 @@ def construct_speed() -> None:
             ours, theirs = in_turns(calls, 1, _TURNS)
             once, thrice = (decode(*["--reads", reads] * more, memory=True) for more in (0, 2))
         assert (once.answer["message"], once.answer["confirmed"]) == ("5", True)
-        note = f"{ours:.1f} s, {theirs:.1f} s"
-        show(f"decoding {case} reads of a plasmid, in minimap2's", ours / theirs, high=1, note=note)
-        note = f"{once.driver_mb:.0f} MB, {thrice.driver_mb:.0f} MB"
+        note = f"{ours:.1f} s against {theirs:.1f}"
+        show(
+            f"decoding {case} reads of a plasmid, time over minimap2's",
+            ours / theirs,
+            high=1,
+            note=note,
+        )
+        note = f"{thrice.driver_mb:.0f} MB against {once.driver_mb:.0f}"
         growth = thrice.driver_mb / once.driver_mb
-        show("its memory, with three times the reads", growth, high=1.1, note=note)
+        show("growth of its memory with three times the reads", growth, high=1.1, note=note)

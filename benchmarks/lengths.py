@@ -74,7 +74,7 @@ def census() -> None:
     timed = job("lengths -q 4 -l 2", memory=True)
     peer = (before + glpk_seconds(code.shape)) / 2
     ours = 2 * timed.seconds / PROGRAMS
-    note = f"{timed.seconds:.0f} s on two cores; {ours * 1e9:.0f} ns, {peer * 1e6:.0f} us"
+    note = f"{timed.seconds:.0f} s on two cores; {ours * 1e9:.0f} ns against {peer * 1e6:.0f} us"
     show("`lengths` at (4,2), x GLPK for each core", peer / ours, 1000, note=note)
     show("its worker's memory, MB", timed.worker_mb, high=500)
     messages = [rng.randrange(code.size) for _ in range(20)]
@@ -98,6 +98,6 @@ def gaps() -> None:
     for q, l, count, target in ((5, 3, 100, 95), (12, 2, 100, 95), (4, 4, 20, 19)):
         found = shortest_many(Size(q, l), drawn(Size(q, l), count))
         excess = found.shortest_length / found.shortest_length_bound - 1
-        note = f"{found.proved.sum()} proved; at worst {excess.max():.2%}"
+        note = f"{found.proved.sum()} proved shortest; at worst {excess.max():.2%} above"
         name = f"lengths within 1% of their bound at ({q},{l}), of {count}"
         show(name, (excess <= 0.01).sum(), target, note=note)

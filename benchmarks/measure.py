@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import psutil
@@ -23,11 +24,21 @@ RANKMOD = str(Path(sys.executable).with_name("rankmod"))
 RUNS = 5  # of a ratio alone, and as many beside a busy core
 
 
+class Figure(NamedTuple):
+    measure: str
+    value: str
+    detail: str
+
+
+shown: list[Figure] = []  # by the section that is running
+
+
 def show(measure: str, value: float, low: float = 0, high: float = np.inf, note: str = "") -> None:
     target = f">= {low:,.10g}" if low else f"<= {high:,.10g}" if high < np.inf else ""
     verdict = "" if not target else "met" if low <= value <= high else "MISSED"
     figure = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     print(f"| {measure} | {figure} | {target} | {verdict} | {note} |", flush=True)
+    shown.append(Figure(measure, figure, note))
 
 
 def fastest(call: Callable[[], object], count: int) -> float:
@@ -59,7 +70,7 @@ def show_range(measure: str, times: Callable[[], Sequence[float]], low: float = 
     ratios = [sorted(theirs / ours for ours, theirs in runs) for runs in (alone, busy)]
     spans = [f"{one[0]:.3g} to {one[-1]:.3g}" for one in ratios]
     ours, theirs = 1e9 * np.median(alone, axis=0)
-    note = f"alone {spans[0]}, busy {spans[1]}; {ours:,.0f} ns, {theirs:,.0f} ns"
+    note = f"alone {spans[0]}, busy {spans[1]}; {ours:,.0f} ns against {theirs:,.0f}"
     show(measure, min(ratios[0] + ratios[1]), low, note=note)
 
 

@@ -37,7 +37,8 @@ def molecule_errors() -> None:
         code, rng = make_code(name, 4, l, fold=fold), random.Random(0)
         for substitutions in (1, 2):
             broken = sum(not _survives(code, substitutions, rng) for _ in range(_STRINGS))
-            show(f"{name} code at {code.shape}, of {_STRINGS} broken by {substitutions}", broken)
+            measure = f"{name} code at {code.shape}, strings broken by {substitutions}"
+            show(measure, broken, note=f"of {_STRINGS:,}")
 
 
 def lab_limits() -> None:

@@ -8,9 +8,10 @@ from functools import partial
 from pathlib import Path
 
 import highspy
+import numba
 import numpy as np
 from lengths import drawn
-from measure import command, fastest, in_turns, job, show, show_range, uniform_orders
+from measure import RUNS, command, fastest, in_turns, job, show, show_range, uniform_orders
 from peers import Daqp
 
 from rmcore import Model, Size
@@ -93,6 +94,31 @@ def many() -> None:
         show_range(f"`decide_many` on feasible orders at {size}, x DAQP", times, target)
 
 
+@numba.njit
+def _all_hold_every_gram(orders: Array, bit_of: Array) -> bool:
+    """The plainest check that rows of up to 64 grams are orders: one look-up for each entry."""
+    in_all = -1
+    for row in range(len(orders)):
+        seen = 0
+        for place in range(orders.shape[1]):
+            seen |= bit_of[orders[row, place]]
+        in_all &= seen
+    return in_all == (1 << orders.shape[1]) - 1
+
+
+def floors() -> None:
+    """Where the lead is least, most of our time goes on work that decides nothing."""
+    size, bit_of = Size(3, 3), 1 << np.arange(2**16) % 64
+    check = partial(_all_hold_every_gram, bit_of=bit_of)
+    assert check(uniform_orders(size, 10))
+    for name, floor in ("only checks that rows are orders", check), ("only reads them", np.max):
+        runs = [batch_seconds(size, partial(any_feasible, size), floor) for _ in range(RUNS)]
+        ratios = sorted(ours / theirs for ours, theirs in runs)
+        ours, theirs = 1e9 * np.median(runs, axis=0)
+        note = f"{ratios[0]:.3g} to {ratios[-1]:.3g}; {ours:.1f} ns against {theirs:.1f}"
+        show(f"`decide_many` at {size}, time over a loop that {name}", ratios[-1], note=note)
+
+
 def models() -> None:
     _many({Model(4, 2, fold=True): 12, Model(4, 2, "CG"): 12, Model(4, 3, fold=True): 6})
     for model in Model(4, 3, fold=True), Model(4, 3, "CG"), Model(4, 4, "AAA"):
@@ -108,7 +134,7 @@ def _many(targets: dict[Size, float]) -> None:
         peer, orders = Daqp(size), uniform_orders(size, 50_000)
         assert (peer.are_feasible(orders) == decide_many(size, orders).feasible).all()
         times = partial(batch_seconds, size, partial(any_feasible, size), peer.are_feasible)
-        show_range(f"`decide_many` at {size}, x the screen with DAQP", times, target)
+        show_range(f"`decide_many` at {size}, x the screen and DAQP", times, target)
 
 
 def drawing_peer_seconds(size: Size) -> float:
@@ -203,7 +229,12 @@ def sample() -> None:
     show("driver memory, 1e9 / 1e8 samples", large.driver_mb / small.driver_mb, high=1.2)
     show("worker memory at 1e9, MB", large.worker_mb, high=500)
     one, two = (job(f"{words} 2e9", workers).seconds for workers in (1, 2))
-    show("2e9 samples, two workers x one", one / two, 1.8, note=f"{one:.0f} s, {two:.0f} s")
+    show(
+        "`sample -q 4 -l 2 --samples 2e9`, two workers x one",
+        one / two,
+        1.8,
+        note=f"{two:.0f} s against {one:.0f}",
+    )
 
 
 def order_files() -> None:
