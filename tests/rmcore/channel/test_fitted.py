@@ -1,7 +1,9 @@
 import json
+import re
 from bisect import bisect
 from itertools import accumulate
 
+import numpy as np
 import plain
 import pytest
 from dna import random_dna
@@ -9,6 +11,7 @@ from shell import FIXTURES
 
 from rmcore import InputError
 from rmcore.channel import Channel, Sampling, load_channel, stored
+from rmcore.channel.fitted import Chances, FittedChannel
 from rmcore.compiled import stream
 
 FIXTURE = FIXTURES / "channel-v1.json.gz"
@@ -108,3 +111,46 @@ def test_a_channel_that_deletes_every_letter_still_ends():
     for table in ("read_as", "read_as_in_burst"):
         tables[table] = dict.fromkeys(tables[table], "0 0 0 0 1000000")
     assert set(stored.from_json(tables, "it").reads("ACGT" * 50)) == {""}
+
+
+def even_channel(name="even", calm=(0.02, 0.01, 0.04), burst=(0.2, 0.1, 0.1)):
+    """It has the same substitutions, deletions and insertions in every context."""
+    read_as, inserted = [], []
+    for substituted, deleted, added in (map(round, 10**6 * np.array(one)) for one in (calm, burst)):
+        for context in range(4**5):
+            letters = [10**6 - substituted - deleted, substituted, 0, 0]
+            read_as.append((*np.roll(letters, context // 16 % 4).tolist(), deleted))
+            inserted.append((added, 0, 0, 0, 10**6 - added))
+    further = ((0, 200_000, 0, 0, 800_000),) * 4
+    return FittedChannel(name=name, chances=Chances(tuple(read_as), tuple(inserted), further))
+
+
+def test_the_rates_are_those_of_the_chain_of_bursts_at_rest():
+    enters, leaves = 1 - 0.97 * 0.96, 0.7 * 0.9
+    shares = np.array([leaves, enters]) / (enters + leaves)
+    by_state = np.array([[0.02, 0.99 * 0.04, 0.01], [0.2, 0.9 * 0.1, 0.1]]) / [1, 0.8, 1]
+    substitutions, insertions, deletions = (shares @ by_state).round(6)
+    channel = even_channel()
+    assert (channel.substitutions, channel.insertions, channel.deletions) == pytest.approx(
+        (substitutions, insertions, deletions), abs=1e-9
+    )
+    assert channel._rate_to_correct == pytest.approx(substitutions + (insertions + deletions) / 4)
+    assert even_channel(calm=(0, 0, 0), burst=(1, 0, 0)).substitutions == 0
+
+
+def test_only_a_shipped_channel_goes_by_its_bare_name():
+    shipped, namesake = load_channel("novaseq"), even_channel("novaseq")
+    assert stored.argument_for(shipped) == stored.label_for(shipped) == "novaseq"
+    assert stored.argument_for(namesake) == "novaseq.json"
+    assert re.fullmatch(r"novaseq \[\w{6}\]", stored.label_for(namesake))
+    assert stored.label_for(even_channel()) != stored.label_for(even_channel(calm=(0, 0, 0)))
+
+
+def test_insertions_end_at_twice_a_molecule_and_64_letters():
+    endless = even_channel(calm=(0, 0, 1))
+    endless = FittedChannel(
+        name="endless", chances=endless.chances._replace(further=((10**6, 0, 0, 0, 0),) * 4)
+    )
+    for length, most in (None, 84), (500, 84), (30, 30):
+        assert set(map(len, endless.reads("ACGTACGTAC", Sampling(9, length, True)))) == {most}
+    assert max(map(len, Channel(0, 0.3).reads("ACGTACGTAC", Sampling(9, 500, True)))) == 10

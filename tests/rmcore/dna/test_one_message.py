@@ -1,11 +1,12 @@
 import json
+from itertools import pairwise
 
 import pytest
 from dna import fasta
 
 from rmcore import InputError
 from rmcore.codes import make_code
-from rmcore.dna import decode_message, encode_message, profile_files
+from rmcore.dna import decode_message, encode_message, one_message, profile_files
 from rmcore.dna.one_message import message_in_text
 
 CODES = [
@@ -76,3 +77,37 @@ def test_a_string_may_be_wrapped_but_two_are_refused():
         assert decode_message(code, "\n".join(lines)) == 5
     with pytest.raises(InputError, match="seems to hold 2 strings"):
         decode_message(code, f"{string}\n{string}")
+
+
+def test_an_order_as_words_and_a_string_in_uneven_pieces():
+    code = CODES[0]
+    written = encode_message(code, 5, shortest=True)
+    grams = list(map(code.shape.spell, written.codeword.order))
+    for between in " ", "<", ",", "\n":
+        assert message_in_text(code, between.join(grams), False) == (5, 0, [])
+    for cuts in (5, 11), (5, 10):
+        pieces = [written.sequence[start:stop] for start, stop in pairwise([0, *cuts, None])]
+        assert decode_message(code, "\n".join([">name", *pieces])) == 5
+        with pytest.raises(InputError, match="seems to hold 3 strings"):
+            decode_message(code, "\n".join(pieces))
+    for text in written.sequence, f">9\n{written.sequence}":
+        assert decode_message(code, text) == 5
+    with pytest.raises(InputError, match="has 2 FASTA records"):
+        decode_message(code, ">1\nAA\n>2\nAC\n")
+
+
+def test_the_note_counts_the_swaps():
+    code = make_code("systematic", 4, 2, distance=5)
+    order = code.codeword(5).order
+    ranks = [order.index(gram) for gram in range(16)]
+    for steps, words in (0, "only in its ties"), (1, "1 swap away"), (2, "2 swaps away"):
+        counts = [steps + 0.5 * bool(steps) or 1 if rank == 0 else rank for rank in ranks]
+        found = one_message._noted(code, 5, counts, "string")
+        assert (found.swaps, words in found.notes[0]) == (steps, True)
+
+
+def test_counts_past_the_floats_keep_their_last_digit():
+    code = CODES[0]
+    counts = [str(10**20 + count) for count in code.encode(5)]
+    for text in " ".join(counts), json.dumps({"profile": counts}):
+        assert message_in_text(code, text, True) == (5, 0, [])

@@ -4,6 +4,7 @@ import pytest
 import sequencer
 
 from rmcore import InputError
+from rmcore.dna import packing
 from rmcore.dna.batches import Packed
 from rmcore.dna.reads import formats
 from rmcore.dna.reads.formats import Reading, read_nameless, read_packed, read_records
@@ -44,3 +45,29 @@ def test_only_the_name_of_a_molecule_is_kept(tmp_path, name, is_kept):
     (tmp_path / "r").write_text(sequencer.record("ACGT") * 9 + sequencer.record("ACGT", name))
     batches = read_packed(tmp_path / "r", Reading([]))
     assert any(name in getattr(batch, "names", ()) for batch in batches) == is_kept
+
+
+def packed_and_left(text, is_fastq):
+    batches, chunks = [], iter(text[at : at + 150] for at in range(0, len(text), 150))
+
+    def run():
+        batches.append((yield from packing.packed(chunks, is_fastq)))
+
+    batches[:0] = list(run())
+    left = batches.pop()
+    return as_lists(batches), "".join(left.chunks), left.lines_before, left.records_before
+
+
+def test_tidy_text_never_goes_to_the_usual_readers_but_for_fasta_s_last_record():
+    reads = ["ACGTNacgtun" * (1 + number % 7) for number in range(12)]
+    values = as_lists([Packed.of(reads)])
+    assert packed_and_left("".join(map(sequencer.record, reads)), True) == (values, "", 48, 12)
+    records = [f">r\n{read[:5]}\n{read[5:]}\n" for read in reads]
+    assert packed_and_left("".join(records), False) == (values[:-1], records[-1], 33, 11)
+
+
+@pytest.mark.parametrize(
+    "text", ["@r\nAC\n+\nI\n", "r\nAC\n+\nII\n", "@r\nAC\n-\nII\n", "AC\n>r\n"]
+)
+def test_untidy_text_is_left_whole(text):
+    assert packed_and_left(text, is_fastq=">" not in text) == ([], text, 0, 0)

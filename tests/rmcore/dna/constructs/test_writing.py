@@ -1,6 +1,8 @@
 import gzip
 import hashlib
 import json
+import re
+from dataclasses import replace
 from itertools import groupby
 
 import plain
@@ -11,6 +13,7 @@ from shell import FIXTURES
 from rmcore import InputError, Size
 from rmcore.codes import DecodeError, make_code
 from rmcore.dna import encode_construct, encode_file, message_of_text, text_of_message
+from rmcore.dna.constructs import writing
 from rmcore.dna.constructs.spellings import strings_of
 from rmcore.dna.constructs.template import Template, read_template
 from rmcore.dna.strings.limits import ScreenLimits
@@ -162,3 +165,82 @@ def test_texts_are_numbered_by_length_and_then_by_bytes():
         message_of_text(CODE, "abcé")
     with pytest.raises(DecodeError, match="256, which is no text"):
         text_of_message(256)
+
+
+def test_a_template_of_1000_letters_is_a_circle():
+    linear, circle = Template("A" * 500, "C" * 499), Template("A" * 500, "C" * 500)
+    assert linear.beside == (linear.left, linear.right)
+    assert circle.beside == (circle.right + circle.left,) * 2
+    assert re.fullmatch(r"1,000 letters \[\w{6}\]", circle.label)
+
+
+@pytest.mark.parametrize(
+    "damage", [{"left": None}, {"right": 5}, {"others": "A"}, {"others": ["a"]}, {"format": 2}]
+)
+def test_a_template_in_a_plan(damage):
+    template = Template(LEFT, RIGHT, ("ACGT",))
+    assert Template.from_json(template.as_json()) == template
+    with pytest.raises(InputError, match="the template"):
+        Template.from_json(template.as_json() | damage)
+
+
+@pytest.mark.parametrize("letters, notes", [(100, 0), (99, 1), (15, 1), (14, 2), (0, 2)])
+def test_the_shorter_flank_decides_the_notes(letters, notes):
+    assert len(writing._notes(CODE, Template("A" * 200, "C" * letters))) == notes
+
+
+def test_a_code_that_has_both_strands_needs_a_template_or_folding():
+    def is_warned(code, template):
+        return any("both strands" in note for note in writing._notes(code, template))
+
+    full = make_code("full", 4, 2)
+    assert is_warned(full, Template())
+    assert not is_warned(full, Template(LEFT, RIGHT))
+    assert not is_warned(make_code("full", 4, 2, fold=True), Template())
+    assert not is_warned(CODE, Template())
+
+
+def test_a_construct_in_words_as_json_and_in_its_file(tmp_path):
+    source = fasta(tmp_path / "t.fa", [f"{LEFT}N{RIGHT}"])
+    made = encode_construct(CODE, 5, tmp_path / "out.fa", template=source)
+    assert "string 62; --seed 63 gives another" in str(replace(made, seed=62))
+    assert "gives another" not in str(replace(made, seed=63))
+    assert str(made).endswith(f"shared with the template {made.longest_shared}")
+    assert "shared" not in str(replace(made, longest_shared=0))
+    assert made.as_dict()["construct_length"] == 80 + len(made.string)
+    assert (made.as_dict()["message"], "letters" in made.as_dict()) == ("5", False)
+    assert len((tmp_path / "out.fa").read_text().splitlines()[1]) == 80
+    for out, fault in ("out.csv", "fasta"), ("t.fa", "t.fa"):
+        with pytest.raises(InputError, match=fault):
+            encode_construct(CODE, 5, tmp_path / out, template=source, force=True)
+    with pytest.raises(InputError, match="needs q = 3 or 4"):
+        encode_construct(make_code("systematic", 5, 2), 5)
+
+
+@pytest.mark.parametrize("letters", [0, 1, 6, 19, 20, 25])
+def test_the_longest_word_shared_with_known_dna(letters):
+    screen = Screen(ScreenLimits.of(), known=["N", STRING[30 : 30 + letters]])
+    assert screen.longest_shared(STRING) == min(letters, 20)
+
+
+def test_the_longest_repeat_is_known_up_to_20_letters():
+    screen = Screen(ScreenLimits.of())
+    assert [screen.longest_repeat(one) for one in ("A", "AC", "AA", "ACGT", STRING * 2)] == [
+        0,
+        0,
+        1,
+        4,
+        20,
+    ]
+
+
+def test_limits_are_kept_at_their_ends():
+    screen = Screen(ScreenLimits.of(3, (25, 50)))
+    passes = [not screen.judged(one).faults for one in ("AAAC", "AACC", "AATAC", "ACC", "AAAACC")]
+    assert passes == [True, True, False, False, False]
+    assert Screen(ScreenLimits.of()).judged("ACGT")[:2] == (1, 0.5)
+    assert ScreenLimits.of(1000, "0% - 100%") == (1000, 0, 100)
+    assert ScreenLimits.of(1, "2-2") == (1, 2, 2)
+    for limits in (0,), (1001,), (5, "0-101"), (5, "0-1"), (5, "60-40"), (5, (-1, 50)), (5, 50):
+        with pytest.raises(InputError):
+            ScreenLimits.of(*limits)

@@ -1,6 +1,7 @@
 import gzip
 import json
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import plain
@@ -13,6 +14,9 @@ from rmcore import InputError, Size
 from rmcore.channel import Channel, Sampling, count_error, load_channel
 from rmcore.channel.fitted import CONTEXTS, NONE
 from rmcore.dna import fit_channel
+from rmcore.dna.batches import Packed
+from rmcore.dna.controls import fit
+from rmcore.dna.reads.placing import Known
 
 AMPLICON = random_dna(1000)
 WHOLE = Sampling(100, None, linear=True, both_strands=True)
@@ -161,3 +165,49 @@ def test_seeded_reads_keep_their_fit(tmp_path, linear):
     assert_unchanged(
         f"fit-{'linear' if linear else 'round'}", [found.as_dict(), gist(found), chances]
     )
+
+
+@pytest.mark.parametrize(
+    "out, name",
+    [(None, "channel"), ("-", "channel"), ("a/my run.JSON.gz", "my_run"), ("x " * 50, "x_" * 30)],
+)
+def test_a_channel_is_named_after_its_file(out, name):
+    assert fit._name_for(out) == name
+
+
+@pytest.mark.parametrize(
+    "reads, used, letters, fault",
+    [(20, 19, 10**4, "better.$"), (40, 20, 9999, "better.$"), (41, 20, 9999, "of other DNA.$")],
+)
+def test_a_fit_needs_20_reads_and_10000_letters(reads, used, letters, fault):
+    fit._refuse_too_little(SimpleNamespace(reads=99, reads_used=20), 10**4, "ref")
+    with pytest.raises(InputError, match=fault):
+        fit._refuse_too_little(SimpleNamespace(reads=reads, reads_used=used), letters, "ref")
+
+
+@pytest.mark.parametrize("strays, notes", [(20, 0), (21, 1)])
+def test_a_note_if_most_reads_are_unused_and_a_reference_s_repeats_count_once(
+    tmp_path, strays, notes
+):
+    reads = [AMPLICON] * 20 + [random_dna(100, seed + 1) for seed in range(strays)]
+    found = fitted(tmp_path, reads, [AMPLICON] * 2, out=tmp_path / "own.json")
+    assert (len(found.notes), found.letters_used, found.worst_contexts) == (notes, 20 * 996, {})
+    assert load_channel(tmp_path / "own.json") == found.channel
+
+
+def test_a_reference_past_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(fit, "MOST_KNOWN", 1999)
+    with pytest.raises(InputError, match="past the limit of 1,999"):
+        fitted(tmp_path, [AMPLICON], [AMPLICON, AMPLICON[::-1]])
+
+
+def test_a_short_alignment_must_cover_half_of_what_it_could():
+    def is_used(before, start, stop, after):
+        control = fit._Control(Known([AMPLICON]))
+        control.add(Packed.of(["N" * before + AMPLICON[start:stop] + "N" * after]))
+        return control.reads_used
+
+    assert [is_used(50, 400, 500, after) for after in (50, 51)] == [1, 0]
+    assert [is_used(400, 400, stop, 400) for stop in (600, 599)] == [1, 0]
+    assert [is_used(400, start, start + 100, 0) for start in (100, 101)] == [1, 0]
+    assert [is_used(0, start, start + 100, 400) for start in (800, 799)] == [1, 0]

@@ -8,33 +8,12 @@ import plain
 import pytest
 import sequencer
 from seeded import assert_unchanged
+from sorting import OLIGOS, PRIMER, START, changed, payload_of, sorter_of
 
 from rmcore import Size
 from rmcore.channel import Channel, load_channel
 from rmcore.channel.bias import AS_COUNTED
-from rmcore.dna import Pool, encode_bytes
-from rmcore.dna.batches import Packed, evened
-from rmcore.dna.pools.design import ADDRESS_LETTERS, END
 from rmcore.dna.pools.reading import refining
-from rmcore.dna.pools.reading.sorter import Sorter
-
-PRIMER = 20
-START = PRIMER + ADDRESS_LETTERS
-OLIGOS = [letters for _, letters in encode_bytes(random.Random(0).randbytes(300), pool=Pool())]
-
-
-def sorter_of(reads):
-    sorter = Sorter()
-    for pairs in evened([Packed.of(list(reads))]):
-        sorter.add(pairs)
-    sorter.finish()
-    return sorter
-
-
-def changed(read, *places):
-    for place in places:
-        read = read[:place] + plain.other_strand(read[place]) + read[place + 1 :]
-    return read
 
 
 def mates(oligo):
@@ -55,7 +34,7 @@ def mates(oligo):
 )
 def test_a_read_with_a_sound_payload_adds_its_grams(reads_of):
     reads = chain(*([oligo, "", *reads_of(oligo)] for oligo in OLIGOS))
-    payloads = (oligo[START : -PRIMER - len(END)] for oligo in OLIGOS)
+    payloads = map(payload_of, OLIGOS)
     expected = [2 * np.array(plain.profile_of(Size(4, 2), one, circular=False)) for one in payloads]
     assert sorted(sorter_of(reads).tallied().counts.tolist()) == sorted(map(list, expected))
 

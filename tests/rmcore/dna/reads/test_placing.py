@@ -4,6 +4,7 @@ import plain
 import pytest
 from dna import random_dna
 
+from rmcore import InputError
 from rmcore.channel import Channel, Sampling
 from rmcore.dna.batches import Packed
 from rmcore.dna.reads import placing
@@ -62,3 +63,63 @@ def test_the_best_stretch_against_every_stretch():
         inside = [kind for kind, _, _ in edits[start.edit : stop.edit]]
         matches = stop.read - start.read - len(inside) + inside.count("delete")
         assert score == matches - 2 * len(inside)
+
+
+def chains_of(known, read):
+    return [chain[1:] for _, chains in by_read(known.chains(Packed.of([read]))) for chain in chains]
+
+
+LONG = random_dna(1000, "long")  # its seeds have 10 letters
+
+
+def test_a_seed_has_four_letters_more_than_chance_gives_and_no_unknown_one():
+    known = Known([LONG])
+    assert (known.by_chance, known.k) == (6, 10)
+    assert chains_of(known, "N" + LONG[50:60] + "N") == [(0, 1, 11, 50, 60, 10)]
+    assert chains_of(known, plain.other_strand(LONG[50:62])) == [(1, 0, 12, 1938, 1950, 12)]
+    assert chains_of(known, LONG[50:59]) == chains_of(known, LONG[50:59] + "N" + LONG[60:69]) == []
+    with_a_hole = Known([LONG[:59] + "N" + LONG[60:]])
+    assert chains_of(with_a_hole, LONG[50:69]) == []
+    assert chains_of(with_a_hole, LONG[50:70]) == [(0, 10, 20, 60, 70, 10)]
+
+
+@pytest.mark.parametrize(
+    "unknown, skipped, chains",
+    [(290, 290, 1), (291, 291, 2), (70, 90, 1), (70, 91, 2), (70, 50, 1), (70, 49, 2)],
+)
+def test_seeds_chain_if_they_are_near_and_nearly_in_line(unknown, skipped, chains):
+    read = LONG[:10] + "N" * unknown + LONG[10 + skipped : 20 + skipped]
+    assert len(chains_of(Known([LONG]), read)) == chains
+
+
+def test_a_chain_goes_forward_in_one_molecule_and_past_other_chains():
+    assert len(chains_of(Known([LONG]), LONG[:10] + "N" + LONG[:10])) == 2
+    found = chains_of(Known([LONG[:500], LONG[500:]]), LONG[480:530])
+    assert found == [(1, 20, 50, 500, 530, 30), (0, 0, 20, 480, 500, 20)]
+    read = "N".join([LONG[:10], LONG[700:711], LONG[900:912], LONG[36:46]])
+    expected = [(0, 0, 46, 0, 46, 20), (0, 23, 35, 900, 912, 12), (0, 11, 22, 700, 711, 11)]
+    assert chains_of(Known([LONG]), read) == expected
+
+
+def test_a_seed_may_have_four_places():
+    primer = random_dna(30, "primer")
+    assert [len(chains_of(Known([primer] * copies), primer)) for copies in (4, 5)] == [4, 0]
+
+
+def test_an_alignment_reaches_past_its_chain_but_not_past_its_molecule():
+    known, chain = Known(MOLECULES), placing.Chain(0, 1, 500, 520, 500, 520, 20)
+    for reach, start, stop in (300, 400, 800), (7, 493, 527):
+        found = known.aligned("".join(MOLECULES), chain, reach)
+        assert found == (1, start, stop, start, stop, stop - start, [], start)
+    taken = [
+        placing.is_taken(chain._replace(read_start=at, read_stop=at + 9), [found])
+        for at in (488, 489, 522, 523)
+    ]
+    assert taken == [False, True, True, False]
+
+
+def test_too_much_known_dna_is_refused(monkeypatch):
+    monkeypatch.setattr(placing, "MOST_KNOWN", 1200)
+    Known(MOLECULES)
+    with pytest.raises(InputError, match="has 1,201 letters"):
+        Known([*MOLECULES, "A"])
