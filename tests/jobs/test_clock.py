@@ -1,10 +1,13 @@
 """Time in which a process is frozen counts towards no deadline."""
 
+import importlib.util
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 from shell import shard_files, until
@@ -65,3 +68,36 @@ def test_a_wait_with_no_reading_of_the_clock_is_no_freeze():
     before = clock.now()
     time.sleep(1.3)
     assert clock.now() - before > 1.2
+
+
+@pytest.fixture
+def moment():
+    """A time that the test sets, with a copy of the module that reads it and never ticks."""
+    moment = SimpleNamespace(now=100.0)
+    spec = importlib.util.find_spec(clock.__name__)
+    spec.loader.exec_module(own := importlib.util.module_from_spec(spec))
+    own.time = SimpleNamespace(monotonic=lambda: moment.now)
+    own._clock._read = moment.now
+    own._clock._ticker = threading.current_thread()
+    moment.clock = own
+    return moment
+
+
+def test_a_gap_of_over_a_second_counts_as_one_tick(moment):
+    readings = []
+    for gap in 1, 50, 0.5, 9:
+        moment.now += gap
+        readings.append(moment.clock.now())
+    assert readings == [101, 101.25, 101.75, 102]
+
+
+def test_a_wait_that_fails_across_freezes_gets_what_is_left_until_none_is(moment):
+    def wait(seconds):
+        given.append(seconds)
+        moment.now += 60
+        raise TimeoutError
+
+    given = []
+    with pytest.raises(TimeoutError):
+        moment.clock.despite_freezes(0.75, wait)
+    assert given == [0.75, 0.5, 0.25]

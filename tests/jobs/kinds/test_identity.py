@@ -14,7 +14,7 @@ from shell import ROOT, answer, rankmod, shard_files
 import jobs
 import rankmod as api
 from jobs import shipping
-from jobs.folder import shards
+from jobs.folder import inputs, shards
 from jobs.folder.plan import Plan, plan_from_message
 from jobs.folder.store import Store
 from jobs.reports import pooling
@@ -314,3 +314,28 @@ def test_a_user_s_print_spoils_no_json(tmp_path):
         rankmod("code", "encode", *code, 5, "--max-run", 30, "--gc", "0-100", "-o", "-").stdout[0]
         == ">"
     )
+
+
+def test_a_file_that_has_gone_and_a_damaged_record_are_named(tmp_path):
+    file, _, expression, before = LATE["a text"]
+    (tmp_path / "mine.py").write_text(shifted_by(expression, before))
+    (tmp_path / file).write_text("0")
+    run("mine:Even")
+    (tmp_path / file).unlink()
+    with pytest.raises(InputError, match=f"{file} has gone"):
+        run("mine:Even")
+    record = next((tmp_path / "run/inputs").iterdir())
+    for change, fault in ({"format": 9}, "format"), ({"digest": 1}, "is damaged"):
+        record.write_text(json.dumps(json.loads(record.read_text()) | change))
+        with pytest.raises(InputError, match=fault):
+            inputs.recorded(Store("run"))
+
+
+def test_how_to_go_on_with_a_run_depends_on_where_its_code_came_from(tmp_path):
+    name, _ = save(tmp_path)
+    codes = "paper", name, from_a_notebook(SOURCE)
+    ours, named, held = (
+        shipping.repeat_command(jobs.Simulate(3, 2, code), "my run", ["--detach"]) for code in codes
+    )
+    assert (ours, held) == (None, "the Python call that made the run, with out='my run'")
+    assert (name in named, named.endswith(" --out 'my run' --detach")) == (True, True)
