@@ -1,4 +1,5 @@
 import json
+import math
 import random
 from itertools import combinations, islice
 from types import SimpleNamespace
@@ -160,3 +161,54 @@ def test_a_rival_just_past_the_round_that_finds_a_codeword_is_still_sought(monke
         noisy.nearest_message(Size(3, 2), book, range(9), range(9))
     costs[1,] = 191
     assert noisy.nearest_message(Size(3, 2), book, range(9), range(9)) == 0
+
+
+@pytest.mark.parametrize(
+    "size, options, advice",
+    [
+        ((4, 2), {"forbid": "CG", "distance": 2}, "with distance 2, since why. Try a lower"),
+        ((3, 2), {"forbid": "CG"}, "CG, since why. The full code works there"),
+        ((4, 3), {"forbid": "CG"}, "No other code takes this model"),
+    ],
+)
+def test_what_is_advised_in_an_unbalanced_model(monkeypatch, size, options, advice):
+    def refuse(*_):
+        raise codebooks.NoCodebook("why")
+
+    monkeypatch.setattr(codebooks, "codebook_of", refuse)
+    with pytest.raises(InputError, match=advice):
+        make_code("tight", *size, **options)
+
+
+@pytest.mark.parametrize("fold, letters", [(False, 136), (True, 55 - 10)])
+def test_the_most_letters(fold, letters):
+    assert make_code("tight", 4, 2, fold=fold)._most_letters == letters
+
+
+def test_a_late_try_is_not_worth_encoding_and_a_spare_one_has_no_message():
+    book = codebooks._Tried(Size(3, 3), 1)
+    book._tries = SimpleNamespace(number_of=lambda order: order)
+    book.each, book.count, book.passes, book.tried = 1000, 5, 2, 20
+    assert [book.message_of(3000 + failed, hasty=True) for failed in (240, 241)] == [3, None]
+    assert [book.message_of(number) for number in (4999, 5000, None)] == [4, None, None]
+
+
+@pytest.mark.parametrize(
+    "passes, margin", [(300, 2), (255, 3), (64, 5), (63, 11), (16, 46), (15, 0)]
+)
+def test_the_fewer_tries_pass_the_more_each_message_gets(monkeypatch, passes, margin):
+    def passing(start, stop):
+        return ((10 * number + 9, ()) for number in range(passes))
+
+    monkeypatch.setattr(
+        codebooks, "_probed", lambda _: SimpleNamespace(count=10**30, passing=passing)
+    )
+    if not margin:
+        with pytest.raises(codebooks.NoCodebook, match="15 of 1,048,576 did, and it needs 16"):
+            codebooks._Tried(Size(3, 3), 1)
+        return
+    book = codebooks._Tried(Size(3, 3), 1)
+    assert (book.passes, book.tried) == ((256, 2560) if passes > 256 else (passes, 2**20))
+    failing = math.log2(1 - book.passes / book.tried / margin)
+    risks = [math.log2(10**30 // each) + each * failing for each in (book.each - 1, book.each)]
+    assert risks[0] >= -64 > risks[1]

@@ -36,6 +36,7 @@ def in_the_folder(tmp_path, monkeypatch):
             )
         ],
         [(BACK, f"{BACK}\n\nEven = Even(3, 2)")],
+        [(BACK, f"{BACK}\n\nEven = lambda q, l, kind=Even: kind(q, l)")],
     ],
 )
 def test_a_code_can_be_written_in_several_ways(tmp_path, changes):
@@ -63,6 +64,10 @@ def test_a_code_can_be_written_in_several_ways(tmp_path, changes):
         ([("def message_in", "def other")], 4, "define the method message_in"),
         ([("def order_for", "def other")], 4, "order_for or profile_for"),
         ([("size = 15120", "pass")], 4, "size must be"),
+        ([("size = 15120", "size = 0")], 4, "size must be"),
+        ([(BACK, "return row and row.index / 2")], 10, "its order gives 0.0"),
+        ([PROFILE, (ORDER, "return range(-1, 8)")], 7, "not negative"),
+        ([("size = 15120", "def __init__(self, q): pass")], 4, "arguments (q, l, distance)"),
         ([("size = 15120", "size = 15120; distance = 3")], 10, "corrects a swap"),
         ([("size = 15120", "def __init__(self, q, l): pass")], 4, "super().__init__"),
         ([("(rankmod.Code)", "")], 4, "subclass"),
@@ -78,7 +83,12 @@ def test_a_mistake_is_named_with_its_line(tmp_path, changes, line, fault):
 
 @pytest.mark.parametrize(
     "name, fault",
-    [("absent:Code", "no module absent"), ("json:Code", "nothing called"), ("a.py:B", "a file")],
+    [
+        ("absent:Code", "no module absent"),
+        ("json:Code", "nothing called"),
+        ("a.py:B", "a file"),
+        ("os:sep", "not a rankmod.Code"),
+    ],
 )
 def test_a_name_that_leads_nowhere(name, fault):
     with pytest.raises(InputError, match=fault):
@@ -127,3 +137,7 @@ def test_a_distance_that_a_code_does_not_have_is_refused(tmp_path):
     name, _ = save(tmp_path, (BACK, f"{BACK}\n\nEven = Even(3, 2)"))
     with pytest.raises(InputError, match=r"with distance 1, and .* with distance 3 was asked for"):
         make_code(name, 3, 2, distance=3)
+
+
+def test_a_code_may_have_one_message(tmp_path):
+    assert make_code(save(tmp_path, ("size = 15120", "size = 1"))[0], 3, 2).size == 1

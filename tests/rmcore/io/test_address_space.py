@@ -1,4 +1,7 @@
+import ctypes
+import os
 import resource
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -26,3 +29,15 @@ def test_a_limit_is_named_as_ulimit_sets_it_and_leaves_room_for_scipy(monkeypatc
     limit_to(monkeypatch, used + 100_000_000)
     with pytest.raises(RankmodError, match="no room to load SciPy"):
         address_space.check_room_for_scipy()
+
+
+@pytest.mark.parametrize("limit", [resource.RLIM_INFINITY, 2**31])
+def test_only_a_limit_makes_a_process_frugal(monkeypatch, limit):
+    limit_to(monkeypatch, limit)
+    calls = []
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(
+        ctypes, "CDLL", lambda _: SimpleNamespace(mallopt=lambda *a: calls.append(a))
+    )
+    address_space.be_frugal()
+    assert (os.environ, calls) == (address_space.frugal_environment(), [(-8, 1)] * (limit == 2**31))

@@ -40,3 +40,19 @@ def test_patience_reaches_counts_that_the_search_gives_up_on():
     assert rescued == given_up > 0
     with pytest.raises(DecodeError):
         code._decode_patiently(rng.permutation(64).tolist())
+
+
+def test_no_gram_moves_over_four_places_and_a_narrow_beam_keeps_the_best(monkeypatch):
+    size, order = Size(3, 2), (0, 3, 1, 6, 2, 4, 7, 5, 8)
+    counts = np.arange(1, 10) + np.random.default_rng(1).normal(0, 0.3, 9)
+    monkeypatch.setattr(beam, "_WIDTH", 10**6)
+    found = list(beam.balanced_near(size, order, counts))
+    ways = (dict(zip(order, ranks, strict=True)) for ranks in permutations(range(1, 10)))
+    expected = {
+        tuple(sorted(given, key=given.get))
+        for given in filter(is_balanced, ways)
+        if all(abs(given[gram] - place) <= 4 for place, gram in enumerate(order, 1))
+    }
+    assert {tight for _, tight in found} == expected
+    monkeypatch.setattr(beam, "_WIDTH", 12)
+    assert list(beam.balanced_near(size, order, counts))[:3] == found[:3]
