@@ -13,6 +13,7 @@ import channels
 import choosing
 import lab
 import models
+import speed
 
 import jobs
 from jobs.reports import pooling, style, tables
@@ -193,6 +194,7 @@ def blocks() -> dict[str, str]:
                 for a, b in zip(tables.search_cells(searches), _commands(searches), strict=True)
             ]
         ),
+        "lead": speed.headline(),
         "headline": as_markdown([row[:-1] for row in tables.count_cells(headline)]),
     }
 
@@ -230,10 +232,15 @@ def known() -> str:
     return json.dumps({"format": 1, "sizes": sizes}, indent=1, sort_keys=True) + "\n"
 
 
+def _block(name: str) -> str:
+    kind, *sections = name.split()
+    return speed.table(sections) if kind == "speed" else blocks()[name]
+
+
 def refreshed(text: str) -> str:
     """The page, with each block between `<!-- generated: NAME -->` and `<!-- end -->` made anew."""
-    pattern = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
-    return pattern.sub(lambda found: found[1] + blocks()[found[2]] + found[3], text)
+    pattern = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+    return pattern.sub(lambda found: found[1] + _block(found[2]) + found[3], text)
 
 
 if __name__ == "__main__":
