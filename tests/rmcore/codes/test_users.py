@@ -59,6 +59,7 @@ def test_a_code_can_be_written_in_several_ways(tmp_path, changes):
         ([PROFILE, (ORDER, "return range(1, 10)")], 7, "do not balance"),
         ([PROFILE, (ORDER, "return [1] * 9")], 7, "must be distinct"),
         ([PROFILE, (ORDER, "return [1, 2]")], 7, "profile for message 0"),
+        ([PROFILE, (ORDER, "return range(1, 11)")], 7, "9 grams, but 10 counts"),
         ([(BACK, "return 0")], 10, "message 15119 does not come back"),
         ([(BACK, "return row.index // 2")], 12, "AttributeError"),
         ([("def message_in", "def other")], 4, "define the method message_in"),

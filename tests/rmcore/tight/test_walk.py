@@ -21,9 +21,9 @@ pytestmark = pytest.mark.quick_cases(2)
 SMALL = [
     Model(4, 2, "AA,CC,GG,TT", fold=True),
     Model(3, 2, "CG"),
+    Model(4, 2, "CG", fold=True),  # some of its balanced orders fail on parity
     Size(3, 2),
     Model(3, 2, "AA,CC,GG"),
-    Model(4, 2, "CG", fold=True),
     Model(4, 2, "AA,AC", fold=True),
 ]
 
@@ -54,6 +54,7 @@ def test_each_equation_forces_one_step():
     assert sorted(steps["row"][steps["kind"] == FORCED]) == list(range(15))
 
 
+@pytest.mark.quick_cases(3)
 @pytest.mark.parametrize("model", SMALL, ids=str)
 def test_the_search_is_exhaustive(model):
     tight, rng = plain_tight.tight_orders(model), random.Random(0)

@@ -98,7 +98,7 @@ def test_a_seed_starts_further_on():
 )
 def test_the_screen_judges_the_string_and_its_joins(string, before, after, known, fault):
     faults = Screen(ScreenLimits.of(5, "35-65"), before, after, [known]).judged(string).faults
-    assert any(fault in one for one in faults) if fault else not faults
+    assert [fault in one for one in faults] == [True] if fault else not faults
 
 
 def test_a_string_that_the_template_holds_is_passed_over(tmp_path):
